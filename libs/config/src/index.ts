@@ -1,0 +1,3 @@
+export { Config } from './config.js';
+export { packagePath, VERSION } from './package.js';
+export { StartupError } from './startup-error.js';

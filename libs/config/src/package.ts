@@ -1,0 +1,20 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+function rootAbove(folder: string): string {
+  return existsSync(join(folder, 'package.json')) ? folder : rootAbove(dirname(folder));
+}
+
+const ROOT = rootAbove(dirname(fileURLToPath(import.meta.url)));
+
+/** The path of a file that ships with Galley, whatever the working directory. */
+export function packagePath(...segments: string[]): string {
+  return join(ROOT, ...segments);
+}
+
+const manifest = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as {
+  version: string;
+};
+
+export const VERSION = manifest.version;

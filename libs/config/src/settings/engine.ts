@@ -1,0 +1,17 @@
+import type { Environment } from '../environment.js';
+
+export interface EngineSettings {
+  /** Runs in flight in this process. */
+  readonly concurrency: number;
+  readonly leaseSeconds: number;
+  /** How long a stopping process waits for the calls that are in flight. */
+  readonly drainSeconds: number;
+}
+
+export function readEngine(env: Environment): EngineSettings {
+  return {
+    concurrency: env.integer('GALLEY_WORKER_CONCURRENCY', 1, 100_000) ?? 100,
+    leaseSeconds: env.integer('GALLEY_LEASE_SECONDS', 1, 3600) ?? 15,
+    drainSeconds: env.integer('GALLEY_DRAIN_SECONDS', 0, 3600) ?? 25,
+  };
+}

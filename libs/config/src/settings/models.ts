@@ -1,0 +1,23 @@
+import type { Environment } from '../environment.js';
+import { StartupError } from '../startup-error.js';
+
+export interface ModelSettings {
+  /** The default provider. Without one, the `offline` model answers. */
+  readonly provider?: { readonly baseUrl: string; readonly apiKey?: string };
+  /** The model of an agent that names none. */
+  readonly defaultModel?: string;
+}
+
+export function readModels(env: Environment): ModelSettings {
+  const baseUrl = env.url('LLM_BASE_URL');
+  const apiKey = env.text('LLM_API_KEY');
+  const defaultModel = env.text('LLM_MODEL');
+  if (baseUrl === undefined) {
+    if (defaultModel === undefined || defaultModel === 'offline') return {};
+    throw new StartupError('LLM_MODEL is set but LLM_BASE_URL is not. Set both, or neither.');
+  }
+  if (defaultModel === undefined) {
+    throw new StartupError('LLM_BASE_URL is set but LLM_MODEL is not. Name the default model.');
+  }
+  return { provider: { baseUrl, apiKey }, defaultModel };
+}

@@ -1,0 +1,67 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Role } from './role.js';
+
+export interface Actor {
+  readonly type: 'api_key' | 'operator' | 'system';
+  /** The key's id, or for the system the part of it that acts. */
+  readonly id: string;
+}
+
+/** Who acts, and in which workspace. Requests and jobs both run inside one. */
+export interface RequestContext {
+  readonly workspaceId: string;
+  readonly actor: Actor;
+  readonly role: Role;
+}
+
+interface Slot {
+  context?: RequestContext;
+}
+
+const storage = new AsyncLocalStorage<Slot | undefined>();
+
+/** Throws where there is none: no work ever falls back to "any workspace". */
+export function currentContext(): RequestContext {
+  const context = storage.getStore()?.context;
+  if (!context) throw new Error('This code needs a workspace, but runs outside any context.');
+  return context;
+}
+
+export function currentWorkspaceId(): string {
+  return currentContext().workspaceId;
+}
+
+export function runInContext<T>(context: RequestContext, work: () => T): T {
+  return storage.run({ context: frozen(context) }, work);
+}
+
+/** For work that no signed-in caller asked for: jobs, webhooks, seeds. */
+export function runAsSystem<T>(workspaceId: string, part: string, work: () => T): T {
+  return runInContext({ workspaceId, actor: { type: 'system', id: part }, role: 'owner' }, work);
+}
+
+/** For loops and timers that serve every workspace, and must not inherit the one that woke them. */
+export function outsideContext<T>(work: () => T): T {
+  return storage.run(undefined, work);
+}
+
+/** Starts a request with no context. A guard cannot wrap the handler, so it fills this slot. */
+export function openContextSlot(work: () => void): void {
+  storage.run({}, work);
+}
+
+export function enterContext(context: RequestContext): void {
+  const slot = storage.getStore();
+  if (!slot || slot.context) throw new Error('A context is entered once, in an open slot.');
+  slot.context = frozen(context);
+}
+
+function frozen(context: RequestContext): RequestContext {
+  return Object.freeze({ ...context, actor: Object.freeze({ ...context.actor }) });
+}
+
+/** How records name whoever is acting, such as `api_key:12`. */
+export function currentActorName(): string {
+  const { type, id } = currentContext().actor;
+  return `${type}:${id}`;
+}

@@ -1,0 +1,4 @@
+export { ExactNumber, parseJson, stringifyJson, withPlainNumbers } from './exact-json.js';
+export { isRecord, nestsDeeperThan, valueAt } from './json-value.js';
+export { InvalidSchema, JsonSchema } from './json-schema.js';
+export type { SchemaViolation } from './json-schema.js';

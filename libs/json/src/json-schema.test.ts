@@ -1,0 +1,37 @@
+import { expect, it } from 'vitest';
+import { InvalidSchema, JsonSchema } from './json-schema.js';
+
+it('names the field at fault', () => {
+  const schema = new JsonSchema({
+    properties: { a: { required: ['b'] }, to: { format: 'email' } },
+  });
+
+  expect(schema.violation({ a: {} })).toEqual({ path: 'a.b', problem: 'is required' });
+  expect(schema.violation({ to: 'nobody' })?.path).toBe('to');
+  expect(schema.violation({ a: { b: 1 } })).toBeUndefined();
+});
+
+it('matches a pattern that would make a backtracking engine hang', () => {
+  const schema = new JsonSchema({ pattern: '^(a+)+$' });
+
+  expect(schema.violation(`${'a'.repeat(100)}!`)?.problem).toContain('must match');
+  expect(schema.violation('aaa')).toBeUndefined();
+});
+
+it('gives up on references that multiply the work', () => {
+  const levels = Array.from({ length: 60 }, (_, n) => {
+    const next = { $ref: `#/definitions/d${n + 1}` };
+    return [`d${n}`, { allOf: [next, next] }];
+  });
+  const definitions = { ...Object.fromEntries(levels), d60: { type: 'number' } };
+
+  expect(new JsonSchema({ definitions, $ref: '#/definitions/d0' }).violation(1)?.problem).toContain(
+    'too long',
+  );
+});
+
+it("keeps one schema's $id from another", () => {
+  new JsonSchema({ $id: 'urn:acme:secret', const: 1 });
+
+  expect(() => new JsonSchema({ $ref: 'urn:acme:secret' })).toThrow(InvalidSchema);
+});
