@@ -1,0 +1,11 @@
+export { ApiError, invalidRequest, notFound } from './api-error.js';
+export type { ErrorCode } from './api-error.js';
+export { IdPipe } from './id.pipe.js';
+export { Field, partialOf } from './input/fields.js';
+export { parseJsonBody } from './input/json-body.js';
+export { validated } from './input/validated.js';
+export { Answers, ApiNullable, describeApi } from './openapi.js';
+export { pageOf, PageQuery } from './paging.js';
+export type { Page } from './paging.js';
+export { PublicAddress } from './public-address.js';
+export { BodyLimit, createHttpApp } from './server.js';

@@ -1,0 +1,65 @@
+import { applyDecorators, HttpCode, type INestApplication, type Type } from '@nestjs/common';
+import {
+  ApiExtraModels,
+  ApiOperation,
+  ApiProperty,
+  ApiResponse,
+  DocumentBuilder,
+  getSchemaPath,
+  type OpenAPIObject,
+  SwaggerModule,
+} from '@nestjs/swagger';
+import { VERSION } from '#config';
+import { ANY_JSON } from './input/fields.js';
+
+/** A field of a view that may be null, or with 'json' anything. Its type cannot be reflected. */
+export function ApiNullable(type: Type | 'json', description?: string): PropertyDecorator {
+  const shape = type === 'json' ? ANY_JSON : { type, nullable: true };
+  return ApiProperty({ ...shape, description });
+}
+
+class ErrorView {
+  @ApiProperty({ description: 'The cause, and what to do next.' }) message!: string;
+  @ApiProperty() type!: string;
+  @ApiProperty() code!: string;
+  @ApiNullable(String, 'The field at fault.') param!: string | null;
+  @ApiProperty({ type: [Object], required: false }) details?: object[];
+  @ApiProperty() request_id!: string;
+}
+
+class ErrorAnswer {
+  @ApiProperty() error!: ErrorView;
+}
+
+function pageSchema(item: Type): object {
+  const count = { type: 'integer' };
+  const items = { type: 'array', items: { $ref: getSchemaPath(item) } };
+  const properties = { items, total: count, skip: count, limit: count };
+  return { type: 'object', required: Object.keys(properties), properties };
+}
+
+/** What a route does, its status, and its view: one, or a page of them. */
+export function Answers(
+  status: number,
+  summary: string,
+  view?: Type | { pageOf: Type },
+): MethodDecorator {
+  const isPage = view !== undefined && 'pageOf' in view;
+  return applyDecorators(
+    HttpCode(status),
+    ApiOperation({ summary }),
+    ApiExtraModels(...(isPage ? [view.pageOf] : [])),
+    ApiResponse(isPage ? { status, schema: pageSchema(view.pageOf) } : { status, type: view }),
+    ApiResponse({ status: 'default', type: ErrorAnswer, description: 'A refusal.' }),
+  );
+}
+
+export function describeApi(app: INestApplication): OpenAPIObject {
+  const heading = new DocumentBuilder()
+    .setTitle('Galley')
+    .setDescription('A self-hosted, multi-tenant backend for AI agents.')
+    .setVersion(VERSION)
+    .addBearerAuth({ type: 'http', bearerFormat: 'API key' })
+    .build();
+  return SwaggerModule.createDocument(app, heading);
+}

@@ -1,0 +1,2 @@
+export { FileStore } from './file-store.js';
+export { StorageModule } from './storage.module.js';
