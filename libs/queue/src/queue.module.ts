@@ -1,0 +1,7 @@
+import { Module } from '@nestjs/common';
+import { DueWork } from './due-work.across-workspaces.js';
+import { Jobs } from './jobs.js';
+import { WakeUps } from './wake-ups.js';
+
+@Module({ providers: [Jobs, DueWork, WakeUps], exports: [Jobs] })
+export class QueueModule {}
