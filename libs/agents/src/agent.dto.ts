@@ -1,0 +1,51 @@
+import { Field, PageQuery, partialOf } from '#http';
+import { AGENT_STATUSES, AGENT_TYPES, type AgentStatus } from './agent.entity.js';
+
+export class CreateAgentDto {
+  @Field.text({ min: 1, max: 200, description: 'Unique in the workspace.' })
+  name!: string;
+
+  @Field.oneOf(AGENT_TYPES)
+  agent_type!: string;
+
+  @Field.text({ min: 0, max: 2000, optional: true })
+  description?: string;
+
+  @Field.record({ optional: true, description: 'Your own data about the agent, kept as given.' })
+  configuration?: object;
+
+  @Field.text({ min: 1, max: 64, list: { max: 50 }, optional: true })
+  tags?: string[];
+}
+
+export class UpdateAgentDto extends partialOf(CreateAgentDto) {
+  @Field.oneOf(AGENT_STATUSES, { optional: true })
+  status?: AgentStatus;
+}
+
+export class PersonaDto {
+  @Field.text({ min: 1, max: 50_000 })
+  system_prompt!: string;
+}
+
+/** In each field, null goes back to the default. */
+export class ModelConfigDto {
+  @Field.text({ min: 1, max: 200, optional: true, nullable: true })
+  model?: string | null;
+
+  @Field.number({ min: 0, max: 2, optional: true, nullable: true })
+  temperature?: number | null;
+
+  @Field.integer({ min: 1, max: 1_000_000, optional: true, nullable: true })
+  max_tokens?: number | null;
+}
+
+export class ToolsDto {
+  @Field.text({ min: 1, max: 200, list: { max: 100 } })
+  tools!: string[];
+}
+
+export class AgentQuery extends PageQuery {
+  @Field.oneOf(AGENT_STATUSES, { optional: true })
+  status?: AgentStatus;
+}

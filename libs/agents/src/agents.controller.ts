@@ -1,0 +1,85 @@
+import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Answers, IdPipe, type Page } from '#http';
+import { Requires } from '#workspaces';
+import {
+  AgentQuery,
+  CreateAgentDto,
+  ModelConfigDto,
+  PersonaDto,
+  ToolsDto,
+  UpdateAgentDto,
+} from './agent.dto.js';
+import { AgentView } from './agent.view.js';
+import { Agents } from './agents.js';
+
+const ID = new IdPipe('agent');
+
+@ApiTags('Agents')
+@Controller('api/agents')
+export class AgentsController {
+  constructor(private readonly agents: Agents) {}
+
+  @Post()
+  @Requires('editor')
+  @Answers(201, 'Create an agent, which starts inactive', AgentView)
+  create(@Body() body: CreateAgentDto): Promise<AgentView> {
+    return this.agents.create(body);
+  }
+
+  @Get()
+  @Requires('viewer')
+  @Answers(200, 'List agents', { pageOf: AgentView })
+  list(@Query() query: AgentQuery): Promise<Page<AgentView>> {
+    return this.agents.list(query);
+  }
+
+  @Get(':id')
+  @Requires('viewer')
+  @Answers(200, 'Read an agent', AgentView)
+  get(@Param('id', ID) id: number): Promise<AgentView> {
+    return this.agents.get(id);
+  }
+
+  @Put(':id')
+  @Requires('editor')
+  @Answers(200, 'Change an agent', AgentView)
+  update(@Param('id', ID) id: number, @Body() body: UpdateAgentDto): Promise<AgentView> {
+    return this.agents.update(id, body);
+  }
+
+  @Put(':id/persona')
+  @Requires('editor')
+  @Answers(200, "Set an agent's persona", AgentView)
+  setPersona(@Param('id', ID) id: number, @Body() body: PersonaDto): Promise<AgentView> {
+    return this.agents.setPersona(id, body);
+  }
+
+  @Put(':id/model-config')
+  @Requires('editor')
+  @Answers(200, "Change an agent's model settings", AgentView)
+  setModel(@Param('id', ID) id: number, @Body() body: ModelConfigDto): Promise<AgentView> {
+    return this.agents.setModel(id, body);
+  }
+
+  @Put(':id/tools')
+  @Requires('editor')
+  @Answers(200, "Set an agent's tools", AgentView)
+  setTools(@Param('id', ID) id: number, @Body() body: ToolsDto): Promise<AgentView> {
+    return this.agents.setTools(id, body);
+  }
+
+  @Post(':id/start')
+  @Requires('editor')
+  @Answers(200, 'Activate an agent', AgentView)
+  start(@Param('id', ID) id: number): Promise<AgentView> {
+    return this.agents.update(id, { status: 'active' });
+  }
+
+  @Delete(':id')
+  @Requires('editor')
+  @Answers(204, 'Delete an agent that no recipe uses')
+  delete(@Param('id', ID) id: number): Promise<void> {
+    return this.agents.delete(id);
+  }
+}

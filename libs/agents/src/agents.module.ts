@@ -1,0 +1,16 @@
+import { Module } from '@nestjs/common';
+import { ModelsModule } from '#models';
+import { ToolsModule } from '#tools';
+import { WorkspacesModule } from '#workspaces';
+import { AgentRoster } from './agent-roster.js';
+import { AgentsController } from './agents.controller.js';
+import { Agents } from './agents.js';
+import { AgentRuntime } from './runtime/agent-runtime.js';
+
+@Module({
+  imports: [ModelsModule, ToolsModule, WorkspacesModule],
+  controllers: [AgentsController],
+  providers: [Agents, AgentRoster, AgentRuntime],
+  exports: [Agents, AgentRoster, AgentRuntime],
+})
+export class AgentsModule {}

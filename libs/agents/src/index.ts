@@ -1,0 +1,7 @@
+export { AgentsModule } from './agents.module.js';
+export { Agents } from './agents.js';
+export type { AgentDependents } from './agents.js';
+export { Agent } from './agent.entity.js';
+export { AgentRoster } from './agent-roster.js';
+export { AgentRuntime, ToolUse } from './runtime/agent-runtime.js';
+export type { AgentAnswer } from './runtime/agent-runtime.js';

@@ -1,0 +1,54 @@
+import type { Usage } from './usage/usage.js';
+
+// Messages have the OpenAI protocol's shape, so that they travel as they are.
+
+export interface ToolCall {
+  readonly id: string;
+  readonly type: 'function';
+  readonly function: { readonly name: string; readonly arguments: string };
+}
+
+export type ChatMessage =
+  | { readonly role: 'system' | 'user'; readonly content: string }
+  | { readonly role: 'assistant'; readonly content: string; readonly tool_calls?: ToolCall[] }
+  | { readonly role: 'tool'; readonly content: string; readonly tool_call_id: string };
+
+export interface ToolDefinition {
+  readonly name: string;
+  readonly description: string;
+  /** A JSON Schema. */
+  readonly parameters: object;
+}
+
+/** Which model answers, and how. What is unset is left to the operator or the provider. */
+export interface ModelChoice {
+  readonly model?: string;
+  readonly temperature?: number;
+  readonly max_tokens?: number;
+}
+
+export interface ChatRequest {
+  readonly messages: readonly ChatMessage[];
+  readonly tools?: readonly ToolDefinition[];
+  /** The tools stay described, because earlier messages refer to them, but may not be called. */
+  readonly mustAnswer?: boolean;
+  /** A JSON Schema that the answer is to follow. The caller still has to check that it does. */
+  readonly responseSchema?: Record<string, unknown>;
+}
+
+export interface Completion {
+  readonly model: string;
+  readonly text: string;
+  readonly toolCalls: ToolCall[];
+  /** The model stopped at its token limit. */
+  readonly truncated: boolean;
+  readonly usage: Usage;
+}
+
+export interface ChatProvider {
+  complete(
+    choice: ModelChoice & { model: string },
+    request: ChatRequest,
+    signal: AbortSignal,
+  ): Promise<Completion>;
+}

@@ -1,0 +1,44 @@
+import { sql, type Statement } from '#database';
+import { addUsage, NO_USAGE, type Usage } from './usage.js';
+
+/**
+ * Each process adds to rows of its own, so that busy workers do not queue for one row's lock.
+ * Readers sum over it.
+ */
+const SHARD = Math.floor(Math.random() * 1024);
+
+interface Spender {
+  readonly agentId?: number;
+  readonly recipeId?: number;
+}
+
+/** Collects what model calls used, also when the work that made them goes on to fail. */
+export class UsageMeter {
+  total = NO_USAGE;
+  private unrecorded: { model: string; usage: Usage }[] = [];
+
+  constructor(private readonly spender: Spender) {}
+
+  add(model: string, usage: Usage): void {
+    this.total = addUsage(this.total, usage);
+    this.unrecorded.push({ model, usage });
+  }
+
+  /** What has been used since the last call. Commit these with the result that they paid for. */
+  takeStatements(): Statement[] {
+    const { agentId = 0, recipeId = 0 } = this.spender;
+    return this.unrecorded.splice(0).map(
+      ({ model, usage }) => sql`
+        INSERT INTO usage_by_day AS used (model, agent_id, recipe_id, shard, calls,
+          prompt_tokens, completion_tokens, cost_usd, unpriced_calls)
+        VALUES (${model}, ${agentId}, ${recipeId}, ${SHARD}, 1, ${usage.prompt_tokens},
+          ${usage.completion_tokens}, ${usage.cost_usd ?? 0}, ${usage.cost_usd === null ? 1 : 0})
+        ON CONFLICT (workspace_id, day, model, agent_id, recipe_id, shard) DO UPDATE SET
+          calls = used.calls + 1,
+          prompt_tokens = used.prompt_tokens + excluded.prompt_tokens,
+          completion_tokens = used.completion_tokens + excluded.completion_tokens,
+          cost_usd = used.cost_usd + excluded.cost_usd,
+          unpriced_calls = used.unpriced_calls + excluded.unpriced_calls`,
+    );
+  }
+}

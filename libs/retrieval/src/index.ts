@@ -1,0 +1,3 @@
+export { DocumentSearch } from './document-search.js';
+export { RetrievalModule } from './retrieval.module.js';
+export { SearchResult } from './search.view.js';

@@ -1,0 +1,20 @@
+import { Controller, Get, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Answers } from '#http';
+import { Requires } from '#workspaces';
+import { DocumentSearch } from './document-search.js';
+import { SearchQuery } from './search.dto.js';
+import { SearchView } from './search.view.js';
+
+@ApiTags('Documents')
+@Controller('api/documents/search')
+export class SearchController {
+  constructor(private readonly documents: DocumentSearch) {}
+
+  @Get()
+  @Requires('viewer')
+  @Answers(200, 'Find passages', SearchView)
+  search(@Query() query: SearchQuery): Promise<SearchView> {
+    return this.documents.search(query);
+  }
+}

@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import { Field, validated } from '#http';
+import { DocumentSearch } from '#retrieval';
+import type { Tool, ToolResult } from './tool.js';
+
+const MAX_PASSAGES = 20;
+
+class SearchArguments {
+  @Field.text({ min: 1, max: 4000 })
+  query!: string;
+
+  @Field.integer({ min: 1, max: MAX_PASSAGES, optional: true })
+  limit = 5;
+}
+
+@Injectable()
+export class SearchDocumentsTool implements Tool {
+  readonly name = 'search_documents';
+  readonly description = "Finds the passages of the workspace's documents that best match a query.";
+  readonly parameters = {
+    type: 'object',
+    required: ['query'],
+    properties: {
+      query: { type: 'string', description: 'Words that the passage is likely to use.' },
+      limit: { type: 'integer', minimum: 1, maximum: MAX_PASSAGES },
+    },
+  };
+
+  constructor(private readonly documents: DocumentSearch) {}
+
+  async run(args: unknown): Promise<ToolResult> {
+    const { results } = await this.documents.search(validated(SearchArguments, args));
+    const passages = results.map(({ filename, headers, page, content }) => ({
+      filename,
+      title: headers.h1 ?? filename,
+      page: page ?? undefined,
+      content,
+    }));
+    const sources = results.map(({ document_id, filename, chunk_index, page, score, content }) => {
+      return { document_id, filename, chunk_index, page, score, content };
+    });
+    return { content: JSON.stringify({ results: passages }), sources };
+  }
+}

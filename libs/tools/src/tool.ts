@@ -1,0 +1,24 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ApiNullable } from '#http';
+import type { ToolDefinition } from '#models';
+
+/** A passage that a model was shown. */
+export class Source {
+  @ApiProperty() readonly document_id!: number;
+  @ApiProperty() readonly filename!: string;
+  @ApiProperty() readonly chunk_index!: number;
+  @ApiNullable(Number) readonly page!: number | null;
+  @ApiProperty() readonly score!: number;
+  @ApiProperty() readonly content!: string;
+}
+
+export interface ToolResult {
+  /** What the model reads. */
+  readonly content: string;
+  readonly sources?: readonly Source[];
+}
+
+export interface Tool extends ToolDefinition {
+  /** An `ApiError` goes back to the model, which may then try again. */
+  run(args: unknown, signal: AbortSignal): Promise<ToolResult>;
+}
