@@ -1,0 +1,72 @@
+import { Injectable } from '@nestjs/common';
+import { Config } from '#config';
+import { Database, type Statement } from '#database';
+import { UsageMeter } from '#models';
+import { type JobQueue, Jobs, type Lease, LeaseLost } from '#queue';
+import { type RecipePlan, RecipeVersions } from '#recipes';
+import { ExecutionHistory } from './execution-history.js';
+import { ExecutionStore } from './execution-store.js';
+import type { Execution, ExecutionRow } from './execution.row.js';
+import { RunDriver } from './run-driver.js';
+import { RunJournal } from './run-journal.js';
+import { StepAttempts } from './step-attempts.js';
+
+/** The worker for runs: it connects a claimed run to a driver. */
+@Injectable()
+export class ExecutionRunner {
+  readonly queue: JobQueue<ExecutionRow>;
+
+  constructor(
+    private readonly database: Database,
+    private readonly store: ExecutionStore,
+    private readonly attempts: StepAttempts,
+    history: ExecutionHistory,
+    versions: RecipeVersions,
+    jobs: Jobs,
+    { engine }: Config,
+  ) {
+    const kind = { table: 'executions', key: 'execution_id', concurrency: engine.concurrency };
+    this.queue = jobs.define<ExecutionRow>(kind, async (lease, row) => {
+      const { plan } = await versions.get(row.recipe_id, row.recipe_version);
+      return this.run(lease, plan, { row, steps: await history.stepsOf(row.execution_id) });
+    });
+  }
+
+  /** Answers with the run as it was last written. */
+  async run(lease: Lease, plan: RecipePlan, execution: Execution): Promise<Execution> {
+    const run = new RunJournal(execution);
+    const meters: UsageMeter[] = [];
+    const unwrittenUsage = new Set<Statement>();
+    const driver = new RunDriver(plan, run, {
+      lease,
+      attempt: async (step, limitMs) => {
+        const meter = new UsageMeter({
+          agentId: step.settings.agent_id,
+          recipeId: run.row.recipe_id,
+        });
+        meters.push(meter);
+        const call = { limitMs, signal: lease.signal, meter };
+        const attempt = await this.attempts.attempt({ plan, step, run }, call);
+        const usageWrites = meter.takeStatements();
+        for (const write of usageWrites) unwrittenUsage.add(write);
+        return { ...attempt, usageWrites };
+      },
+      checkpoint: async (change, next) => {
+        await this.store.checkpoint(lease, change, next);
+        for (const write of change.alongside) unwrittenUsage.delete(write);
+      },
+    });
+    try {
+      await driver.drive();
+      return run;
+    } catch (error) {
+      // The results are lost with the lease, but the provider has charged for them.
+      const [first, ...rest] = [
+        ...unwrittenUsage,
+        ...meters.flatMap((meter) => meter.takeStatements()),
+      ];
+      if (first && error instanceof LeaseLost) await this.database.write(first, ...rest);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import { Body, Controller, Get, Param, Post, Query, Res } from '@nestjs/common';
+import { ApiOkResponse, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { currentActorName } from '#context';
+import { Answers, type Page } from '#http';
+import { RecipeVersions } from '#recipes';
+import { Requires } from '#workspaces';
+import { ExecutionHistory } from './execution-history.js';
+import { ExecutionIntake } from './execution-intake.js';
+import { ExecutionWatch } from './execution-watch.js';
+import { ExecuteDto, ExecutionQuery, WaitQuery } from './execution.dto.js';
+import { ExecutionView } from './execution.view.js';
+import { hasEnded } from './plan/run.js';
+
+@ApiTags('Executions')
+@Controller('api/workflow-recipes')
+export class ExecutionsController {
+  constructor(
+    private readonly versions: RecipeVersions,
+    private readonly intake: ExecutionIntake,
+    private readonly watch: ExecutionWatch,
+    private readonly history: ExecutionHistory,
+  ) {}
+
+  @Post(':id/execute')
+  @Requires('editor')
+  @Answers(202, 'Start a run', ExecutionView)
+  @ApiOkResponse({ type: ExecutionView, description: 'It ended within `wait`.' })
+  async execute(
+    @Param('id') id: string,
+    @Body() { input_data: input }: ExecuteDto,
+    @Query() { wait }: WaitQuery,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<ExecutionView> {
+    const recipe = await this.versions.current(id);
+    const accepted = await this.intake.accept({ recipe, input, triggeredBy: currentActorName() });
+    const execution = await this.watch.outcome(accepted, wait);
+    if (hasEnded(execution.status)) reply.status(200);
+    return execution;
+  }
+
+  @Get('executions')
+  @Requires('viewer')
+  @Answers(200, "List the workspace's runs, newest first", { pageOf: ExecutionView })
+  list(@Query() query: ExecutionQuery): Promise<Page<ExecutionView>> {
+    return this.history.list(query);
+  }
+
+  @Get(':id/executions')
+  @Requires('viewer')
+  @Answers(200, "List a recipe's runs, newest first", { pageOf: ExecutionView })
+  listOfRecipe(
+    @Param('id') id: string,
+    @Query() query: ExecutionQuery,
+  ): Promise<Page<ExecutionView>> {
+    return this.history.list(query, id);
+  }
+
+  @Get('executions/:execution_id')
+  @Requires('viewer')
+  @Answers(200, 'Read a run', ExecutionView)
+  get(@Param('execution_id') id: string): Promise<ExecutionView> {
+    return this.history.read(id);
+  }
+}

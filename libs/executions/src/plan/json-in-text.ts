@@ -1,0 +1,29 @@
+import { nestsDeeperThan, parseJson } from '#json';
+
+const MAX_DEPTH = 64;
+
+/** Where a model may have put its JSON: the whole answer, a code fence, or amid prose. */
+function candidatesIn(text: string): string[] {
+  const between = (open: string, close: string): string =>
+    text.slice(Math.max(0, text.indexOf(open)), text.lastIndexOf(close) + close.length);
+  const unlabelled = (fenced: string): string => fenced.replace(/^json[c5]?/i, '');
+  return [
+    text,
+    unlabelled(between('```', '```').slice(3, -3)),
+    unlabelled(text.split('```', 2)[1] ?? ''),
+    between('{', '}'),
+    between('[', ']'),
+  ];
+}
+
+/** The JSON value that an answer holds, or undefined when it holds none. */
+export function jsonIn(text: string): unknown {
+  for (const candidate of candidatesIn(text)) {
+    try {
+      if (!nestsDeeperThan(candidate, MAX_DEPTH)) return parseJson(candidate);
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,93 @@
+import { invalidRequest } from '#http';
+import { InvalidSchema, isRecord, JsonSchema } from '#json';
+import { COMPARISONS } from './condition.js';
+import type { Condition, ExecutionConfig, RecipeDefinition, StepDto } from './definition.dto.js';
+import { MalformedReference, parseReference, type Reference } from './reference.js';
+import { linkSteps } from './step-graph.js';
+import { parseTemplate, type Template } from './template.js';
+
+export interface ParsedStep {
+  readonly id: string;
+  /** Where the caller wrote it, such as `steps[2]`. */
+  readonly param: string;
+  readonly settings: StepDto;
+  readonly template: Template;
+  readonly outputSchema?: JsonSchema;
+  readonly when?: { readonly subject: Reference; readonly condition: Condition };
+}
+
+export interface PlannedStep extends ParsedStep {
+  /** The steps that must have ended before this one starts. */
+  readonly after: readonly string[];
+  /** The steps whose `pass_to` names this one. */
+  readonly givers: readonly string[];
+  /** `{previous_output}` is the output of the first of these that completed. */
+  readonly previous: readonly string[];
+}
+
+function schemaOf(
+  source: Record<string, unknown> | null | undefined,
+  param: string,
+): JsonSchema | undefined {
+  try {
+    return source ? new JsonSchema(source) : undefined;
+  } catch (error) {
+    if (!(error instanceof InvalidSchema)) throw error;
+    throw invalidRequest(param, `is not a usable JSON Schema: ${error.message}`);
+  }
+}
+
+function withReferences<T>(param: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof MalformedReference)) throw error;
+    throw invalidRequest(param, `names ${error.message}. Write steps.<step_id>.output`);
+  }
+}
+
+function parseCondition(
+  condition: Condition,
+  param: string,
+  declared: Set<string>,
+): ParsedStep['when'] {
+  if (COMPARISONS.filter((name) => condition[name] !== undefined).length !== 1) {
+    throw invalidRequest(param, `must have exactly one of: ${COMPARISONS.join(', ')}`);
+  }
+  const subject = withReferences(`${param}.path`, () => parseReference(condition.path, declared));
+  if (subject) return { subject, condition };
+  throw invalidRequest(`${param}.path`, 'must start with input, steps or previous_output');
+}
+
+/** A definition made ready to run. Making one checks it, and refuses it naming the field. */
+export class RecipePlan {
+  readonly config: ExecutionConfig;
+  readonly inputs?: JsonSchema;
+  readonly outputs?: JsonSchema;
+  /** By `order`. */
+  readonly steps: readonly PlannedStep[];
+  readonly agentIds: readonly number[];
+
+  constructor(readonly definition: RecipeDefinition) {
+    this.config = definition.execution_config;
+    this.inputs = schemaOf(definition.inputs, 'inputs');
+    this.outputs = schemaOf(definition.outputs, 'outputs');
+    const properties = definition.inputs?.properties;
+    const declared = new Set(isRecord(properties) ? Object.keys(properties) : []);
+    const parsed = definition.steps.map((settings, index): ParsedStep => {
+      const param = `steps[${index}]`;
+      return {
+        id: settings.step_id,
+        param,
+        settings,
+        template: withReferences(`${param}.prompt_template`, () =>
+          parseTemplate(settings.prompt_template, declared),
+        ),
+        outputSchema: schemaOf(settings.output_schema, `${param}.output_schema`),
+        when: settings.when ? parseCondition(settings.when, `${param}.when`, declared) : undefined,
+      };
+    });
+    this.steps = linkSteps(parsed, this.config.mode);
+    this.agentIds = [...new Set(definition.steps.map((step) => step.agent_id))];
+  }
+}

@@ -1,0 +1,15 @@
+export { holds } from './definition/condition.js';
+export { describeReference } from './definition/reference.js';
+export type { Reference } from './definition/reference.js';
+export { ExecutionConfig, StepDto } from './definition/definition.dto.js';
+export type { RecipeDefinition } from './definition/definition.dto.js';
+export { RecipePlan } from './definition/recipe-plan.js';
+export type { PlannedStep } from './definition/recipe-plan.js';
+export { RecipeSchedules } from './recipe-schedules.js';
+export type { Scheduler, ScheduleFields } from './recipe-schedules.js';
+export { RecipeVersions } from './recipe-versions.js';
+export type { RecipeVersion } from './recipe-versions.js';
+export { Recipes } from './recipes.js';
+export { CreateRecipeDto } from './recipe.dto.js';
+export { RecipesModule } from './recipes.module.js';
+export { ScheduleDto } from './schedule.dto.js';

@@ -1,0 +1,42 @@
+import { Injectable } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
+import type { Transaction } from '#database';
+import { ApiNullable } from '#http';
+import type { RecipeVersion } from './recipe-versions.js';
+import type { ScheduleDto } from './schedule.dto.js';
+
+/** What a recipe shows of how it is started. */
+export class ScheduleFields {
+  @ApiProperty({ type: Object }) schedule_config!: object;
+  @ApiNullable(String, 'Not shown to viewers, because it starts runs.') webhook_url!: string | null;
+}
+
+/** Owns each recipe's `schedule_config`. The triggers library is above this one, and registers. */
+export interface Scheduler {
+  /** On every save. `schedule` is undefined when the caller left it as it is. */
+  save(
+    recipe: RecipeVersion,
+    schedule: ScheduleDto | undefined,
+    transaction: Transaction,
+  ): Promise<void>;
+  remove(recipeId: number, transaction: Transaction): Promise<void>;
+  /** Reads them all at once, and answers with a way to look each up. */
+  describe(
+    recipeIds: readonly number[],
+    transaction: Transaction,
+  ): Promise<(recipeId: number) => ScheduleFields>;
+}
+
+@Injectable()
+export class RecipeSchedules {
+  private registered?: Scheduler;
+
+  register(scheduler: Scheduler): void {
+    this.registered = scheduler;
+  }
+
+  get scheduler(): Scheduler {
+    if (!this.registered) throw new Error('No scheduler has registered.');
+    return this.registered;
+  }
+}

@@ -1,0 +1,48 @@
+import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Answers, type Page, PageQuery } from '#http';
+import { Requires } from '#workspaces';
+import { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
+import { RecipeView } from './recipe.view.js';
+import { Recipes } from './recipes.js';
+
+@ApiTags('Recipes')
+@Controller('api/workflow-recipes')
+export class RecipesController {
+  constructor(private readonly recipes: Recipes) {}
+
+  @Post()
+  @Requires('editor')
+  @Answers(201, 'Create a recipe', RecipeView)
+  create(@Body() body: CreateRecipeDto): Promise<RecipeView> {
+    return this.recipes.create(body);
+  }
+
+  @Get()
+  @Requires('viewer')
+  @Answers(200, 'List recipes', { pageOf: RecipeView })
+  list(@Query() query: PageQuery): Promise<Page<RecipeView>> {
+    return this.recipes.list(query);
+  }
+
+  @Get(':id')
+  @Requires('viewer')
+  @Answers(200, 'Read a recipe, by id or template_id', RecipeView)
+  get(@Param('id') id: string): Promise<RecipeView> {
+    return this.recipes.get(id);
+  }
+
+  @Put(':id')
+  @Requires('editor')
+  @Answers(200, 'Change a recipe, which makes a new version', RecipeView)
+  update(@Param('id') id: string, @Body() body: UpdateRecipeDto): Promise<RecipeView> {
+    return this.recipes.update(id, body);
+  }
+
+  @Delete(':id')
+  @Requires('editor')
+  @Answers(204, 'Delete a recipe, keeping its history')
+  delete(@Param('id') id: string): Promise<void> {
+    return this.recipes.delete(id);
+  }
+}
