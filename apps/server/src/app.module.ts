@@ -1,0 +1,38 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { Config } from '#config';
+import { Connections, DatabaseModule } from '#database';
+import { PublicAddress } from '#http';
+import { Logger } from '#logging';
+import { QueueModule } from '#queue';
+import { InstallationKeys, SecretBox } from '#secrets';
+import { TriggersModule } from '#triggers';
+import { SeedsModule } from '../../../seeds/index.js';
+import { DocsController } from './docs.controller.js';
+import { HealthController } from './health.controller.js';
+
+interface Foundation {
+  readonly config: Config;
+  readonly keys: InstallationKeys;
+  readonly logger: Logger;
+  readonly connections: Connections;
+}
+
+/** The composition root. The ways in bring the libraries below them along. */
+@Module({
+  imports: [DatabaseModule, QueueModule, TriggersModule, SeedsModule],
+  controllers: [HealthController, DocsController],
+})
+export class AppModule {
+  /** What exists before Nest does can be injected anywhere. */
+  static of({ config, keys, logger, connections }: Foundation): DynamicModule {
+    const providers = [
+      { provide: Config, useValue: config },
+      { provide: InstallationKeys, useValue: keys },
+      { provide: SecretBox, useValue: new SecretBox(keys.secret) },
+      { provide: Logger, useValue: logger },
+      { provide: Connections, useValue: connections },
+      PublicAddress,
+    ];
+    return { module: AppModule, global: true, providers, exports: providers };
+  }
+}

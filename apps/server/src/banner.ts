@@ -1,0 +1,35 @@
+import type { Config } from '#config';
+import type { InstallationKeys } from '#secrets';
+import type { Starter } from '../../../seeds/index.js';
+
+interface Facts {
+  readonly address: string;
+  readonly config: Config;
+  readonly keys: InstallationKeys;
+  readonly starter?: Starter;
+}
+
+/** Says where the keys are and never what they are, because this output ends up in logs. */
+export function banner({ address, config, keys, starter }: Facts): string {
+  const model =
+    config.models.defaultModel ??
+    'offline, which only quotes. For a real one set LLM_BASE_URL, LLM_API_KEY and LLM_MODEL.';
+  const lines = [
+    `Galley is ready at ${address}`,
+    '',
+    `  API explorer    ${address}/docs`,
+    `  Model           ${model}`,
+    `  Operator's key  ${keys.adminSource}`,
+  ];
+  if (starter?.keyFile) lines.push(`  Starter's key   ${starter.keyFile}`);
+  if (starter?.webhookUrl) {
+    const request = `-H 'Content-Type: application/json' -d '${JSON.stringify(starter.sampleInput)}'`;
+    lines.push(
+      '',
+      'Run the starter recipe:',
+      '',
+      `  curl -s '${starter.webhookUrl}?wait=30' ${request}`,
+    );
+  }
+  return `\n${lines.join('\n')}\n`;
+}

@@ -1,0 +1,74 @@
+import 'reflect-metadata';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { readdirSync } from 'node:fs';
+import type { Config } from '#config';
+import { Connections, type SqlMigration } from '#database';
+import { createHttpApp, describeApi, PublicAddress } from '#http';
+import type { Logger } from '#logging';
+import { Jobs } from '#queue';
+import type { InstallationKeys } from '#secrets';
+import { StarterWorkspace } from '../../../seeds/index.js';
+import { AppModule } from './app.module.js';
+import { banner } from './banner.js';
+import { DocsController } from './docs.controller.js';
+import { cannotListen } from './port.js';
+
+const LAST_REQUESTS_MILLISECONDS = 5000;
+
+interface Installation {
+  readonly config: Config;
+  readonly keys: InstallationKeys;
+  readonly logger: Logger;
+  readonly databaseUrl: string;
+}
+
+async function loadMigrations(): Promise<(new () => SqlMigration)[]> {
+  const folder = new URL('../../../migrations/', import.meta.url);
+  const files = readdirSync(folder).filter((file) => file.endsWith('.js'));
+  const modules = await Promise.all(
+    files.map(
+      (file) =>
+        import(new URL(file, folder).href) as Promise<Record<string, new () => SqlMigration>>,
+    ),
+  );
+  return modules.flatMap((exported) => Object.values(exported));
+}
+
+/** Node waits for kept-alive connections, also for those whose request has been answered since. */
+async function close(app: NestFastifyApplication): Promise<void> {
+  const server = app.getHttpServer();
+  const sweep = setInterval(() => server.closeIdleConnections(), 50);
+  const cutOff = setTimeout(() => server.closeAllConnections(), LAST_REQUESTS_MILLISECONDS);
+  await app.close();
+  clearInterval(sweep);
+  clearTimeout(cutOff);
+}
+
+/** Migrates, seeds and serves. Once `stopped` settles, it drains. */
+export async function serve(installation: Installation, stopped: Promise<unknown>): Promise<void> {
+  const { config, keys, logger, databaseUrl } = installation;
+  const connections = await Connections.open(databaseUrl, await loadMigrations(), logger);
+  await connections.underStartupLock(() => connections.migrate());
+
+  const app = await createHttpApp(AppModule.of({ config, keys, logger, connections }), logger);
+  app.get(DocsController).describeWith(() => describeApi(app));
+  await app.init();
+  const jobs = app.get(Jobs);
+  const starter = app.get(StarterWorkspace);
+  await jobs.start();
+  try {
+    await connections.underStartupLock(() => starter.seed());
+    await app.listen(config.server.port, config.server.host).catch((cause: unknown) => {
+      throw cannotListen(config.server, cause);
+    });
+    const address = app.get(PublicAddress).urlOf();
+    console.log(banner({ address, config, keys, starter: await starter.describe() }));
+    await stopped;
+    logger.info({}, 'draining');
+  } finally {
+    // Requests are served meanwhile. A run accepted now is stored, and waits for the next worker.
+    await jobs.drain();
+    await close(app);
+    await connections.close();
+  }
+}

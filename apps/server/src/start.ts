@@ -1,0 +1,46 @@
+import { mkdirSync } from 'node:fs';
+import { type Config, StartupError } from '#config';
+import { EmbeddedPostgres } from '#embedded';
+import { Logger } from '#logging';
+import { InstallationKeys } from '#secrets';
+import { requireFreePort } from './port.js';
+
+function prepareDataDir(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true, mode: 0o700 });
+  } catch (cause) {
+    const { code = '' } = cause as NodeJS.ErrnoException;
+    throw new StartupError(
+      `Cannot make the folder ${path} (${code}). Set GALLEY_DATA_DIR to another.`,
+    );
+  }
+}
+
+/** Runs Galley until it is told to stop. */
+export async function start(config: Config): Promise<void> {
+  let stop: (failure?: unknown) => void = () => undefined;
+  const stopped = new Promise<unknown>((resolve) => (stop = resolve));
+  // These stay for repeats too: npm passes on a Ctrl-C that the terminal has already delivered.
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => stop());
+
+  const { dataDir, databaseUrl } = config.server;
+  await requireFreePort(config.server);
+  prepareDataDir(dataDir);
+  const keys = new InstallationKeys(config);
+  const logger = new Logger(config);
+  process.on('unhandledRejection', (err) => logger.error({ err }, 'unhandled rejection'));
+
+  // Postgres starts on one core while the frameworks load on the other.
+  const loading = import('./serve.js');
+  const postgres = databaseUrl
+    ? undefined
+    : await EmbeddedPostgres.start(dataDir, keys.databasePassword(), stop);
+  try {
+    const { serve } = await loading;
+    await serve({ config, keys, logger, databaseUrl: databaseUrl ?? postgres?.url ?? '' }, stopped);
+    const failure = await stopped;
+    if (failure instanceof Error) throw failure;
+  } finally {
+    await postgres?.stop();
+  }
+}

@@ -1,0 +1,3 @@
+export { SeedsModule } from './seeds.module.js';
+export { StarterWorkspace } from './starter/starter-workspace.js';
+export type { Starter } from './starter/starter-workspace.js';

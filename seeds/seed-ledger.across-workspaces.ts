@@ -1,0 +1,20 @@
+import { Injectable } from '@nestjs/common';
+import { AcrossWorkspaces, json, sql } from '#database';
+
+/** Remembers what has been seeded, so that what an operator has deleted does not come back. */
+@Injectable()
+export class SeedLedger {
+  constructor(private readonly database: AcrossWorkspaces) {}
+
+  async read<Entry>(seed: string): Promise<Entry | undefined> {
+    const [row] = await this.database.query(sql<{ value: Entry }>`
+      SELECT value FROM installation WHERE name = ${`seed:${seed}`}`);
+    return row?.value;
+  }
+
+  async write(seed: string, entry: object): Promise<void> {
+    await this.database.query(sql`
+      INSERT INTO installation VALUES (${`seed:${seed}`}, ${json(entry)})
+      ON CONFLICT (name) DO UPDATE SET value = excluded.value`);
+  }
+}

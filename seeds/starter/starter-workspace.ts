@@ -1,0 +1,104 @@
+import { Injectable } from '@nestjs/common';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Agents } from '#agents';
+import { Config, packagePath } from '#config';
+import { runAsSystem } from '#context';
+import { Documents } from '#documents';
+import { ApiError, validated } from '#http';
+import { CreateRecipeDto, Recipes } from '#recipes';
+import { writeKeyFile } from '#secrets';
+import { WorkspaceAdministration } from '#workspaces';
+import { SeedLedger } from '../seed-ledger.across-workspaces.js';
+import { RESPONDER, SAMPLE_TICKET, supportTriage, TEMPLATE_ID, TRIAGER } from './support-triage.js';
+
+const SEED = 'starter';
+const INDEXING_MILLISECONDS = 20_000;
+
+interface Entry {
+  readonly workspaceId: string;
+  readonly complete: boolean;
+}
+
+export interface Starter {
+  readonly keyFile?: string;
+  readonly webhookUrl: string | null;
+  readonly sampleInput: object;
+}
+
+/** A workspace with help articles, two agents and a recipe, so that there is something to try. */
+@Injectable()
+export class StarterWorkspace {
+  private readonly keyFile: string;
+
+  constructor(
+    private readonly ledger: SeedLedger,
+    private readonly workspaces: WorkspaceAdministration,
+    private readonly documents: Documents,
+    private readonly agents: Agents,
+    private readonly recipes: Recipes,
+    config: Config,
+  ) {
+    this.keyFile = join(config.server.dataDir, 'starter.key');
+  }
+
+  async seed(): Promise<void> {
+    const earlier = await this.ledger.read<Entry>(SEED);
+    if (earlier?.complete) return;
+    // A first start that was cut short left a part of one, which nobody has been told about.
+    if (earlier) await this.workspaces.erase(earlier.workspaceId);
+
+    const { workspace, api_key } = await this.workspaces.create({
+      name: 'Starter',
+      plan: 'unlimited',
+    });
+    await this.ledger.write(SEED, { workspaceId: workspace.id, complete: false });
+    await runAsSystem(workspace.id, 'seed', () => this.fill());
+    writeKeyFile(this.keyFile, api_key, 'replace');
+    await this.ledger.write(SEED, { workspaceId: workspace.id, complete: true });
+  }
+
+  /** Undefined once the workspace or its recipe has been deleted. */
+  async describe(): Promise<Starter | undefined> {
+    const entry = await this.ledger.read<Entry>(SEED);
+    try {
+      const recipe =
+        entry &&
+        (await runAsSystem(entry.workspaceId, 'seed', () => this.recipes.get(TEMPLATE_ID)));
+      const keyFile = existsSync(this.keyFile) ? this.keyFile : undefined;
+      return recipe && { keyFile, webhookUrl: recipe.webhook_url, sampleInput: SAMPLE_TICKET };
+    } catch (error) {
+      if (error instanceof ApiError && error.code === 'not_found') return undefined;
+      throw error;
+    }
+  }
+
+  private async fill(): Promise<void> {
+    const folder = packagePath('seeds', 'starter', 'articles');
+    const articles = [];
+    for (const filename of readdirSync(folder)) {
+      const bytes = readFileSync(join(folder, filename));
+      articles.push(
+        await this.documents.add({ filename, description: 'A sample help article.', bytes }),
+      );
+    }
+    const recipe = supportTriage(await this.addAgent(TRIAGER), await this.addAgent(RESPONDER));
+    await this.recipes.create(validated(CreateRecipeDto, recipe));
+
+    // The line that the first start prints must find the articles when it is pasted.
+    const deadline = Date.now() + INDEXING_MILLISECONDS;
+    for (const { id } of articles) {
+      while ((await this.documents.get(id)).status === 'processing' && Date.now() < deadline)
+        await sleep(20);
+    }
+  }
+
+  private async addAgent({ name, description, persona, tools }: typeof RESPONDER): Promise<number> {
+    const { id } = await this.agents.create({ name, description, agent_type: 'custom' });
+    await this.agents.setPersona(id, { system_prompt: persona });
+    await this.agents.setTools(id, { tools });
+    await this.agents.update(id, { status: 'active' });
+    return id;
+  }
+}
