@@ -1,0 +1,21 @@
+import { afterAll, beforeAll } from 'vitest';
+import { Galley } from './galley.js';
+import { ModelServer } from './model-server.js';
+
+/** A Galley, a model stand-in and one workspace, for the tests of a file. `ready` receives them. */
+export function withGalley(ready, env = {}) {
+  let galley;
+  let model;
+  beforeAll(async () => {
+    model = await ModelServer.start();
+    galley = await Galley.start({
+      ...model.env,
+      ...(typeof env === 'function' ? await env() : env),
+    });
+    await ready({ galley, model, acme: await galley.newWorkspace() });
+  });
+  afterAll(async () => {
+    await galley?.stop('SIGKILL');
+    await model?.stop();
+  });
+}

@@ -1,0 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Polls until `check` answers with something truthy, and answers with that. */
+export async function until(check, what = String(check)) {
+  const deadline = Date.now() + 40_000;
+  for (;;) {
+    const result = await check();
+    if (result) return result;
+    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}`);
+    await sleep(25);
+  }
+}
