@@ -1,0 +1,77 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+
+const ADMIN_KEY = 'the-operator-key-of-the-benchmarks-0123';
+
+/** A folder that is removed when this process ends. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'galley-bench-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Starts a Node program, and waits until it prints "ready at <url>". */
+export async function startServer(script, args, env) {
+  const startedAt = performance.now();
+  const child = spawn(process.execPath, [fileURLToPath(script), ...args], {
+    env: { PATH: process.env.PATH, ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(child, 'exit');
+  process.on('exit', () => child.kill());
+  let url;
+  for await (const line of createInterface(child.stdout)) {
+    if ((url = /ready at (\S+)/.exec(line)?.[1])) break;
+  }
+  if (!url) throw new Error(`${script} did not start.`);
+  child.stdout.resume();
+  const stop = () => (child.kill(), exited);
+  return { url, pid: child.pid, readyMs: performance.now() - startedAt, stop };
+}
+
+/** Galley in embedded mode, with its default settings but for `env`. */
+export async function startGalley(env = {}) {
+  const server = await startServer(new URL('../../bin/galley.js', import.meta.url), ['start'], {
+    PORT: '0',
+    GALLEY_ADMIN_KEY: ADMIN_KEY,
+    GALLEY_DATA_DIR: env.GALLEY_DATA_DIR ?? scratchFolder(),
+    ...env,
+  });
+
+  const as = (key) => async (method, path, body) => {
+    const response = await fetch(new URL(path, server.url), {
+      method,
+      headers: { authorization: `Bearer ${key}` },
+      body: body instanceof FormData ? body : JSON.stringify(body),
+    });
+    if (!response.ok) throw new Error(`${method} ${path}: ${await response.text()}`);
+    return response.status === 204 ? undefined : response.json();
+  };
+
+  /** `call(method, path, body)` acts in it; `addRecipe` makes one step of each template. */
+  async function newWorkspace() {
+    const { api_key } = await as(ADMIN_KEY)('POST', '/api/admin/workspaces', { name: 'Bench' });
+    const call = as(api_key);
+    const agent = await call('POST', '/api/agents', { name: 'Bench', agent_type: 'custom' });
+    await call('POST', `/api/agents/${agent.id}/start`);
+    const addRecipe = (templates, fields = {}) =>
+      call('POST', '/api/workflow-recipes', {
+        name: 'Bench',
+        steps: templates.map((prompt_template, order) => ({
+          step_id: `s${order}`,
+          order,
+          agent_id: agent.id,
+          prompt_template,
+        })),
+        ...fields,
+      });
+    return { key: api_key, call, addRecipe };
+  }
+
+  return { ...server, newWorkspace };
+}
