@@ -31,8 +31,10 @@ export class Executions1766000005000 extends SqlMigration {
       FOREIGN KEY (workspace_id, recipe_id, recipe_version)
         REFERENCES recipe_versions ON DELETE CASCADE
     ) WITH (fillfactor = 80);
-    CREATE INDEX ON executions (workspace_id, id);
-    CREATE INDEX ON executions (recipe_id, workspace_id, id);
+    -- Both conditions are always true. They keep these indexes from a look-up by execution_id, for
+    -- which a plan made while the table was small would otherwise scan the workspace's every run.
+    CREATE INDEX ON executions (workspace_id, id) WHERE id > 0;
+    CREATE INDEX ON executions (recipe_id, workspace_id, id) WHERE recipe_id IS NOT NULL;
     CREATE UNIQUE INDEX executions_occasion_unique ON executions (occasion, recipe_id, workspace_id)
       WHERE occasion IS NOT NULL;
     CALL isolate_by_workspace('executions');

@@ -15,8 +15,13 @@ interface Passenger {
 
 const MAX_PASSENGERS = 200;
 
-/** One locked row must not hold up the others: on a time-out they all go separately. */
-const WAIT_BRIEFLY = sql`SELECT set_config('lock_timeout', '200ms', true)`;
+/**
+ * One locked row must not hold up the others: on a time-out they all go separately. And plans are
+ * kept, so one made while a table is small must not read all of it.
+ */
+const SETTINGS = sql`
+  SELECT set_config('lock_timeout', '200ms', true), set_config('enable_seqscan', 'off', true),
+         set_config('jit', 'off', true)`;
 
 /**
  * Lets short transactions that arrive together share one round trip and one commit. One trip is
@@ -44,7 +49,7 @@ export class SharedTrips {
   }
 
   private async carry(passengers: Passenger[]): Promise<void> {
-    const statements = [WAIT_BRIEFLY];
+    const statements = [SETTINGS];
     const starts = passengers.map(({ scope, statements: own }, index) => {
       if (scope !== passengers[index - 1]?.scope) statements.push(enter(scope));
       return statements.push(...own) - own.length;

@@ -9,6 +9,8 @@ const SETTINGS = [
   'listen_addresses=127.0.0.1',
   'unix_socket_directories=',
   'max_wal_size=2GB',
+  // Statistics, and so plans, keep up with a table that fills quickly.
+  'autovacuum_naptime=10s',
   // Compiling a plan costs more than any of Galley's statements takes to run.
   'jit=off',
   // An error's statement and details can hold tenants' data.

@@ -51,8 +51,9 @@ export class ExecutionHistory {
 
   /** Newest first: of one recipe, or of the whole workspace. */
   async list(query: ExecutionQuery, recipe?: string): Promise<Page<ExecutionView>> {
+    // `id > 0` is the condition of the index that lists a workspace's runs.
     const ofRecipe =
-      recipe === undefined ? sql`true` : sql`recipe_id = ${await this.versions.idOf(recipe)}`;
+      recipe === undefined ? sql`id > 0` : sql`recipe_id = ${await this.versions.idOf(recipe)}`;
     const filter = query.status ? sql`${ofRecipe} AND status = ${query.status}` : ofRecipe;
     const { skip, take } = query.window;
     const [executions, [counted]] = await Promise.all([
