@@ -48,6 +48,19 @@ export class Environment {
     return value;
   }
 
+  /** Comma-separated entries. `parse` answers undefined for one that is not as `expected`. */
+  list<T>(name: string, expected: string, parse: (entry: string) => T | undefined): T[] {
+    const entries = this.text(name)?.split(',') ?? [];
+    return entries
+      .map((entry) => entry.trim())
+      .filter(Boolean)
+      .map((entry) => {
+        const parsed = parse(entry);
+        if (parsed !== undefined) return parsed;
+        throw new StartupError(`${name} must list ${expected}, but has ${JSON.stringify(entry)}.`);
+      });
+  }
+
   /** `parse` answers undefined for a value that is not what `expected` describes. */
   checked<T>(
     name: string,

@@ -1,3 +1,4 @@
 export { Config } from './config.js';
 export { packagePath, VERSION } from './package.js';
 export { StartupError } from './startup-error.js';
+export type { AllowedTarget } from './settings/outbound.js';
