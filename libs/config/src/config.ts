@@ -1,5 +1,6 @@
 import { Environment } from './environment.js';
 import { type AccessSettings, readAccess } from './settings/access.js';
+import { type ComposioSettings, readComposio } from './settings/composio.js';
 import { type EngineSettings, readEngine } from './settings/engine.js';
 import { type ModelSettings, readModels } from './settings/models.js';
 import { type OutboundSettings, readOutbound } from './settings/outbound.js';
@@ -11,6 +12,7 @@ export class Config {
   readonly access: AccessSettings;
   readonly outbound: OutboundSettings;
   readonly models: ModelSettings;
+  readonly composio: ComposioSettings;
   readonly engine: EngineSettings;
   readonly variableNames: ReadonlySet<string>;
 
@@ -20,6 +22,7 @@ export class Config {
     this.access = readAccess(env);
     this.outbound = readOutbound(env);
     this.models = readModels(env);
+    this.composio = readComposio(env);
     this.engine = readEngine(env);
     this.variableNames = env.names;
   }

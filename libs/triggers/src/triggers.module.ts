@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { ComposioModule } from '#composio';
 import { ExecutionsModule } from '#executions';
 import { RecipesModule } from '#recipes';
 import { RecipeTriggers } from './recipe-triggers.js';
@@ -7,7 +8,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
 import { Webhooks } from './webhooks/webhooks.js';
 
 @Module({
-  imports: [ExecutionsModule, RecipesModule],
+  imports: [ComposioModule, ExecutionsModule, RecipesModule],
   controllers: [WebhooksController],
   providers: [RecipeTriggers, WebhookAddresses, Webhooks],
 })

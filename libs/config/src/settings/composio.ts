@@ -1,0 +1,17 @@
+import type { Environment } from '../environment.js';
+
+export interface ComposioSettings {
+  /** Without it, Composio is never contacted. */
+  readonly apiKey?: string;
+  readonly baseUrl: string;
+  /** What Composio signs its events with. */
+  readonly webhookSecret?: string;
+}
+
+export function readComposio(env: Environment): ComposioSettings {
+  return {
+    apiKey: env.text('COMPOSIO_API_KEY'),
+    baseUrl: env.url('COMPOSIO_BASE_URL') ?? 'https://backend.composio.dev',
+    webhookSecret: env.text('COMPOSIO_WEBHOOK_SECRET'),
+  };
+}
