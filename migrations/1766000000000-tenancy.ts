@@ -46,13 +46,20 @@ export class Tenancy1766000000000 extends SqlMigration {
       name text NOT NULL,
       slug text NOT NULL UNIQUE,
       plan text NOT NULL,
+      -- Only where this workspace's limits differ from its plan's.
+      plan_limits jsonb NOT NULL DEFAULT '{}',
+      settings json NOT NULL DEFAULT '{}',
+      -- The user whose personal workspace this is, or the organisation that shares it.
+      clerk_user_id text UNIQUE,
+      clerk_org_id text UNIQUE,
+      suspended_at timestamptz,
       created_at timestamptz NOT NULL DEFAULT now(),
       updated_at timestamptz NOT NULL DEFAULT now()
     );
     ALTER TABLE workspaces ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
     CREATE POLICY own_workspace ON workspaces TO galley_tenant USING (id = current_workspace());
     CREATE POLICY across_workspaces ON workspaces TO galley_system USING (true);
-    GRANT SELECT ON workspaces TO galley_tenant;
+    GRANT SELECT, UPDATE (name, settings, updated_at) ON workspaces TO galley_tenant;
     GRANT SELECT, INSERT, UPDATE, DELETE ON workspaces TO galley_system;
 
     CREATE TABLE api_keys (
@@ -62,6 +69,12 @@ export class Tenancy1766000000000 extends SqlMigration {
       role text NOT NULL,
       prefix text NOT NULL,
       key_digest digest NOT NULL UNIQUE,
+      scopes text[],
+      -- The member who made it, or who made the key that made it. It never outranks or outlasts them.
+      user_id text,
+      expires_at timestamptz,
+      last_used_at timestamptz,
+      revoked_at timestamptz,
       created_at timestamptz NOT NULL DEFAULT now(),
       updated_at timestamptz NOT NULL DEFAULT now()
     );

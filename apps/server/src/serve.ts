@@ -7,7 +7,7 @@ import { createHttpApp, describeApi, PublicAddress } from '#http';
 import type { Logger } from '#logging';
 import { Jobs } from '#queue';
 import type { InstallationKeys } from '#secrets';
-import { StarterWorkspace } from '../../../seeds/index.js';
+import { CatalogSeed, StarterWorkspace } from '../../../seeds/index.js';
 import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
 import { DocsController } from './docs.controller.js';
@@ -55,6 +55,7 @@ export async function serve(installation: Installation, stopped: Promise<unknown
   await app.init();
   const jobs = app.get(Jobs);
   const starter = app.get(StarterWorkspace);
+  await connections.underStartupLock(() => app.get(CatalogSeed).seed());
   await jobs.start();
   try {
     await connections.underStartupLock(() => starter.seed());

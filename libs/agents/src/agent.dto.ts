@@ -33,6 +33,12 @@ export class ModelConfigDto {
   @Field.text({ min: 1, max: 200, optional: true, nullable: true })
   model?: string | null;
 
+  @Field.id({ optional: true, nullable: true, description: 'One of `/api/providers`.' })
+  provider_id?: number | null;
+
+  @Field.text({ min: 1, max: 200, list: { max: 5 }, optional: true, nullable: true })
+  fallback_models?: string[] | null;
+
   @Field.number({ min: 0, max: 2, optional: true, nullable: true })
   temperature?: number | null;
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Transaction, violatedConstraint } from '#database';
-import { ApiError, notFound, type Page, pageOf } from '#http';
+import { ApiError, invalidRequest, notFound, type Page, pageOf } from '#http';
 import { Toolbox } from '#tools';
 import { PlanLimits } from '#workspaces';
 import { AgentRoster } from './agent-roster.js';
@@ -78,6 +78,9 @@ export class Agents {
     return this.change(id, ({ modelConfig }) => {
       const settings = Object.entries({ ...modelConfig, ...changes });
       return { modelConfig: Object.fromEntries(settings.filter(([, value]) => value !== null)) };
+    }).catch((error: unknown) => {
+      if (violatedConstraint(error) !== 'agents_provider_known') throw error;
+      throw invalidRequest('provider_id', 'names no provider. See GET /api/providers');
     });
   }
 

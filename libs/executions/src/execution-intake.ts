@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AgentRoster } from '#agents';
 import type { Statement } from '#database';
 import { invalidRequest } from '#http';
+import { Budget } from '#models';
 import type { RecipeVersion } from '#recipes';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionRunner } from './execution-runner.js';
@@ -35,6 +36,7 @@ export class ExecutionIntake {
     private readonly history: ExecutionHistory,
     private readonly runner: ExecutionRunner,
     private readonly roster: AgentRoster,
+    private readonly budget: Budget,
   ) {}
 
   /** Settles once the run has committed. An `ApiError` says why it cannot start. */
@@ -53,6 +55,7 @@ export class ExecutionIntake {
   }
 
   private async check({ recipe: { plan }, input }: RunRequest): Promise<void> {
+    await this.budget.requireRoom();
     const violation = plan.inputs?.violation(input);
     if (violation) {
       throw invalidRequest(

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents';
+import { ModelsModule } from '#models';
 import { QueueModule } from '#queue';
 import { RecipesModule } from '#recipes';
 import { ExecutionHistory } from './execution-history.js';
@@ -11,7 +12,7 @@ import { ExecutionsController } from './executions.controller.js';
 import { StepAttempts } from './step-attempts.js';
 
 @Module({
-  imports: [AgentsModule, QueueModule, RecipesModule],
+  imports: [AgentsModule, ModelsModule, QueueModule, RecipesModule],
   controllers: [ExecutionsController],
   providers: [
     ExecutionHistory,

@@ -23,6 +23,10 @@ export interface ToolDefinition {
 /** Which model answers, and how. What is unset is left to the operator or the provider. */
 export interface ModelChoice {
   readonly model?: string;
+  /** One of the workspace's own providers. */
+  readonly provider_id?: number;
+  /** Tried in turn when the model before them cannot answer. */
+  readonly fallback_models?: readonly string[];
   readonly temperature?: number;
   readonly max_tokens?: number;
 }

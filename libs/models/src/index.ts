@@ -5,3 +5,5 @@ export { Models } from './models.js';
 export { ModelsModule } from './models.module.js';
 export { addUsage, NO_USAGE, Usage } from './usage/usage.js';
 export { UsageMeter } from './usage/usage-meter.js';
+export { ModelCatalog } from './catalog/model-catalog.across-workspaces.js';
+export { Budget } from './usage/budget.js';

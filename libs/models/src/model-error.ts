@@ -2,20 +2,24 @@ interface Circumstances {
   /** Whether the same call may succeed later. Retrying is the caller's job, and only the caller's. */
   readonly transient: boolean;
   readonly retryAfterMs?: number;
+  /** The provider's HTTP status, when it refused. */
+  readonly status?: number;
 }
 
 /** A call that gave no answer. Tenants read the message, so it holds no key and no address. */
 export class ModelError extends Error {
   readonly transient: boolean;
   readonly retryAfterMs?: number;
+  readonly status?: number;
 
   constructor(
     readonly code: string,
     message: string,
-    { transient, retryAfterMs }: Circumstances,
+    { transient, retryAfterMs, status }: Circumstances,
   ) {
     super(message);
     this.transient = transient;
     this.retryAfterMs = retryAfterMs;
+    this.status = status;
   }
 }

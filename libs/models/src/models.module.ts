@@ -1,5 +1,21 @@
 import { Module } from '@nestjs/common';
+import { OutboundModule } from '#outbound';
+import { WorkspacesModule } from '#workspaces';
+import { ModelCatalog } from './catalog/model-catalog.across-workspaces.js';
+import { ModelsController } from './catalog/models.controller.js';
 import { Models } from './models.js';
+import { ProviderClients } from './providers/provider-clients.js';
+import { ProvidersController } from './providers/providers.controller.js';
+import { Providers } from './providers/providers.js';
+import { ModelRouter } from './routing/model-router.js';
+import { Budget } from './usage/budget.js';
+import { UsageReport } from './usage/usage-report.js';
+import { UsageController } from './usage/usage.controller.js';
 
-@Module({ providers: [Models], exports: [Models] })
+@Module({
+  imports: [OutboundModule, WorkspacesModule],
+  controllers: [ModelsController, ProvidersController, UsageController],
+  providers: [Budget, ModelCatalog, ModelRouter, Models, ProviderClients, Providers, UsageReport],
+  exports: [Budget, ModelCatalog, Models],
+})
 export class ModelsModule {}

@@ -1,43 +1,74 @@
 import { Injectable } from '@nestjs/common';
-import { Agent } from 'undici';
-import { Config } from '#config';
-import type { ChatProvider, ChatRequest, Completion, ModelChoice } from './chat.js';
+import { currentWorkspaceId } from '#context';
+import { priced } from './catalog/price.js';
+import type { ChatRequest, Completion, ModelChoice } from './chat.js';
 import { ModelError } from './model-error.js';
-import { OFFLINE, OfflineModel } from './offline/offline-model.js';
-import { OpenAiProvider } from './openai/openai-provider.js';
+import { OFFLINE } from './offline/offline-model.js';
+import { CircuitBreakers } from './routing/circuit-breakers.js';
+import { ModelRouter } from './routing/model-router.js';
+import type { Route } from './routing/route.js';
+import { Budget } from './usage/budget.js';
 import type { UsageMeter } from './usage/usage-meter.js';
+
+/** The operator's provider takes far more calls at once, so one blip there is many failures. */
+const FAILURES_TO_OPEN = { own: 5, operators: 20 };
+/** The request itself is at fault, so another model would be asked in vain. */
+const BAD_REQUEST = [400, 413, 422];
 
 /** The one way to call a model. */
 @Injectable()
 export class Models {
-  private readonly offline = new OfflineModel();
-  private readonly defaultProvider?: ChatProvider;
-  private readonly defaultModel: string;
+  private readonly breakers = new CircuitBreakers();
 
-  constructor({ models }: Config) {
-    this.defaultModel = models.defaultModel ?? OFFLINE;
-    this.defaultProvider = models.provider && new OpenAiProvider(models.provider, new Agent());
-  }
+  constructor(
+    private readonly router: ModelRouter,
+    private readonly budget: Budget,
+  ) {}
 
-  /** One call, never retried here. It throws `ModelError`, or the reason of `signal`. */
+  /**
+   * One call to the model, and to each fallback until one answers; never retried here. It throws
+   * `ModelError`, `ApiError` when the budget is spent, or the reason of `signal`.
+   */
   async complete(
     choice: ModelChoice,
     request: ChatRequest,
     { signal, meter }: { signal: AbortSignal; meter: UsageMeter },
   ): Promise<Completion> {
-    const model = choice.model ?? this.defaultModel;
-    const completion = await this.providerOf(model).complete({ ...choice, model }, request, signal);
-    meter.add(completion.model, completion.usage);
-    return completion;
+    const failures: ModelError[] = [];
+    for (const route of await this.router.routesOf(choice)) {
+      try {
+        const completion = await this.call(route, choice, request, signal);
+        const usage = priced(completion.usage, route.price);
+        meter.add(completion.model, usage);
+        this.budget.count(usage);
+        return { ...completion, usage };
+      } catch (error) {
+        if (signal.aborted || !(error instanceof ModelError)) throw error;
+        failures.push(error);
+        if (BAD_REQUEST.includes(error.status ?? 0)) break;
+      }
+    }
+    // If any of them may answer later, the caller should try again.
+    throw failures.reduce((first, next) => (!first.transient && next.transient ? next : first));
   }
 
-  private providerOf(model: string): ChatProvider {
-    const provider = model === OFFLINE ? this.offline : this.defaultProvider;
-    if (provider) return provider;
-    throw new ModelError(
-      'no_provider',
-      `No provider serves the model ${model}. Set LLM_BASE_URL, or use the model ${OFFLINE}.`,
-      { transient: false },
+  private async call(
+    { model, provider, price }: Route,
+    choice: ModelChoice,
+    request: ChatRequest,
+    signal: AbortSignal,
+  ): Promise<Completion> {
+    if (!provider) {
+      const message = `No provider serves the model ${model}. Add one at /api/providers, set LLM_BASE_URL, or use the model ${OFFLINE}.`;
+      throw new ModelError('no_provider', message, { transient: false });
+    }
+    const isOwn = provider.id !== null;
+    await this.budget.requireRoomForCall(isOwn || price ? undefined : model);
+    // Each workspace has circuits of its own, also for the provider that all of them share.
+    return this.breakers.call(
+      `${currentWorkspaceId()} ${provider.revision} ${model}`,
+      FAILURES_TO_OPEN[isOwn ? 'own' : 'operators'],
+      () => provider.chat.complete({ ...choice, model }, request, signal),
     );
   }
 }

@@ -5,7 +5,8 @@ import {
   PrimaryGeneratedColumn,
   UpdateDateColumn,
 } from 'typeorm';
-import type { Plan } from './plans/plans.js';
+import type { Limits, Plan } from './plans/plans.js';
+import type { WorkspaceSettings } from './workspace-settings.js';
 
 @Entity('workspaces')
 export class Workspace {
@@ -13,6 +14,11 @@ export class Workspace {
   @Column('text') name!: string;
   @Column('text') slug!: string;
   @Column('text') plan!: Plan;
+  @Column('jsonb') planLimits!: Partial<Limits>;
+  @Column('json') settings!: WorkspaceSettings;
+  @Column('text') clerkUserId!: string | null;
+  @Column('text') clerkOrgId!: string | null;
+  @Column('timestamptz') suspendedAt!: Date | null;
   @CreateDateColumn({ type: 'timestamptz' }) createdAt!: Date;
   @UpdateDateColumn({ type: 'timestamptz' }) updatedAt!: Date;
 }

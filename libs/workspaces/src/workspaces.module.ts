@@ -5,6 +5,7 @@ import { Credentials } from './access/credentials.across-workspaces.js';
 import { RequestContextGuard } from './access/request-context.guard.js';
 import { AdminWorkspacesController } from './admin-workspaces.controller.js';
 import { PlanLimits } from './plans/plan-limits.js';
+import { WorkspaceTerms } from './plans/workspace-terms.js';
 import { WorkspaceAdministration } from './workspace-administration.across-workspaces.js';
 
 @Module({
@@ -14,8 +15,9 @@ import { WorkspaceAdministration } from './workspace-administration.across-works
     { provide: APP_GUARD, useClass: RequestContextGuard },
     Credentials,
     PlanLimits,
+    WorkspaceTerms,
     WorkspaceAdministration,
   ],
-  exports: [PlanLimits, WorkspaceAdministration],
+  exports: [PlanLimits, WorkspaceTerms, WorkspaceAdministration],
 })
 export class WorkspacesModule {}

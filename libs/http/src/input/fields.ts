@@ -83,6 +83,15 @@ function isStorable(value: unknown): boolean {
   return typeof value === 'string' && !value.includes('\0') && value.isWellFormed();
 }
 
+function isDay(value: unknown): boolean {
+  return /^[1-9]\d{3}-\d\d-\d\d$/.test(String(value)) && check.isISO8601(value, { strict: true });
+}
+
+function isMoment(value: unknown): value is string {
+  const time = /^T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d)$/;
+  return typeof value === 'string' && isDay(value.slice(0, 10)) && time.test(value.slice(10));
+}
+
 /** Declares a field of a DTO once, for both class-validator and the OpenAPI document. */
 export const Field = {
   text: ({ min, max, pattern, ...rest }: TextOptions): PropertyDecorator =>
@@ -135,9 +144,31 @@ export const Field = {
   json: (options: Options = {}): PropertyDecorator =>
     declare({ ...options, schema: ANY_JSON, rules: () => [] }),
 
-  nested: (dto: Type<object>, options: Options = {}): PropertyDecorator =>
+  /** A moment in ISO 8601, with its offset. It arrives as a `Date`. */
+  time: (options: Options = {}): PropertyDecorator =>
     declare({
       ...options,
+      schema: { type: 'string', format: 'date-time' },
+      convert: (value) => (isMoment(value) ? new Date(value) : value),
+      rules: (each) => [rule('must be a time such as 2030-01-31T09:00:00Z', check.isDate, each)],
+    }),
+
+  /** A calendar day. It stays text. */
+  day: (options: Options = {}): PropertyDecorator =>
+    declare({
+      ...options,
+      schema: { type: 'string', format: 'date' },
+      rules: (each) => [rule('must be a day such as 2030-01-31', isDay, each)],
+    }),
+
+  /** With `shorthand`, a plain text stands for an object with only that field. */
+  nested: (
+    dto: Type<object>,
+    { shorthand, ...options }: Options & { readonly shorthand?: string } = {},
+  ): PropertyDecorator =>
+    declare({
+      ...options,
+      convert: (value) => (shorthand && typeof value === 'string' ? { [shorthand]: value } : value),
       schema: {},
       nested: dto,
       rules: (each) => [rule('must be an object', isRecord, each), check.ValidateNested()],

@@ -18,8 +18,8 @@ function pathTo(parent: string, key: string): string {
 
 function converted(spec: FieldSpec, value: unknown, path: string): unknown {
   const one = (item: unknown, at: string): unknown => {
-    if (spec.nested) return isRecord(item) ? instanceOf(spec.nested, item, at) : item;
-    return spec.convert ? spec.convert(item) : item;
+    const given = spec.convert ? spec.convert(item) : item;
+    return spec.nested && isRecord(given) ? instanceOf(spec.nested, given, at) : given;
   };
   if (!spec.list || !Array.isArray(value)) return one(value, path);
   if (value.length > spec.list.max) {

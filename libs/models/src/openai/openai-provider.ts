@@ -1,23 +1,34 @@
+import { LRUCache } from 'lru-cache';
 import type { Dispatcher } from 'undici';
+import { OutboundRefused } from '#outbound';
 import type { ChatProvider, ChatRequest, Completion, ModelChoice } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import { completionOf, refusalOf } from './read-answer.js';
 
 const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
+const MAX_REMEMBERED_MODELS = 100;
 
 interface Endpoint {
   /** It ends in `/v1`, or whatever the provider has in its place. */
   readonly baseUrl: string;
   readonly apiKey?: string;
+  /** Gives up on a call sooner than its caller would, which leaves time for a fallback. */
+  readonly timeoutSeconds?: number;
 }
 
-function bodyOf({ model, temperature, max_tokens }: ModelChoice, request: ChatRequest): string {
+type LimitField = 'max_tokens' | 'max_completion_tokens';
+
+function bodyOf(
+  { model, temperature, max_tokens }: ModelChoice,
+  request: ChatRequest,
+  limitField: LimitField,
+): string {
   const { messages, tools = [], mustAnswer, responseSchema: schema } = request;
   return JSON.stringify({
     model,
     messages,
     temperature,
-    max_tokens,
+    [limitField]: max_tokens,
     ...(tools.length > 0 && {
       tools: tools.map(({ name, description, parameters }) => ({
         type: 'function',
@@ -46,11 +57,33 @@ async function textOf(body: AsyncIterable<Buffer>): Promise<string> {
   return Buffer.concat(parts).toString('utf8');
 }
 
+function asksForNewLimitField(error: unknown): boolean {
+  return (
+    error instanceof ModelError &&
+    error.status === 400 &&
+    error.message.includes('max_completion_tokens')
+  );
+}
+
+function failureOf(error: unknown): ModelError {
+  if (error instanceof ModelError) return error;
+  if (error instanceof OutboundRefused) {
+    return new ModelError(error.code, error.message, { transient: false });
+  }
+  const { code = 'no answer' } = error as NodeJS.ErrnoException;
+  if (/^UND_ERR_(HEADERS|BODY)_TIMEOUT$/.test(code)) {
+    return new ModelError('timeout', 'The provider did not answer in time.', { transient: true });
+  }
+  const message = `The provider could not be reached (${code}).`;
+  return new ModelError('provider_unreachable', message, { transient: true });
+}
+
 /** Any provider that speaks OpenAI's chat completions protocol. */
 export class OpenAiProvider implements ChatProvider {
   private readonly origin: string;
   private readonly path: string;
   private readonly headers: Record<string, string> = { 'content-type': 'application/json' };
+  private readonly limitFields = new LRUCache<string, LimitField>({ max: MAX_REMEMBERED_MODELS });
 
   constructor(
     private readonly endpoint: Endpoint,
@@ -62,33 +95,44 @@ export class OpenAiProvider implements ChatProvider {
     if (endpoint.apiKey) this.headers.authorization = `Bearer ${endpoint.apiKey}`;
   }
 
+  /** Most providers know only `max_tokens`. A model that refuses it gets the newer name from then on. */
   async complete(
     choice: ModelChoice & { model: string },
     request: ChatRequest,
     signal: AbortSignal,
   ): Promise<Completion> {
-    const { origin, path, headers } = this;
-    const body = bodyOf(choice, request);
+    const { model } = choice;
+    const limitField = this.limitFields.get(model) ?? 'max_tokens';
     try {
-      // The caller's signal is the only time limit, so that its setting is the one that applies.
-      const limits = { signal, headersTimeout: 0, bodyTimeout: 0 };
+      return completionOf(model, await this.post(bodyOf(choice, request, limitField), signal));
+    } catch (error) {
+      if (limitField !== 'max_tokens' || !asksForNewLimitField(error)) throw error;
+      this.limitFields.set(model, 'max_completion_tokens');
+      return this.complete(choice, request, signal);
+    }
+  }
+
+  private async post(body: string, signal: AbortSignal): Promise<string> {
+    const { origin, path, headers } = this;
+    // With 0 the caller's signal is the only time limit, so that its setting is the one that applies.
+    const patience = (this.endpoint.timeoutSeconds ?? 0) * 1000;
+    try {
       const answer = await this.dispatcher.request({
         method: 'POST',
         origin,
         path,
         headers,
         body,
-        ...limits,
+        signal,
+        headersTimeout: patience,
+        bodyTimeout: patience,
       });
       const text = await textOf(answer.body);
-      if (answer.statusCode === 200) return completionOf(choice.model, text);
+      if (answer.statusCode === 200) return text;
       throw refusalOf(answer, text, this.endpoint.apiKey);
     } catch (error) {
       signal.throwIfAborted();
-      if (error instanceof ModelError) throw error;
-      const { code = 'no answer' } = error as NodeJS.ErrnoException;
-      const message = `The provider could not be reached (${code}).`;
-      throw new ModelError('provider_unreachable', message, { transient: true });
+      throw failureOf(error);
     }
   }
 }

@@ -86,6 +86,7 @@ export function refusalOf(
     'provider_error',
     `The provider answered ${status}${reason ? `: ${reason.slice(0, MAX_QUOTED_CHARACTERS)}` : '.'}`,
     {
+      status,
       transient: status === 408 || status === 429 || status >= 500,
       retryAfterMs: retryAfterMsOf(headers['retry-after']),
     },

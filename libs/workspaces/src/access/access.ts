@@ -4,7 +4,7 @@ import type { Role } from '#context';
 
 export const ACCESS = Symbol('access');
 
-export type Access = 'public' | 'operator' | Role;
+export type Access = 'public' | 'operator' | 'platform_admin' | Role;
 
 function mark(access: Access): MethodDecorator {
   return applyDecorators(
@@ -22,6 +22,11 @@ export function Requires(role: Role): MethodDecorator {
 /** For the operator's key. The route runs in no workspace. */
 export function OperatorOnly(): MethodDecorator {
   return mark('operator');
+}
+
+/** For the operator's key and the users whom the operator has named. It runs in no workspace. */
+export function PlatformAdmin(): MethodDecorator {
+  return mark('platform_admin');
 }
 
 /** Needs no key, and runs in no workspace. */

@@ -35,14 +35,14 @@ export class RequestContextGuard implements CanActivate {
     const request = execution.switchToHttp().getRequest<FastifyRequest>();
     const key = keyOf(request);
     const isOperator = isSameSecret(key, this.keys.admin);
-    if (isOperator && access === 'operator') return true;
+    if (isOperator && (access === 'operator' || access === 'platform_admin')) return true;
 
     const context = isOperator ? await this.operatorContext(request) : await this.keyContext(key);
     execution
       .switchToHttp()
       .getResponse<FastifyReply>()
       .header('x-workspace-id', context.workspaceId);
-    if (access === 'operator') {
+    if (access === 'operator' || access === 'platform_admin') {
       throw new ApiError('permission_denied', "This route needs the operator's key.");
     }
     if (!holdsRole(context.role, access)) {

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { currentWorkspaceId } from '#context';
 import { sql, type Transaction } from '#database';
 import { ApiError } from '#http';
-import { type Plan, PLANS } from './plans.js';
+import { limitsOf, type Subscription } from './plans.js';
 
-type Counted = 'agents' | 'recipes' | 'documents';
+type Counted = 'agents' | 'recipes' | 'documents' | 'members' | 'api_keys' | 'providers';
 
 @Injectable()
 export class PlanLimits {
@@ -13,14 +14,15 @@ export class PlanLimits {
     transaction: Transaction,
     count: () => Promise<number>,
   ): Promise<void> {
-    const [workspace] = await transaction.query(sql<{ plan: Plan }>`SELECT plan FROM workspaces`);
-    const limit = workspace ? PLANS[workspace.plan][`max_${what}`] : null;
+    const [workspace] = await transaction.query(sql<Subscription>`
+      SELECT plan, plan_limits FROM workspaces WHERE id = ${currentWorkspaceId()}`);
+    const limit = workspace ? limitsOf(workspace)[`max_${what}`] : null;
     if (limit === null) return;
     await transaction.lock(`count of ${what}`);
     if ((await count()) < limit) return;
     throw new ApiError(
       'plan_limit_reached',
-      `The plan allows ${limit} ${what}. Delete one, or ask the operator for a larger plan.`,
+      `The plan allows ${limit} ${what.replace('api_', 'API ')}. Remove one, or ask the operator for a larger plan.`,
     );
   }
 }

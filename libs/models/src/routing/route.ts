@@ -1,0 +1,18 @@
+import type { Price } from '../catalog/price.js';
+import type { ChatProvider } from '../chat.js';
+
+export interface ProviderClient {
+  /** Null for the operator's provider, and for the offline model. */
+  readonly id: number | null;
+  /** Changes with each edit, so that a provider that was put right starts with a clean record. */
+  readonly revision: string;
+  readonly models: ReadonlyMap<string, Partial<Price>>;
+  readonly chat: ChatProvider;
+}
+
+/** A model, who serves it if anybody does, and its price there if that is known. */
+export interface Route {
+  readonly model: string;
+  readonly provider?: ProviderClient;
+  readonly price?: Price;
+}

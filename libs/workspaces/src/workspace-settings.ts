@@ -1,0 +1,16 @@
+import { Field } from '#http';
+
+/**
+ * What a workspace's admins may set. A field added here is validated, stored and shown, and can be
+ * read from `WorkspaceTerms`. In a `PUT`, null unsets one.
+ */
+export class WorkspaceSettings {
+  @Field.text({
+    min: 1,
+    max: 200,
+    optional: true,
+    nullable: true,
+    description: 'The model of agents that name none.',
+  })
+  default_model?: string | null;
+}
