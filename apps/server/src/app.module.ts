@@ -1,7 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { Config } from '#config';
 import { Connections, DatabaseModule } from '#database';
-import { PublicAddress } from '#http';
+import { EventStreams, PublicAddress } from '#http';
 import { Logger } from '#logging';
 import { QueueModule } from '#queue';
 import { InstallationKeys, SecretBox } from '#secrets';
@@ -31,6 +31,7 @@ export class AppModule {
       { provide: SecretBox, useValue: new SecretBox(keys.secret) },
       { provide: Logger, useValue: logger },
       { provide: Connections, useValue: connections },
+      EventStreams,
       PublicAddress,
     ];
     return { module: AppModule, global: true, providers, exports: providers };

@@ -1,5 +1,7 @@
 export { ApiError, invalidRequest, notFound } from './api-error.js';
 export type { ErrorCode } from './api-error.js';
+export { EventStreams } from './event-streams.js';
+export type { EventStream } from './event-streams.js';
 export { IdPipe } from './id.pipe.js';
 export { Field, partialOf } from './input/fields.js';
 export { parseJsonBody } from './input/json-body.js';

@@ -1,3 +1,4 @@
+export { Housekeeping } from './housekeeping.across-workspaces.js';
 export { Jobs } from './jobs.js';
 export { JobQueue } from './job-queue.js';
 export type { JobKind, JobRow } from './job-kind.js';

@@ -1,0 +1,11 @@
+export const EVENT_TYPES = [
+  'execution.completed',
+  'execution.failed',
+  'execution.cancelled',
+  'execution.waiting',
+  'execution.low_quality',
+  'document.processed',
+  'document.failed',
+] as const;
+
+export type EventType = (typeof EVENT_TYPES)[number];

@@ -1,0 +1,84 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
+import { currentWorkspaceId } from '#context';
+import { stringifyJson } from '#json';
+import { Logger } from '#logging';
+import { ApiError } from './api-error.js';
+
+const HEARTBEAT_MILLISECONDS = 15_000;
+const MAX_STREAMS_PER_WORKSPACE = 500;
+
+export interface EventStream {
+  /** Aborts when the client has gone. */
+  readonly signal: AbortSignal;
+  /** Settles when the client can take more. */
+  send(event: { id?: number; event?: string; data: unknown }): Promise<void>;
+  /** Says that nothing more will come. A stream that closes without it is to be resumed. */
+  finish(): void;
+}
+
+/** The one way to answer with server-sent events. */
+@Injectable()
+export class EventStreams {
+  private readonly counts = new Map<string, number>();
+
+  constructor(private readonly logger: Logger) {}
+
+  /** Keeps the stream open until `produce` settles. If that fails, the error is the last event. */
+  async open(reply: FastifyReply, produce: (stream: EventStream) => Promise<void>): Promise<void> {
+    const workspaceId = currentWorkspaceId();
+    if ((this.counts.get(workspaceId) ?? 0) >= MAX_STREAMS_PER_WORKSPACE) {
+      const message = `This workspace has ${MAX_STREAMS_PER_WORKSPACE} streams open. Close some.`;
+      throw new ApiError('capacity_exceeded', message, { retryAfterSeconds: 5 });
+    }
+    this.count(workspaceId, 1);
+    const body = new PassThrough();
+    const gone = new AbortController();
+    body.once('close', () => gone.abort());
+    if (reply.raw.destroyed) body.destroy();
+    const stream = streamOver(body, gone.signal);
+    const beat = (): boolean => body.writable && body.write(': keep-alive\n\n');
+    const heartbeat = setInterval(beat, HEARTBEAT_MILLISECONDS);
+    reply.headers({ 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
+    reply.type('text/event-stream; charset=utf-8').send(body);
+    beat();
+    try {
+      await produce(stream);
+    } catch (error) {
+      if (gone.signal.aborted) return;
+      const requestId = reply.request.id;
+      if (!(error instanceof ApiError))
+        this.logger.error({ err: error, request_id: requestId }, 'stream failed');
+      const refusal =
+        error instanceof ApiError
+          ? error
+          : new ApiError('internal_error', 'The stream broke off. Open it again.');
+      body.write(`event: error\ndata: ${stringifyJson(refusal.bodyFor(requestId))}\n\n`);
+      stream.finish();
+    } finally {
+      clearInterval(heartbeat);
+      this.count(workspaceId, -1);
+      body.end();
+    }
+  }
+
+  private count(workspaceId: string, change: number): void {
+    const count = (this.counts.get(workspaceId) ?? 0) + change;
+    if (count === 0) this.counts.delete(workspaceId);
+    else this.counts.set(workspaceId, count);
+  }
+}
+
+function streamOver(body: PassThrough, signal: AbortSignal): EventStream {
+  return {
+    signal,
+    async send({ id, event, data }) {
+      const head = (id === undefined ? '' : `id: ${id}\n`) + (event ? `event: ${event}\n` : '');
+      if (!body.write(`${head}data: ${stringifyJson(data)}\n\n`))
+        await once(body, 'drain', { signal });
+    },
+    finish: () => void body.write('data: [DONE]\n\n'),
+  };
+}

@@ -1,0 +1,22 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+import { until } from './until.js';
+
+/** A tenant's own server for outbound webhooks, on loopback, for one test. It answers `status`. */
+export async function startReceiver() {
+  const receiver = {
+    status: 204,
+    requests: [],
+    untilSent: (count) => until(() => receiver.requests.length >= count && receiver.requests),
+  };
+  const server = createServer(async (request, response) => {
+    const body = await text(request);
+    receiver.requests.push({ headers: request.headers, body, event: JSON.parse(body) });
+    response.writeHead(receiver.status, { location: '/moved' }).end();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  return Object.assign(receiver, { url: `http://127.0.0.1:${server.address().port}/hook` });
+}
