@@ -1,7 +1,7 @@
 import { Field, PageQuery, partialOf } from '#http';
 import { AGENT_STATUSES, AGENT_TYPES, type AgentStatus } from './agent.entity.js';
 
-export class CreateAgentDto {
+export class AgentFields {
   @Field.text({ min: 1, max: 200, description: 'Unique in the workspace.' })
   name!: string;
 
@@ -11,11 +11,13 @@ export class CreateAgentDto {
   @Field.text({ min: 0, max: 2000, optional: true })
   description?: string;
 
-  @Field.record({ optional: true, description: 'Your own data about the agent, kept as given.' })
-  configuration?: object;
-
   @Field.text({ min: 1, max: 64, list: { max: 50 }, optional: true })
   tags?: string[];
+}
+
+export class CreateAgentDto extends AgentFields {
+  @Field.record({ optional: true, description: 'Your own data about the agent, kept as given.' })
+  configuration?: object;
 }
 
 export class UpdateAgentDto extends partialOf(CreateAgentDto) {

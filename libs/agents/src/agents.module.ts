@@ -5,12 +5,13 @@ import { WorkspacesModule } from '#workspaces';
 import { AgentRoster } from './agent-roster.js';
 import { AgentsController } from './agents.controller.js';
 import { Agents } from './agents.js';
+import { AgentCopies } from './copies/agent-copies.js';
 import { AgentRuntime } from './runtime/agent-runtime.js';
 
 @Module({
   imports: [ModelsModule, ToolsModule, WorkspacesModule],
   controllers: [AgentsController],
-  providers: [Agents, AgentRoster, AgentRuntime],
-  exports: [Agents, AgentRoster, AgentRuntime],
+  providers: [Agents, AgentCopies, AgentRoster, AgentRuntime],
+  exports: [Agents, AgentCopies, AgentRoster, AgentRuntime],
 })
 export class AgentsModule {}

@@ -26,6 +26,10 @@ function explainTakenName(error: unknown): never {
   throw new ApiError('conflict', 'Another agent has this name. Choose another.', { param: 'name' });
 }
 
+export function withoutNulls(settings: object): Agent['modelConfig'] {
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null));
+}
+
 @Injectable()
 export class Agents {
   private readonly dependents: AgentDependents[] = [];
@@ -42,12 +46,19 @@ export class Agents {
   }
 
   create({ agent_type: agentType, ...fields }: CreateAgentDto): Promise<AgentView> {
-    return this.database.transaction(async (transaction) => {
-      const agents = transaction.repository(Agent);
-      await this.plan.requireRoomFor('agents', transaction, () => agents.count());
-      await agents.insert({ ...fields, agentType }).catch(explainTakenName);
-      return agentView(await agents.findOneByOrFail({ name: fields.name }));
-    });
+    return this.database.transaction(async (transaction) =>
+      agentView(await this.insertIn(transaction, { ...fields, agentType })),
+    );
+  }
+
+  async insertIn(
+    transaction: Transaction,
+    fields: Partial<Agent> & Pick<Agent, 'name'>,
+  ): Promise<Agent> {
+    const agents = transaction.repository(Agent);
+    await this.plan.requireRoomFor('agents', transaction, () => agents.count());
+    await agents.insert(fields).catch(explainTakenName);
+    return agents.findOneByOrFail({ name: fields.name });
   }
 
   async list(query: AgentQuery): Promise<Page<AgentView>> {
@@ -75,10 +86,9 @@ export class Agents {
   }
 
   setModel(id: number, changes: ModelConfigDto): Promise<AgentView> {
-    return this.change(id, ({ modelConfig }) => {
-      const settings = Object.entries({ ...modelConfig, ...changes });
-      return { modelConfig: Object.fromEntries(settings.filter(([, value]) => value !== null)) };
-    }).catch((error: unknown) => {
+    return this.change(id, ({ modelConfig }) => ({
+      modelConfig: withoutNulls({ ...modelConfig, ...changes }),
+    })).catch((error: unknown) => {
       if (violatedConstraint(error) !== 'agents_provider_known') throw error;
       throw invalidRequest('provider_id', 'names no provider. See GET /api/providers');
     });

@@ -7,7 +7,7 @@ import type { ScheduleDto } from './schedule.dto.js';
 
 /** What a recipe shows of how it is started. */
 export class ScheduleFields {
-  @ApiProperty({ type: Object }) schedule_config!: object;
+  @ApiProperty({ type: Object }) schedule_config!: { type: string } & Record<string, unknown>;
   @ApiNullable(String, 'Not shown to viewers, because it starts runs.') webhook_url!: string | null;
 }
 
@@ -20,6 +20,11 @@ export interface Scheduler {
     transaction: Transaction,
   ): Promise<void>;
   remove(recipeId: number, transaction: Transaction): Promise<void>;
+  /** The schedule as it may leave the workspace, and what is left to do where it arrives. */
+  portable(
+    recipeId: number,
+    transaction: Transaction,
+  ): Promise<{ schedule_config: ScheduleDto; warnings: string[] }>;
   /** Reads them all at once, and answers with a way to look each up. */
   describe(
     recipeIds: readonly number[],

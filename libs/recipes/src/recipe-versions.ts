@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Caches, Database, json, sql, type Statement, type Transaction } from '#database';
 import type { WorkspaceCache } from '#database';
-import { notFound } from '#http';
+import { notFound, type Page, pageOf, type PageQuery } from '#http';
 import type { RecipeDefinition } from './definition/definition.dto.js';
 import { RecipePlan } from './definition/recipe-plan.js';
+import type { RecipeVersionView } from './recipe-version.view.js';
 import type { Recipe } from './recipe.entity.js';
 
 export interface RecipeVersion {
@@ -11,6 +12,10 @@ export interface RecipeVersion {
   readonly version: number;
   readonly plan: RecipePlan;
 }
+
+type StoredVersion = Omit<RecipeVersionView, keyof RecipeDefinition> & {
+  definition: RecipeDefinition;
+};
 
 /** A path names a recipe by its integer id or by its `template_id`. */
 function named(name: string): Statement {
@@ -51,6 +56,20 @@ export class RecipeVersions {
       if (!row) throw notFound('recipe', recipeId);
       return { recipeId, version, plan: new RecipePlan(row.definition) };
     });
+  }
+
+  /** Newest first. */
+  async list(name: string, query: PageQuery): Promise<Page<RecipeVersionView>> {
+    const ofRecipe = sql`FROM recipe_versions WHERE recipe_id = ${await this.idOf(name)}`;
+    const { skip, take } = query.window;
+    const [rows, [counted]] = await Promise.all([
+      this.database.query(sql<StoredVersion>`
+        SELECT recipe_id, version, name, description, definition, created_at ${ofRecipe}
+        ORDER BY version DESC OFFSET ${skip} LIMIT ${take}`),
+      this.database.query(sql<{ count: number }>`SELECT count(*) ${ofRecipe}`),
+    ]);
+    const items = rows.map(({ definition, ...version }) => ({ ...version, ...definition }));
+    return pageOf(query, items, counted?.count ?? 0);
   }
 
   async add(recipe: Recipe, definition: RecipeDefinition, transaction: Transaction): Promise<void> {

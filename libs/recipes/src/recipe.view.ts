@@ -1,23 +1,30 @@
-import { ApiProperty } from '@nestjs/swagger';
-import { ApiNullable } from '#http';
-import { ExecutionConfig, type RecipeDefinition, StepDto } from './definition/definition.dto.js';
+import { ApiProperty, IntersectionType } from '@nestjs/swagger';
+import { complexityOf, longestRunOf } from './definition/estimates.js';
+import type { RecipeDefinition } from './definition/definition.dto.js';
+import { LearningData } from './learning-data.js';
+import { VersionedFields } from './recipe-version.view.js';
 import { ScheduleFields } from './recipe-schedules.js';
 import type { Recipe } from './recipe.entity.js';
 
-export class RecipeView extends ScheduleFields {
+export class RecipeView extends IntersectionType(VersionedFields, ScheduleFields) {
   @ApiProperty() id!: number;
   @ApiProperty() workspace_id!: string;
   @ApiProperty() template_id!: string;
-  @ApiProperty() name!: string;
-  @ApiProperty() description!: string;
-  @ApiProperty() version!: number;
   @ApiProperty({ description: 'Provided by the platform, and read-only.' }) is_system!: boolean;
-  @ApiNullable(Object) inputs!: object | null;
-  @ApiNullable(Object) outputs!: object | null;
-  @ApiProperty({ type: [StepDto] }) steps!: StepDto[];
-  @ApiProperty() execution_config!: ExecutionConfig;
+  @ApiProperty({ description: 'From 0 to 100.' }) complexity_score!: number;
+  @ApiProperty() complexity_level!: string;
+  @ApiProperty({ description: 'If every step takes its whole time-out, once.' })
+  max_duration_seconds!: number;
   @ApiProperty() created_at!: Date;
   @ApiProperty() updated_at!: Date;
+}
+
+export class RecipeDetailView extends RecipeView {
+  @ApiProperty() learning_data!: LearningData;
+}
+
+export class ImportedRecipeView extends RecipeView {
+  @ApiProperty({ type: [String], description: 'What is left to do.' }) warnings!: string[];
 }
 
 export function recipeView(
@@ -35,6 +42,8 @@ export function recipeView(
     is_system: recipe.isSystem,
     ...definition,
     ...schedule,
+    ...complexityOf(definition, schedule.schedule_config.type),
+    max_duration_seconds: longestRunOf(definition),
     created_at: recipe.createdAt,
     updated_at: recipe.updatedAt,
   };

@@ -3,13 +3,18 @@ import { ApiTags } from '@nestjs/swagger';
 import { Answers, type Page, PageQuery } from '#http';
 import { Requires } from '#workspaces';
 import { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
-import { RecipeView } from './recipe.view.js';
+import { RecipeVersionView } from './recipe-version.view.js';
+import { RecipeVersions } from './recipe-versions.js';
+import { RecipeDetailView, RecipeView } from './recipe.view.js';
 import { Recipes } from './recipes.js';
 
 @ApiTags('Recipes')
 @Controller('api/workflow-recipes')
 export class RecipesController {
-  constructor(private readonly recipes: Recipes) {}
+  constructor(
+    private readonly recipes: Recipes,
+    private readonly versions: RecipeVersions,
+  ) {}
 
   @Post()
   @Requires('editor')
@@ -27,9 +32,19 @@ export class RecipesController {
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, 'Read a recipe, by id or template_id', RecipeView)
-  get(@Param('id') id: string): Promise<RecipeView> {
+  @Answers(200, 'Read a recipe, by id or template_id', RecipeDetailView)
+  get(@Param('id') id: string): Promise<RecipeDetailView> {
     return this.recipes.get(id);
+  }
+
+  @Get(':id/versions')
+  @Requires('viewer')
+  @Answers(200, "List a recipe's versions, newest first", { pageOf: RecipeVersionView })
+  listVersions(
+    @Param('id') id: string,
+    @Query() query: PageQuery,
+  ): Promise<Page<RecipeVersionView>> {
+    return this.versions.list(id, query);
   }
 
   @Put(':id')

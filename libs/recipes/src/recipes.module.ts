@@ -1,6 +1,8 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents';
 import { WorkspacesModule } from '#workspaces';
+import { RecipeFilesController } from './files/recipe-files.controller.js';
+import { RecipeFiles } from './files/recipe-files.js';
 import { RecipeSchedules } from './recipe-schedules.js';
 import { RecipeVersions } from './recipe-versions.js';
 import { RecipesController } from './recipes.controller.js';
@@ -8,8 +10,8 @@ import { Recipes } from './recipes.js';
 
 @Module({
   imports: [AgentsModule, WorkspacesModule],
-  controllers: [RecipesController],
-  providers: [Recipes, RecipeVersions, RecipeSchedules],
-  exports: [Recipes, RecipeVersions, RecipeSchedules],
+  controllers: [RecipesController, RecipeFilesController],
+  providers: [Recipes, RecipeFiles, RecipeVersions, RecipeSchedules],
+  exports: [Recipes, RecipeFiles, RecipeVersions, RecipeSchedules],
 })
 export class RecipesModule {}

@@ -1,17 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { ArrayContains } from 'typeorm';
 import { type AgentDependents, AgentRoster, Agents } from '#agents';
+import { currentContext } from '#context';
 import { Database, type Transaction, violatedConstraint } from '#database';
 import { ApiError, invalidRequest, notFound, type Page, pageOf, type PageQuery } from '#http';
 import { uniqueSlugOf } from '#text';
 import { PlanLimits } from '#workspaces';
 import { ExecutionConfig, type RecipeDefinition } from './definition/definition.dto.js';
 import { RecipePlan } from './definition/recipe-plan.js';
+import type { Learner } from './learning-data.js';
 import { RecipeSchedules } from './recipe-schedules.js';
 import { RecipeVersions } from './recipe-versions.js';
 import type { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
 import { Recipe } from './recipe.entity.js';
-import { type RecipeView, recipeView } from './recipe.view.js';
+import { type RecipeDetailView, type RecipeView, recipeView } from './recipe.view.js';
 
 const EMPTY: RecipeDefinition = {
   inputs: null,
@@ -32,8 +34,14 @@ function explainTakenId(error: unknown): never {
   throw new ApiError('conflict', message, { param: 'template_id' });
 }
 
+function requireOperator(message: string): void {
+  if (currentContext().actor.type !== 'operator') throw new ApiError('permission_denied', message);
+}
+
 @Injectable()
 export class Recipes implements AgentDependents {
+  private learner?: Learner;
+
   constructor(
     private readonly database: Database,
     private readonly versions: RecipeVersions,
@@ -43,6 +51,10 @@ export class Recipes implements AgentDependents {
     agents: Agents,
   ) {
     agents.register(this);
+  }
+
+  registerLearner(learner: Learner): void {
+    this.learner = learner;
   }
 
   create(fields: CreateRecipeDto): Promise<RecipeView> {
@@ -66,9 +78,13 @@ export class Recipes implements AgentDependents {
     });
   }
 
-  async get(name: string): Promise<RecipeView> {
-    const id = await this.versions.idOf(name);
-    return this.database.transaction((transaction) => this.view(id, transaction));
+  async get(name: string): Promise<RecipeDetailView> {
+    if (!this.learner) throw new Error('No learner has registered.');
+    const current = await this.versions.current(name);
+    const view = await this.database.transaction((transaction) =>
+      this.view(current.recipeId, transaction),
+    );
+    return { ...view, learning_data: await this.learner.learn(current) };
   }
 
   async update(name: string, changes: UpdateRecipeDto): Promise<RecipeView> {
@@ -97,12 +113,25 @@ export class Recipes implements AgentDependents {
     return recipes.map(({ name }) => `the recipe "${name}"`);
   }
 
+  async view(id: number, transaction: Transaction): Promise<RecipeView> {
+    const recipe = await transaction.repository(Recipe).findOneBy({ id });
+    if (!recipe) throw notFound('recipe', id);
+    return (await this.viewer([recipe], transaction))(recipe);
+  }
+
   private async save(
     recipe: Recipe,
     definition: RecipeDefinition,
-    { name, description, template_id: templateId, schedule_config }: UpdateRecipeDto,
+    {
+      name,
+      description,
+      template_id: templateId,
+      is_system: isSystem,
+      schedule_config,
+    }: UpdateRecipeDto,
     transaction: Transaction,
   ): Promise<RecipeView> {
+    if (isSystem) requireOperator('Only the operator makes a system recipe. Leave is_system out.');
     const plan = new RecipePlan(definition);
     const known = await this.roster.hold(plan.agentIds, transaction);
     const stranger = plan.steps.find(({ settings }) => !known.has(settings.agent_id));
@@ -111,7 +140,7 @@ export class Recipes implements AgentDependents {
 
     const recipes = transaction.repository(Recipe);
     const version = recipe.version + 1;
-    recipes.merge(recipe, { name, description, templateId, version });
+    recipes.merge(recipe, { name, description, templateId, isSystem, version });
     recipe.agentIds = [...plan.agentIds];
     await recipes.save(recipe).catch(explainTakenId);
     await this.versions.add(recipe, definition, transaction);
@@ -125,17 +154,8 @@ export class Recipes implements AgentDependents {
       .repository(Recipe)
       .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });
     if (!recipe) throw notFound('recipe', id);
-    if (!recipe.isSystem) return recipe;
-    throw new ApiError(
-      'permission_denied',
-      'A system recipe is read-only. Export and import a copy.',
-    );
-  }
-
-  private async view(id: number, transaction: Transaction): Promise<RecipeView> {
-    const recipe = await transaction.repository(Recipe).findOneBy({ id });
-    if (!recipe) throw notFound('recipe', id);
-    return (await this.viewer([recipe], transaction))(recipe);
+    if (recipe.isSystem) requireOperator('A system recipe is read-only. Export and import a copy.');
+    return recipe;
   }
 
   private async viewer(

@@ -40,6 +40,16 @@ export class RecipeTriggers implements Scheduler {
     await transaction.query(sql`DELETE FROM recipe_triggers WHERE recipe_id = ${recipeId}`);
   }
 
+  async portable(
+    recipeId: number,
+    transaction: Transaction,
+  ): Promise<{ schedule_config: ScheduleDto; warnings: string[] }> {
+    const hasWebhook = (await this.webhookIdsOf([recipeId], transaction)).has(recipeId);
+    if (!hasWebhook) return { schedule_config: { type: 'manual' }, warnings: [] };
+    const warnings = ['The copy has a new webhook_url. Give it to the sender.'];
+    return { schedule_config: { type: 'trigger' }, warnings };
+  }
+
   async describe(
     recipeIds: readonly number[],
     transaction: Transaction,

@@ -59,6 +59,25 @@ function parseCondition(
   throw invalidRequest(`${param}.path`, 'must start with input, steps or previous_output');
 }
 
+/** The steps and their dependencies, without their schemas, which are slow to compile. */
+export function plannedStepsOf(definition: RecipeDefinition): PlannedStep[] {
+  const properties = definition.inputs?.properties;
+  const declared = new Set(isRecord(properties) ? Object.keys(properties) : []);
+  const parsed = definition.steps.map((settings, index): ParsedStep => {
+    const param = `steps[${index}]`;
+    return {
+      id: settings.step_id,
+      param,
+      settings,
+      template: withReferences(`${param}.prompt_template`, () =>
+        parseTemplate(settings.prompt_template, declared),
+      ),
+      when: settings.when ? parseCondition(settings.when, `${param}.when`, declared) : undefined,
+    };
+  });
+  return linkSteps(parsed, definition.execution_config.mode);
+}
+
 /** A definition made ready to run. Making one checks it, and refuses it naming the field. */
 export class RecipePlan {
   readonly config: ExecutionConfig;
@@ -72,22 +91,10 @@ export class RecipePlan {
     this.config = definition.execution_config;
     this.inputs = schemaOf(definition.inputs, 'inputs');
     this.outputs = schemaOf(definition.outputs, 'outputs');
-    const properties = definition.inputs?.properties;
-    const declared = new Set(isRecord(properties) ? Object.keys(properties) : []);
-    const parsed = definition.steps.map((settings, index): ParsedStep => {
-      const param = `steps[${index}]`;
-      return {
-        id: settings.step_id,
-        param,
-        settings,
-        template: withReferences(`${param}.prompt_template`, () =>
-          parseTemplate(settings.prompt_template, declared),
-        ),
-        outputSchema: schemaOf(settings.output_schema, `${param}.output_schema`),
-        when: settings.when ? parseCondition(settings.when, `${param}.when`, declared) : undefined,
-      };
-    });
-    this.steps = linkSteps(parsed, this.config.mode);
+    this.steps = plannedStepsOf(definition).map((step) => ({
+      ...step,
+      outputSchema: schemaOf(step.settings.output_schema, `${step.param}.output_schema`),
+    }));
     this.agentIds = [...new Set(definition.steps.map((step) => step.agent_id))];
   }
 }
