@@ -116,3 +116,68 @@ describe('templates', () => {
     ]);
   });
 });
+
+describe('export and import', () => {
+  async function exported() {
+    const agent = await acme.agent({
+      persona: 'Be brief.',
+      tools: ['search_documents'],
+      model: { temperature: 0.2 },
+      configuration: { token: 'private-marker' },
+    });
+    const recipe = await acme.recipe([{ prompt_template: 'travelled', agent_id: agent.id }], {
+      execution_config: { max_retries: 4 },
+      schedule_config: { type: 'trigger' },
+    });
+    return { recipe, agent, file: await acme.get(`${RECIPES}/${recipe.id}/export`) };
+  }
+
+  it('moves a recipe with its agents and no secret to a workspace where it runs', async () => {
+    const { recipe, file } = await exported();
+    const other = await galley.newWorkspace();
+    const copy = await other.post(`${RECIPES}/import`, file);
+
+    for (const secret of ['private-marker', recipe.schedule_config.webhook_id, acme.id]) {
+      expect(JSON.stringify([file, copy])).not.toContain(secret);
+    }
+    expect(copy).toMatchObject({ name: recipe.name, execution_config: recipe.execution_config });
+    expect(copy.warnings.join()).toMatch(/configuration.*webhook/);
+    expect((await other.run(copy)).status).toBe('completed');
+    expect(model.callsFor('travelled')[0].body).toMatchObject({
+      temperature: 0.2,
+      messages: [{ content: 'Be brief.' }, {}],
+      tools: [{ function: { name: 'search_documents' } }],
+    });
+  });
+
+  it('names copies apart, reads a file saved on Windows, and leaves nothing of a bad one', async () => {
+    const { agent, file } = await exported();
+    const other = await galley.newWorkspace();
+    const saved = `\ufeff${JSON.stringify(file, null, 2).replaceAll('\n', '\r\n')}`;
+    for (const body of [file, saved, Buffer.from(saved, 'utf16le')])
+      await other.post(`${RECIPES}/import`, body);
+    file.recipe.steps[0].pass_to = 'nowhere';
+
+    expect((await other.refusal('POST', `${RECIPES}/import`, file)).message).toContain('nowhere');
+    expect((await other.get('/api/agents')).items.map(({ name }) => name)).toEqual(
+      ['', '-copy', '-copy-2'].map((suffix) => agent.name + suffix),
+    );
+  });
+});
+
+it('lets only the operator make or change a system recipe, which the workspace can run', async () => {
+  const operator = galley.as(galley.operator.key, { 'x-workspace-id': acme.id });
+  const draft = await acme.draft(['platform'], { is_system: true });
+  const recipe = await operator.post(RECIPES, draft);
+  const path = `${RECIPES}/${recipe.id}`;
+
+  for (const request of [
+    ['POST', RECIPES, draft],
+    ['PUT', path, { is_system: false }],
+    ['DELETE', path],
+  ]) {
+    expect((await acme.refusal(...request)).code).toBe('permission_denied');
+  }
+  expect((await acme.run(recipe)).status).toBe('completed');
+  expect((await operator.put(path, { name: 'Renamed' })).is_system).toBe(true);
+});

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { AgentRoster } from '#agents';
 import type { Statement } from '#database';
-import { invalidRequest } from '#http';
+import { ApiError, invalidRequest } from '#http';
 import { Budget } from '#models';
 import type { RecipeVersion } from '#recipes';
+import { Backlog } from './backlog.js';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionRunner } from './execution-runner.js';
 import { ExecutionStore } from './execution-store.js';
@@ -37,6 +38,7 @@ export class ExecutionIntake {
     private readonly runner: ExecutionRunner,
     private readonly roster: AgentRoster,
     private readonly budget: Budget,
+    private readonly backlog: Backlog,
   ) {}
 
   /** Settles once the run has committed. An `ApiError` says why it cannot start. */
@@ -44,14 +46,15 @@ export class ExecutionIntake {
     const { recipe, occasion } = request;
     try {
       await this.check(request);
+      return await this.admit(request);
     } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
       // A sender that repeats itself is owed the first answer, whatever has changed since.
       const first =
         occasion !== undefined && (await this.history.forOccasion(recipe.recipeId, occasion));
       if (first) return { execution: first, isRepeat: true };
       throw error;
     }
-    return this.admit(request);
   }
 
   private async check({ recipe: { plan }, input }: RunRequest): Promise<void> {
@@ -78,6 +81,7 @@ export class ExecutionIntake {
       retry_of: retryOf?.executionId ?? null,
     };
     const reservation = this.runner.queue.reserve();
+    if (!reservation) await this.backlog.takePlace();
     let row;
     try {
       row = await this.store.accept(fields, steps, reservation, alongside);

@@ -4,6 +4,7 @@ import { Database, type Statement } from '#database';
 import { UsageMeter } from '#models';
 import { type JobQueue, Jobs, type Lease, LeaseLost } from '#queue';
 import { type RecipePlan, RecipeVersions } from '#recipes';
+import { ExecutionAnnouncer } from './execution-announcer.js';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionStore } from './execution-store.js';
 import type { Execution, ExecutionRow } from './execution.row.js';
@@ -20,7 +21,8 @@ export class ExecutionRunner {
     private readonly database: Database,
     private readonly store: ExecutionStore,
     private readonly attempts: StepAttempts,
-    history: ExecutionHistory,
+    private readonly announcer: ExecutionAnnouncer,
+    private readonly history: ExecutionHistory,
     versions: RecipeVersions,
     jobs: Jobs,
     { engine }: Config,
@@ -51,8 +53,11 @@ export class ExecutionRunner {
         for (const write of usageWrites) unwrittenUsage.add(write);
         return { ...attempt, usageWrites };
       },
+      storedSteps: () => this.history.stepsOf(run.row.execution_id),
       checkpoint: async (change, next) => {
-        await this.store.checkpoint(lease, change, next);
+        await this.announcer.around(run, change, (whole) =>
+          this.store.checkpoint(lease, whole, next),
+        );
         for (const write of change.alongside) unwrittenUsage.delete(write);
       },
     });

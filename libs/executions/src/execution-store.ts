@@ -108,21 +108,36 @@ export class ExecutionStore {
   /** A worker's write, fenced by its lease. The last checkpoint also ends the run. */
   checkpoint(lease: Lease, change: Change, next: Next): Promise<void> {
     const { set, rest } = statementsOf(change);
+    // A run must not go to sleep on a step that was approved since its worker last looked.
+    if (change.row.status === 'waiting') {
+      rest.push(sql`
+        SELECT require_change((count(*) = 0)::integer) FROM execution_steps
+        WHERE execution_id = ${change.row.execution_id} AND progress->>'status' = 'pending'`);
+    }
     return lease.commit(set, next, ...rest);
   }
 
   /**
-   * A person's write: cancel, approve, reject. It takes the run from any worker. Answers false when
-   * the run has changed since `change.row` was read, which is also what keeps final states final.
+   * A person's write: cancel, approve, reject. Unless it is `beside` the worker, it takes the run from
+   * any. Answers false when the run has changed since it was read, which keeps final states final.
    */
-  async intervene(change: Change, next: 'resume' | 'done'): Promise<boolean> {
+  async intervene(change: Change, next: 'resume' | 'done' | 'beside'): Promise<boolean> {
+    const { execution_id, revision } = change.row;
     const { set, rest } = statementsOf(change);
+    const changes =
+      next === 'beside'
+        ? sql`timeline = timeline || ${json(change.events)}`
+        : sql`${set}, revision = revision + 1, lease_token = NULL,
+              due_at = ${next === 'resume' ? sql`now()` : null}`;
     const update = sql`
-      UPDATE executions SET ${set}, revision = revision + 1, lease_token = NULL,
-        due_at = ${next === 'resume' ? sql`now()` : null}
-      WHERE execution_id = ${change.row.execution_id} AND revision = ${change.row.revision}`;
+      UPDATE executions SET ${changes} WHERE execution_id = ${execution_id} AND revision = ${revision}`;
+    const stillUndecided = [...change.steps.keys()].map(
+      (stepId) => sql`
+        SELECT require_change(count(*)) FROM execution_steps
+        WHERE execution_id = ${execution_id} AND step_id = ${stepId} AND progress->>'status' = 'waiting'`,
+    );
     try {
-      await this.database.write(required(update), ...rest);
+      await this.database.write(required(update), ...stillUndecided, ...rest);
       return true;
     } catch (error) {
       if (hasMovedOn(error)) return false;

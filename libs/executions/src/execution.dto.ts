@@ -21,3 +21,11 @@ export class ExecutionQuery extends PageQuery {
   @Field.oneOf(STATUSES, { optional: true })
   status?: Status;
 }
+
+export class DecisionDto {
+  @Field.text({ min: 1, max: 64, optional: true, description: 'Needed when several steps wait.' })
+  step_id?: string;
+
+  @Field.text({ min: 0, max: 2000, optional: true })
+  comment?: string;
+}

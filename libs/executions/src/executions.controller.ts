@@ -1,5 +1,5 @@
 import { Body, Controller, Get, Param, Post, Query, Res } from '@nestjs/common';
-import { ApiOkResponse, ApiTags } from '@nestjs/swagger';
+import { ApiOkResponse, ApiProduces, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { currentActorName } from '#context';
 import { Answers, type Page } from '#http';
@@ -7,6 +7,7 @@ import { RecipeVersions } from '#recipes';
 import { Requires } from '#workspaces';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionIntake } from './execution-intake.js';
+import { ExecutionStream } from './execution-stream.js';
 import { ExecutionWatch } from './execution-watch.js';
 import { ExecuteDto, ExecutionQuery, WaitQuery } from './execution.dto.js';
 import { ExecutionView } from './execution.view.js';
@@ -20,6 +21,7 @@ export class ExecutionsController {
     private readonly intake: ExecutionIntake,
     private readonly watch: ExecutionWatch,
     private readonly history: ExecutionHistory,
+    private readonly stream: ExecutionStream,
   ) {}
 
   @Post(':id/execute')
@@ -61,5 +63,13 @@ export class ExecutionsController {
   @Answers(200, 'Read a run', ExecutionView)
   get(@Param('execution_id') id: string): Promise<ExecutionView> {
     return this.history.read(id);
+  }
+
+  @Get('executions/:execution_id/events')
+  @Requires('viewer')
+  @ApiProduces('text/event-stream')
+  @Answers(200, "Follow a run's events, from its start or after `Last-Event-ID`")
+  events(@Param('execution_id') id: string, @Res() reply: FastifyReply): Promise<void> {
+    return this.stream.send(id, reply);
   }
 }

@@ -1,25 +1,40 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents';
+import { EventsModule } from '#events';
 import { ModelsModule } from '#models';
 import { QueueModule } from '#queue';
 import { RecipesModule } from '#recipes';
+import { Backlog } from './backlog.js';
+import { ExecutionAnnouncer } from './execution-announcer.js';
+import { ExecutionControlsController } from './execution-controls.controller.js';
+import { ExecutionControls } from './execution-controls.js';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionIntake } from './execution-intake.js';
 import { ExecutionRunner } from './execution-runner.js';
 import { ExecutionStore } from './execution-store.js';
+import { ExecutionStream } from './execution-stream.js';
 import { ExecutionWatch } from './execution-watch.js';
 import { ExecutionsController } from './executions.controller.js';
+import { RecipeLearning } from './learning/recipe-learning.js';
+import { SuggestionsController } from './learning/suggestions.controller.js';
+import { Retention } from './retention.js';
 import { StepAttempts } from './step-attempts.js';
 
 @Module({
-  imports: [AgentsModule, ModelsModule, QueueModule, RecipesModule],
-  controllers: [ExecutionsController],
+  imports: [AgentsModule, EventsModule, ModelsModule, QueueModule, RecipesModule],
+  controllers: [ExecutionsController, ExecutionControlsController, SuggestionsController],
   providers: [
+    Backlog,
+    ExecutionAnnouncer,
+    ExecutionControls,
     ExecutionHistory,
     ExecutionIntake,
     ExecutionRunner,
     ExecutionStore,
+    ExecutionStream,
     ExecutionWatch,
+    RecipeLearning,
+    Retention,
     StepAttempts,
   ],
   exports: [ExecutionIntake, ExecutionWatch],

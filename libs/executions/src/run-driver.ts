@@ -6,7 +6,7 @@ import type { Change } from './execution-store.js';
 import { afterAttempt, type Attempt } from './plan/attempt-outcome.js';
 import { type Move, nextMove } from './plan/next-move.js';
 import { resultOf, type RunOutput } from './plan/outputs.js';
-import { type Failure, UNTRIED } from './plan/run.js';
+import { type Failure, type Run, UNTRIED } from './plan/run.js';
 import { qualityOf } from './quality/quality.js';
 import type { RunJournal } from './run-journal.js';
 
@@ -23,6 +23,7 @@ export interface RunWorld {
     limitMs: number,
   ): Promise<Attempt & { readonly usageWrites: Statement[] }>;
   checkpoint(change: Change, next: Next): Promise<void>;
+  storedSteps(): Promise<Run['steps']>;
 }
 
 /** Drives one run for the length of one lease: it does what `nextMove` says, and writes it down. */
@@ -55,6 +56,7 @@ export class RunDriver {
       this.world.lease.signal.throwIfAborted();
       if (this.crash) throw this.crash.error;
       const { starting, move } = this.plot();
+      if (move.type === 'ask' && (await this.catchUpOn(move.steps))) continue;
       if (this.inFlight.size === 0) return this.rest(move);
       // A result is safe before anything that builds on it is paid for.
       if (this.run.hasUnwrittenResults) await this.write('continue');
@@ -117,6 +119,19 @@ export class RunDriver {
       };
     });
     if (timedOut && hasNews) await this.write('continue');
+  }
+
+  /** Whether a step that was already waiting has been approved while this worker had the run. */
+  private async catchUpOn(unapproved: readonly PlannedStep[]): Promise<boolean> {
+    const asked = unapproved.filter(({ id }) => this.run.steps.has(id));
+    if (asked.length === 0) return false;
+    if (this.run.hasUnwrittenResults) await this.write('continue');
+    const stored = await this.world.storedSteps();
+    const approved = [...stored].filter(
+      ([stepId, { progress }]) => progress.approval && asked.some(({ id }) => id === stepId),
+    );
+    for (const [stepId, state] of approved) this.run.steps.set(stepId, state);
+    return approved.length > 0;
   }
 
   /** With nothing in flight, the run ends or gives up its slot. */

@@ -6,6 +6,10 @@ export interface EngineSettings {
   readonly leaseSeconds: number;
   /** How long a stopping process waits for the calls that are in flight. */
   readonly drainSeconds: number;
+  /** Runs that one workspace may have waiting for a worker. */
+  readonly maxBacklog: number;
+  /** How long ended runs are kept. Undefined: for ever. */
+  readonly historyDays?: number;
 }
 
 export function readEngine(env: Environment): EngineSettings {
@@ -13,5 +17,7 @@ export function readEngine(env: Environment): EngineSettings {
     concurrency: env.integer('GALLEY_WORKER_CONCURRENCY', 1, 100_000) ?? 100,
     leaseSeconds: env.integer('GALLEY_LEASE_SECONDS', 1, 3600) ?? 15,
     drainSeconds: env.integer('GALLEY_DRAIN_SECONDS', 0, 3600) ?? 25,
+    maxBacklog: env.integer('GALLEY_MAX_BACKLOG', 1, 100_000_000) ?? 100_000,
+    historyDays: env.integer('GALLEY_HISTORY_DAYS', 1, 36_500),
   };
 }
