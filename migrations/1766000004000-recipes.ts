@@ -35,15 +35,5 @@ export class Recipes1766000004000 extends SqlMigration {
     );
     CALL isolate_by_workspace('recipe_versions');
     REVOKE UPDATE, DELETE ON recipe_versions FROM galley_tenant;
-
-    CREATE TABLE recipe_triggers (
-      workspace_id uuid,
-      recipe_id integer NOT NULL,
-      webhook_id sealed NOT NULL,
-      webhook_digest digest NOT NULL UNIQUE,
-      PRIMARY KEY (workspace_id, recipe_id),
-      FOREIGN KEY (workspace_id, recipe_id) REFERENCES recipes ON DELETE CASCADE
-    );
-    CALL isolate_by_workspace('recipe_triggers');
   `;
 }

@@ -92,6 +92,12 @@ export class AppConnections {
     throw new ApiError('invalid_state', `${problem}. ${advice}.`);
   }
 
+  /** For when Composio says that something has happened to an account. */
+  async recheck(accountId: string): Promise<void> {
+    const connection = await this.find({ accountId });
+    if (connection) await this.refresh(connection);
+  }
+
   /** While Composio is away, what it said last is the best that there is to show. */
   private async latestView(connection: AppConnection): Promise<ConnectionView> {
     try {
@@ -124,7 +130,9 @@ export class AppConnections {
     return connection;
   }
 
-  private find(where: { id: number } | { app: string }): Promise<AppConnection | null> {
+  private find(
+    where: Partial<Pick<AppConnection, 'id' | 'app' | 'accountId'>>,
+  ): Promise<AppConnection | null> {
     return this.database.transaction((transaction) =>
       transaction.repository(AppConnection).findOneBy(where),
     );

@@ -100,7 +100,8 @@ export class Lease {
       WHERE ${identifier(this.kind.key)} = ${this.key} AND lease_token = ${this.token}`);
   }
 
-  private fenced(changes: Statement, next: Next): Statement {
+  /** The write itself, for a job's last, when that must travel in another library's commit. */
+  fenced(changes: Statement, next: Next): Statement {
     const release =
       next === 'continue'
         ? sql``

@@ -15,4 +15,6 @@ export type { RecipeVersion } from './recipe-versions.js';
 export { Recipes } from './recipes.js';
 export { CreateRecipeDto } from './recipe.dto.js';
 export { RecipesModule } from './recipes.module.js';
-export { ScheduleDto } from './schedule.dto.js';
+export { RecipeView } from './recipe.view.js';
+export { SCHEDULE_RULES, ScheduleDto } from './schedule.dto.js';
+export type { SignatureScheme, TriggerConfigDto } from './schedule.dto.js';

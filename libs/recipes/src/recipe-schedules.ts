@@ -5,10 +5,19 @@ import { ApiNullable } from '#http';
 import type { RecipeVersion } from './recipe-versions.js';
 import type { ScheduleDto } from './schedule.dto.js';
 
+class SubscriptionView {
+  @ApiProperty({ enum: ['pending', 'active', 'failed', 'disabled'] }) status!: string;
+  @ApiNullable(String, 'Why it is pending, or has failed.') reason!: string | null;
+}
+
 /** What a recipe shows of how it is started. */
 export class ScheduleFields {
   @ApiProperty({ type: Object }) schedule_config!: { type: string } & Record<string, unknown>;
   @ApiNullable(String, 'Not shown to viewers, because it starts runs.') webhook_url!: string | null;
+  @ApiNullable(Date, 'When its cron schedule fires next.') next_run_at!: Date | null;
+  @ApiNullable(SubscriptionView, 'For a Composio trigger.') subscription!: SubscriptionView | null;
+  @ApiProperty({ type: [String], description: 'What keeps its trigger from working.' })
+  schedule_warnings!: string[];
 }
 
 /** Owns each recipe's `schedule_config`. The triggers library is above this one, and registers. */

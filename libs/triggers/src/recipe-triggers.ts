@@ -1,80 +1,116 @@
 import { Injectable } from '@nestjs/common';
-import { randomBytes } from 'node:crypto';
-import { currentContext, currentWorkspaceId, holdsRole } from '#context';
-import { sql, type Transaction } from '#database';
+import { Config } from '#config';
+import { currentContext, holdsRole } from '#context';
+import type { Transaction } from '#database';
 import { invalidRequest, PublicAddress } from '#http';
 import { RecipeSchedules, type RecipeVersion, type ScheduleDto } from '#recipes';
 import type { ScheduleFields, Scheduler } from '#recipes';
-import { digestOf, SecretBox } from '#secrets';
+import { AppTriggers } from './apps/app-triggers.js';
+import { CronSchedules } from './cron/cron-schedules.js';
+import { type Portable, portableOf } from './portable.js';
+import { configOf, type ScheduleParts } from './schedule-parts.js';
+import { RecipeWebhooks } from './webhooks/recipe-webhooks.js';
 
-/** Keeps what starts each recipe. A webhook's id lets anyone start runs, so it is stored as a secret. */
+const TYPES_OF_FIELD: Record<Exclude<keyof ScheduleDto, 'type'>, ScheduleDto['type'][]> = {
+  cron_expression: ['cron'],
+  timezone: ['cron'],
+  input_data: ['cron'],
+  misfire: ['cron'],
+  overlap: ['cron'],
+  enabled: ['cron', 'trigger'],
+  trigger_config: ['trigger'],
+  webhook_id: ['trigger'],
+};
+
+const NO_SECRET =
+  'The webhook refuses every delivery until schedule_config.trigger_config.signature has a secret.';
+const NO_COMPOSIO_SECRET =
+  "Composio's events are refused until the operator sets COMPOSIO_WEBHOOK_SECRET.";
+
+/** No field is stored and then ignored. */
+function refuseStrayFields(schedule: ScheduleDto): void {
+  for (const [name, types] of Object.entries(TYPES_OF_FIELD)) {
+    if (!types.includes(schedule.type) && Reflect.get(schedule, name) !== undefined) {
+      const problem = `does not go with the type "${schedule.type}". Leave it out`;
+      throw invalidRequest(`schedule_config.${name}`, problem);
+    }
+  }
+}
+
+/** Owns each recipe's `schedule_config`, and hands each part of it to its keeper. */
 @Injectable()
 export class RecipeTriggers implements Scheduler {
   constructor(
-    private readonly secrets: SecretBox,
+    private readonly cron: CronSchedules,
+    private readonly webhooks: RecipeWebhooks,
+    private readonly apps: AppTriggers,
     private readonly address: PublicAddress,
+    private readonly config: Config,
     schedules: RecipeSchedules,
   ) {
     schedules.register(this);
   }
 
   async save(
-    { recipeId }: RecipeVersion,
+    recipe: RecipeVersion,
     schedule: ScheduleDto | undefined,
     transaction: Transaction,
   ): Promise<void> {
-    if (!schedule) return;
-    const current = (await this.webhookIdsOf([recipeId], transaction)).get(recipeId);
-    if (schedule.webhook_id !== undefined && schedule.webhook_id !== current) {
-      throw invalidRequest('schedule_config.webhook_id', 'is set by the server. Leave it out');
+    if (!schedule) return this.cron.check(recipe, transaction);
+    refuseStrayFields(schedule);
+    const { recipeId } = recipe;
+    if (schedule.type === 'cron') await this.cron.save(recipe, schedule, transaction);
+    else await this.cron.remove(recipeId, transaction);
+    if (schedule.type === 'trigger') {
+      const enabled = await this.webhooks.save(recipeId, schedule, transaction);
+      await this.apps.save(recipeId, schedule.trigger_config ?? {}, enabled, transaction);
+    } else {
+      await this.webhooks.remove(recipeId, transaction);
+      await this.apps.remove(recipeId, transaction);
     }
-    if (schedule.type === 'manual') return this.remove(recipeId, transaction);
-    if (current) return;
-    const id = randomBytes(16).toString('hex');
-    await transaction.query(sql`
-      INSERT INTO recipe_triggers (recipe_id, webhook_id, webhook_digest)
-      VALUES (${recipeId}, ${this.secrets.seal(id, currentWorkspaceId())}, ${digestOf(id)})`);
   }
 
   async remove(recipeId: number, transaction: Transaction): Promise<void> {
-    await transaction.query(sql`DELETE FROM recipe_triggers WHERE recipe_id = ${recipeId}`);
+    for (const part of [this.cron, this.webhooks, this.apps]) {
+      await part.remove(recipeId, transaction);
+    }
   }
 
-  async portable(
-    recipeId: number,
-    transaction: Transaction,
-  ): Promise<{ schedule_config: ScheduleDto; warnings: string[] }> {
-    const hasWebhook = (await this.webhookIdsOf([recipeId], transaction)).has(recipeId);
-    if (!hasWebhook) return { schedule_config: { type: 'manual' }, warnings: [] };
-    const warnings = ['The copy has a new webhook_url. Give it to the sender.'];
-    return { schedule_config: { type: 'trigger' }, warnings };
+  async portable(recipeId: number, transaction: Transaction): Promise<Portable> {
+    return portableOf((await this.partsOf([recipeId], transaction))(recipeId));
   }
 
   async describe(
     recipeIds: readonly number[],
     transaction: Transaction,
   ): Promise<(recipeId: number) => ScheduleFields> {
-    const webhookIds = await this.webhookIdsOf(recipeIds, transaction);
-    const mayStartRuns = holdsRole(currentContext().role, 'editor');
-    return (recipeId) => {
-      if (!webhookIds.has(recipeId))
-        return { schedule_config: { type: 'manual' }, webhook_url: null };
-      const webhook_id = mayStartRuns ? webhookIds.get(recipeId) : undefined;
-      return {
-        schedule_config: { type: 'trigger', trigger_config: { source: 'custom' }, webhook_id },
-        webhook_url: webhook_id ? this.address.urlOf(`/webhooks/recipe/${webhook_id}`) : null,
-      };
-    };
+    const partsOf = await this.partsOf(recipeIds, transaction);
+    return (recipeId) => this.fieldsOf(partsOf(recipeId));
   }
 
-  private async webhookIdsOf(
+  private async partsOf(
     recipeIds: readonly number[],
     transaction: Transaction,
-  ): Promise<Map<number, string>> {
-    const rows = await transaction.query(sql<{ recipe_id: number; webhook_id: string }>`
-      SELECT recipe_id, webhook_id FROM recipe_triggers WHERE recipe_id = ANY(${recipeIds})`);
-    return new Map(
-      rows.map((row) => [row.recipe_id, this.secrets.open(row.webhook_id, currentWorkspaceId())]),
-    );
+  ): Promise<(recipeId: number) => ScheduleParts> {
+    const schedules = await this.cron.of(recipeIds, transaction);
+    const webhooks = await this.webhooks.of(recipeIds, transaction);
+    const apps = await this.apps.of(recipeIds, transaction);
+    return (id) => ({ cron: schedules.get(id), webhook: webhooks.get(id), app: apps.get(id) });
+  }
+
+  private fieldsOf(parts: ScheduleParts): ScheduleFields {
+    const { cron, webhook, app } = parts;
+    const config: Readonly<ScheduleDto> = configOf(parts);
+    const webhook_id = holdsRole(currentContext().role, 'editor') ? webhook?.id : undefined;
+    return {
+      schedule_config: { ...config, webhook_id },
+      next_run_at: cron?.next_run_at ?? null,
+      webhook_url: webhook_id ? this.address.urlOf(`/webhooks/recipe/${webhook_id}`) : null,
+      subscription: app ? { status: app.status, reason: app.reason } : null,
+      schedule_warnings: [
+        ...(webhook?.scheme && !webhook.hasSecret ? [NO_SECRET] : []),
+        ...(app && this.config.composio.webhookSecret === undefined ? [NO_COMPOSIO_SECRET] : []),
+      ],
+    };
   }
 }

@@ -1,11 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, sql } from '#database';
+import type { SignatureScheme } from '#recipes';
 import { digestOf } from '#secrets';
 
-interface WebhookTarget {
+export interface WebhookTarget {
   readonly workspace_id: string;
   readonly recipe_id: number;
   readonly version: number;
+  readonly enabled: boolean;
+  readonly scheme: SignatureScheme | null;
+  /** Sealed, as is the next. */
+  readonly secret: string | null;
+  /** Null once its time is up. */
+  readonly old_secret: string | null;
 }
 
 /** A sender has no key: the webhook's id is all that says whose recipe it means. */
@@ -15,9 +22,10 @@ export class WebhookAddresses {
 
   find(webhookId: string): Promise<WebhookTarget | undefined> {
     return this.database.lookup(sql<WebhookTarget>`
-      SELECT recipes.workspace_id, recipe_id, version
-      FROM recipe_triggers
-      JOIN recipes ON (recipes.workspace_id, recipes.id) = (recipe_triggers.workspace_id, recipe_id)
+      SELECT recipes.workspace_id, recipe_id, version, enabled, scheme, secret,
+             CASE WHEN old_secret_until > now() THEN old_secret END AS old_secret
+      FROM recipe_webhooks
+      JOIN recipes ON (recipes.workspace_id, recipes.id) = (recipe_webhooks.workspace_id, recipe_id)
       WHERE webhook_digest = ${digestOf(webhookId)}`);
   }
 }

@@ -1,39 +1,56 @@
-import { Controller, Param, Post, Req, Res } from '@nestjs/common';
-import { ApiBody, ApiOkResponse, ApiProperty, ApiQuery, ApiTags } from '@nestjs/swagger';
+import { Body, Controller, Param, Post, Req, Res } from '@nestjs/common';
+import { ApiBody, ApiOkResponse, ApiQuery, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { ExecutionView, hasEnded, WaitQuery } from '#executions';
-import { Answers, validated } from '#http';
-import { Public } from '#workspaces';
-import { Webhooks } from './webhooks.js';
+import { ExecutionView } from '#executions';
+import { Answers, BodyLimit, validated } from '#http';
+import { Recipes, RecipeView } from '#recipes';
+import { Public, Requires } from '#workspaces';
+import { MAX_BODY_BYTES } from '../bodies/delivery.js';
+import { ReceiptView } from './receipt.view.js';
+import { RecipeWebhooks } from './recipe-webhooks.js';
+import { WebhookReceiver } from './webhook-receiver.js';
+import { DeliverQuery, RotateDto } from './webhook.dto.js';
 
-class ReceiptView {
-  @ApiProperty() execution_id!: string;
-  @ApiProperty() status!: string;
+const OPTIONS = ['wait', 'galley_reply'];
+
+/** Senders add parameters of their own, so the others are not refused. */
+function optionsIn(query: unknown): DeliverQuery {
+  const ours = Object.entries(query as object).filter(([name]) => OPTIONS.includes(name));
+  return ours.length === 0 ? {} : validated(DeliverQuery, Object.fromEntries(ours));
 }
 
 @ApiTags('Triggers')
-@Controller('webhooks/recipe')
+@Controller()
 export class WebhooksController {
-  constructor(private readonly webhooks: Webhooks) {}
+  constructor(
+    private readonly receiver: WebhookReceiver,
+    private readonly webhooks: RecipeWebhooks,
+    private readonly recipes: Recipes,
+  ) {}
 
-  @Post(':webhook_id')
+  @Post('webhooks/recipe/:webhook_id')
   @Public()
-  @ApiQuery({ type: WaitQuery })
-  @ApiBody({ schema: { type: 'object' }, description: "The run's input." })
+  @BodyLimit(MAX_BODY_BYTES)
+  @ApiQuery({ type: DeliverQuery })
+  @ApiBody({ schema: { type: 'object' }, description: "The run's input: JSON, a form or text." })
   @Answers(202, 'Start a run from an event', ReceiptView)
   @ApiOkResponse({ type: ExecutionView, description: 'It ended within `wait`.' })
   async receive(
     @Param('webhook_id') id: string,
-    @Req() request: FastifyRequest<{ Body: Buffer | undefined; Querystring: { wait?: string } }>,
+    @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<ReceiptView> {
-    // Senders add parameters of their own, so the others are not refused.
-    const { wait } =
-      request.query.wait === undefined ? {} : validated(WaitQuery, { wait: request.query.wait });
-    const execution = await this.webhooks.receive(id, request.body, wait);
-    if (!hasEnded(execution.status))
-      return { execution_id: execution.execution_id, status: execution.status };
-    reply.status(200);
-    return execution;
+  ): Promise<object | undefined> {
+    const { wait, galley_reply } = optionsIn(request.query);
+    const { status, body } = await this.receiver.receive(id, request, wait);
+    reply.status(galley_reply ? 200 : status);
+    return galley_reply ? undefined : body;
+  }
+
+  @Post('api/workflow-recipes/:id/webhook/rotate')
+  @Requires('editor')
+  @Answers(200, "Replace a recipe's webhook URL, its secret, or both", RecipeView)
+  async rotate(@Param('id') id: string, @Body() body: RotateDto): Promise<RecipeView> {
+    await this.webhooks.rotate(id, body);
+    return this.recipes.get(id);
   }
 }

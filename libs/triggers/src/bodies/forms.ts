@@ -1,0 +1,75 @@
+import { ApiError, invalidRequest } from '#http';
+import type { Decode } from './charset.js';
+
+const MAX_FIELDS = 1000;
+
+export type FormFields = Record<string, string | string[]>;
+
+function requireFewEnough(count: number): void {
+  if (count <= MAX_FIELDS) return;
+  throw new ApiError('invalid_request', `The form has over ${MAX_FIELDS} fields. Send JSON.`);
+}
+
+/** A name that comes more than once gets a list. */
+function gathered(pairs: readonly (readonly [string, string])[]): FormFields {
+  const fields = new Map<string, string | string[]>();
+  for (const [name, value] of pairs) {
+    const before = fields.get(name);
+    if (Array.isArray(before)) before.push(value);
+    else fields.set(name, before === undefined ? value : [before, value]);
+  }
+  return Object.fromEntries(fields);
+}
+
+/** `URLSearchParams` knows only UTF-8, and silently replaces what is not. */
+function unescaped(latin1: string): Buffer {
+  const bytes = Buffer.alloc(latin1.length);
+  let size = 0;
+  for (let at = 0; at < latin1.length; at++) {
+    const digits = latin1[at] === '%' ? latin1.slice(at + 1, at + 3) : undefined;
+    if (digits && /^[\da-f]{2}$/i.test(digits)) {
+      bytes[size++] = parseInt(digits, 16);
+      at += 2;
+    } else {
+      bytes[size++] = latin1[at] === '+' ? 0x20 : latin1.charCodeAt(at);
+    }
+  }
+  return bytes.subarray(0, size);
+}
+
+export function urlEncodedFields(body: Buffer, decode: Decode): FormFields {
+  // A form that is sent from a file ends in that file's line end.
+  const items = body
+    .toString('latin1')
+    .replace(/\r?\n$/, '')
+    .split('&', MAX_FIELDS + 1);
+  requireFewEnough(items.length);
+  const pairs = items.filter(Boolean).map((item) => {
+    const at = item.includes('=') ? item.indexOf('=') : item.length;
+    return [decode(unescaped(item.slice(0, at))), decode(unescaped(item.slice(at + 1)))] as const;
+  });
+  return gathered(pairs);
+}
+
+export async function multipartFields(body: Buffer, contentType: string): Promise<FormFields> {
+  const { Busboy } = await import('@fastify/busboy');
+  const pairs: [string, string][] = [];
+  await new Promise((resolve, reject) => {
+    const limits = { parts: MAX_FIELDS + 1, fieldSize: body.length };
+    new Busboy({ headers: { 'content-type': contentType }, limits })
+      .on('field', (name, value) => pairs.push([name, value]))
+      .on('file', (name, file) => {
+        file.on('error', reject).resume();
+        reject(invalidRequest(name.slice(0, 100), 'is a file. A webhook takes only text'));
+      })
+      .on('error', reject)
+      .on('finish', resolve)
+      .end(body);
+  }).catch((error: unknown) => {
+    if (error instanceof ApiError) throw error;
+    const { message } = error as Error;
+    throw new ApiError('invalid_request', `The body is not a valid multipart form: ${message}.`);
+  });
+  requireFewEnough(pairs.length);
+  return gathered(pairs);
+}
