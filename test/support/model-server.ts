@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
+import { streamCompletion } from './streamed-completion.js';
 import { until } from './until.js';
 
 export const MODEL_KEY = 'sk-the-model-key-of-the-tests';
@@ -52,7 +53,8 @@ export class ModelServer {
   /**
    * Scripts the answers to prompts that start with `start`, in turn; the last one repeats. An answer
    * is a text, `{content, tool_calls: [[name, args]], finish_reason, usage}`, `{status, headers,
-   * body}`, or a function of the call that gives one of these, at once or later.
+   * body}`, or a function of the call that gives one of these, at once or later. A stream stops after
+   * its text to await `midway(response)`, if the answer has one.
    */
   on(start, ...answers) {
     this.scripts.unshift({ start, answers });
@@ -103,9 +105,9 @@ export class ModelServer {
     if (answer.status) {
       return send(answer.status, answer.body ?? { error: { message: 'scripted' } }, answer.headers);
     }
-    return send(
-      200,
-      completionOf(body.model, typeof answer === 'string' ? { content: answer } : answer),
-    );
+    const script = typeof answer === 'string' ? { content: answer } : answer;
+    const completion = completionOf(body.model, script);
+    if (!body.stream) return send(200, completion);
+    return streamCompletion(response, completion, body.stream_options, script.midway);
   }
 }

@@ -12,6 +12,7 @@ const STATUS_OF_CODE = {
   capacity_exceeded: 429,
   quota_exceeded: 429,
   internal_error: 500,
+  model_error: 502,
   service_unavailable: 503,
 } as const;
 
@@ -24,6 +25,7 @@ const TYPE_OF_STATUS = {
   413: 'invalid_request_error',
   429: 'rate_limit_error',
   500: 'server_error',
+  502: 'server_error',
   503: 'server_error',
 } as const;
 

@@ -55,7 +55,8 @@ export class EventStreams {
         error instanceof ApiError
           ? error
           : new ApiError('internal_error', 'The stream broke off. Open it again.');
-      body.write(`event: error\ndata: ${stringifyJson(refusal.bodyFor(requestId))}\n\n`);
+      const event = { type: 'error', ...refusal.bodyFor(requestId) };
+      body.write(`event: error\ndata: ${stringifyJson(event)}\n\n`);
       stream.finish();
     } finally {
       clearInterval(heartbeat);

@@ -29,6 +29,8 @@ export interface ModelChoice {
   readonly fallback_models?: readonly string[];
   readonly temperature?: number;
   readonly max_tokens?: number;
+  /** The tokens that the model can read, where its name does not tell. */
+  readonly context_window?: number;
 }
 
 export interface ChatRequest {
@@ -49,10 +51,14 @@ export interface Completion {
   readonly usage: Usage;
 }
 
+/** Hears each piece of an answer's text. The provider's stream waits for it. */
+export type TextListener = (text: string) => Promise<void>;
+
 export interface ChatProvider {
   complete(
     choice: ModelChoice & { model: string },
     request: ChatRequest,
     signal: AbortSignal,
+    onText?: TextListener,
   ): Promise<Completion>;
 }

@@ -1,3 +1,5 @@
+import { ApiError } from '#http';
+
 interface Circumstances {
   /** Whether the same call may succeed later. Retrying is the caller's job, and only the caller's. */
   readonly transient: boolean;
@@ -22,4 +24,14 @@ export class ModelError extends Error {
     this.retryAfterMs = retryAfterMs;
     this.status = status;
   }
+}
+
+/** For a `catch` in a route: a model's failure becomes the caller's 502, with the cause. */
+export function blameModel(error: unknown): never {
+  if (!(error instanceof ModelError)) throw error;
+  const { code, message, transient, retryAfterMs } = error;
+  throw new ApiError('model_error', message, {
+    details: [{ code, transient }],
+    retryAfterSeconds: retryAfterMs && retryAfterMs / 1000,
+  });
 }

@@ -9,13 +9,23 @@ import { ProvidersController } from './providers/providers.controller.js';
 import { Providers } from './providers/providers.js';
 import { ModelRouter } from './routing/model-router.js';
 import { Budget } from './usage/budget.js';
+import { Metering } from './usage/metering.js';
 import { UsageReport } from './usage/usage-report.js';
 import { UsageController } from './usage/usage.controller.js';
 
 @Module({
   imports: [OutboundModule, WorkspacesModule],
   controllers: [ModelsController, ProvidersController, UsageController],
-  providers: [Budget, ModelCatalog, ModelRouter, Models, ProviderClients, Providers, UsageReport],
-  exports: [Budget, ModelCatalog, Models],
+  providers: [
+    Budget,
+    Metering,
+    ModelCatalog,
+    ModelRouter,
+    Models,
+    ProviderClients,
+    Providers,
+    UsageReport,
+  ],
+  exports: [Budget, Metering, ModelCatalog, Models],
 })
 export class ModelsModule {}

@@ -3,3 +3,4 @@ export { sentencesOf } from './sentences.js';
 export { termsOf } from './terms.js';
 export { uniqueSlugOf } from './slug.js';
 export { freeNameFor } from './free-name.js';
+export { estimateTokens } from './tokens.js';

@@ -1,12 +1,20 @@
 import { isRecord, valueAt } from '#json';
-import type { ChatMessage, ChatProvider, ChatRequest, Completion, ToolCall } from '../chat.js';
+import type {
+  ChatMessage,
+  ChatProvider,
+  ChatRequest,
+  Completion,
+  TextListener,
+  ToolCall,
+} from '../chat.js';
 import { ModelError } from '../model-error.js';
 import { NO_USAGE } from '../usage/usage.js';
 import { type Passage, quoteBestPassage, summarise } from './extract.js';
 
 export const OFFLINE = 'offline';
 
-const SEARCH_TOOL = 'search_documents';
+/** A chat's own files come before the workspace's. */
+const SEARCH_TOOLS = ['file_search', 'search_documents'];
 const MAX_QUERY_CHARACTERS = 2000;
 /** It runs on the event loop, so it reads only so much of each message. */
 const MAX_READ_CHARACTERS = 50_000;
@@ -15,32 +23,39 @@ function passagesIn({ content }: ChatMessage): Passage[] {
   const results = content.startsWith('{') ? valueAt(JSON.parse(content), ['results']) : [];
   return (Array.isArray(results) ? results : []).filter(isRecord).map((result) => ({
     filename: String(result.filename),
-    title: String(result.title),
-    content: String(result.content),
+    title: String(result.title ?? result.filename),
+    content: String(result.content ?? result.chunk_text),
   }));
 }
 
-function searchFor(question: string): ToolCall {
+function searchFor(name: string, question: string): ToolCall {
   const args = JSON.stringify({ query: question.slice(0, MAX_QUERY_CHARACTERS) });
   return {
     id: 'offline_search',
     type: 'function',
-    function: { name: SEARCH_TOOL, arguments: args },
+    function: { name, arguments: args },
   };
 }
 
 /**
- * A stand-in that needs no provider and makes nothing up. With `search_documents` it searches once
+ * A stand-in that needs no provider and makes nothing up. With a search tool it searches once
  * and quotes what it found; without, it picks the telling sentences of its input. It uses no tokens.
  */
 export class OfflineModel implements ChatProvider {
-  complete(_choice: unknown, request: ChatRequest): Promise<Completion> {
+  async complete(
+    _choice: unknown,
+    request: ChatRequest,
+    _signal: AbortSignal,
+    onText?: TextListener,
+  ): Promise<Completion> {
     if (request.responseSchema) {
       const message = `The ${OFFLINE} model can only quote, so it cannot fill in a schema. Set LLM_BASE_URL to use a real model.`;
-      return Promise.reject(new ModelError('unsupported', message, { transient: false }));
+      throw new ModelError('unsupported', message, { transient: false });
     }
     const common = { model: OFFLINE, text: '', toolCalls: [], truncated: false, usage: NO_USAGE };
-    return Promise.resolve({ ...common, ...this.answer(request) });
+    const completion = { ...common, ...this.answer(request) };
+    if (completion.text) await onText?.(completion.text);
+    return completion;
   }
 
   private answer({ messages, tools = [], mustAnswer }: ChatRequest): Partial<Completion> {
@@ -50,9 +65,8 @@ export class OfflineModel implements ChatProvider {
     const question = said.at(-1) ?? '';
     const last = messages.at(-1);
     if (last?.role === 'tool') return { text: quoteBestPassage(question, passagesIn(last)) };
-    if (!mustAnswer && tools.some(({ name }) => name === SEARCH_TOOL)) {
-      return { toolCalls: [searchFor(question)] };
-    }
+    const search = SEARCH_TOOLS.find((wanted) => tools.some(({ name }) => name === wanted));
+    if (search && !mustAnswer) return { toolCalls: [searchFor(search, question)] };
     return { text: summarise(question, said.slice(-5, -1).join('\n\n')) };
   }
 }

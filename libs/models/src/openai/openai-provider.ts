@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import type { Dispatcher } from 'undici';
 import { OutboundRefused } from '#outbound';
-import type { ChatProvider, ChatRequest, Completion, ModelChoice } from '../chat.js';
+import type { ChatProvider, ChatRequest, Completion, ModelChoice, TextListener } from '../chat.js';
 import { ModelError } from '../model-error.js';
-import { completionOf, refusalOf } from './read-answer.js';
+import { completionFrom, parsed, refusalOf, textOf } from './read-answer.js';
+import { streamedCompletionOf } from './read-stream.js';
 
-const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
 const MAX_REMEMBERED_MODELS = 100;
 
 interface Endpoint {
@@ -22,6 +22,7 @@ function bodyOf(
   { model, temperature, max_tokens }: ModelChoice,
   request: ChatRequest,
   limitField: LimitField,
+  stream: boolean,
 ): string {
   const { messages, tools = [], mustAnswer, responseSchema: schema } = request;
   return JSON.stringify({
@@ -29,6 +30,7 @@ function bodyOf(
     messages,
     temperature,
     [limitField]: max_tokens,
+    ...(stream && { stream, stream_options: { include_usage: true } }),
     ...(tools.length > 0 && {
       tools: tools.map(({ name, description, parameters }) => ({
         type: 'function',
@@ -43,18 +45,18 @@ function bodyOf(
   });
 }
 
-async function textOf(body: AsyncIterable<Buffer>): Promise<string> {
-  const parts: Buffer[] = [];
-  let size = 0;
-  for await (const part of body) {
-    size += part.length;
-    if (size > MAX_ANSWER_BYTES) {
-      const message = `The provider's answer is over ${MAX_ANSWER_BYTES} bytes.`;
-      throw new ModelError('output_too_large', message, { transient: false });
-    }
-    parts.push(part);
+/** A provider that cannot stream sends the whole answer, whatever it was asked. */
+async function read(
+  model: string,
+  { headers, body }: Dispatcher.ResponseData,
+  onText: TextListener | undefined,
+): Promise<Completion> {
+  if (onText && String(headers['content-type']).startsWith('text/event-stream')) {
+    return streamedCompletionOf(model, body, onText);
   }
-  return Buffer.concat(parts).toString('utf8');
+  const completion = completionFrom(model, parsed(await textOf(body)));
+  if (completion.text) await onText?.(completion.text);
+  return completion;
 }
 
 function asksForNewLimitField(error: unknown): boolean {
@@ -100,19 +102,25 @@ export class OpenAiProvider implements ChatProvider {
     choice: ModelChoice & { model: string },
     request: ChatRequest,
     signal: AbortSignal,
+    onText?: TextListener,
   ): Promise<Completion> {
     const { model } = choice;
     const limitField = this.limitFields.get(model) ?? 'max_tokens';
     try {
-      return completionOf(model, await this.post(bodyOf(choice, request, limitField), signal));
+      const body = bodyOf(choice, request, limitField, onText !== undefined);
+      return await this.post(body, signal, (answer) => read(model, answer, onText));
     } catch (error) {
       if (limitField !== 'max_tokens' || !asksForNewLimitField(error)) throw error;
       this.limitFields.set(model, 'max_completion_tokens');
-      return this.complete(choice, request, signal);
+      return this.complete(choice, request, signal, onText);
     }
   }
 
-  private async post(body: string, signal: AbortSignal): Promise<string> {
+  private async post<T>(
+    body: string,
+    signal: AbortSignal,
+    use: (answer: Dispatcher.ResponseData) => Promise<T>,
+  ): Promise<T> {
     const { origin, path, headers } = this;
     // With 0 the caller's signal is the only time limit, so that its setting is the one that applies.
     const patience = (this.endpoint.timeoutSeconds ?? 0) * 1000;
@@ -127,9 +135,8 @@ export class OpenAiProvider implements ChatProvider {
         headersTimeout: patience,
         bodyTimeout: patience,
       });
-      const text = await textOf(answer.body);
-      if (answer.statusCode === 200) return text;
-      throw refusalOf(answer, text, this.endpoint.apiKey);
+      if (answer.statusCode === 200) return await use(answer);
+      throw refusalOf(answer, await textOf(answer.body), this.endpoint.apiKey);
     } catch (error) {
       signal.throwIfAborted();
       throw failureOf(error);

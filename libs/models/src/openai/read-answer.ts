@@ -4,9 +4,25 @@ import type { Completion, ToolCall } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import type { Usage } from '../usage/usage.js';
 
+export const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
 const MAX_QUOTED_CHARACTERS = 500;
 
-function parsed(text: string): unknown {
+export function tooLarge(): ModelError {
+  const message = `The provider's answer is over ${MAX_ANSWER_BYTES} bytes.`;
+  return new ModelError('output_too_large', message, { transient: false });
+}
+
+export async function textOf(body: AsyncIterable<Buffer>): Promise<string> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of body) {
+    if ((size += part.length) > MAX_ANSWER_BYTES) throw tooLarge();
+    parts.push(part);
+  }
+  return Buffer.concat(parts).toString('utf8');
+}
+
+export function parsed(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -14,7 +30,7 @@ function parsed(text: string): unknown {
   }
 }
 
-function textAt(value: unknown, ...path: string[]): string {
+export function textAt(value: unknown, ...path: string[]): string {
   const found = valueAt(value, path);
   return typeof found === 'string' ? found : '';
 }
@@ -42,8 +58,7 @@ function toolCallOf(call: unknown, index: number): ToolCall {
   };
 }
 
-export function completionOf(model: string, body: string): Completion {
-  const answer = parsed(body);
+export function completionFrom(model: string, answer: unknown): Completion {
   const message = valueAt(answer, ['choices', '0', 'message']);
   if (!isRecord(message)) {
     throw new ModelError(

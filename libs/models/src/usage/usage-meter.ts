@@ -7,7 +7,7 @@ import { addUsage, NO_USAGE, type Usage } from './usage.js';
  */
 const SHARD = Math.floor(Math.random() * 1024);
 
-interface Spender {
+export interface Spender {
   readonly agentId?: number;
   readonly recipeId?: number;
 }
@@ -15,20 +15,28 @@ interface Spender {
 /** Collects what model calls used, also when the work that made them goes on to fail. */
 export class UsageMeter {
   total = NO_USAGE;
-  private unrecorded: { model: string; usage: Usage }[] = [];
+  private unrecorded: { model: string; usage: Usage; spender: Spender }[] = [];
 
-  constructor(private readonly spender: Spender) {}
+  constructor(
+    private readonly spender: Spender,
+    private readonly parent?: UsageMeter,
+  ) {}
 
-  add(model: string, usage: Usage): void {
+  /** For an agent that works for this one's. It all counts here, but is recorded under its name. */
+  of(agentId: number): UsageMeter {
+    return new UsageMeter({ ...this.spender, agentId }, this);
+  }
+
+  add(model: string, usage: Usage, spender = this.spender): void {
     this.total = addUsage(this.total, usage);
-    this.unrecorded.push({ model, usage });
+    if (this.parent) this.parent.add(model, usage, spender);
+    else this.unrecorded.push({ model, usage, spender });
   }
 
   /** What has been used since the last call. Commit these with the result that they paid for. */
   takeStatements(): Statement[] {
-    const { agentId = 0, recipeId = 0 } = this.spender;
     return this.unrecorded.splice(0).map(
-      ({ model, usage }) => sql`
+      ({ model, usage, spender: { agentId = 0, recipeId = 0 } }) => sql`
         INSERT INTO usage_by_day AS used (model, agent_id, recipe_id, shard, calls,
           prompt_tokens, completion_tokens, cost_usd, unpriced_calls)
         VALUES (${model}, ${agentId}, ${recipeId}, ${SHARD}, 1, ${usage.prompt_tokens},

@@ -1,0 +1,20 @@
+import { estimateTokens } from '#text';
+import type { ChatRequest } from '../chat.js';
+import type { Usage } from './usage.js';
+
+const TOKENS_AROUND_A_MESSAGE = 4;
+
+export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): number {
+  return messages.reduce(
+    (sum, { content }) => sum + estimateTokens(content) + TOKENS_AROUND_A_MESSAGE,
+    tools.length > 0 ? estimateTokens(JSON.stringify(tools)) : 0,
+  );
+}
+
+/** For a stream that ended before its provider said what it had used. */
+export function estimateUsage(request: ChatRequest, written: string): Usage {
+  const prompt_tokens = estimatePromptTokens(request);
+  const completion_tokens = estimateTokens(written);
+  const total_tokens = prompt_tokens + completion_tokens;
+  return { prompt_tokens, completion_tokens, total_tokens, cost_usd: null };
+}
