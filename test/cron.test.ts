@@ -1,3 +1,4 @@
+import pg from 'pg';
 import { describe, expect, it } from 'vitest';
 import { withGalley } from './support/stack.js';
 import { until } from './support/until.js';
@@ -8,6 +9,9 @@ const MINUTE = 60_000;
 /** Half an hour from now, so that no instant comes by itself while the tests run. */
 const PAST_INSTANT = Math.floor(Date.now() / MINUTE) * MINUTE - 30 * MINUTE;
 const HOURLY = `${new Date(PAST_INSTANT).getUTCMinutes()} * * * *`;
+const BUSY_WITH_RUNS = `
+  SELECT FROM pg_locks JOIN pg_database ON oid = database
+  WHERE datname = current_database() AND relation = 'executions'::regclass AND mode = 'RowExclusiveLock'`;
 
 let galley, acme, model;
 withGalley((stack) => ({ galley, acme, model } = stack));
@@ -18,6 +22,8 @@ const scheduled = (fields = {}, steps = ['tick']) =>
 const preview = (fields) => acme.post(`${RECIPES}/cron/preview`, fields);
 const firesOf = async ({ id }) => (await acme.get(`${RECIPES}/${id}/cron/fires`)).items;
 const runsOf = async ({ id }) => (await acme.get(`${RECIPES}/${id}/executions`)).items;
+const leased = async () =>
+  (await galley.sql('SELECT FROM cron_schedules WHERE lease_token IS NOT NULL')).length;
 
 /** Puts the schedules where they would be, had the clock run on from `instant` without them. */
 function makeDue(recipes, instant = PAST_INSTANT) {
@@ -115,18 +121,19 @@ describe('firing', () => {
   it('never fires the old schedule after a change, even one that a worker has in hand', async () => {
     const recipes = await Promise.all([1, 2, 3, 4, 5].map(() => scheduled()));
     const [changed, disabled, manual, deleted, untouched] = recipes;
-    // A worker holds each for an instant that is past, and its lease runs out after the edits.
-    await galley.sql(
-      `UPDATE cron_schedules SET next_run_at = $2, lease_token = gen_random_uuid()
-       WHERE recipe_id = ANY($1)`,
-      [recipes.map(({ id }) => id), new Date(PAST_INSTANT)],
-    );
+    // The worker reads each schedule, and its writes of the runs wait here until after the edits.
+    const gate = new pg.Client(galley.env.DATABASE_URL);
+    await gate.connect();
+    await gate.query('BEGIN; LOCK executions IN SHARE MODE');
+    await makeDue(recipes);
+    await until(async () => (await leased()) === recipes.length);
     await acme.put(`${RECIPES}/${changed.id}`, cron({ cron_expression: '0 0 29 2 *' }));
     const paused = await acme.put(`${RECIPES}/${disabled.id}`, cron({ enabled: false }));
     await acme.put(`${RECIPES}/${manual.id}`, { schedule_config: { type: 'manual' } });
     await acme.delete(`${RECIPES}/${deleted.id}`);
-    await galley.sql('UPDATE cron_schedules SET due_at = now() WHERE lease_token IS NOT NULL');
+    await gate.end();
     await fire([]);
+    await until(async () => !(await galley.sql(BUSY_WITH_RUNS)).length);
 
     expect(paused).toMatchObject({ next_run_at: null, ...cron({ cron_expression: HOURLY }) });
     const runs = await Promise.all(recipes.map(runsOf));

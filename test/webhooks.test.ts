@@ -223,7 +223,7 @@ describe('a body', () => {
     ['UTF-16', JSON_TYPE, Buffer.from('\ufeff{"a": "é"}', 'utf16le'), { a: 'é' }],
     ['Latin-1', `${JSON_TYPE}; charset=ISO-8859-1`, Buffer.from('["é"]', 'latin1'), ['é']],
     ['text', 'text/plain', '[urgent] disk full', '[urgent] disk full'],
-    ['a form', FORM_TYPE, 'a=x+%C3%A9&b=1&b=2&c', { a: 'x é', b: ['1', '2'], c: '' }],
+    ['a form', FORM_TYPE, 'a=x+%C3%A9&b=1&b=2&c \r\n\n', { a: 'x é', b: ['1', '2'], c: '' }],
     ['a form in Shift-JIS', `${FORM_TYPE}; charset=Shift_JIS`, 'a=%95%F1%8D%90', { a: '報告' }],
     ["GitHub's form", FORM_TYPE, 'payload=%7B%22a%22%3A+1%7D', { a: 1 }],
     ['a multipart form', undefined, multipart('é'), { a: 'é' }],

@@ -21,14 +21,22 @@ function gathered(pairs: readonly (readonly [string, string])[]): FormFields {
   return Object.fromEntries(fields);
 }
 
+const HEX_DIGITS = Array.from({ length: 256 }, (_, code) =>
+  parseInt(String.fromCharCode(code), 16),
+);
+
+function hexAt(latin1: string, at: number): number {
+  return HEX_DIGITS[latin1.charCodeAt(at)] ?? NaN;
+}
+
 /** `URLSearchParams` knows only UTF-8, and silently replaces what is not. */
 function unescaped(latin1: string): Buffer {
   const bytes = Buffer.alloc(latin1.length);
   let size = 0;
   for (let at = 0; at < latin1.length; at++) {
-    const digits = latin1[at] === '%' ? latin1.slice(at + 1, at + 3) : undefined;
-    if (digits && /^[\da-f]{2}$/i.test(digits)) {
-      bytes[size++] = parseInt(digits, 16);
+    const escaped = latin1[at] === '%' ? hexAt(latin1, at + 1) * 16 + hexAt(latin1, at + 2) : NaN;
+    if (!Number.isNaN(escaped)) {
+      bytes[size++] = escaped;
       at += 2;
     } else {
       bytes[size++] = latin1[at] === '+' ? 0x20 : latin1.charCodeAt(at);
@@ -38,11 +46,9 @@ function unescaped(latin1: string): Buffer {
 }
 
 export function urlEncodedFields(body: Buffer, decode: Decode): FormFields {
-  // A form that is sent from a file ends in that file's line end.
-  const items = body
-    .toString('latin1')
-    .replace(/\r?\n$/, '')
-    .split('&', MAX_FIELDS + 1);
+  // A form's own spaces and line ends are escaped. Bare ones at its end come from a file.
+  const end = body.findLastIndex((byte) => byte > 0x20) + 1;
+  const items = body.toString('latin1', 0, end).split('&', MAX_FIELDS + 1);
   requireFewEnough(items.length);
   const pairs = items.filter(Boolean).map((item) => {
     const at = item.includes('=') ? item.indexOf('=') : item.length;
