@@ -50,7 +50,11 @@ export async function serve(installation: Installation, stopped: Promise<unknown
   const connections = await Connections.open(databaseUrl, await loadMigrations(), logger);
   await connections.underStartupLock(() => connections.migrate());
 
-  const app = await createHttpApp(AppModule.of({ config, keys, logger, connections }), logger);
+  const app = await createHttpApp(
+    AppModule.of({ config, keys, logger, connections }),
+    config,
+    logger,
+  );
   app.get(DocsController).describeWith(() => describeApi(app));
   await app.init();
   const jobs = app.get(Jobs);

@@ -1,5 +1,6 @@
 import { Environment } from './environment.js';
 import { type AccessSettings, readAccess } from './settings/access.js';
+import { type ClerkSettings, readClerk } from './settings/clerk.js';
 import { type ComposioSettings, readComposio } from './settings/composio.js';
 import { type EngineSettings, readEngine } from './settings/engine.js';
 import { type ModelSettings, readModels } from './settings/models.js';
@@ -10,6 +11,7 @@ import { readServer, type ServerSettings } from './settings/server.js';
 export class Config {
   readonly server: ServerSettings;
   readonly access: AccessSettings;
+  readonly clerk?: ClerkSettings;
   readonly outbound: OutboundSettings;
   readonly models: ModelSettings;
   readonly composio: ComposioSettings;
@@ -20,6 +22,7 @@ export class Config {
     const env = new Environment(variables);
     this.server = readServer(env);
     this.access = readAccess(env);
+    this.clerk = readClerk(env);
     this.outbound = readOutbound(env);
     this.models = readModels(env);
     this.composio = readComposio(env);

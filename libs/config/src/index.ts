@@ -2,3 +2,4 @@ export { Config } from './config.js';
 export { packagePath, VERSION } from './package.js';
 export { StartupError } from './startup-error.js';
 export type { AllowedTarget } from './settings/outbound.js';
+export type { ClerkSettings } from './settings/clerk.js';

@@ -5,6 +5,7 @@ export {
   currentContext,
   currentWorkspaceId,
   enterContext,
+  enterWithoutWorkspace,
   openContextSlot,
   outsideContext,
   runAsSystem,

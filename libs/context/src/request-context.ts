@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Role } from './role.js';
 
 export interface Actor {
-  readonly type: 'api_key' | 'operator' | 'system';
-  /** The key's id, or for the system the part of it that acts. */
+  readonly type: 'api_key' | 'user' | 'operator' | 'system';
+  /** The key's or the user's id, or for the system the part of it that acts. */
   readonly id: string;
 }
 
@@ -12,10 +12,19 @@ export interface RequestContext {
   readonly workspaceId: string;
   readonly actor: Actor;
   readonly role: Role;
+  /** The member who acts, or whose key does. */
+  readonly userId?: string;
+  /** What a key is narrowed to, and when it ends. */
+  readonly scopes?: readonly string[];
+  readonly expiresAt?: Date;
+  /** The operator, or a signed-in user whom the operator has named. */
+  readonly isPlatformAdmin?: boolean;
 }
 
 interface Slot {
   context?: RequestContext;
+  /** On the routes that are in no workspace. */
+  actor?: Actor;
 }
 
 const storage = new AsyncLocalStorage<Slot | undefined>();
@@ -51,9 +60,18 @@ export function openContextSlot(work: () => void): void {
 }
 
 export function enterContext(context: RequestContext): void {
+  emptySlot().context = frozen(context);
+}
+
+/** Only `currentActorName` answers there. */
+export function enterWithoutWorkspace(actor: Actor): void {
+  emptySlot().actor = actor;
+}
+
+function emptySlot(): Slot {
   const slot = storage.getStore();
-  if (!slot || slot.context) throw new Error('A context is entered once, in an open slot.');
-  slot.context = frozen(context);
+  if (slot && !slot.context && !slot.actor) return slot;
+  throw new Error('A context is entered once, in an open slot.');
 }
 
 function frozen(context: RequestContext): RequestContext {
@@ -62,6 +80,6 @@ function frozen(context: RequestContext): RequestContext {
 
 /** How records name whoever is acting, such as `api_key:12`. */
 export function currentActorName(): string {
-  const { type, id } = currentContext().actor;
+  const { type, id } = storage.getStore()?.actor ?? currentContext().actor;
   return `${type}:${id}`;
 }

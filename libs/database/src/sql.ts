@@ -40,6 +40,12 @@ export function identifier(name: string): Statement {
   return new Statement([pg.escapeIdentifier(name)], []);
 }
 
+/** One statement after another, with `separator`, a text from the code, between them. */
+export function joined(statements: readonly Statement[], separator: string): Statement {
+  const between = new Statement([separator], []);
+  return statements.reduce((all, next) => sql`${all}${between}${next}`);
+}
+
 /** The parameter for a `json` or `jsonb` column. `undefined` is SQL's NULL. */
 export function json(value: unknown): string | null {
   return value === undefined ? null : stringifyJson(value);

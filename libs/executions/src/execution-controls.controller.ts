@@ -1,7 +1,7 @@
 import { Body, Controller, Param, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Answers } from '#http';
-import { Requires } from '#workspaces';
+import { Occasion, Requires } from '#workspaces';
 import { ExecutionControls } from './execution-controls.js';
 import { ExecutionHistory } from './execution-history.js';
 import { DecisionDto } from './execution.dto.js';
@@ -25,8 +25,11 @@ export class ExecutionControlsController {
   @Post('retry')
   @Requires('editor')
   @Answers(202, 'Start a new run that keeps the finished steps', ExecutionView)
-  async retry(@Param('execution_id') id: string): Promise<ExecutionView> {
-    return this.history.view((await this.controls.retry(id, undefined)).execution);
+  async retry(
+    @Param('execution_id') id: string,
+    @Occasion() occasion?: string,
+  ): Promise<ExecutionView> {
+    return this.history.view((await this.controls.retry(id, occasion)).execution);
   }
 
   @Post('approve')

@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { currentActorName } from '#context';
 import { Answers, type Page } from '#http';
 import { RecipeVersions } from '#recipes';
-import { Requires } from '#workspaces';
+import { Occasion, Requires } from '#workspaces';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionIntake } from './execution-intake.js';
 import { ExecutionStream } from './execution-stream.js';
@@ -32,10 +32,16 @@ export class ExecutionsController {
     @Param('id') id: string,
     @Body() { input_data: input }: ExecuteDto,
     @Query() { wait }: WaitQuery,
+    @Occasion() occasion: string | undefined,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<ExecutionView> {
     const recipe = await this.versions.current(id);
-    const accepted = await this.intake.accept({ recipe, input, triggeredBy: currentActorName() });
+    const accepted = await this.intake.accept({
+      recipe,
+      input,
+      occasion,
+      triggeredBy: currentActorName(),
+    });
     const execution = await this.watch.outcome(accepted, wait);
     if (hasEnded(execution.status)) reply.status(200);
     return execution;

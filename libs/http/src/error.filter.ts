@@ -1,8 +1,9 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { isUnavailable, sqlStateOf } from '#database';
+import { isUnavailable, sqlStateOf, violatedConstraint } from '#database';
 import type { Logger } from '#logging';
 import { ApiError } from './api-error.js';
+import { ReadyAnswer } from './ready-answer.js';
 
 function statusOf(error: unknown): number {
   if (error instanceof HttpException) return error.getStatus();
@@ -24,6 +25,9 @@ function translate(error: unknown, request: FastifyRequest): ApiError | undefine
   if (sqlStateOf(error) === '22021') {
     return new ApiError('invalid_request', 'The request holds a NUL character. Remove it.');
   }
+  if (violatedConstraint(error)?.endsWith('_workspace_id_fkey')) {
+    return new ApiError('not_found', 'This workspace has just been deleted.');
+  }
   if (isUnavailable(error)) {
     const message = 'The database is not available. Try again in a moment.';
     return new ApiError('service_unavailable', message, { retryAfterSeconds: 2 });
@@ -36,7 +40,9 @@ export class ErrorFilter implements ExceptionFilter {
   constructor(private readonly logger: Logger) {}
 
   catch(error: unknown, host: ArgumentsHost): void {
-    this.answer(error, host.switchToHttp().getResponse<FastifyReply>());
+    const reply = host.switchToHttp().getResponse<FastifyReply>();
+    if (!(error instanceof ReadyAnswer)) this.answer(error, reply);
+    else reply.status(error.status).headers(error.headers).send(error.body);
   }
 
   answer(error: unknown, reply: FastifyReply): void {

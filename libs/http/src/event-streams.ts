@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { currentWorkspaceId } from '#context';
@@ -11,7 +11,7 @@ const HEARTBEAT_MILLISECONDS = 15_000;
 const MAX_STREAMS_PER_WORKSPACE = 500;
 
 export interface EventStream {
-  /** Aborts when the client has gone. */
+  /** Aborts when the client has gone, or has lost its access. */
   readonly signal: AbortSignal;
   /** Settles when the client can take more. */
   send(event: { id?: number; event?: string; data: unknown }): Promise<void>;
@@ -19,12 +19,20 @@ export interface EventStream {
   finish(): void;
 }
 
+/** Calls `refuse` if the request's caller loses their access. What it returns ends the watch. */
+type AccessWatch = (request: FastifyRequest, refuse: (refusal: ApiError) => void) => () => void;
+
 /** The one way to answer with server-sent events. */
 @Injectable()
 export class EventStreams {
   private readonly counts = new Map<string, number>();
+  private watch?: AccessWatch;
 
   constructor(private readonly logger: Logger) {}
+
+  watchWith(watch: AccessWatch): void {
+    this.watch = watch;
+  }
 
   /** Keeps the stream open until `produce` settles. If that fails, the error is the last event. */
   async open(reply: FastifyReply, produce: (stream: EventStream) => Promise<void>): Promise<void> {
@@ -44,21 +52,27 @@ export class EventStreams {
     reply.headers({ 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
     reply.type('text/event-stream; charset=utf-8').send(body);
     beat();
+    const requestId = reply.request.id;
+    const refuse = (refusal: ApiError): void => {
+      if (gone.signal.aborted || !body.writable) return;
+      const event = { type: 'error', ...refusal.bodyFor(requestId) };
+      body.write(`event: error\ndata: ${stringifyJson(event)}\n\n`);
+      stream.finish();
+      body.end();
+      gone.abort();
+    };
+    const unwatch = this.watch?.(reply.request, refuse);
     try {
       await produce(stream);
     } catch (error) {
       if (gone.signal.aborted) return;
-      const requestId = reply.request.id;
-      if (!(error instanceof ApiError))
+      if (error instanceof ApiError) refuse(error);
+      else {
         this.logger.error({ err: error, request_id: requestId }, 'stream failed');
-      const refusal =
-        error instanceof ApiError
-          ? error
-          : new ApiError('internal_error', 'The stream broke off. Open it again.');
-      const event = { type: 'error', ...refusal.bodyFor(requestId) };
-      body.write(`event: error\ndata: ${stringifyJson(event)}\n\n`);
-      stream.finish();
+        refuse(new ApiError('internal_error', 'The stream broke off. Open it again.'));
+      }
     } finally {
+      unwatch?.();
       clearInterval(heartbeat);
       this.count(workspaceId, -1);
       body.end();
@@ -76,10 +90,13 @@ function streamOver(body: PassThrough, signal: AbortSignal): EventStream {
   return {
     signal,
     async send({ id, event, data }) {
+      signal.throwIfAborted();
       const head = (id === undefined ? '' : `id: ${id}\n`) + (event ? `event: ${event}\n` : '');
       if (!body.write(`${head}data: ${stringifyJson(data)}\n\n`))
         await once(body, 'drain', { signal });
     },
-    finish: () => void body.write('data: [DONE]\n\n'),
+    finish() {
+      if (body.writable) body.write('data: [DONE]\n\n');
+    },
   };
 }

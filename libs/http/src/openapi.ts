@@ -1,4 +1,10 @@
-import { applyDecorators, HttpCode, type INestApplication, type Type } from '@nestjs/common';
+import {
+  applyDecorators,
+  HttpCode,
+  type INestApplication,
+  SetMetadata,
+  type Type,
+} from '@nestjs/common';
 import {
   ApiExtraModels,
   ApiOperation,
@@ -11,6 +17,8 @@ import {
 } from '@nestjs/swagger';
 import { VERSION } from '#config';
 import { ANY_JSON } from './input/fields.js';
+
+const SUMMARY = Symbol('summary');
 
 /** A field of a view that may be null, or with 'json' anything. Its type cannot be reflected. */
 export function ApiNullable(type: Type | 'json', description?: string): PropertyDecorator {
@@ -47,6 +55,7 @@ export function Answers(
   const isPage = view !== undefined && 'pageOf' in view;
   return applyDecorators(
     HttpCode(status),
+    SetMetadata(SUMMARY, summary),
     ApiOperation({ summary }),
     ApiExtraModels(...(isPage ? [view.pageOf] : [])),
     ApiResponse(isPage ? { status, schema: pageSchema(view.pageOf) } : { status, type: view }),
@@ -54,12 +63,28 @@ export function Answers(
   );
 }
 
+/** What `Answers` says that a controller's method does. */
+export function summaryOf(handler: object): string {
+  return (Reflect.getMetadata(SUMMARY, handler) as string | undefined) ?? '';
+}
+
+const IDEMPOTENCY_KEY = {
+  name: 'Idempotency-Key',
+  in: 'header',
+  description: 'For 24 hours, the same key and request get the first answer again.',
+  schema: { type: 'string', maxLength: 255 },
+} as const;
+
 export function describeApi(app: INestApplication): OpenAPIObject {
   const heading = new DocumentBuilder()
     .setTitle('Galley')
     .setDescription('A self-hosted, multi-tenant backend for AI agents.')
     .setVersion(VERSION)
-    .addBearerAuth({ type: 'http', bearerFormat: 'API key' })
+    .addBearerAuth({ type: 'http', bearerFormat: 'API key or Clerk token' })
     .build();
-  return SwaggerModule.createDocument(app, heading);
+  const document = SwaggerModule.createDocument(app, heading);
+  for (const { post } of Object.values(document.paths)) {
+    if (post?.security) post.parameters = [...(post.parameters ?? []), IDEMPOTENCY_KEY];
+  }
+  return document;
 }

@@ -3,9 +3,11 @@ import type { DynamicModule } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication, RouteConfig } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Config } from '#config';
 import { openContextSlot } from '#context';
 import { stringifyJson } from '#json';
 import type { Logger } from '#logging';
+import { applyBrowserRules } from './browser-rules.js';
 import { ErrorFilter } from './error.filter.js';
 import { InputPipe } from './input/input.pipe.js';
 import { logRequests, requestIdOf } from './request-log.js';
@@ -32,6 +34,7 @@ function keepBodiesAsBytes(fastify: FastifyInstance): void {
 /** Nest on Fastify with Galley's conventions: request ids, the error shape, validated input. */
 export async function createHttpApp(
   root: DynamicModule,
+  config: Config,
   logger: Logger,
 ): Promise<NestFastifyApplication> {
   const errors = new ErrorFilter(logger);
@@ -48,6 +51,7 @@ export async function createHttpApp(
   const fastify = adapter.getInstance<FastifyInstance>();
   keepBodiesAsBytes(fastify);
   logRequests(fastify, logger);
+  await applyBrowserRules(fastify, config.server);
   fastify.setReplySerializer((payload) => stringifyJson(payload));
   fastify.addHook('preHandler', (_request, _reply, done) => openContextSlot(done));
   await fastify.register(multipart);

@@ -1,5 +1,8 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { type Limits, PLANS } from './plans/plans.js';
+import { ROLES } from '#context';
+import { ApiNullable } from '#http';
+import { Limits, limitsOf } from './plans/plans.js';
+import { WorkspaceSettings } from './workspace-settings.js';
 import type { Workspace } from './workspace.entity.js';
 
 export class WorkspaceView {
@@ -7,7 +10,11 @@ export class WorkspaceView {
   @ApiProperty() name!: string;
   @ApiProperty() slug!: string;
   @ApiProperty() plan!: string;
-  @ApiProperty({ type: Object }) plan_limits!: Limits;
+  @ApiProperty({ description: 'Those in force. Null is no limit.' }) plan_limits!: Limits;
+  @ApiProperty() settings!: WorkspaceSettings;
+  @ApiProperty() is_personal!: boolean;
+  @ApiNullable(String) clerk_org_id!: string | null;
+  @ApiProperty() suspended!: boolean;
   @ApiProperty() created_at!: Date;
 }
 
@@ -16,6 +23,28 @@ export class NewWorkspaceView {
   @ApiProperty({ description: "An owner's key. It is shown only this once." }) api_key!: string;
 }
 
-export function workspaceView({ id, name, slug, plan, createdAt }: Workspace): WorkspaceView {
-  return { id, name, slug, plan, plan_limits: PLANS[plan], created_at: createdAt };
+export class OwnWorkspaceView extends WorkspaceView {
+  @ApiProperty({ enum: ROLES, description: "The caller's." }) role!: string;
+}
+
+export class CurrentWorkspaceView extends OwnWorkspaceView {
+  @ApiProperty({ description: 'It has no agent yet.' }) is_new_workspace!: boolean;
+  @ApiProperty({ description: 'The caller, as the audit log names them.' }) actor!: string;
+  @ApiProperty() is_platform_admin!: boolean;
+}
+
+export function workspaceView(workspace: Workspace): WorkspaceView {
+  const { id, name, slug, plan, settings } = workspace;
+  return {
+    id,
+    name,
+    slug,
+    plan,
+    plan_limits: limitsOf({ plan, plan_limits: workspace.planLimits }),
+    settings,
+    is_personal: workspace.clerkUserId !== null,
+    clerk_org_id: workspace.clerkOrgId,
+    suspended: workspace.suspendedAt !== null,
+    created_at: workspace.createdAt,
+  };
 }

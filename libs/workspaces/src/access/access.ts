@@ -24,7 +24,7 @@ export function OperatorOnly(): MethodDecorator {
   return mark('operator');
 }
 
-/** For the operator's key and the users whom the operator has named. It runs in no workspace. */
+/** For the operator's key and the users whom the operator has named. It has an actor, but no workspace. */
 export function PlatformAdmin(): MethodDecorator {
   return mark('platform_admin');
 }

@@ -1,80 +1,80 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Config } from '#config';
-import { enterContext, holdsRole, type RequestContext } from '#context';
-import { ApiError, notFound } from '#http';
-import { InstallationKeys, isSameSecret } from '#secrets';
+import { enterContext, enterWithoutWorkspace, holdsRole, type Role } from '#context';
+import { ApiError } from '#http';
+import { Idempotency } from '../idempotency/idempotency.js';
+import { requireScope } from '../keys/scopes.js';
+import { limitsOf } from '../plans/plans.js';
+import { RequestRate } from '../plans/request-rate.js';
+import { suspension } from '../plans/workspace-terms.js';
 import { ACCESS, type Access } from './access.js';
-import { Credentials } from './credentials.across-workspaces.js';
+import { type Admission, admissions, type Standing } from './admission.js';
+import { type Caller, Callers } from './callers.js';
 
-function firstText(...values: unknown[]): string | undefined {
-  return values.find((value): value is string => typeof value === 'string' && value !== '');
-}
+type Entry = Omit<Admission, 'handler'>;
 
-function keyOf({ headers }: FastifyRequest): string {
-  const bearer = /^Bearer\s+(.+)$/i.exec(headers.authorization ?? '')?.[1];
-  const key = firstText(bearer, headers['x-api-key']);
-  if (key) return key;
-  throw new ApiError('authentication_error', 'Send a key as "Authorization: Bearer <key>".');
+function requireRight(standing: Standing | undefined, role: Role, request: FastifyRequest): void {
+  if (!standing) {
+    throw new ApiError('permission_denied', 'You are no longer a member of this workspace.');
+  }
+  const { context, suspended } = standing;
+  if (suspended) throw suspension();
+  if (!holdsRole(context.role, role)) {
+    throw new ApiError('permission_denied', `This needs the role ${role}, not ${context.role}.`);
+  }
+  if (!context.scopes) return;
+  const params = request.params as Record<string, string>;
+  const route = { method: request.method, url: request.routeOptions.url ?? '', params };
+  requireScope(context.scopes, route, role);
 }
 
 /** Stands before every route: it finds who is calling, and enters their workspace's context. */
 @Injectable()
 export class RequestContextGuard implements CanActivate {
   constructor(
-    private readonly credentials: Credentials,
-    private readonly keys: InstallationKeys,
-    private readonly config: Config,
+    private readonly callers: Callers,
+    private readonly rate: RequestRate,
+    private readonly idempotency: Idempotency,
   ) {}
 
   async canActivate(execution: ExecutionContext): Promise<boolean> {
-    const access = Reflect.getMetadata(ACCESS, execution.getHandler()) as Access | undefined;
+    const handler = execution.getHandler();
+    const access = Reflect.getMetadata(ACCESS, handler) as Access | undefined;
     if (access === 'public') return true;
-    if (!access) throw new Error('A route needs @Requires, @OperatorOnly or @Public.');
+    if (!access) throw new Error('A route needs @Requires, @OperatorOnly or another such mark.');
 
-    const request = execution.switchToHttp().getRequest<FastifyRequest>();
-    const key = keyOf(request);
-    const isOperator = isSameSecret(key, this.keys.admin);
-    if (isOperator && (access === 'operator' || access === 'platform_admin')) return true;
-
-    const context = isOperator ? await this.operatorContext(request) : await this.keyContext(key);
-    execution
-      .switchToHttp()
-      .getResponse<FastifyReply>()
-      .header('x-workspace-id', context.workspaceId);
-    if (access === 'operator' || access === 'platform_admin') {
-      throw new ApiError('permission_denied', "This route needs the operator's key.");
-    }
-    if (!holdsRole(context.role, access)) {
-      throw new ApiError(
-        'permission_denied',
-        `This needs the role ${access}, not ${context.role}.`,
-      );
-    }
-    enterContext(context);
+    const reply = execution.switchToHttp().getResponse<FastifyReply>();
+    const caller = await this.callers.of(reply.request);
+    const entry =
+      access === 'operator' || access === 'platform_admin'
+        ? await this.enterPlatform(caller, access)
+        : await this.enterWorkspace(caller, access, reply);
+    const admission = { ...entry, handler };
+    admissions.set(reply.request, admission);
+    await this.idempotency.begin(admission, reply);
     return true;
   }
 
-  /** A key belongs to one workspace, so whichever one the request names, it gets that one. */
-  private async keyContext(key: string): Promise<RequestContext> {
-    const context = await this.credentials.contextOfKey(key);
-    if (!context) throw new ApiError('authentication_error', 'This key is not valid. Check it.');
-    return context;
+  private async enterPlatform(caller: Caller, access: Access): Promise<Entry> {
+    const actor = await caller.asPlatformAdmin();
+    if (!actor || (access === 'operator' && actor.type !== 'operator')) {
+      const others = access === 'operator' ? '' : ", or a platform admin's sign-in";
+      throw new ApiError('permission_denied', `This route needs the operator's key${others}.`);
+    }
+    enterWithoutWorkspace(actor);
+    return { actor };
   }
 
-  private async operatorContext({ headers, query }: FastifyRequest): Promise<RequestContext> {
-    const name = firstText(
-      headers['x-workspace-id'],
-      headers['x-workspace'],
-      (query as Record<string, unknown>).workspace_id,
-      this.config.access.defaultWorkspaceId,
-    );
-    if (!name) {
-      const message = "With the operator's key, name a workspace in X-Workspace-Id.";
-      throw new ApiError('invalid_request', message, { param: 'X-Workspace-Id' });
-    }
-    const context = await this.credentials.contextOfOperatorIn(name);
-    if (!context) throw notFound('workspace', name);
-    return context;
+  private async enterWorkspace(caller: Caller, role: Role, reply: FastifyReply): Promise<Entry> {
+    const standing = await caller.enter();
+    const { actor, workspaceId } = standing.context;
+    reply.header('x-workspace-id', workspaceId);
+    requireRight(standing, role, reply.request);
+    enterContext(standing.context);
+    const { requests_per_minute } = limitsOf(standing.subscription);
+    if (requests_per_minute !== null) await this.rate.count(requests_per_minute, reply);
+    const recheck = async (): Promise<void> =>
+      requireRight(await caller.standingIn(workspaceId), role, reply.request);
+    return { actor, workspaceId, recheck };
   }
 }

@@ -1,0 +1,47 @@
+import { createPublicKey } from 'node:crypto';
+import type { Environment } from '../environment.js';
+import { StartupError } from '../startup-error.js';
+import { readOrigins } from './origins.js';
+
+export interface ClerkSettings {
+  /** The public key that tokens are checked with, as PEM. */
+  readonly jwtKey?: string;
+  /** Without `jwtKey`, it fetches the public keys from `apiUrl`. */
+  readonly secretKey?: string;
+  readonly apiUrl: string;
+  readonly publishableKey?: string;
+  readonly authorizedParties: readonly string[];
+}
+
+/** Takes the key as a shell or an env file leaves it: quoted, on one line, or with `\n` in it. */
+function publicKeyOf(text: string): string {
+  const base64 = text.replace(/-----(BEGIN|END) PUBLIC KEY-----|\\[nr]|["'\s]/g, '');
+  const problem = "CLERK_JWT_KEY must be the RSA-2048 public key from Clerk's dashboard, as PEM.";
+  let key;
+  try {
+    key = createPublicKey({ key: Buffer.from(base64, 'base64'), format: 'der', type: 'spki' });
+  } catch (cause) {
+    throw new StartupError(problem, { cause });
+  }
+  if (key.asymmetricKeyDetails?.modulusLength !== 2048) throw new StartupError(problem);
+  return key.export({ format: 'pem', type: 'spki' }).toString();
+}
+
+/** Undefined when nobody signs in through Clerk. */
+export function readClerk(env: Environment): ClerkSettings | undefined {
+  const jwtKey = env.text('CLERK_JWT_KEY');
+  const settings = {
+    jwtKey: jwtKey && publicKeyOf(jwtKey),
+    secretKey: env.text('CLERK_SECRET_KEY'),
+    apiUrl: env.url('CLERK_API_URL') ?? 'https://api.clerk.com',
+    publishableKey: env.text('CLERK_PUBLISHABLE_KEY'),
+    authorizedParties: readOrigins(env, 'CLERK_AUTHORIZED_PARTIES'),
+  };
+  // It is served to anyone, so a secret key put here by mistake must not get that far.
+  if (settings.publishableKey?.startsWith('pk_') === false) {
+    throw new StartupError('CLERK_PUBLISHABLE_KEY must start with pk_.');
+  }
+  if (settings.jwtKey ?? settings.secretKey) return settings;
+  if (!settings.publishableKey) return undefined;
+  throw new StartupError('With CLERK_PUBLISHABLE_KEY, set CLERK_JWT_KEY or CLERK_SECRET_KEY too.');
+}

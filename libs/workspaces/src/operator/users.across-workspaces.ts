@@ -1,0 +1,41 @@
+import { Injectable } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
+import { AcrossWorkspaces, containing, sql } from '#database';
+import { ApiNullable, type Page, pageOf } from '#http';
+import type { SearchQuery } from '../workspace.dto.js';
+
+export class UserView {
+  @ApiProperty({ description: 'Their id in Clerk.' }) id!: string;
+  @ApiNullable(String) email!: string | null;
+  @ApiNullable(String) name!: string | null;
+  @ApiProperty() is_platform_admin!: boolean;
+  @ApiProperty() created_at!: Date;
+}
+
+const COLUMNS = sql`id, email, name, is_platform_admin, created_at`;
+
+@Injectable()
+export class Users {
+  constructor(private readonly database: AcrossWorkspaces) {}
+
+  async list(query: SearchQuery): Promise<Page<UserView>> {
+    const { skip, take } = query.window;
+    const found = sql`users WHERE concat_ws(' ', id, email, name) ILIKE ${containing(query.search ?? '')}`;
+    const [users, [count]] = await Promise.all([
+      this.database.query(sql<UserView>`
+        SELECT ${COLUMNS} FROM ${found} ORDER BY created_at, id OFFSET ${skip} LIMIT ${take}`),
+      this.database.query(sql<{ total: number }>`SELECT count(*) AS total FROM ${found}`),
+    ]);
+    return pageOf(query, users, count?.total ?? 0);
+  }
+
+  /** They need not have signed in yet. */
+  async setPlatformAdmin(id: string, isAdmin: boolean): Promise<UserView> {
+    const [user] = await this.database.query(sql<UserView>`
+      INSERT INTO users (id, is_platform_admin) VALUES (${id}, ${isAdmin})
+      ON CONFLICT (id) DO UPDATE SET is_platform_admin = excluded.is_platform_admin
+      RETURNING ${COLUMNS}`);
+    if (!user) throw new Error('An upsert answers with its row.');
+    return user;
+  }
+}
