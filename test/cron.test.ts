@@ -169,6 +169,20 @@ describe('firing', () => {
     expect((await acme.get(`${RECIPES}/${recipe.id}`)).next_run_at).toBe(recipe.next_run_at);
   });
 
+  it('records a spent quota too', async () => {
+    const poor = await galley.newWorkspace();
+    await galley.sql('UPDATE workspaces SET plan_limits = $2 WHERE id = $1', [
+      poor.id,
+      { monthly_tokens: 0 },
+    ]);
+    const recipe = await poor.recipe(['x'], cron({ cron_expression: HOURLY }));
+    await fire([recipe]);
+
+    expect((await poor.get(`${RECIPES}/${recipe.id}/cron/fires`)).items).toContainEqual(
+      expect.objectContaining({ status: 'refused', code: 'quota_exceeded' }),
+    );
+  });
+
   it('starts one run for an instant with three instances, even if it comes due again', async () => {
     const siblings = await Promise.all([galley.sibling(), galley.sibling()]);
     try {
