@@ -8,7 +8,7 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   // Foundation
   ['config', 'context', 'json', 'text'],
-  ['logging', 'secrets', 'embedded'],
+  ['logging', 'secrets', 'embedded', 'extraction'],
   ['database'],
   ['http'],
   ['queue', 'outbound', 'storage'],

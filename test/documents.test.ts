@@ -1,48 +1,360 @@
-import { expect, it } from 'vitest';
+import iconv from 'iconv-lite';
+import { execFile } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { describe, expect, it } from 'vitest';
+import { compoundFile, docx, pdf, xlsx } from './support/files.js';
+import { startReceiver } from './support/receiver.js';
 import { withGalley } from './support/stack.js';
+import { until } from './support/until.js';
 
-let acme;
-withGalley((stack) => ({ acme } = stack));
+let galley, acme;
+withGalley((stack) => ({ galley, acme } = stack), { GALLEY_OUTBOUND_ALLOW: '127.0.0.1' });
 
-it('finds the passage that matches best, with its headings', async () => {
-  await acme.document(
-    'pets.md',
-    '# Pets\n\n## Cats\n\nCats sleep all day.\n\n## Dogs\n\nDogs need walking.',
-  );
-  await acme.document('day.txt', 'A day has many hours, and every day ends.');
+const DOCUMENTS = '/api/documents';
 
-  expect((await acme.search('sleeping cat day'))[0]).toMatchObject({
-    filename: 'pets.md',
-    headers: { h1: 'Pets', h2: 'Cats' },
-  });
-  expect(await acme.search('submarine')).toEqual([]);
-});
+async function contentOf(filename, bytes, fields) {
+  const { id, error } = await acme.document(filename, bytes, fields);
+  expect(error).toBeNull();
+  return (await acme.get(`${DOCUMENTS}/${id}/content`)).content;
+}
 
-it('answers a second upload of the same bytes with the first document', async () => {
-  const first = await acme.upload('one.txt', 'the same');
+const namesOf = (items) => items.map(({ filename }) => filename);
+const filesOf = ({ id }) => readdirSync(join(galley.env.GALLEY_DATA_DIR, 'files', id, 'documents'));
 
-  expect(first.status).toBe(201);
-  expect(await acme.upload('two.txt', 'the same')).toMatchObject({
-    status: 200,
-    body: { id: first.body.id, duplicate: true },
-  });
-});
+describe('the API', () => {
+  it('makes one document of the same bytes, also when they race, in each workspace', async () => {
+    const [own, other] = [await galley.newWorkspace(), await galley.newWorkspace()];
+    const answers = await Promise.all([1, 2, 3].map((n) => own.upload(`${n}.txt`, 'the same')));
 
-it('reads UTF-16 with Windows line ends, under its own name', async () => {
-  await acme.document('März 報告.TXT', Buffer.from('\ufeffGrüße\r\nvom Café', 'utf16le'));
-
-  expect(await acme.search('cafe')).toMatchObject([
-    { filename: 'März 報告.TXT', content: 'Grüße\nvom Café' },
-  ]);
-});
-
-it('fails a file with no text, and forgets a deleted one', async () => {
-  expect(await acme.document('blank.txt', ' \n')).toMatchObject({
-    status: 'failed',
-    error: { code: 'no_text' },
+    expect(answers.map(({ status, body }) => `${status} ${body.duplicate}`).sort()).toEqual([
+      '200 true',
+      '200 true',
+      '201 false',
+    ]);
+    expect(new Set(answers.map(({ body }) => body.id)).size).toBe(1);
+    expect(filesOf(own)).toHaveLength(1);
+    expect((await other.upload('1.txt', 'the same')).status).toBe(201);
   });
 
-  const { id } = await acme.document('gone.txt', 'ephemeral');
-  await acme.delete(`/api/documents/${id}`);
-  expect(await acme.search('ephemeral')).toEqual([]);
+  it('lists and downloads a file under its own name, by id and by path', async () => {
+    const bytes = pdf([[[50, 700, 'Spring report']]]);
+    const { id, file_path } = await acme.document('Bericht März 報告.PDF', bytes);
+    expect(namesOf((await acme.get(`${DOCUMENTS}?search=MÄRZ`)).items)).toEqual([
+      'Bericht März 報告.PDF',
+    ]);
+
+    for (const path of [`${id}/download`, `download?path=${file_path}`]) {
+      const { headers, text } = await acme.send('GET', `${DOCUMENTS}/${path}`);
+      expect(text).toBe(bytes.toString());
+      expect(headers.get('content-type')).toBe('application/pdf');
+      expect(decodeURIComponent(headers.get('content-disposition'))).toMatch(
+        /^attachment;.*''Bericht März 報告.PDF$/,
+      );
+    }
+    expect((await acme.get(`${DOCUMENTS}/content?path=${file_path}`)).content).toContain('Spring');
+    const other = await galley.newWorkspace();
+    for (const path of [file_path, `../${acme.id}/${file_path}`]) {
+      expect((await other.send('GET', `${DOCUMENTS}/download?path=${path}`)).status).toBe(404);
+    }
+  });
+
+  it('filters, counts, tells endpoints, and deletes all traces', async () => {
+    const own = await galley.newWorkspace();
+    const receiver = await startReceiver();
+    await own.post('/api/webhook-endpoints', {
+      url: receiver.url,
+      events: ['document.processed', 'document.failed'],
+    });
+    const leave = await own.document('leave.md', 'Leave policy', {
+      tags: 'hr, 2030',
+      description: '100% paid',
+    });
+    await own.document('fleet.txt', 'Fleet policy', { tags: '["cars"]' });
+    const blank = await own.document('blank.txt', ' \n');
+    const listed = async (query) => namesOf((await own.get(`${DOCUMENTS}?${query}`)).items);
+
+    expect(leave).toMatchObject({ tags: ['hr', '2030'], progress: 100, chunk_count: 1 });
+    expect(await listed('tags=hr,cars')).toEqual(['fleet.txt', 'leave.md']);
+    expect(await listed('status=failed')).toEqual(['blank.txt']);
+    expect(await listed('file_type=markdown')).toEqual(['leave.md']);
+    expect(await listed('search=%25')).toEqual(['leave.md']);
+    expect(namesOf(await own.search('policy', { tags: 'cars' }))).toEqual(['fleet.txt']);
+    expect(await own.get(`${DOCUMENTS}/analytics`)).toMatchObject({
+      total_documents: 3,
+      total_storage_bytes: 26,
+      file_type_distribution: { text: 2, markdown: 1 },
+      processing_success_rate: 66.67,
+    });
+    expect((await receiver.untilSent(3)).map(({ event }) => event)).toEqual(
+      expect.arrayContaining([
+        expect.objectContaining({
+          type: 'document.processed',
+          data: expect.objectContaining({ document_id: leave.id }),
+        }),
+        expect.objectContaining({
+          type: 'document.failed',
+          data: expect.objectContaining({ error: blank.error }),
+        }),
+      ]),
+    );
+
+    await own.delete(`${DOCUMENTS}/${leave.id}`);
+    expect(namesOf(await own.search('leave policy'))).toEqual(['fleet.txt']);
+    expect(filesOf(own)).toHaveLength(2);
+    await until(
+      async () =>
+        (await galley.sqlIn(own, "SELECT FROM postings WHERE term = 'leav'")).length === 0,
+    );
+  });
+
+  it('refuses what it cannot read, and says what to do', async () => {
+    const refusals = [
+      ['old.doc', compoundFile('WordDocument'), 400, /save it as \.docx/],
+      ['old.xls', compoundFile('Workbook'), 400, /save it as \.xlsx/],
+      ['fake.pdf', 'just text', 400, /does not match its content/],
+      ['photo.txt', Buffer.from('89504e470d0a1a0a', 'hex'), 400, /cannot be read/],
+      ['empty.txt', '', 400, /is empty/],
+      ['huge.txt', Buffer.alloc(50 * 2 ** 20 + 1, 'a'), 413, /50 MB/],
+      ['a.txt', 'text', 400, /encoding must name/, { encoding: 'klingon' }],
+      ['a.txt', 'text', 400, /colour is not a known field/, { colour: 'red' }],
+    ];
+    for (const [filename, bytes, status, message, fields] of refusals) {
+      expect(await acme.upload(filename, bytes, fields)).toMatchObject({
+        status,
+        body: { error: { message: expect.stringMatching(message) } },
+      });
+    }
+    expect(readdirSync(join(galley.env.GALLEY_DATA_DIR, 'files', 'scratch'))).toEqual([]);
+  });
+
+  it('pages through the chunks of a long document, and gives back all its text', async () => {
+    const sections = Array.from(
+      { length: 1100 },
+      (_, n) => `## Clause ${n}\n\nIt says "${n}".\n\n`,
+    );
+    const text = `# Terms\n\n${sections.join('')}`;
+    const { id } = await acme.document('terms.md', text);
+
+    expect((await acme.get(`${DOCUMENTS}/${id}/content`)).content).toBe(text);
+    expect(await acme.get(`${DOCUMENTS}/${id}/chunks?skip=63&limit=2`)).toMatchObject({
+      total: 1100,
+      items: [63, 64].map((n) => ({
+        chunk_index: n,
+        headers: { h1: 'Terms', h2: `Clause ${n}` },
+        parent_content: sections[n].trim(),
+      })),
+    });
+    expect((await acme.search('clause 1077'))[0].chunk_index).toBe(1077);
+  });
+
+  it("keeps a collection's documents apart from the workspace's", async () => {
+    const own = await galley.newWorkspace();
+    await own.document('own.txt', 'A walrus');
+    const { stdout } = await promisify(execFile)(
+      process.execPath,
+      ['test/support/use-collection.js', own.id],
+      { env: galley.env },
+    );
+
+    expect(JSON.parse(stdout)).toEqual({
+      duplicates: [false, true],
+      listed: ['own.txt'],
+      found: { workspace: ['own.txt'], 'chat:1': ['chat.txt'], 'chat:2': [] },
+      afterDeletion: { workspace: ['own.txt'], 'chat:1': [], 'chat:2': [] },
+    });
+    await until(() => filesOf(own).length === 1);
+  });
+});
+
+describe('formats', () => {
+  it("reads a PDF's columns in order, with ligatures and page numbers", async () => {
+    const left = [
+      'The left column begins here and it',
+      'runs on to the \x01nal line of its own',
+      'before the other column may start',
+    ];
+    const right = [
+      'and the right column follows after',
+      'with a few more lines of ordinary',
+      'prose that end with a full stop here.',
+    ];
+    const lines = left.flatMap((text, n) => [
+      [50, 700 - 12 * n, text],
+      [320, 700 - 12 * n, right[n]],
+    ]);
+    const { id, page_count, warnings } = await acme.document(
+      'paper.pdf',
+      pdf([
+        lines,
+        [],
+        [
+          [50, 700, 'Narwhals', 18],
+          [50, 670, 'They have tusks.'],
+        ],
+      ]),
+    );
+
+    expect((await acme.get(`${DOCUMENTS}/${id}/content`)).content).toContain(
+      [...left, ...right].join(' ').replace('\x01', 'fi'),
+    );
+    expect([page_count, warnings]).toEqual([3, [expect.stringMatching(/scans: 2/)]]);
+    expect(await acme.search('tusk')).toMatchObject([{ page: 3, headers: { h1: 'Narwhals' } }]);
+    expect(
+      await contentOf('owner.pdf', pdf([[[50, 700, 'No copying']]], { password: '' })),
+    ).toContain('No copying');
+  });
+
+  it('fails each bad file alone, with its cause', async () => {
+    const bomb = docx('<w:p/>');
+    bomb.writeUInt32LE(2 ** 30, bomb.lastIndexOf('word/document.xml') - 22);
+    const files = [
+      ['scan.pdf', pdf([[]]), 'no_text'],
+      ['locked.pdf', pdf([[[50, 700, 'Secret']]], { password: 'sesame' }), 'encrypted'],
+      ['locked.docx', compoundFile('EncryptedPackage'), 'encrypted'],
+      ['torn.pdf', '%PDF-1.4\nnothing follows', 'corrupt'],
+      ['torn.xlsx', xlsx({ A: [[1]] }).subarray(0, 200), 'corrupt'],
+      ['bomb.docx', bomb, 'too_large'],
+      ['fine.txt', 'It is fine.', undefined],
+    ];
+    const documents = await Promise.all(files.map(([name, bytes]) => acme.document(name, bytes)));
+
+    expect(documents.map(({ error }) => error?.code)).toEqual(files.map(([, , code]) => code));
+    expect(await acme.refusal('GET', `${DOCUMENTS}/${documents[0].id}/content`)).toMatchObject({
+      status: 409,
+      message: expect.stringContaining('OCR'),
+    });
+  });
+
+  it("reads a Word file's headers, notes, boxes and tables, with changes accepted", async () => {
+    const run = (text) => `<w:r><w:t>${text}</w:t></w:r>`;
+    const p = (text) => `<w:p>${run(text)}</w:p>`;
+    const row = (...cells) =>
+      `<w:tr>${cells.map((text) => `<w:tc>${p(text)}</w:tc>`).join('')}</w:tr>`;
+    const body = `<w:p>${run('Pay in ')}<w:del><w:r><w:delText>60</w:delText></w:r></w:del><w:ins>${run('30')}</w:ins>${run(' days.')}
+      <w:r><w:footnoteReference w:id="2"/><w:txbxContent>${p('Boxed')}</w:txbxContent></w:r></w:p>
+      <w:tbl>${row('Item', 'Fee')}${row('Audit', '9')}</w:tbl>`;
+    const parts = [
+      ['header', 'h.xml', `<w:hdr>${p('Draft')}</w:hdr>`],
+      [
+        'footnotes',
+        'f.xml',
+        `<w:footnotes><w:footnote w:id="2">${p('Working days.')}</w:footnote></w:footnotes>`,
+      ],
+    ];
+
+    expect(await contentOf('contract.docx', docx(body, parts))).toBe(
+      'Draft\n\nPay in 30 days.\n\n[1] Working days.\n\nBoxed\n\n| Item | Fee |\n| --- | --- |\n| Audit | 9 |\n\n',
+    );
+  });
+
+  it("shows each cell's value with its column's name, on every sheet", async () => {
+    const [no, day] = [{ xml: 't="b"><v>0</v>' }, { xml: 's="1"><v>42663</v>' }];
+    const rows = [
+      ['Stock report'],
+      ['Region', 'Count', 'Open', 'Since', 'Share'],
+      ['North', 0, no, day, { xml: 's="2"><f>1/4</f><v>0.25</v>' }],
+      [null, { xml: 's="3"><v>-1200</v>' }, no, day, { xml: 's="3"><v>0</v>' }],
+    ];
+    const years = [
+      ['In EUR', null, 'First half'],
+      [null, 'Sales', 'Costs', 'Tax'],
+      ['Shop', 1, 2, 3],
+      ['Web', 4, 5, 6],
+    ];
+    const content = await contentOf(
+      'stock.xlsx',
+      xlsx({ Stock: { rows, merges: ['A3:A4'] }, Results: years }),
+    );
+
+    expect(content).toContain(
+      'Region: North | Count: 0 | Open: FALSE | Since: 2016-10-20 | Share: 25%',
+    );
+    expect(content).toContain(
+      'Region: North | Count: (1,200) | Open: FALSE | Since: 2016-10-20 | Share: 0',
+    );
+    expect(content).toMatch(/Stock report[^]*Results[^]*Web \| Sales: 4 \| .*Costs: 5 \| Tax: 6/);
+  });
+
+  it('gives the same content for a table in any encoding, separator and line end', async () => {
+    const rows = [['Prices 2030'], ['Name', 'Price'], ['Crème brûlée', '"4,50"'], ['Œufs', '0']];
+    const forms = [
+      ['utf-8', ',', '\n'],
+      ['utf-16', '\t', '\r\n'],
+      ['utf-16be', '|', '\n'],
+      ['windows-1252', ';', '\r'],
+    ];
+    for (const [encoding, separator, end] of forms) {
+      const bytes = iconv.encode(rows.map((row) => row.join(separator) + end).join(''), encoding);
+      expect(await contentOf('prices.csv', bytes)).toBe(
+        'Prices 2030\nName | Price\nName: Crème brûlée | Price: 4,50\nName: Œufs | Price: 0\n',
+      );
+    }
+  });
+
+  it.each([
+    ['gbk', '我们的产品在中国生产。'],
+    ['shift_jis', '東京の会社で働いています。'],
+    ['windows-1251', 'Съешь ещё этих мягких булок.'],
+    ['utf-16le', 'Grüße vom Café'],
+    ['utf-8', 'Stray\0 zeros go.'],
+  ])('reads text in %s', async (encoding, text) => {
+    expect(await contentOf('note.txt', iconv.encode(text, encoding))).toBe(text.replace('\0', ''));
+  });
+
+  it("takes the uploader's word on the encoding, and reads HTML and JSON as text", async () => {
+    expect(await contentOf('short.txt', iconv.encode('é', 'cp850'), { encoding: 'cp850' })).toBe(
+      'é',
+    );
+    expect(
+      await contentOf(
+        'page',
+        '<html><script>x()</script><h1>Tea &amp; cake</h1><ul><li>Scone</ul>',
+      ),
+    ).toBe('Tea & cake\n\n- Scone\n\n');
+    expect(
+      await contentOf(
+        'a.json',
+        '[{"id": 12345678901234567890, "a": {"b": false, "c": "x\\u0000y"}}]',
+      ),
+    ).toBe('id: 12345678901234567890 | a.b: false | a.c: xy\n');
+  });
+});
+
+describe('keyword search', () => {
+  it('finds stems, accents, Chinese, Japanese, part numbers and long questions', async () => {
+    const own = await galley.newWorkspace();
+    const texts = {
+      'pets.md': '# Pets\n\n## Cats\n\nCats sleep all day.\n\n## Dogs\n\nDogs need walking.',
+      'day.txt': 'A day has many hours, and every day ends in a café.',
+      'zh.txt': '退款将在五个工作日内到账。',
+      'ja.txt': 'パスワードを忘れた場合は再設定してください。',
+      'part.txt': 'Order valve AB-1234/X for the pump.',
+      'near.txt': 'AB-1234/Y and AB-9/X are old.',
+    };
+    for (const [name, text] of Object.entries(texts)) await own.document(name, text);
+    const best = async (query) =>
+      (await own.post(`${DOCUMENTS}/search`, { query })).results[0]?.filename;
+
+    expect((await own.search('sleeping cat day'))[0]).toMatchObject({
+      headers: { h1: 'Pets', h2: 'Cats' },
+      similarity: null,
+    });
+    expect(await best('CAFE')).toBe('day.txt');
+    expect(await best('退款多久到账')).toBe('zh.txt');
+    expect(await best('パスワード')).toBe('ja.txt');
+    expect(await best('ab-1234/x')).toBe('part.txt');
+    expect(await best(`${'I was wondering about something. '.repeat(300)} Must dogs walk?`)).toBe(
+      'pets.md',
+    );
+    for (const query of ['submarine', "'&|!:*", 'the']) expect(await best(query)).toBeUndefined();
+  });
+
+  it('says so when it is asked for vectors and has none', async () => {
+    expect(await acme.get(`${DOCUMENTS}/search?query=tea&mode=semantic`)).toMatchObject({
+      mode: 'keyword',
+      warnings: [{ stage: 'vectors', message: expect.stringContaining('EMBEDDING_MODEL') }],
+    });
+  });
 });

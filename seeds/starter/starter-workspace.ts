@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Agents } from '#agents';
 import { Config, packagePath } from '#config';
 import { runAsSystem } from '#context';
-import { Documents } from '#documents';
+import { DocumentIntake, Documents } from '#documents';
 import { ApiError, validated } from '#http';
 import { CreateRecipeDto, Recipes } from '#recipes';
 import { writeKeyFile } from '#secrets';
@@ -35,6 +35,7 @@ export class StarterWorkspace {
   constructor(
     private readonly ledger: SeedLedger,
     private readonly workspaces: WorkspaceAdministration,
+    private readonly intake: DocumentIntake,
     private readonly documents: Documents,
     private readonly agents: Agents,
     private readonly recipes: Recipes,
@@ -80,7 +81,7 @@ export class StarterWorkspace {
     for (const filename of readdirSync(folder)) {
       const bytes = readFileSync(join(folder, filename));
       articles.push(
-        await this.documents.add({ filename, description: 'A sample help article.', bytes }),
+        await this.intake.add({ filename, description: 'A sample help article.' }, bytes),
       );
     }
     const recipe = supportTriage(await this.addAgent(TRIAGER), await this.addAgent(RESPONDER));

@@ -2,10 +2,13 @@ import { Environment } from './environment.js';
 import { type AccessSettings, readAccess } from './settings/access.js';
 import { type ClerkSettings, readClerk } from './settings/clerk.js';
 import { type ComposioSettings, readComposio } from './settings/composio.js';
+import { type DocumentSettings, readDocuments } from './settings/documents.js';
 import { type EngineSettings, readEngine } from './settings/engine.js';
 import { type ModelSettings, readModels } from './settings/models.js';
 import { type OutboundSettings, readOutbound } from './settings/outbound.js';
+import { readRetrieval, type RetrievalSettings } from './settings/retrieval.js';
 import { readServer, type ServerSettings } from './settings/server.js';
+import { readStorage, type StorageSettings } from './settings/storage.js';
 
 /** The operator's settings. Making one validates them all, and throws at the first bad one. */
 export class Config {
@@ -15,6 +18,9 @@ export class Config {
   readonly outbound: OutboundSettings;
   readonly models: ModelSettings;
   readonly composio: ComposioSettings;
+  readonly documents: DocumentSettings;
+  readonly retrieval: RetrievalSettings;
+  readonly storage: StorageSettings;
   readonly engine: EngineSettings;
   readonly variableNames: ReadonlySet<string>;
 
@@ -26,6 +32,9 @@ export class Config {
     this.outbound = readOutbound(env);
     this.models = readModels(env);
     this.composio = readComposio(env);
+    this.documents = readDocuments(env);
+    this.retrieval = readRetrieval(env, this.models);
+    this.storage = readStorage(env);
     this.engine = readEngine(env);
     this.variableNames = env.names;
   }

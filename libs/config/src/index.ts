@@ -3,3 +3,4 @@ export { packagePath, VERSION } from './package.js';
 export { StartupError } from './startup-error.js';
 export type { AllowedTarget } from './settings/outbound.js';
 export type { ClerkSettings } from './settings/clerk.js';
+export type { Bucket } from './settings/storage.js';

@@ -1,24 +1,24 @@
 import { Controller, Delete, Get, Param, Post, Query, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Answers, IdPipe, type Page, PageQuery } from '#http';
+import { Answers, IdPipe, type Page } from '#http';
 import { Requires } from '#workspaces';
+import { AnalyticsView, DocumentAnalytics } from './document-analytics.js';
+import { DocumentsQuery } from './document.dto.js';
 import { DocumentView, UploadView } from './document.view.js';
 import { Documents } from './documents.js';
-import { readUpload } from './read-upload.js';
+import { UPLOAD_FORM, Uploads } from './intake/uploads.js';
 
 const ID = new IdPipe('document');
-
-const UPLOAD_FORM = {
-  type: 'object',
-  required: ['file'],
-  properties: { file: { type: 'string', format: 'binary' }, description: { type: 'string' } },
-};
 
 @ApiTags('Documents')
 @Controller('api/documents')
 export class DocumentsController {
-  constructor(private readonly documents: Documents) {}
+  constructor(
+    private readonly documents: Documents,
+    private readonly uploads: Uploads,
+    private readonly analytics: DocumentAnalytics,
+  ) {}
 
   @Post('upload')
   @Requires('editor')
@@ -29,7 +29,7 @@ export class DocumentsController {
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<UploadView> {
-    const document = await this.documents.add(await readUpload(request));
+    const document = await this.uploads.accept(request);
     if (document.duplicate) reply.status(200);
     return document;
   }
@@ -37,8 +37,15 @@ export class DocumentsController {
   @Get()
   @Requires('viewer')
   @Answers(200, 'List documents', { pageOf: DocumentView })
-  list(@Query() query: PageQuery): Promise<Page<DocumentView>> {
+  list(@Query() query: DocumentsQuery): Promise<Page<DocumentView>> {
     return this.documents.list(query);
+  }
+
+  @Get('analytics')
+  @Requires('viewer')
+  @Answers(200, 'Count documents, storage and chunks', AnalyticsView)
+  report(): Promise<AnalyticsView> {
+    return this.analytics.report();
   }
 
   @Get(':id')
@@ -46,6 +53,13 @@ export class DocumentsController {
   @Answers(200, 'Read a document', DocumentView)
   get(@Param('id', ID) id: number): Promise<DocumentView> {
     return this.documents.get(id);
+  }
+
+  @Post(':id/reprocess')
+  @Requires('editor')
+  @Answers(202, 'Read and index a document again', DocumentView)
+  reprocess(@Param('id', ID) id: number): Promise<DocumentView> {
+    return this.documents.reprocess(id);
   }
 
   @Delete(':id')

@@ -1,15 +1,26 @@
 import { Module } from '@nestjs/common';
+import { EventsModule } from '#events';
 import { QueueModule } from '#queue';
 import { StorageModule } from '#storage';
 import { WorkspacesModule } from '#workspaces';
-import { DocumentProcessing } from './document-processing.js';
+import { DocumentAnalytics } from './document-analytics.js';
 import { DocumentsController } from './documents.controller.js';
 import { Documents } from './documents.js';
+import { DocumentIntake } from './intake/document-intake.js';
+import { Uploads } from './intake/uploads.js';
+import { DiscardedFiles } from './processing/discarded-files.js';
+import { DocumentParts } from './processing/document-parts.js';
+import { DocumentProcessing } from './processing/document-processing.js';
+import { DocumentTextController } from './reading/document-text.controller.js';
+import { DocumentText } from './reading/document-text.js';
+import { Downloads } from './reading/downloads.js';
+
+const EXPORTED = [DocumentIntake, DocumentParts, Documents, DocumentText, Uploads];
 
 @Module({
-  imports: [QueueModule, StorageModule, WorkspacesModule],
-  controllers: [DocumentsController],
-  providers: [Documents, DocumentProcessing],
-  exports: [Documents, DocumentProcessing],
+  imports: [EventsModule, QueueModule, StorageModule, WorkspacesModule],
+  controllers: [DocumentsController, DocumentTextController],
+  providers: [...EXPORTED, DiscardedFiles, DocumentAnalytics, DocumentProcessing, Downloads],
+  exports: EXPORTED,
 })
 export class DocumentsModule {}

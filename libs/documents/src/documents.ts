@@ -1,87 +1,101 @@
 import { Injectable } from '@nestjs/common';
-import { hash, randomUUID } from 'node:crypto';
-import { Database, type Transaction } from '#database';
-import { invalidRequest, notFound, type Page, pageOf, type PageQuery } from '#http';
-import { FileStore } from '#storage';
-import { PlanLimits } from '#workspaces';
-import { DocumentProcessing } from './document-processing.js';
-import { Document } from './document.entity.js';
-import { type DocumentView, documentView, type UploadView } from './document.view.js';
-import type { Upload } from './read-upload.js';
+import { containing, Database, sql, type Statement, type Transaction } from '#database';
+import { notFound, type Page, pageOf } from '#http';
+import type { DocumentsQuery } from './document.dto.js';
+import { type DocumentRow, within } from './document.row.js';
+import { type DocumentView, documentView } from './document.view.js';
+import { DiscardedFiles } from './processing/discarded-files.js';
+import { DocumentParts } from './processing/document-parts.js';
+import { DocumentProcessing } from './processing/document-processing.js';
+import { tagsIn } from './tags.js';
 
-function fileTypeOf(filename: string): string {
-  if (/\.(md|markdown)$/i.test(filename)) return 'markdown';
-  if (/\.(txt|text)$/i.test(filename)) return 'text';
-  throw invalidRequest('file', 'must be text or Markdown, named .txt or .md');
+function filterOf({ status, file_type, search, tags }: DocumentsQuery): Statement {
+  const wanted = tagsIn(tags);
+  const pattern = search && containing(search.normalize());
+  const conditions = [
+    status === 'uploaded' && sql`status = 'processing' AND lease_token IS NULL`,
+    status && status !== 'uploaded' && sql`status = ${status}`,
+    file_type && sql`file_type = ${file_type}`,
+    pattern && sql`(filename ILIKE ${pattern} OR description ILIKE ${pattern})`,
+    wanted.length > 0 && sql`tags && ${wanted}`,
+  ];
+  return conditions.reduce<Statement>(
+    (all, next) => (next ? sql`${all} AND ${next}` : all),
+    sql`true`,
+  );
 }
 
+/** The workspace's own documents, or with `collection` those of one collection and no others. */
 @Injectable()
 export class Documents {
   constructor(
     private readonly database: Database,
-    private readonly files: FileStore,
-    private readonly plan: PlanLimits,
     private readonly processing: DocumentProcessing,
+    private readonly parts: DocumentParts,
+    private readonly discarded: DiscardedFiles,
   ) {}
 
-  /** The file is stored before its row, so that an accepted document always has one. */
-  async add({ filename, description, bytes }: Upload): Promise<UploadView> {
-    const fileType = fileTypeOf(filename);
-    const filePath = `documents/${randomUUID()}`;
-    const contentHash = hash('sha256', bytes, 'hex');
-    const fields = { filename, description, fileType, filePath, contentHash };
-    await this.files.write(filePath, bytes);
-    let document: Document | undefined;
-    try {
-      document = await this.database.transaction((transaction) =>
-        this.insertOrFind({ ...fields, fileSize: bytes.length }, transaction),
-      );
-    } finally {
-      if (document?.filePath !== filePath) await this.files.remove(filePath);
-    }
-    this.processing.wake();
-    return { ...documentView(document), duplicate: document.filePath !== filePath };
+  async list(query: DocumentsQuery, collection?: string): Promise<Page<DocumentView>> {
+    const matching = sql`FROM documents WHERE ${within(collection)} AND ${filterOf(query)}`;
+    const { skip, take } = query.window;
+    const [rows, [counted]] = await Promise.all([
+      this.database.query(
+        sql<DocumentRow>`SELECT * ${matching} ORDER BY id DESC OFFSET ${skip} LIMIT ${take}`,
+      ),
+      this.database.query(sql<{ total: number }>`SELECT count(*) AS total ${matching}`),
+    ]);
+    return pageOf(query, rows.map(documentView), counted?.total ?? 0);
   }
 
-  async list(query: PageQuery): Promise<Page<DocumentView>> {
-    const [documents, total] = await this.database.transaction((transaction) =>
-      transaction.repository(Document).findAndCount({ order: { id: 'DESC' }, ...query.window }),
+  async get(id: number, collection?: string): Promise<DocumentView> {
+    const row = await this.database.lookup(sql<DocumentRow>`
+      SELECT * FROM documents WHERE id = ${id} AND ${within(collection)}`);
+    if (!row) throw notFound('document', id);
+    return documentView(row);
+  }
+
+  /** The path is only compared, and never opened as given. */
+  async atPath(path: string): Promise<DocumentView> {
+    const row = await this.database.lookup(sql<DocumentRow>`
+      SELECT * FROM documents WHERE file_path = ${path} AND ${within()}`);
+    if (!row) throw notFound('document with the file_path', path);
+    return documentView(row);
+  }
+
+  async reprocess(id: number, collection?: string): Promise<DocumentView> {
+    const row = await this.database.transaction((transaction) =>
+      this.processing.restart(sql`id = ${id} AND ${within(collection)}`, transaction),
     );
-    return pageOf(query, documents.map(documentView), total);
+    if (!row) throw notFound('document', id);
+    return documentView(row);
   }
 
-  async get(id: number): Promise<DocumentView> {
-    return documentView(
-      await this.database.transaction((transaction) => this.find(id, transaction)),
+  async delete(id: number, collection?: string): Promise<void> {
+    const paths = await this.database.transaction((transaction) =>
+      this.deleteWhere(sql`id = ${id} AND ${within(collection)}`, transaction),
     );
+    if (paths.length === 0) throw notFound('document', id);
+    await this.discarded.removeNow(paths);
   }
 
-  async delete(id: number): Promise<void> {
-    const { filePath } = await this.database.transaction(async (transaction) => {
-      const document = await this.find(id, transaction);
-      await transaction.repository(Document).delete({ id });
-      return document;
-    });
-    await this.files.remove(filePath);
+  /** In the transaction that deletes whatever the collection belongs to. */
+  async deleteCollection(collection: string, transaction: Transaction): Promise<void> {
+    await this.deleteWhere(sql`collection = ${collection}`, transaction);
   }
 
-  private async insertOrFind(
-    fields: Partial<Document> & Pick<Document, 'contentHash'>,
-    transaction: Transaction,
-  ): Promise<Document> {
-    const documents = transaction.repository(Document);
-    const { contentHash } = fields;
-    await transaction.lock(`document ${contentHash}`);
-    const first = await documents.findOneBy({ contentHash });
-    if (first) return first;
-    await this.plan.requireRoomFor('documents', transaction, () => documents.count());
-    await documents.insert({ ...fields, dueAt: () => 'now()' });
-    return documents.findOneByOrFail({ contentHash });
-  }
-
-  private async find(id: number, transaction: Transaction): Promise<Document> {
-    const document = await transaction.repository(Document).findOneBy({ id });
-    if (!document) throw notFound('document', id);
-    return document;
+  /** Search forgets them at the commit. Their chunks and files go after it. Answers with their paths. */
+  async deleteWhere(condition: Statement, transaction: Transaction): Promise<string[]> {
+    // Locked first, so that a worker cannot add parts between the two statements below.
+    const rows = await transaction.query(sql<DocumentRow>`
+      SELECT * FROM documents WHERE ${condition} ORDER BY id FOR UPDATE`);
+    if (rows.length === 0) return [];
+    const ids = rows.map(({ id }) => id);
+    await this.parts.retireAll(ids, transaction);
+    await transaction.query(sql`DELETE FROM documents WHERE id = ANY(${ids})`);
+    for (const { id, lease_token } of rows)
+      if (lease_token) await this.processing.abort(id, transaction);
+    const paths = rows.map(({ file_path }) => file_path);
+    await this.discarded.add(paths, transaction);
+    return paths;
   }
 }

@@ -1,5 +1,11 @@
-export type { Chunk } from './chunking/chunk-text.js';
-export { DocumentProcessing } from './document-processing.js';
-export type { ChunkIndex } from './document-processing.js';
+export { DocumentIntake, MAX_FILE_BYTES } from './intake/document-intake.js';
+export type { NewDocument } from './intake/document-intake.js';
+export { DocumentText } from './reading/document-text.js';
+export { DocumentView, UploadView } from './document.view.js';
 export { Documents } from './documents.js';
 export { DocumentsModule } from './documents.module.js';
+export { DocumentParts } from './processing/document-parts.js';
+export type { PartIndex, RetiredPart, StoredPart } from './processing/document-parts.js';
+export { TagsField, tagsIn } from './tags.js';
+export { UPLOAD_FORM, Uploads } from './intake/uploads.js';
+export { DocumentsQuery } from './document.dto.js';

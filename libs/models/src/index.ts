@@ -11,3 +11,5 @@ export { contextWindowOf } from './catalog/context-windows.js';
 export { OFFLINE } from './offline/offline-model.js';
 export { estimatePromptTokens } from './usage/estimate.js';
 export { Metering } from './usage/metering.js';
+export { Embeddings } from './embedding/embeddings.js';
+export { Reranker } from './embedding/reranker.js';

@@ -3,6 +3,8 @@ import { OutboundModule } from '#outbound';
 import { WorkspacesModule } from '#workspaces';
 import { ModelCatalog } from './catalog/model-catalog.across-workspaces.js';
 import { ModelsController } from './catalog/models.controller.js';
+import { Embeddings } from './embedding/embeddings.js';
+import { Reranker } from './embedding/reranker.js';
 import { Models } from './models.js';
 import { ProviderClients } from './providers/provider-clients.js';
 import { ProvidersController } from './providers/providers.controller.js';
@@ -18,14 +20,16 @@ import { UsageController } from './usage/usage.controller.js';
   controllers: [ModelsController, ProvidersController, UsageController],
   providers: [
     Budget,
+    Embeddings,
     Metering,
     ModelCatalog,
     ModelRouter,
     Models,
     ProviderClients,
     Providers,
+    Reranker,
     UsageReport,
   ],
-  exports: [Budget, Metering, ModelCatalog, Models],
+  exports: [Budget, Embeddings, Metering, ModelCatalog, Models, Reranker],
 })
 export class ModelsModule {}

@@ -8,6 +8,8 @@ export interface JobKind {
   readonly key: string;
   /** Jobs in flight in this process. */
   readonly concurrency: number;
+  /** How many of those one workspace may have. Default: nine tenths, rounded up. */
+  readonly perWorkspace?: number;
 }
 
 export interface JobRow {

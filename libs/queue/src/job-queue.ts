@@ -45,7 +45,7 @@ export class JobQueue<Row extends JobRow> {
     private readonly handler: JobHandler<Row>,
     private readonly services: QueueServices,
   ) {
-    this.slots = new Slots(kind.concurrency);
+    this.slots = new Slots(kind.concurrency, kind.perWorkspace);
     this.table = new JobTable(services.database, kind, services.leaseSeconds);
     services.signals.on(`revoke:${kind.table}`, (detail) => {
       const [workspaceId = '', key = ''] = detail.split(' ');

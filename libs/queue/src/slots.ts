@@ -11,15 +11,16 @@ export interface Turn {
  * last tenth of the slots, so that one tenant's backlog does not delay another's first job.
  */
 export class Slots {
-  private readonly capPerWorkspace: number;
   private readonly used = new Map<string, number>();
   /** In turn order. */
   private readonly waiting = new Set<string>();
   private free: number;
 
-  constructor(size: number) {
+  constructor(
+    size: number,
+    private readonly capPerWorkspace = size - Math.floor(size / 10),
+  ) {
     this.free = size;
-    this.capPerWorkspace = size - Math.floor(size / 10);
   }
 
   /** Notes that a workspace may have work due. One that is already waiting keeps its place. */

@@ -1,3 +1,4 @@
 export { DocumentSearch } from './document-search.js';
 export { RetrievalModule } from './retrieval.module.js';
 export { SearchResult } from './search.view.js';
+export { SearchQuery } from './search.dto.js';

@@ -1,13 +1,33 @@
 import { Module } from '@nestjs/common';
 import { DocumentsModule } from '#documents';
+import { ModelsModule } from '#models';
+import { QueueModule } from '#queue';
+import { StorageModule } from '#storage';
+import { Candidates } from './candidates.js';
 import { DocumentSearch } from './document-search.js';
-import { KeywordIndex } from './keyword-index.js';
+import { QueryEnhancer } from './enhancing/query-enhancer.js';
+import { KeywordIndex } from './keywords/keyword-index.js';
+import { Passages } from './passages.js';
 import { SearchController } from './search.controller.js';
+import { CHOSEN_VECTOR_STORE } from './vectors/choose-store.js';
+import { DocumentEmbedder } from './vectors/document-embedder.js';
+import { VectorIndex } from './vectors/vector-index.js';
+import { VectorRebuild } from './vectors/vector-rebuild.across-workspaces.js';
 
 @Module({
-  imports: [DocumentsModule],
+  imports: [DocumentsModule, ModelsModule, QueueModule, StorageModule],
   controllers: [SearchController],
-  providers: [DocumentSearch, KeywordIndex],
+  providers: [
+    Candidates,
+    CHOSEN_VECTOR_STORE,
+    DocumentEmbedder,
+    DocumentSearch,
+    KeywordIndex,
+    Passages,
+    QueryEnhancer,
+    VectorIndex,
+    VectorRebuild,
+  ],
   exports: [DocumentSearch],
 })
 export class RetrievalModule {}

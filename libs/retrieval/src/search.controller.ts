@@ -1,4 +1,4 @@
-import { Controller, Get, Query } from '@nestjs/common';
+import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Answers } from '#http';
 import { Requires } from '#workspaces';
@@ -15,6 +15,13 @@ export class SearchController {
   @Requires('viewer')
   @Answers(200, 'Find passages', SearchView)
   search(@Query() query: SearchQuery): Promise<SearchView> {
+    return this.documents.search(query);
+  }
+
+  @Post()
+  @Requires('viewer')
+  @Answers(200, 'Find passages, for a query that is too long for a URL', SearchView)
+  searchByBody(@Body() query: SearchQuery): Promise<SearchView> {
     return this.documents.search(query);
   }
 }

@@ -1,6 +1,6 @@
-export { decodeText } from './decode-text.js';
+export { cleanText, decodeText, encodingOf, isKnownEncoding } from './decode-text.js';
 export { sentencesOf } from './sentences.js';
-export { termsOf } from './terms.js';
+export { queryTermsOf, termsOf } from './terms.js';
+export { estimateTokens } from './tokens.js';
 export { uniqueSlugOf } from './slug.js';
 export { freeNameFor } from './free-name.js';
-export { estimateTokens } from './tokens.js';

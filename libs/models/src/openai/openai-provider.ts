@@ -83,7 +83,7 @@ function failureOf(error: unknown): ModelError {
 /** Any provider that speaks OpenAI's chat completions protocol. */
 export class OpenAiProvider implements ChatProvider {
   private readonly origin: string;
-  private readonly path: string;
+  private readonly pathOf: (route: string) => string;
   private readonly headers: Record<string, string> = { 'content-type': 'application/json' };
   private readonly limitFields = new LRUCache<string, LimitField>({ max: MAX_REMEMBERED_MODELS });
 
@@ -93,7 +93,7 @@ export class OpenAiProvider implements ChatProvider {
   ) {
     const { origin, pathname, search } = new URL(endpoint.baseUrl);
     this.origin = origin;
-    this.path = `${pathname.replace(/\/$/, '')}/chat/completions${search}`;
+    this.pathOf = (route) => `${pathname.replace(/\/$/, '')}/${route}${search}`;
     if (endpoint.apiKey) this.headers.authorization = `Bearer ${endpoint.apiKey}`;
   }
 
@@ -116,12 +116,24 @@ export class OpenAiProvider implements ChatProvider {
     }
   }
 
+  /** Another route of the same provider. Answers with the JSON of a 200, or throws `ModelError`. */
+  call(route: string, request: object, signal: AbortSignal): Promise<unknown> {
+    return this.post(
+      JSON.stringify(request),
+      signal,
+      async ({ body }) => parsed(await textOf(body)),
+      route,
+    );
+  }
+
   private async post<T>(
     body: string,
     signal: AbortSignal,
     use: (answer: Dispatcher.ResponseData) => Promise<T>,
+    route = 'chat/completions',
   ): Promise<T> {
-    const { origin, path, headers } = this;
+    const { origin, headers } = this;
+    const path = this.pathOf(route);
     // With 0 the caller's signal is the only time limit, so that its setting is the one that applies.
     const patience = (this.endpoint.timeoutSeconds ?? 0) * 1000;
     try {

@@ -35,7 +35,7 @@ export function textAt(value: unknown, ...path: string[]): string {
   return typeof found === 'string' ? found : '';
 }
 
-function usageOf(answer: unknown): Usage {
+export function usageOf(answer: unknown): Usage {
   const [prompt_tokens = 0, completion_tokens = 0] = ['prompt_tokens', 'completion_tokens']
     .map((name) => Number(valueAt(answer, ['usage', name])))
     .map((count) => (Number.isInteger(count) && count > 0 && count < 2 ** 31 ? count : 0));
@@ -93,7 +93,8 @@ export function refusalOf(
   apiKey: string | undefined,
 ): ModelError {
   const answer = parsed(body);
-  const said = textAt(answer, 'error', 'message') || textAt(answer, 'error');
+  const said =
+    textAt(answer, 'error', 'message') || textAt(answer, 'error') || textAt(answer, 'message');
   // A provider that refuses a key often repeats it, in whole or in part.
   const reason =
     status === 401 ? 'check its API key.' : apiKey ? said.replaceAll(apiKey, '[key]') : said;

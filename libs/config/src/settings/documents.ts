@@ -1,0 +1,17 @@
+import type { Environment } from '../environment.js';
+
+export interface DocumentSettings {
+  /** Files that one process reads at a time. */
+  readonly concurrency: number;
+  /** What reading one file may take. */
+  readonly seconds: number;
+  readonly megabytes: number;
+}
+
+export function readDocuments(env: Environment): DocumentSettings {
+  return {
+    concurrency: env.integer('GALLEY_DOCUMENT_CONCURRENCY', 1, 64) ?? 3,
+    seconds: env.integer('GALLEY_DOCUMENT_SECONDS', 1, 3600) ?? 300,
+    megabytes: env.integer('GALLEY_DOCUMENT_MEGABYTES', 128, 16_384) ?? 700,
+  };
+}

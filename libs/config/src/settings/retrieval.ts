@@ -1,0 +1,39 @@
+import type { Environment } from '../environment.js';
+import { StartupError } from '../startup-error.js';
+import type { ModelSettings } from './models.js';
+
+export interface ServedModel {
+  readonly model: string;
+  readonly baseUrl: string;
+  readonly apiKey?: string;
+}
+
+export interface RetrievalSettings {
+  /** Without it, search is by keyword alone. */
+  readonly embedding?: ServedModel & { readonly dimensions?: number };
+  readonly rerank?: ServedModel;
+}
+
+function readServedModel(
+  env: Environment,
+  prefix: string,
+  usual: ModelSettings['provider'],
+): ServedModel | undefined {
+  const model = env.text(`${prefix}_MODEL`);
+  const baseUrl = env.url(`${prefix}_BASE_URL`) ?? usual?.baseUrl;
+  const apiKey = env.text(`${prefix}_API_KEY`) ?? usual?.apiKey;
+  if (model === undefined) return undefined;
+  if (baseUrl !== undefined) return { model, baseUrl, apiKey };
+  throw new StartupError(
+    `${prefix}_MODEL is set but ${prefix}_BASE_URL is not. Say where it is served.`,
+  );
+}
+
+export function readRetrieval(env: Environment, { provider }: ModelSettings): RetrievalSettings {
+  const embedding = readServedModel(env, 'EMBEDDING', provider);
+  const dimensions = env.integer('EMBEDDING_DIMENSIONS', 1, 16_000);
+  return {
+    embedding: embedding && { ...embedding, dimensions },
+    rerank: readServedModel(env, 'RERANK', undefined),
+  };
+}

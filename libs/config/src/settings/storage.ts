@@ -1,0 +1,67 @@
+import { resolve } from 'node:path';
+import type { Environment } from '../environment.js';
+import { StartupError } from '../startup-error.js';
+
+export interface Bucket {
+  readonly name: string;
+  readonly region: string;
+  /** Unset: the region's own, at AWS. */
+  readonly endpoint?: string;
+  readonly credentials: {
+    readonly accessKeyId: string;
+    readonly secretAccessKey: string;
+    readonly sessionToken?: string;
+  };
+}
+
+export interface StorageSettings {
+  /** Unset: `files` in the data directory. */
+  readonly folder?: string;
+  readonly files?: Bucket;
+  readonly vectors?: Bucket;
+}
+
+/** Credentials and a place must both be given, so that the AWS SDK never goes looking for either. */
+function readBucket(
+  env: Environment,
+  nameVariable: string,
+  endpointVariable: string,
+): Bucket | undefined {
+  const name = env.text(nameVariable);
+  const endpoint = env.url(endpointVariable);
+  const region = env.checked(
+    'AWS_REGION',
+    'a region such as eu-west-1',
+    (value) => /^[\w-]+$/.exec(value)?.[0],
+  );
+  const accessKeyId = env.text('AWS_ACCESS_KEY_ID');
+  const secretAccessKey = env.text('AWS_SECRET_ACCESS_KEY');
+  const sessionToken = env.text('AWS_SESSION_TOKEN');
+  if (name === undefined) return undefined;
+  if (!accessKeyId || !secretAccessKey) {
+    throw new StartupError(
+      `${nameVariable} needs AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. Set both.`,
+    );
+  }
+  if (!region && !endpoint) {
+    throw new StartupError(`${nameVariable} needs AWS_REGION or ${endpointVariable}. Set one.`);
+  }
+  const credentials = { accessKeyId, secretAccessKey, sessionToken };
+  return { name, endpoint, region: region ?? 'us-east-1', credentials };
+}
+
+export function readStorage(env: Environment): StorageSettings {
+  const folder = env.text('DOCUMENT_STORAGE_DIR');
+  const vectors = readBucket(env, 'S3_VECTORS_BUCKET', 'S3_VECTORS_ENDPOINT');
+  const hasVectors = env.oneOf('S3_VECTORS_ENABLED', ['true', 'false']) === 'true';
+  if (hasVectors && !vectors) {
+    throw new StartupError(
+      'S3_VECTORS_ENABLED is true but S3_VECTORS_BUCKET is not set. Name the bucket.',
+    );
+  }
+  return {
+    folder: folder && resolve(folder),
+    files: readBucket(env, 'S3_DOCUMENTS_BUCKET', 'S3_ENDPOINT'),
+    vectors: hasVectors ? vectors : undefined,
+  };
+}

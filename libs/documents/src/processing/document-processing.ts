@@ -1,0 +1,156 @@
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Config } from '#config';
+import { json, sql, type Statement, type Transaction } from '#database';
+import { Events } from '#events';
+import { Readers, Unreadable } from '#extraction';
+import { type JobQueue, Jobs, type Lease } from '#queue';
+import { FileStore, MissingFile } from '#storage';
+import type { DocumentError, DocumentRow } from '../document.row.js';
+import { DocumentParts } from './document-parts.js';
+
+const MAX_INTERRUPTIONS = 5;
+/** The share of the progress that reading has. The rest is for the indexes that call out. */
+const READING_PERCENT = 80;
+
+type Outcome = Pick<DocumentRow, 'status' | 'error' | 'chunk_count'>;
+type Reading = Pick<DocumentRow, 'chunk_count' | 'encoding' | 'page_count' | 'warnings'>;
+
+/** Turns an uploaded file into indexed chunks, on the queue. */
+@Injectable()
+export class DocumentProcessing implements OnModuleDestroy {
+  private readonly queue: JobQueue<DocumentRow>;
+  private readonly readers: Readers;
+
+  constructor(
+    private readonly files: FileStore,
+    private readonly parts: DocumentParts,
+    private readonly events: Events,
+    { documents: settings }: Config,
+    jobs: Jobs,
+  ) {
+    this.readers = new Readers(settings);
+    const { concurrency } = settings;
+    this.queue = jobs.define(
+      {
+        table: 'documents',
+        key: 'id',
+        concurrency,
+        perWorkspace: Math.ceil((concurrency * 2) / 3),
+      },
+      (lease, document) => this.process(lease, document),
+    );
+  }
+
+  onModuleDestroy(): void {
+    this.readers.close();
+  }
+
+  wake(): void {
+    this.queue.wake();
+  }
+
+  /** Has the document read from the start, also if a worker is in the middle of it. */
+  async restart(condition: Statement, transaction: Transaction): Promise<DocumentRow | undefined> {
+    const [row] = await transaction.query(sql<DocumentRow>`
+      UPDATE documents SET status = 'processing', progress = 0, error = NULL, updated_at = now(),
+        due_at = now(), lease_token = NULL, interruptions = 0
+      WHERE ${condition} RETURNING *`);
+    transaction.afterCommit(() => this.wake());
+    return row;
+  }
+
+  /** Stops the worker of a document that is being deleted. */
+  async abort(id: number, transaction: Transaction): Promise<void> {
+    await transaction.query(sql`SELECT ${this.queue.revocationOf(id)}`);
+  }
+
+  private async process(lease: Lease, document: DocumentRow): Promise<void> {
+    if (document.interruptions >= MAX_INTERRUPTIONS) {
+      const message =
+        "Indexing broke off again and again. The server's log says why. Reprocess the document to try once more.";
+      return this.fail(lease, document, { code: 'interrupted', message });
+    }
+    let reading: Reading;
+    try {
+      reading = await this.files.withPath(document.file_path, (path) =>
+        this.read(lease, document, path),
+      );
+    } catch (error) {
+      if (error instanceof Unreadable) return this.fail(lease, document, error);
+      if (!(error instanceof MissingFile)) throw error;
+      const message = 'The file is gone from the store. Delete the document, and upload it again.';
+      return this.fail(lease, document, { code: 'missing_file', message });
+    }
+    const completions = await this.parts.complete(document.id, lease.signal, (share) => {
+      const percent = READING_PERCENT + Math.floor(share * (99 - READING_PERCENT));
+      return lease.commit(sql`progress = ${percent}`, 'continue');
+    });
+    const { chunk_count, encoding, page_count, warnings } = reading;
+    const changes = sql`progress = 100, processed_at = now(), encoding = ${encoding},
+      page_count = ${page_count}, warnings = ${json(warnings)},
+      embedding_model = NULL, vector_space = NULL, embedding_error = NULL`;
+    const alongside = [...this.parts.publication(document.id), ...completions];
+    await this.end(
+      lease,
+      document,
+      { status: 'processed', error: null, chunk_count },
+      changes,
+      alongside,
+    );
+  }
+
+  private async read(lease: Lease, document: DocumentRow, path: string): Promise<Reading> {
+    const file = { path, type: document.file_type, encoding: document.declared_encoding };
+    let reading: Reading = { chunk_count: 0, encoding: null, page_count: null, warnings: [] };
+    for await (const { parts, findings, isLast } of this.readers.read(file, lease.signal)) {
+      const { progress, encoding, pageCount: page_count, warnings } = findings;
+      const percent = Math.floor((isLast ? 1 : progress) * READING_PERCENT);
+      await lease.commitWith(sql`progress = ${percent}`, 'continue', async (transaction) => {
+        if (reading.chunk_count === 0)
+          await transaction.query(this.parts.retirementOfDrafts(document.id));
+        for (const part of parts) await this.parts.addDraft(document, part, transaction);
+      });
+      const chunk_count = parts.reduce(
+        (count, { chunks }) => count + chunks.length,
+        reading.chunk_count,
+      );
+      reading = { chunk_count, encoding, page_count, warnings };
+    }
+    return reading;
+  }
+
+  /** What an earlier reading found stays searchable. */
+  private fail(
+    lease: Lease,
+    document: DocumentRow,
+    { code, message }: DocumentError,
+  ): Promise<void> {
+    const outcome: Outcome = {
+      status: 'failed',
+      error: { code, message },
+      chunk_count: document.chunk_count,
+    };
+    return this.end(lease, document, outcome, sql`progress = 0`, [
+      this.parts.retirementOfDrafts(document.id),
+    ]);
+  }
+
+  private async end(
+    lease: Lease,
+    document: DocumentRow,
+    outcome: Outcome,
+    changes: Statement,
+    alongside: Statement[],
+  ): Promise<void> {
+    const { id, filename, file_type, tags, collection } = document;
+    const { status, error, chunk_count } = outcome;
+    const all = sql`${changes}, status = ${status}, error = ${json(error ?? undefined)},
+      chunk_count = ${chunk_count}, updated_at = now()`;
+    await this.events.emitWith(
+      collection === null ? [error ? 'document.failed' : 'document.processed'] : [],
+      () => ({ document_id: id, filename, file_type, tags, ...outcome }),
+      (events) => lease.commit(all, 'done', ...alongside, ...events),
+    );
+    if (error !== null || document.chunk_count > 0) this.parts.sweep();
+  }
+}

@@ -1,0 +1,162 @@
+import { type Element, elementAt, elementsIn, findAll, textIn } from '../markup/element.js';
+import { OfficePackage, type Relation } from '../office/office-package.js';
+import { settingAt, WordStyles } from '../office/word-styles.js';
+import { type Block, type Format, heading, paragraph } from '../reading.js';
+import { gridOf } from '../tables/grid.js';
+
+const MAX_COLUMNS = 64;
+/** Tracked deletions, the second copy of a drawing, settings, and the readings above kanji. */
+const UNSEEN = new Set(['del', 'moveFrom', 'Fallback', 'pPr', 'rPr', 'rt']);
+const SIGNS = new Map(
+  Object.entries({ tab: '\t', ptab: '\t', br: '\n', cr: '\n', noBreakHyphen: '-' }),
+);
+const CONTENT = ['p', 'tbl', 'del', 'moveFrom', 'Fallback'];
+
+function isHidden(run: Element): boolean {
+  const vanish = elementAt(run, 'rPr', 'vanish');
+  return vanish !== undefined && !['0', 'false', 'off'].includes(vanish.attributes.val ?? '');
+}
+
+/** Turns paragraphs and tables into blocks, with tracked changes as if they were accepted. */
+class WordText {
+  /** Footnotes and endnotes by kind and id. Each follows the paragraph that refers to it. */
+  readonly notes = new Map<string, Element>();
+  private noteCount = 0;
+  /** The start of a paragraph whose end was deleted. */
+  private carried = '';
+
+  constructor(private readonly styles: WordStyles) {}
+
+  blocksOf(element: Element): Block[] {
+    if (UNSEEN.has(element.name)) return [];
+    if (element.name === 'p') return this.paragraphOf(element);
+    if (element.name === 'tbl') return this.tableOf(element);
+    return [
+      ...findAll(element, ...CONTENT).flatMap((child) => this.blocksOf(child)),
+      ...this.rest(),
+    ];
+  }
+
+  rest(): Block[] {
+    const text = this.carried.trim();
+    this.carried = '';
+    return text ? [paragraph(text)] : [];
+  }
+
+  private paragraphOf(element: Element): Block[] {
+    const start = this.carried;
+    this.carried = '';
+    const asides: Block[] = [];
+    const text = start + this.textOf(element, asides);
+    const mark = elementAt(element, 'pPr', 'rPr');
+    if (elementAt(mark, 'del') ?? elementAt(mark, 'moveFrom')) {
+      this.carried = text;
+      return asides;
+    }
+    const line = this.styles.nextMarkerOf(element) + text.trim();
+    if (text.trim() === '') return asides;
+    const level = this.styles.headingLevelOf(element);
+    return [level ? heading(level, line) : paragraph(line), ...asides];
+  }
+
+  private textOf(element: Element, asides: Block[]): string {
+    const { name, attributes } = element;
+    if (UNSEEN.has(name) || (name === 'r' && isHidden(element))) return '';
+    if (name === 't') return textIn(element);
+    if (name === 'txbxContent') {
+      asides.push(...this.blocksOf(element));
+      return '';
+    }
+    const key = `${name.replace(/Reference$/, '')} ${attributes.id ?? ''}`;
+    const note = this.notes.get(key);
+    if (note) {
+      // Its mark stays out of the sentence, where it would stick to a word.
+      this.notes.delete(key);
+      asides.push(paragraph(`[${++this.noteCount}] ${this.flatTextOf(note)}`));
+    }
+    return (
+      SIGNS.get(name) ??
+      elementsIn(element)
+        .map((child) => this.textOf(child, asides))
+        .join('')
+    );
+  }
+
+  private flatTextOf(element: Element): string {
+    return this.blocksOf(element)
+      .map(({ text }) => text.trim())
+      .join(' ');
+  }
+
+  private tableOf(table: Element): Block[] {
+    const rows = findAll(table, 'tr').filter((row) => !elementAt(row, 'trPr', 'del'));
+    const cellsOfRows = rows.map((row) => findAll(row, 'tc'));
+    // A table of one column is a frame around ordinary text.
+    if (cellsOfRows.every(({ length }) => length < 2))
+      return cellsOfRows.flat().flatMap((cell) => this.blocksOf(cell));
+    const grid: string[][] = [];
+    for (const cells of cellsOfRows) {
+      const line: string[] = [];
+      for (const cell of cells) {
+        const merge = elementAt(cell, 'tcPr', 'vMerge');
+        const above = merge && merge.attributes.val !== 'restart' ? grid.at(-1)?.[line.length] : '';
+        line.push(this.flatTextOf(cell) || (above ?? ''));
+        const span = Math.min(MAX_COLUMNS, Number(settingAt(cell, 'tcPr', 'gridSpan')));
+        for (let extra = 1; extra < span; extra++) line.push('');
+      }
+      grid.push(line);
+    }
+    return [...gridOf(grid)];
+  }
+}
+
+/** The text of page headers or footers. First, odd and even pages often have the same. */
+async function marginsOf(file: OfficePackage, parts: Relation[], word: WordText): Promise<Block[]> {
+  const texts = new Set<string>();
+  for (const { path } of parts) {
+    for (const root of await file.all(path, 'hdr', 'ftr')) {
+      texts.add(
+        word
+          .blocksOf(root)
+          .map(({ text }) => text)
+          .join(''),
+      );
+    }
+  }
+  return [...texts].map((text) => ({ text }));
+}
+
+export const read: Format = async function* ({ path }, findings) {
+  const file = await OfficePackage.open(path);
+  try {
+    const main = await file.mainPart();
+    const relations = await file.relationsOf(main);
+    const partsOf = (kind: string): Relation[] => relations.filter((part) => part.kind === kind);
+    const allOf = (kind: string, ...names: string[]): Promise<Element[]> =>
+      file.all(partsOf(kind)[0]?.path, ...names);
+    const word = new WordText(
+      new WordStyles([
+        ...(await allOf('styles', 'style')),
+        ...(await allOf('numbering', 'num', 'abstractNum')),
+      ]),
+    );
+    for (const note of [
+      ...(await allOf('footnotes', 'footnote')),
+      ...(await allOf('endnotes', 'endnote')),
+    ]) {
+      word.notes.set(`${note.name} ${note.attributes.id ?? ''}`, note);
+    }
+
+    yield* await marginsOf(file, partsOf('header'), word);
+    for await (const element of file.each(main, CONTENT, (share) => (findings.progress = share))) {
+      yield* word.blocksOf(element);
+    }
+    yield* word.rest();
+    for (const diagram of partsOf('diagramData')) {
+      for (const label of await file.all(diagram.path, 'p')) yield* word.blocksOf(label);
+    }
+    yield* await marginsOf(file, partsOf('footer'), word);
+  } finally {
+    file.close();
+  }
+};

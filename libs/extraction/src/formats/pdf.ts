@@ -1,0 +1,101 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { getDocument, type PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { inReadingOrder } from '../pdf/columns.js';
+import { linesOf, type Run } from '../pdf/lines.js';
+import { flattened, Paragraphs } from '../pdf/paragraphs.js';
+import { type Format, passwordProtected, Unreadable } from '../reading.js';
+
+const MAX_LISTED_PAGES = 20;
+/** Ligatures, and the joined shapes of Arabic letters. */
+const PRESENTATION_FORMS = /[\ufb00-\ufdff\ufe70-\ufefc\u2f00-\u2fd5]+/g;
+/** What the ligature becomes in a TeX document that macOS has saved again. */
+const TEX_FF = /(?<=[A-Za-z])↵/g;
+
+function bundled(folder: string): string {
+  return fileURLToPath(new URL(`${folder}/`, import.meta.resolve('pdfjs-dist/package.json')));
+}
+
+async function runsOn(page: PDFPageProxy): Promise<Run[]> {
+  const { items } = await page.getTextContent({ disableNormalization: true });
+  return items.flatMap((item) => {
+    if (!('str' in item) || item.str.trim() === '') return [];
+    const [a = 1, b = 0, c = 0, d = 1, x = 0, y = 0] = item.transform as number[];
+    const isVertical = item.dir === 'ttb';
+    const angle = Math.atan2(b, a) - (isVertical ? Math.PI / 2 : 0);
+    const left = x * Math.cos(angle) + y * Math.sin(angle);
+    return {
+      text: item.str
+        .replace(PRESENTATION_FORMS, (forms) => forms.normalize('NFKC'))
+        .replace(TEX_FF, 'ff'),
+      left,
+      right: left + (isVertical ? item.height : item.width),
+      y: x * Math.sin(angle) - y * Math.cos(angle),
+      size: Math.hypot(c, d) || 1,
+    };
+  });
+}
+
+/** What the user can fill in is not part of the page's own text. */
+async function formValuesOn(page: PDFPageProxy): Promise<string[]> {
+  const fields = (await page.getAnnotations()) as {
+    fieldName?: string;
+    fieldValue?: unknown;
+    password?: boolean;
+  }[];
+  return fields.flatMap(({ fieldName, fieldValue: value, password }) =>
+    typeof value === 'string' && !['', 'Off'].includes(value) && !password
+      ? `${fieldName ?? ''}: ${value}\n`
+      : [],
+  );
+}
+
+function listOf(pages: number[]): string {
+  return (
+    pages.slice(0, MAX_LISTED_PAGES).join(', ') + (pages.length > MAX_LISTED_PAGES ? ', …' : '')
+  );
+}
+
+export const read: Format = async function* ({ path }, findings) {
+  const loading = getDocument({
+    data: new Uint8Array(readFileSync(path)),
+    cMapUrl: bundled('cmaps'),
+    standardFontDataUrl: bundled('standard_fonts'),
+    isEvalSupported: false,
+    verbosity: 0,
+  });
+  const pages: { lines: Run[]; values: string[] }[] = [];
+  try {
+    const pdf = await loading.promise;
+    findings.pageCount = pdf.numPages;
+    for (let number = 1; number <= pdf.numPages; number++) {
+      const page = await pdf.getPage(number);
+      const lines = inReadingOrder(linesOf(await runsOn(page))).map(flattened);
+      pages.push({ lines, values: [...new Set(await formValuesOn(page))] });
+      page.cleanup();
+      findings.progress = number / pdf.numPages / 2;
+    }
+  } catch (error) {
+    throw (error as Error).name === 'PasswordException' ? passwordProtected() : error;
+  } finally {
+    await loading.destroy();
+  }
+
+  const blank = pages.flatMap(({ lines, values }, index) =>
+    lines.length + values.length ? [] : index + 1,
+  );
+  if (blank.length === pages.length) {
+    throw new Unreadable(
+      'no_text',
+      'The PDF has no text: its pages are scanned images, or empty. Run it through OCR, and upload the result.',
+    );
+  }
+  if (blank.length > 0)
+    findings.warnings.push(`These pages have no text, and may be scans: ${listOf(blank)}.`);
+  const paragraphs = new Paragraphs(pages.flatMap(({ lines }) => lines));
+  for (const [index, { lines, values }] of pages.entries()) {
+    for (const block of paragraphs.of(lines)) yield { ...block, page: index + 1 };
+    for (const text of values) yield { text, page: index + 1 };
+    findings.progress = 0.5 + index / pages.length / 2;
+  }
+};

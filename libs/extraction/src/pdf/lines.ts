@@ -1,0 +1,107 @@
+const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Syriac}\p{sc=Thaana}]/gu;
+/** In font sizes: from here on a gap is a space, and from there on it parts columns or cells. */
+const WORD_GAP = 0.15;
+const COLUMN_GAP = 1;
+
+/** Text in one place, measured along and across its own direction of writing. */
+export interface Run {
+  readonly text: string;
+  readonly left: number;
+  readonly right: number;
+  /** Its baseline. It grows down the page. */
+  readonly y: number;
+  readonly size: number;
+}
+
+/** The runs on one baseline, in reading order. Wide gaps part them. */
+export type Line = readonly Run[];
+
+export function isRightToLeft(text: string): boolean {
+  const count = text.match(RIGHT_TO_LEFT)?.length ?? 0;
+  return count > 0 && count * 3 >= (text.match(/\p{L}/gu)?.length ?? 0);
+}
+
+/** From the right, except that Latin words and numbers among them still run from the left. */
+function inRightToLeftOrder(runs: Run[]): Run[] {
+  const groups: Run[][] = [];
+  const isLatin = (run?: Run): boolean =>
+    run !== undefined && /[\p{L}\d]/u.test(run.text) && !isRightToLeft(run.text);
+  runs.forEach((run, index) => {
+    const open = groups[0];
+    const isInfix = isLatin(runs[index + 1]) && !/\p{L}/u.test(run.text);
+    if (open && isLatin(open[0]) && (isLatin(run) || isInfix)) open.push(run);
+    else groups.unshift([run]);
+  });
+  return groups.flat();
+}
+
+/** TeX draws an accent by itself, over the letter that follows. */
+function withAccentsJoined(text: string): string {
+  const marks = {
+    '´': '\u0301',
+    '¨': '\u0308',
+    ˆ: '\u0302',
+    '˜': '\u0303',
+    ˇ: '\u030c',
+    '¸': '\u0327',
+    '˘': '\u0306',
+  };
+  return text.replace(
+    /(?<!\p{L}(?=´[st]\b))([´¨ˆ˜ˇ¸˘])(\p{L})/gu,
+    (_, accent: keyof typeof marks, letter: string) =>
+      letter.replace('ı', 'i').concat(marks[accent]),
+  );
+}
+
+function joined(runs: Run[]): Run {
+  const spaced = runs.map((run, index) => ({
+    ...run,
+    isApart: run.left - (runs[index - 1]?.right ?? run.left) > WORD_GAP * run.size,
+  }));
+  const words = spaced.flatMap((run) => (run.isApart ? [{ ...run, text: ' ' }, run] : [run]));
+  const ordered = isRightToLeft(runs.map(({ text }) => text).join(''))
+    ? inRightToLeftOrder(words)
+    : words;
+  const main = runs.reduce((longest, run) =>
+    run.text.length > longest.text.length ? run : longest,
+  );
+  return {
+    ...main,
+    text: withAccentsJoined(
+      ordered
+        .map(({ text }) => text)
+        .join('')
+        .replace(/\s+/g, ' ')
+        .trim(),
+    ),
+    left: runs[0]?.left ?? 0,
+    right: runs.reduce((right, run) => Math.max(right, run.right), -Infinity),
+  };
+}
+
+function lineOf(runs: Run[]): Line {
+  const groups: Run[][] = [];
+  let last: Run | undefined;
+  for (const run of runs.sort((a, b) => a.left - b.left)) {
+    // Some programs make bold type by drawing it twice.
+    if (run.text === last?.text && run.left - last.left < (run.right - run.left) / 4) continue;
+    if (!last || run.left - last.right > COLUMN_GAP * run.size) groups.push([]);
+    groups.at(-1)?.push(run);
+    last = run;
+  }
+  const line = groups.map(joined);
+  return isRightToLeft(line.map(({ text }) => text).join('')) ? line.reverse() : line;
+}
+
+/** Lines in the order that the page draws them, which is nearly always the order of reading. */
+export function linesOf(runs: readonly Run[]): Line[] {
+  const lines: Run[][] = [];
+  let anchor: Run | undefined;
+  for (const run of runs) {
+    const isLevel = anchor && Math.abs(run.y - anchor.y) < 0.55 * Math.max(run.size, anchor.size);
+    if (!isLevel) lines.push([]);
+    if (!isLevel || run.size >= (anchor?.size ?? 0)) anchor = run;
+    lines.at(-1)?.push(run);
+  }
+  return lines.map(lineOf);
+}

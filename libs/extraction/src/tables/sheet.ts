@@ -1,0 +1,155 @@
+import { type Block, clipped, oneLine } from '../reading.js';
+import { recordOf } from './record.js';
+
+const LOOK_AHEAD = 30;
+const MAX_NAME = 200;
+
+export interface Cell {
+  readonly column: number;
+  readonly text: string;
+  /** How many columns it is merged across. */
+  readonly span: number;
+  /** It is merged with the cell above, and repeats that one's text. */
+  readonly continued?: boolean;
+}
+
+/** The cells that are not empty. */
+export type Row = readonly Cell[];
+
+/** A number, an amount, a date or a truth value: nothing that a column is named. */
+function isValue({ text }: Cell): boolean {
+  return /^(?=.*\d)[\d\s.,:/'’%()+\-–−\p{Sc}eETZ]{1,40}$|^(true|false)$/iu.test(text);
+}
+
+/** Years and dates do name columns, where there are several and no other values. */
+function isNames(row: Row): boolean {
+  const values = row.filter(isValue);
+  const arePeriods = values.every(({ text }) =>
+    /^(?:\d\d?[./-]){0,2}(19|20)\d\d(?:[/-]\d\d){0,2}$/.test(text),
+  );
+  return values.length === 0 || (arePeriods && values.length > 1) || values.length * 4 < row.length;
+}
+
+function widthOf(row: Row): number {
+  return row.length > 1 ? row.reduce((sum, { span }) => sum + span, 0) : row.length;
+}
+
+/** A title or a note above the table is narrower than the rows below it. */
+function isHeader(row: Row, below: readonly Row[]): boolean {
+  const widths = below
+    .map(({ length }) => length)
+    .filter(Boolean)
+    .sort((a, b) => a - b);
+  const usual = widths[Math.floor(widths.length * 0.75)];
+  if (usual === undefined || !isNames(row)) return false;
+  if (!row.some(({ text }) => /[\p{L}\d]/u.test(text))) return false;
+  if (row.length === 1)
+    return (
+      usual === 1 ||
+      (usual === 2 && row[0]?.column === below.find((next) => next.length)?.[1]?.column)
+    );
+  if (row[0]?.text.endsWith(':')) return false;
+  const next = below.find(({ length }) => length > 0) ?? [];
+  const isNextBetter =
+    next.length > widthOf(row) + 1 && !next.some(isValue) && next.length >= usual;
+  return !isNextBetter && widthOf(row) * 2 >= usual;
+}
+
+/** A second row of names: it has columns that the first left open, and values stand below it. */
+function namesMore(row: Row, named: ReadonlyMap<number, string>, below: Row = []): boolean {
+  const values = new Set(below.filter(isValue).map(({ column }) => column));
+  const heads = row.filter(({ column }) => values.has(column));
+  return (
+    !row.some(isValue) &&
+    heads.length * 2 > row.length &&
+    heads.filter(({ column }) => !named.has(column)).length > 1
+  );
+}
+
+/** Writes a sheet's rows as records, once it has found the row that names the columns. */
+export class Sheet {
+  private readonly rows: Row[] = [];
+  private names = new Map<number, string>();
+  /** The columns that have had values under the present names. */
+  private readonly valueColumns = new Set<number>();
+  private followsGap = false;
+  /** Rows that could have been a header and were data: after them, there is no header to find. */
+  private dataRows = 0;
+
+  *add(row: Row): Generator<Block> {
+    if (row.length > 0 || this.rows.at(-1)?.length) this.rows.push(row);
+    while (this.rows.length > LOOK_AHEAD) yield* this.next();
+  }
+
+  *finish(): Generator<Block> {
+    while (this.rows.length > 0) yield* this.next();
+  }
+
+  private *next(): Generator<Block> {
+    const row = this.rows.shift() ?? [];
+    const { followsGap } = this;
+    this.followsGap = row.length === 0 || (followsGap && row.length === 1);
+    if (row.length === 0) return;
+    if (this.mayBeHeader(row, followsGap) && isHeader(row, this.rows)) {
+      yield* this.takeHeader(row);
+      return;
+    }
+    // What stands just above a repeated header is the next table's title.
+    const isTitle =
+      row.length * 2 < this.names.size &&
+      !row.some(isValue) &&
+      this.rows.slice(0, 2).some((next) => this.repeatsNames(next));
+    if (row.length > 1) this.dataRows++;
+    for (const cell of row) if (isValue(cell)) this.valueColumns.add(cell.column);
+    yield* recordOf(
+      row.map(({ column, text }) => ({
+        name: isTitle ? '' : (this.names.get(column) ?? ''),
+        value: text,
+      })),
+    );
+  }
+
+  private mayBeHeader(row: Row, followsGap: boolean): boolean {
+    if (this.names.size > 0)
+      return this.repeatsNames(row) || (followsGap && this.breaksPattern(row));
+    if (row.length === 1 && this.valueColumns.size > 0) return false;
+    return this.dataRows < 5 || followsGap;
+  }
+
+  private repeatsNames(row: Row): boolean {
+    const same = row.filter(({ column, text }) => this.names.get(column) === oneLine(text));
+    return same.length > 1 && same.length * 2 > row.length;
+  }
+
+  /** Names where there were values: another table starts on the same sheet. */
+  private breaksPattern(row: Row): boolean {
+    const names = row.filter(
+      (cell) => this.valueColumns.has(cell.column) && /\p{L}{2}/u.test(cell.text),
+    );
+    return names.length > 0 && names.length * 2 >= this.valueColumns.size && !row.some(isValue);
+  }
+
+  /** Under a name that is merged across columns, the next row tells those columns apart. */
+  private *takeHeader(first: Row): Generator<Block> {
+    this.names = new Map();
+    this.valueColumns.clear();
+    for (let row: Row | undefined = first; row;) {
+      const own: Row = row.filter(({ continued }) => !continued || row === first);
+      for (const { column, span, text } of own) {
+        for (let at = column; at < column + span; at++) {
+          this.names.set(at, clipped(oneLine(`${this.names.get(at) ?? ''} ${text}`), MAX_NAME));
+        }
+      }
+      yield* recordOf(own.map(({ text }) => ({ name: '', value: oneLine(text) })));
+      const [next = [], below] = this.rows;
+      const isDivided: boolean = own.some(
+        ({ column, span }) =>
+          next.filter((cell) => cell.column >= column && cell.column < column + span).length > 1,
+      );
+      row =
+        (isDivided && isNames(next)) || namesMore(next, this.names, below)
+          ? this.rows.shift()
+          : undefined;
+    }
+  }
+}
