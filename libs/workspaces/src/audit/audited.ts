@@ -1,4 +1,5 @@
-import { SetMetadata } from '@nestjs/common';
+import { applyDecorators, SetMetadata } from '@nestjs/common';
+import { ApiExtension } from '@nestjs/swagger';
 
 export const AUDITED = Symbol('audited');
 
@@ -7,5 +8,5 @@ export const AUDITED = Symbol('audited');
  * for a call that changes nothing. The operator's access is audited whatever this says.
  */
 export function Audited(audited: boolean): MethodDecorator {
-  return SetMetadata(AUDITED, audited);
+  return applyDecorators(SetMetadata(AUDITED, audited), ApiExtension('x-audited', audited));
 }

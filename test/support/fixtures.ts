@@ -1,0 +1,67 @@
+import { newUserId } from './clerk.js';
+import { MODEL_KEY } from './model-server.js';
+import { TENANT_SECRET } from './secrets.js';
+import { until } from './until.js';
+
+const signed = {
+  type: 'trigger',
+  trigger_config: { signature: { scheme: 'github', secret: TENANT_SECRET } },
+};
+
+/**
+ * How the sweep makes one of each kind of resource. A key is how the path ends before the id; the
+ * longest that fits is used. A value answers with the id, or with something that has an `id`.
+ *
+ * `w` is the workspace. Put `w.mark` in the resource, so that a leak shows. `w.idOf(key)` is another
+ * fixture, `w.sink` a URL that accepts anything, and `w.modelUrl` that of the model stand-in.
+ */
+export const FIXTURES = {
+  agents: (w) => w.agent({ name: w.mark }),
+  'api-keys': (w) => w.post('/api/api-keys', { name: w.mark, role: 'viewer' }),
+  connections: (w) => w.post('/api/connections', { app: 'github' }),
+  documents: (w) => w.document(`${w.mark}.txt`, `sample ${w.mark}`),
+  executions: async (w) => (await w.run({ id: await w.idOf('workflow-recipes') })).execution_id,
+  members: (w) =>
+    w.post('/api/workspaces/current/members', { user_id: newUserId() + w.mark, role: 'viewer' }),
+  providers: (w) =>
+    w.post('/api/providers', { name: w.mark, base_url: w.modelUrl, api_key: MODEL_KEY }),
+  'webhook-endpoints': (w) =>
+    w.post('/api/webhook-endpoints', {
+      url: `${w.sink}/${TENANT_SECRET}`,
+      description: w.mark,
+      events: ['execution.completed'],
+    }),
+  'webhook-endpoints/{id}/deliveries': async (w) => {
+    const path = `/api/webhook-endpoints/${await w.idOf('webhook-endpoints')}/deliveries`;
+    await w.run({ id: await w.idOf('workflow-recipes') });
+    return until(async () => (await w.get(path)).items.find(({ attempts }) => attempts.length));
+  },
+  'workflow-recipes': (w) => w.recipe([w.mark], { name: w.mark, schedule_config: signed }),
+  workspaces: (w) => w.id,
+};
+
+/** Kinds that every workspace may see, such as a marketplace's items. Leave `w.mark` out of them. */
+export const SHARED = [];
+
+/** Fields of a body or query that hold an id, and its kind. */
+export const REFERENCES = {
+  agent_id: 'agents',
+  document_id: 'documents',
+  execution_id: 'executions',
+  provider_id: 'providers',
+  recipe_id: 'workflow-recipes',
+};
+
+/** Added to a route's body where what the sweep makes of its schema is refused as invalid. */
+export const BODIES = {
+  'PUT /api/agents/{id}/persona': { system_prompt: 'sample' },
+};
+
+/** Routes that need no key. One is added here on purpose, or the sweep fails. */
+export const PUBLIC = [
+  'GET /api/auth/config',
+  'GET /health',
+  'GET /health/ready',
+  'POST /api/composio/webhook',
+  'POST /webhooks/recipe/{webhook_id}',
+];
