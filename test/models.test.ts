@@ -53,10 +53,12 @@ describe("a workspace's own provider", () => {
   it('is refused at a private address that the operator has not allowed', async () => {
     const team = await galley.newWorkspace();
 
-    expect(await team.refusal('POST', PROVIDERS, { name: 'p', base_url: model.url })).toMatchObject({
-      param: 'base_url',
-      message: expect.stringContaining('GALLEY_OUTBOUND_ALLOW'),
-    });
+    expect(await team.refusal('POST', PROVIDERS, { name: 'p', base_url: model.url })).toMatchObject(
+      {
+        param: 'base_url',
+        message: expect.stringContaining('GALLEY_OUTBOUND_ALLOW'),
+      },
+    );
   });
 
   it("keeps a key out of the provider's own error, and takes a new one at once", async () => {
@@ -112,7 +114,7 @@ describe('failures', () => {
     for (let n = 0; n < 5; n++) await team.run(recipe);
     const [refused, other] = await Promise.all([team.run(recipe), rival.run(healthy)]);
 
-    expect(refused.step_results[0].error.code).toBe('circuit_open');
+    expect(refused.error_code).toBe('circuit_open');
     expect(own.callsFor('broken')).toHaveLength(5);
     expect(other.status).toBe('completed');
   });
@@ -157,11 +159,10 @@ describe('usage', () => {
 
       const run = await team.run(recipe);
 
-      expect(run.step_results.map(({ status, error }) => error?.code ?? status)).toEqual([
-        'completed',
-        'completed',
-        'quota_exceeded',
-      ]);
+      expect(run.step_results.map(({ status }) => status).join()).toBe(
+        'completed,completed,failed',
+      );
+      expect(run.error_code).toBe('quota_exceeded');
       expect(await team.refusal('POST', `${RECIPES}/${recipe.id}/execute`)).toMatchObject({
         status: 429,
         code: 'quota_exceeded',
@@ -176,7 +177,7 @@ describe('usage', () => {
 
     const run = await runOn(team, { model: 'test-model' }, 'unpriced');
 
-    expect(run.step_results[0].error.code).toBe('unpriced_model');
+    expect(run.error_code).toBe('unpriced_model');
     expect(model.callsFor('unpriced')).toEqual([]);
   });
 });

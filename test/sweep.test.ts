@@ -55,7 +55,8 @@ afterAll(async () => {
 });
 
 const idsIn = (workspace, route) => route.kinds.map((kind) => workspace.ids[kind]);
-const ownValues = (workspace) => (name) => (/^(base_)?url$/.test(name) ? workspace.sink : undefined);
+const ownValues = (workspace) => (name) =>
+  /^(base_)?url$/.test(name) ? workspace.sink : undefined;
 const referencesTo = (workspace) => (name) =>
   workspace.ids[REFERENCES[name]] ?? ownValues(workspace)(name);
 const send = (client, { method, url, body }, headers = {}) =>

@@ -1,6 +1,7 @@
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, expect } from 'vitest';
 import { Galley } from './galley.js';
 import { ModelServer } from './model-server.js';
+import { placesWith, SECRETS } from './secrets.js';
 
 /** A Galley, a model stand-in and one workspace, for the tests of a file. `ready` receives them. */
 export function withGalley(ready, env = {}) {
@@ -17,5 +18,6 @@ export function withGalley(ready, env = {}) {
   afterAll(async () => {
     await galley?.stop('SIGKILL');
     await model?.stop();
+    if (galley) expect(await placesWith(galley, SECRETS), 'secrets in plain text').toEqual([]);
   });
 }
