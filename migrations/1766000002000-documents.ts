@@ -95,6 +95,7 @@ export class Documents1766000002000 extends SqlMigration {
       FOREIGN KEY (workspace_id, part_id) REFERENCES document_parts ON DELETE CASCADE
     );
     CALL isolate_by_workspace('indexed_parts');
+    COMMENT ON TABLE indexed_parts IS 'not exported';
 
     CREATE TABLE postings (
       workspace_id uuid,
@@ -109,5 +110,6 @@ export class Documents1766000002000 extends SqlMigration {
     -- The part comes first, so that no plan for a term can take this index for the workspace alone.
     CREATE INDEX ON postings (part_id, workspace_id);
     CALL isolate_by_workspace('postings');
+    COMMENT ON TABLE postings IS 'not exported';
   `;
 }

@@ -16,6 +16,7 @@ export class Vectors1766000400000 extends SqlMigration {
     -- Vectors do not compress, and trying takes time.
     ALTER TABLE chunk_vectors ALTER embedding SET STORAGE EXTERNAL;
     CALL isolate_by_workspace('chunk_vectors');
+    COMMENT ON TABLE chunk_vectors IS 'not exported';
 
     -- Documents whose vectors are missing, or are those of another model.
     CREATE TABLE embedding_jobs (

@@ -163,6 +163,8 @@ it('exports all of a workspace, with no secret and nothing of another', async ()
     CALL isolate_by_workspace('later');
     COMMENT ON COLUMN later.hidden IS 'not exported';
     INSERT INTO later VALUES ('${acme.id}', 'kept', 'v1.x', 'x'), ('${rival.id}', 'x', 'v1.x', 'x')`);
+  const content = `${'grüße '.repeat(20_000)}.`;
+  const { id } = await acme.document('long.txt', content);
 
   const { text, body } = await acme.send('GET', '/api/workspaces/current/export');
 
@@ -170,7 +172,9 @@ it('exports all of a workspace, with no secret and nothing of another', async ()
   expect(body.tables.later).toEqual([{ note: 'kept' }]);
   expect(body.tables.agents).toContainEqual(expect.objectContaining({ name: acme.mark }));
   expect(body.tables.execution_steps).not.toEqual([]);
-  expect(body.tables).not.toHaveProperty('idempotency_keys');
+  expect(body.tables).not.toHaveProperty('postings');
+  const { file_path } = body.tables.documents.find((document) => document.id === id);
+  expect(Buffer.from(body.files[file_path], 'base64').toString()).toBe(content);
   expect(text).not.toMatch(new RegExp(`${SECRETS}|${webhookId}|${rival.mark}|"v1\\.|key_digest`));
 });
 
@@ -211,13 +215,15 @@ it("erases every row and file of a workspace, and none of another's", async () =
       path.includes(doomed.id),
     );
   const before = await contentsOf(rival);
+  const accounts = () => [...composio.accounts.values()].filter((a) => a.user_id === doomed.id);
   expect(files()).not.toEqual([]);
+  expect(accounts()).not.toEqual([]);
 
   await galley.operator.delete(`/api/admin/workspaces/${doomed.id}`);
 
   expect(await placesWith(galley, doomed.mark)).toEqual([]);
   expect(await placesWith(galley, doomed.id)).toEqual(['platform_audit_log', 'the log']);
-  expect(files()).toEqual([]);
+  expect([...files(), ...accounts()]).toEqual([]);
   expect((await doomed.send('GET', '/api/agents')).status).toBe(401);
   expect(await contentsOf(rival)).toEqual(before);
 });

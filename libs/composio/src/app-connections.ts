@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { Config } from '#config';
 import { Database, type Transaction } from '#database';
 import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#http';
 import { Logger } from '#logging';
+import { FileStore } from '#storage';
 import { ComposioError } from './composio-error.js';
 import { Composio } from './composio.js';
 import type { ConnectDto } from './connection.dto.js';
@@ -25,7 +27,11 @@ export class AppConnections {
     private readonly database: Database,
     private readonly composio: Composio,
     private readonly logger: Logger,
-  ) {}
+    files: FileStore,
+    config: Config,
+  ) {
+    if (config.composio.apiKey) files.alsoErase(() => this.unlinkAll());
+  }
 
   onChange(listener: ConnectionListener): void {
     this.listeners.push(listener);
@@ -96,6 +102,14 @@ export class AppConnections {
   async recheck(accountId: string): Promise<void> {
     const connection = await this.find({ accountId });
     if (connection) await this.refresh(connection);
+  }
+
+  /** An erased workspace leaves no credentials at Composio. */
+  private async unlinkAll(): Promise<void> {
+    const connections = await this.database.transaction((transaction) =>
+      transaction.repository(AppConnection).find(),
+    );
+    for (const { accountId } of connections) await this.composio.unlink(accountId);
   }
 
   /** While Composio is away, what it said last is the best that there is to show. */

@@ -1,5 +1,5 @@
-import { mkdir, open, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
+import { dirname, join, relative } from 'node:path';
 import type { Readable } from 'node:stream';
 import { currentWorkspaceId } from '#context';
 import { type LocalFile, unlessAbsent } from './scratch-files.js';
@@ -8,6 +8,7 @@ import { type LocalFile, unlessAbsent } from './scratch-files.js';
 export interface Files {
   put(key: string, file: LocalFile): Promise<void>;
   open(key: string): Promise<Readable | undefined>;
+  keys(): Promise<string[]>;
   remove(key: string): Promise<void>;
   removeAll(): Promise<void>;
 }
@@ -37,6 +38,16 @@ export class DiskFiles implements Files {
 
   async open(key: string): Promise<Readable | undefined> {
     return (await open(this.pathOf(key)).catch(unlessAbsent))?.createReadStream();
+  }
+
+  async keys(): Promise<string[]> {
+    const folder = this.pathOf('');
+    const entries = await readdir(folder, { recursive: true, withFileTypes: true }).catch(
+      unlessAbsent,
+    );
+    return (entries ?? [])
+      .filter((entry) => entry.isFile())
+      .map(({ parentPath, name }) => relative(folder, join(parentPath, name)));
   }
 
   remove(key: string): Promise<void> {

@@ -10,8 +10,10 @@ import { MissingFile } from './failures.js';
 import { S3Files } from './s3-files.js';
 import { type Content, type LocalFile, ScratchFiles, unlessAbsent } from './scratch-files.js';
 
+const KEY = /^[\w-]+(\/[\w-]+)*$/;
+
 function checked(key: string): string {
-  if (/^[\w-]+(\/[\w-]+)*$/.test(key)) return key;
+  if (KEY.test(key)) return key;
   throw new Error('A file key has only letters, digits, _, - and /.');
 }
 
@@ -69,6 +71,11 @@ export class FileStore implements OnModuleInit {
     if (await stat(path).catch(unlessAbsent)) return work(path);
     const copy = await this.receive(await this.open(key));
     return work(copy.path).finally(() => copy.discard());
+  }
+
+  async keys(): Promise<string[]> {
+    const found = [...(await this.disk.keys()), ...((await this.bucket?.keys()) ?? [])];
+    return [...new Set(found)].filter((key) => KEY.test(key)).sort();
   }
 
   async remove(key: string): Promise<void> {

@@ -42,6 +42,18 @@ export class S3Files implements Files {
     });
   }
 
+  keys(): Promise<string[]> {
+    const { Bucket, Key: Prefix } = this.objectOf('');
+    return this.call(async (s3) => {
+      const { paginateListObjectsV2 } = await import('@aws-sdk/client-s3');
+      const keys: string[] = [];
+      for await (const page of paginateListObjectsV2({ client: s3 }, { Bucket, Prefix })) {
+        keys.push(...(page.Contents ?? []).map(({ Key = '' }) => Key.slice(Prefix.length)));
+      }
+      return keys;
+    });
+  }
+
   async remove(key: string): Promise<void> {
     await this.call((s3) => s3.deleteObject(this.objectOf(key)));
   }

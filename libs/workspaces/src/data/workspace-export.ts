@@ -4,45 +4,16 @@ import { type FileHandle, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Config, VERSION } from '#config';
 import { currentContext, currentWorkspaceId } from '#context';
-import { Database, identifier, joined, sql, type Transaction } from '#database';
+import { Database, type Transaction } from '#database';
 import { ApiError } from '#http';
+import { FileStore } from '#storage';
 import { Workspace } from '../workspace.entity.js';
 import { workspaceView } from '../workspace.view.js';
-import { TENANT_TABLES } from './tenant-tables.js';
+import { filesAsJson } from './files-as-json.js';
+import { tablesAsJson } from './tables-as-json.js';
 
 /** Each holds one of the pool's connections while it reads. */
 const MAX_AT_ONCE = 2;
-
-/** One cursor reads all tables, so they are all of the same moment. A null row opens a table. */
-async function* tablesAsJson(transaction: Transaction): AsyncGenerator<string> {
-  const tables = (await transaction.query(TENANT_TABLES)).filter(
-    (table) => table.exported_columns.length > 0,
-  );
-  const selects = tables.map(
-    ({ name, exported_columns }) => sql`
-      SELECT NULL::text AS json UNION ALL
-      SELECT row_to_json(exported.*)::text FROM (
-        SELECT ${joined(exported_columns.map(identifier), ', ')} FROM ${identifier(name)}
-        WHERE workspace_id = current_workspace()) exported`,
-  );
-  await transaction.query(
-    sql`DECLARE export NO SCROLL CURSOR FOR ${joined(selects, ' UNION ALL ')}`,
-  );
-  let opened = 0;
-  let comma = '';
-  for (;;) {
-    const rows = await transaction.query(sql<{ json: string | null }>`FETCH 50 FROM export`);
-    if (rows.length === 0) break;
-    let text = '';
-    for (const { json } of rows) {
-      if (json !== null) text += `${comma}\n${json}`;
-      else text += `${opened > 0 ? '],' : ''}\n${JSON.stringify(tables[opened++]?.name)}:[`;
-      comma = json === null ? '' : ',';
-    }
-    yield text;
-  }
-  yield ']';
-}
 
 /** The current workspace as one JSON document, of any size. */
 @Injectable()
@@ -51,6 +22,7 @@ export class WorkspaceExport {
 
   constructor(
     private readonly database: Database,
+    private readonly files: FileStore,
     private readonly config: Config,
   ) {}
 
@@ -88,6 +60,9 @@ export class WorkspaceExport {
       await this.database.transaction(async (transaction) => {
         for await (const text of this.rowsAsJson(transaction)) await spool.appendFile(text);
       });
+      await spool.appendFile('"files":{');
+      for await (const text of filesAsJson(this.files)) await spool.appendFile(text);
+      await spool.appendFile('}}\n');
       return spool;
     } catch (error) {
       await spool.close();
@@ -108,6 +83,6 @@ export class WorkspaceExport {
     };
     yield `${JSON.stringify(head).slice(0, -1)},\n"tables":{`;
     yield* tablesAsJson(transaction);
-    yield '}}\n';
+    yield '},\n';
   }
 }
