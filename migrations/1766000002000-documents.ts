@@ -82,6 +82,7 @@ export class Documents1766000002000 extends SqlMigration {
       file_path text NOT NULL,
       PRIMARY KEY (workspace_id, file_path)
     );
+    COMMENT ON TABLE discarded_files IS 'not exported: work in hand';
     CALL isolate_by_workspace('discarded_files');
     CALL add_job_columns('discarded_files');
 
@@ -94,6 +95,7 @@ export class Documents1766000002000 extends SqlMigration {
       PRIMARY KEY (workspace_id, part_id),
       FOREIGN KEY (workspace_id, part_id) REFERENCES document_parts ON DELETE CASCADE
     );
+    COMMENT ON TABLE indexed_parts IS 'not exported: an index of document_chunks';
     CALL isolate_by_workspace('indexed_parts');
     COMMENT ON TABLE indexed_parts IS 'not exported';
 
@@ -109,6 +111,7 @@ export class Documents1766000002000 extends SqlMigration {
     );
     -- The part comes first, so that no plan for a term can take this index for the workspace alone.
     CREATE INDEX ON postings (part_id, workspace_id);
+    COMMENT ON TABLE postings IS 'not exported: an index of document_chunks';
     CALL isolate_by_workspace('postings');
     COMMENT ON TABLE postings IS 'not exported';
   `;

@@ -15,6 +15,7 @@ export class Vectors1766000400000 extends SqlMigration {
     );
     -- Vectors do not compress, and trying takes time.
     ALTER TABLE chunk_vectors ALTER embedding SET STORAGE EXTERNAL;
+    COMMENT ON TABLE chunk_vectors IS 'not exported: an index of document_chunks';
     CALL isolate_by_workspace('chunk_vectors');
     COMMENT ON TABLE chunk_vectors IS 'not exported';
 
@@ -26,6 +27,7 @@ export class Vectors1766000400000 extends SqlMigration {
       PRIMARY KEY (workspace_id, document_id),
       FOREIGN KEY (workspace_id, document_id) REFERENCES documents ON DELETE CASCADE
     );
+    COMMENT ON TABLE embedding_jobs IS 'not exported: work in hand';
     CALL isolate_by_workspace('embedding_jobs');
     CALL add_job_columns('embedding_jobs');
   `;

@@ -16,7 +16,7 @@ const connections = await Connections.open(process.env.DATABASE_URL, [], logger)
 const keys = { secret: process.env.GALLEY_SECRET_KEY, admin: process.env.GALLEY_ADMIN_KEY };
 const config = new Config(process.env);
 const root = AppModule.of({ config, keys, logger, connections });
-const app = await createHttpApp(root, logger, config.server);
+const app = await createHttpApp(root, config, logger);
 const [intake, documents, files] = [DocumentIntake, Documents, FileStore].map((type) =>
   app.get(type),
 );

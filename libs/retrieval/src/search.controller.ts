@@ -1,7 +1,7 @@
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Answers } from '#http';
-import { Requires } from '#workspaces';
+import { Audited, Requires } from '#workspaces';
 import { DocumentSearch } from './document-search.js';
 import { SearchQuery } from './search.dto.js';
 import { SearchView } from './search.view.js';
@@ -19,6 +19,7 @@ export class SearchController {
   }
 
   @Post()
+  @Audited(false)
   @Requires('viewer')
   @Answers(200, 'Find passages, for a query that is too long for a URL', SearchView)
   searchByBody(@Body() query: SearchQuery): Promise<SearchView> {
