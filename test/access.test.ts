@@ -5,6 +5,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { Clerk, encoded, newUserId, SITE } from './support/clerk.js';
 import { Galley } from './support/galley.js';
 import { withGalley } from './support/stack.js';
+import { until } from './support/until.js';
 import { RECIPES } from './support/workspace.js';
 
 const CURRENT = '/api/workspaces/current';
@@ -270,6 +271,7 @@ describe('API keys', () => {
     const scoped = galley.as((await acme.post(KEYS, { name: 'k', role: 'admin', scopes })).key);
     const child = { name: 'child', role: 'admin' };
 
+    expect((await scoped.get(`${KEYS}/scopes`)).scopes.join()).not.toMatch(/admin|composio/);
     expect(await statusOf(scoped, 'GET', '/api/agents')).toBe(200);
     expect((await scoped.refusal('POST', '/api/agents', {})).message).toContain('agents:write');
     expect((await scoped.refusal('GET', RECIPES)).message).toContain('recipes:read');
@@ -324,6 +326,22 @@ describe('loss of access', () => {
     expect(await statuses()).toEqual([403, 403, 403, 200]);
     await suspend(false);
     expect(await statuses()).toEqual([200, 202, 202, 200]);
+  });
+
+  it("starts no run on a suspended workspace's schedule", async () => {
+    const team = await galley.newWorkspace();
+    const schedule_config = { type: 'cron', cron_expression: '0 0 1 1 *' };
+    const { id } = await team.recipe(['x'], { schedule_config });
+    const inside = galley.as(galley.operator.key, { 'x-workspace-id': team.id });
+    await galley.operator.put(`/api/admin/workspaces/${team.id}`, { suspended: true });
+
+    await galley.sqlIn(team, 'UPDATE cron_schedules SET due_at = now(), next_run_at = now()');
+
+    const fire = await until(
+      async () => (await inside.get(`${RECIPES}/${id}/cron/fires`)).items[0],
+    );
+    expect(fire.reason).toContain('suspended');
+    expect((await inside.get(`${RECIPES}/executions`)).total).toBe(0);
   });
 });
 

@@ -6,7 +6,8 @@ import { Connections, type SqlMigration } from '#database';
 import { createHttpApp, describeApi, PublicAddress } from '#http';
 import type { Logger } from '#logging';
 import { Jobs } from '#queue';
-import type { InstallationKeys } from '#secrets';
+import { type InstallationKeys, SecretBox } from '#secrets';
+import { requireSecretKey } from '#workspaces';
 import { CatalogSeed, StarterWorkspace } from '../../../seeds/index.js';
 import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
@@ -49,6 +50,7 @@ export async function serve(installation: Installation, stopped: Promise<unknown
   const { config, keys, logger, databaseUrl } = installation;
   const connections = await Connections.open(databaseUrl, await loadMigrations(), logger);
   await connections.underStartupLock(() => connections.migrate());
+  await requireSecretKey(connections, new SecretBox(keys.secret));
 
   const app = await createHttpApp(
     AppModule.of({ config, keys, logger, connections }),

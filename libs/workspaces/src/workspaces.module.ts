@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
+import { APP_GUARD, DiscoveryModule } from '@nestjs/core';
 import { StorageModule } from '#storage';
 import { Callers } from './access/callers.js';
 import { Credentials } from './access/credentials.across-workspaces.js';
@@ -20,7 +20,6 @@ import { MembersController } from './members/members.controller.js';
 import { Members } from './members/members.js';
 import { AdminUsersController } from './operator/admin-users.controller.js';
 import { AdminWorkspacesController } from './operator/admin-workspaces.controller.js';
-import { SecretKeyCheck } from './operator/secret-key-check.across-workspaces.js';
 import { Users } from './operator/users.across-workspaces.js';
 import { WorkspaceAdministration } from './operator/workspace-administration.across-workspaces.js';
 import { OwnWorkspaces } from './own-workspaces.across-workspaces.js';
@@ -34,7 +33,7 @@ import { SignIns } from './sign-in/sign-ins.across-workspaces.js';
 import { WorkspacesController } from './workspaces.controller.js';
 
 @Module({
-  imports: [StorageModule],
+  imports: [DiscoveryModule, StorageModule],
   controllers: [
     AdminUsersController,
     AdminWorkspacesController,
@@ -62,7 +61,6 @@ import { WorkspacesController } from './workspaces.controller.js';
     PlanLimits,
     Provisioning,
     RequestRate,
-    SecretKeyCheck,
     SignIns,
     StreamAccess,
     Users,

@@ -1,36 +1,58 @@
-import { Injectable } from '@nestjs/common';
-import { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyInstance } from 'fastify';
+import { Injectable, RequestMethod, type Type } from '@nestjs/common';
+import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import { DiscoveryService, MetadataScanner } from '@nestjs/core';
+import { ROLES } from '#context';
 import { invalidRequest } from '#http';
-import { areaOf } from './scopes.js';
+import { ACCESS } from '../access/access.js';
+import { scopeOf } from './scopes.js';
 
-/** Where no key is any use. */
-const KEYLESS = ['admin', 'auth'];
+const ENDPOINT = 'endpoint:<slug>';
+
+function pathsOf(target: object): string[] {
+  return [Reflect.getMetadata(PATH_METADATA, target) as string | string[]].flat();
+}
+
+function scopesOpening(controller: Type, handler: object): string[] {
+  const role = ROLES.find((name) => name === Reflect.getMetadata(ACCESS, handler));
+  if (!role) return [];
+  const method = RequestMethod[Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod];
+  return pathsOf(controller)
+    .flatMap((start) => pathsOf(handler).map((end) => `/${start}/${end}`.replace(/\/+/g, '/')))
+    .flatMap((url) => [
+      scopeOf({ method, url }, role),
+      ...(url.includes(':endpoint_slug') ? [ENDPOINT] : []),
+    ]);
+}
 
 /** The scopes that a key can have. They are read from the routes, so each of them opens some. */
 @Injectable()
 export class KnownScopes {
-  private readonly areas = new Set<string>();
-  private hasEndpoints = false;
+  private scopes?: string[];
 
-  constructor({ httpAdapter }: HttpAdapterHost) {
-    httpAdapter.getInstance<FastifyInstance>().addHook('onRoute', ({ url }) => {
-      if (/\/(api|v1)\//.test(url) && !KEYLESS.includes(areaOf(url))) this.areas.add(areaOf(url));
-      this.hasEndpoints ||= url.includes(':endpoint_slug');
-    });
-  }
+  constructor(
+    private readonly discovery: DiscoveryService,
+    private readonly scanner: MetadataScanner,
+  ) {}
 
   all(): string[] {
-    return [...this.areas].sort().flatMap((area) => [`${area}:read`, `${area}:write`]);
+    return (this.scopes ??= [...new Set(this.ofEveryRoute())].sort());
   }
 
   require(scopes: readonly string[]): void {
-    const known = this.all();
     const index = scopes.findIndex(
-      (scope) => !known.includes(scope) && !(this.hasEndpoints && /^endpoint:[\w-]+$/.test(scope)),
+      (scope) => !this.all().includes(scope.replace(/^endpoint:[\w-]+$/, ENDPOINT)),
     );
     if (index < 0) return;
-    if (this.hasEndpoints) known.push('endpoint:<slug>');
-    throw invalidRequest(`scopes[${index}]`, `is not a scope. Use: ${known.join(', ')}`);
+    throw invalidRequest(`scopes[${index}]`, `is not a scope. Use: ${this.all().join(', ')}`);
+  }
+
+  private ofEveryRoute(): string[] {
+    return this.discovery.getControllers().flatMap(({ metatype }) => {
+      const controller = metatype as Type;
+      const methods = controller.prototype as object;
+      return this.scanner
+        .getAllMethodNames(methods)
+        .flatMap((name) => scopesOpening(controller, Reflect.get(methods, name) as object));
+    });
   }
 }

@@ -31,9 +31,13 @@ export function covers(scopes: readonly string[], scope: string): boolean {
 }
 
 /** What a viewer may do is reading, also where it takes a POST. */
+export function scopeOf({ method, url }: Omit<Route, 'params'>, role: Role): string {
+  const reads = role === 'viewer' || method === 'GET' || method === 'HEAD';
+  return `${areaOf(url)}:${reads ? 'read' : 'write'}`;
+}
+
 export function requireScope(scopes: readonly string[], route: Route, role: Role): void {
-  const reads = role === 'viewer' || route.method === 'GET' || route.method === 'HEAD';
-  const needed = `${areaOf(route.url)}:${reads ? 'read' : 'write'}`;
+  const needed = scopeOf(route, role);
   const endpoint = route.params.endpoint_slug;
   if (covers(scopes, needed) || (endpoint && scopes.includes(`endpoint:${endpoint}`))) return;
   throw new ApiError('permission_denied', `This key lacks the scope ${needed}. Use another.`);
