@@ -97,7 +97,6 @@ export class Documents1766000002000 extends SqlMigration {
     );
     COMMENT ON TABLE indexed_parts IS 'not exported: an index of document_chunks';
     CALL isolate_by_workspace('indexed_parts');
-    COMMENT ON TABLE indexed_parts IS 'not exported';
 
     CREATE TABLE postings (
       workspace_id uuid,
@@ -113,6 +112,5 @@ export class Documents1766000002000 extends SqlMigration {
     CREATE INDEX ON postings (part_id, workspace_id);
     COMMENT ON TABLE postings IS 'not exported: an index of document_chunks';
     CALL isolate_by_workspace('postings');
-    COMMENT ON TABLE postings IS 'not exported';
   `;
 }

@@ -17,7 +17,6 @@ export class Vectors1766000400000 extends SqlMigration {
     ALTER TABLE chunk_vectors ALTER embedding SET STORAGE EXTERNAL;
     COMMENT ON TABLE chunk_vectors IS 'not exported: an index of document_chunks';
     CALL isolate_by_workspace('chunk_vectors');
-    COMMENT ON TABLE chunk_vectors IS 'not exported';
 
     -- Documents whose vectors are missing, or are those of another model.
     CREATE TABLE embedding_jobs (
