@@ -29,6 +29,7 @@ export class Recipes1766000004000 extends SqlMigration {
       description text NOT NULL,
       -- json and not jsonb, here and wherever tenants' values go: it keeps key order and NUL.
       definition json NOT NULL,
+      agent_ids integer[] NOT NULL,
       created_at timestamptz NOT NULL DEFAULT now(),
       PRIMARY KEY (workspace_id, recipe_id, version),
       FOREIGN KEY (workspace_id, recipe_id) REFERENCES recipes ON DELETE CASCADE

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Agents } from '#agents';
+import { AgentEquipment, Agents } from '#agents';
 import { Config, packagePath } from '#config';
 import { runAsSystem } from '#context';
 import { DocumentIntake, Documents } from '#documents';
@@ -38,6 +38,7 @@ export class StarterWorkspace {
     private readonly intake: DocumentIntake,
     private readonly documents: Documents,
     private readonly agents: Agents,
+    private readonly equipment: AgentEquipment,
     private readonly recipes: Recipes,
     config: Config,
   ) {
@@ -98,7 +99,7 @@ export class StarterWorkspace {
   private async addAgent({ name, description, persona, tools }: typeof RESPONDER): Promise<number> {
     const { id } = await this.agents.create({ name, description, agent_type: 'custom' });
     await this.agents.setPersona(id, { system_prompt: persona });
-    await this.agents.setTools(id, { tools });
+    await this.equipment.setTools(id, tools);
     await this.agents.update(id, { status: 'active' });
     return id;
   }

@@ -112,6 +112,12 @@ export class ComposioServer {
     'DELETE /connected_accounts/([^/]+)': ({ name }) => ({
       success: this.accounts.delete(name) || refuse(404, 'Connected account not found'),
     }),
+    'GET /tools/([^/]+)': ({ name: slug }) => ({
+      slug: this.tools.has(slug) ? slug : refuse(404, 'Tool not found'),
+      description: `Does ${slug}.`,
+      toolkit: { slug: [...this.apps].find((app) => slug.startsWith(app.toUpperCase())) },
+      input_parameters: { type: 'object', properties: {} },
+    }),
     'POST /tools/execute/([^/]+)': async ({ name, body }) => {
       const tool = this.tools.get(name) ?? refuse(404, 'Tool not found');
       const account = this.activeAccount(body, name);

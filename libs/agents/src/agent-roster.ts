@@ -1,7 +1,24 @@
 import { Injectable } from '@nestjs/common';
+import { IsNull } from 'typeorm';
 import { Caches, Database, sql, type Transaction, type WorkspaceCache } from '#database';
-import { ApiError } from '#http';
+import { ApiError, type ErrorCode, notFound } from '#http';
 import { Agent } from './agent.entity.js';
+import { mayChange, RULES } from './lifecycle/statuses.js';
+
+/** The agent is paused or in training: its step is to be taken up again when that ends. */
+export class AgentFrozen extends Error {}
+
+function unavailable(code: ErrorCode, { id, name, status, shutdown }: Agent): ApiError {
+  const advice = mayChange(status, 'active')
+    ? `Activate it with POST /api/agents/${id}/start`
+    : `GET /api/agents/${id}/status says why`;
+  const state = shutdown ? 'stopping' : status === 'error' ? 'in error' : status;
+  return new ApiError(code, `The agent "${name}" is ${state}. ${advice}.`);
+}
+
+function deleted(id: number): ApiError {
+  return new ApiError('invalid_state', `Agent ${id} has been deleted. Use another.`);
+}
 
 /** Agents as the code that puts them to work sees them. Cached, because every step asks. */
 @Injectable()
@@ -15,14 +32,46 @@ export class AgentRoster {
     this.cache = caches.create('agents');
   }
 
-  /** The agent, or an `invalid_state` that says why it cannot work. */
+  find(id: number): Promise<Agent | undefined> {
+    return this.cache.get(id, () =>
+      this.database.transaction(
+        async (transaction) => (await transaction.repository(Agent).findOneBy({ id })) ?? undefined,
+      ),
+    );
+  }
+
+  /** For a caller who waits for the answer. Any other status than `active` is a 400. */
   async requireActive(id: number): Promise<Agent> {
-    const agent = await this.cache.get(id, () => this.load(id));
-    if (!agent) throw new ApiError('invalid_state', `Agent ${id} has been deleted. Use another.`);
-    if (agent.status === 'active') return agent;
-    throw new ApiError(
-      'invalid_state',
-      `The agent "${agent.name}" is ${agent.status}. Activate it with POST /api/agents/${id}/start.`,
+    const agent = await this.find(id);
+    if (!agent) throw notFound('agent', id);
+    if (agent.status !== 'active' || agent.shutdown) throw unavailable('invalid_request', agent);
+    return agent;
+  }
+
+  async requireOpenToRuns(id: number): Promise<void> {
+    const agent = await this.find(id);
+    if (!agent) throw deleted(id);
+    if (!RULES[agent.status].acceptsRuns || agent.shutdown)
+      throw unavailable('invalid_state', agent);
+  }
+
+  /** For a run that has been accepted. It throws `AgentFrozen`, or an `invalid_state`. */
+  async requireWorking(id: number): Promise<Agent> {
+    const agent = await this.find(id);
+    if (!agent) throw deleted(id);
+    const { runs } = RULES[agent.status];
+    if (runs === 'go on') return agent;
+    throw runs === 'freeze' ? new AgentFrozen() : unavailable('invalid_state', agent);
+  }
+
+  /** Oldest first. */
+  active(limit: number): Promise<Agent[]> {
+    return this.database.transaction((transaction) =>
+      transaction.repository(Agent).find({
+        where: { status: 'active', shutdown: IsNull() },
+        order: { id: 'ASC' },
+        take: limit,
+      }),
     );
   }
 
@@ -35,11 +84,5 @@ export class AgentRoster {
 
   refreshOnCommit(transaction: Transaction): Promise<void> {
     return this.cache.clearOnCommit(transaction);
-  }
-
-  private load(id: number): Promise<Agent | undefined> {
-    return this.database.transaction(
-      async (transaction) => (await transaction.repository(Agent).findOneBy({ id })) ?? undefined,
-    );
   }
 }

@@ -1,5 +1,8 @@
-import { Field, PageQuery, partialOf } from '#http';
-import { AGENT_STATUSES, AGENT_TYPES, type AgentStatus } from './agent.entity.js';
+import { Field, IdPipe, PageQuery, partialOf } from '#http';
+import { AGENT_TYPES } from './agent.entity.js';
+import { AGENT_STATUSES, type AgentStatus } from './lifecycle/statuses.js';
+
+export const AGENT_ID = new IdPipe('agent');
 
 export class AgentFields {
   @Field.text({ min: 1, max: 200, description: 'Unique in the workspace.' })
@@ -18,6 +21,12 @@ export class AgentFields {
 export class CreateAgentDto extends AgentFields {
   @Field.record({ optional: true, description: 'Your own data about the agent, kept as given.' })
   configuration?: object;
+
+  @Field.boolean({
+    optional: true,
+    description: 'If it is inactive when Galley starts, activate it.',
+  })
+  auto_start?: boolean;
 }
 
 export class UpdateAgentDto extends partialOf(CreateAgentDto) {
@@ -31,26 +40,37 @@ export class PersonaDto {
 }
 
 /** In each field, null goes back to the default. */
-export class ModelConfigDto {
+export class ModelSettings {
   @Field.text({ min: 1, max: 200, optional: true, nullable: true })
   model?: string | null;
-
-  @Field.id({ optional: true, nullable: true, description: 'One of `/api/providers`.' })
-  provider_id?: number | null;
-
-  @Field.text({ min: 1, max: 200, list: { max: 5 }, optional: true, nullable: true })
-  fallback_models?: string[] | null;
 
   @Field.number({ min: 0, max: 2, optional: true, nullable: true })
   temperature?: number | null;
 
   @Field.integer({ min: 1, max: 1_000_000, optional: true, nullable: true })
   max_tokens?: number | null;
+
+  @Field.integer({
+    min: 256,
+    max: 100_000_000,
+    optional: true,
+    nullable: true,
+    description: "In tokens. A chat's history is trimmed to it.",
+  })
+  context_window?: number | null;
 }
 
-export class ToolsDto {
-  @Field.text({ min: 1, max: 200, list: { max: 100 } })
-  tools!: string[];
+export class ModelConfigDto extends ModelSettings {
+  @Field.id({ optional: true, nullable: true, description: 'One of `/api/providers`.' })
+  provider_id?: number | null;
+
+  @Field.text({ min: 1, max: 200, list: { max: 5 }, optional: true, nullable: true })
+  fallback_models?: string[] | null;
+}
+
+export class DeleteAgentQuery {
+  @Field.boolean({ optional: true, description: 'Delete it even if recipes or agents use it.' })
+  force = false;
 }
 
 export class AgentQuery extends PageQuery {

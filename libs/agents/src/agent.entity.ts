@@ -1,6 +1,9 @@
 import { Column, Entity } from 'typeorm';
 import { TenantRow } from '#database';
 import type { ModelChoice } from '#models';
+import type { Equipment } from '#tools';
+import type { AgentConfigDto } from './agent-config.dto.js';
+import type { AgentStatus } from './lifecycle/statuses.js';
 
 export const AGENT_TYPES = [
   'code_architect',
@@ -13,23 +16,40 @@ export const AGENT_TYPES = [
   'specialized',
 ] as const;
 
-export const AGENT_STATUSES = ['active', 'inactive'] as const;
-
-export type AgentStatus = (typeof AGENT_STATUSES)[number];
-
 export interface Persona {
   readonly system_prompt: string;
 }
 
+/** A stop that is waiting for runs to end. */
+export interface Shutdown {
+  readonly type: 'graceful' | 'scheduled';
+  readonly by: string;
+  readonly at: string;
+}
+
+export interface Heartbeat {
+  readonly at: string;
+  readonly error: string | null;
+  /** In a row. */
+  readonly failures: number;
+}
+
 @Entity('agents')
-export class Agent extends TenantRow {
+export class Agent extends TenantRow implements Equipment {
   @Column('text') name!: string;
   @Column('text') agentType!: string;
   @Column('text') description!: string;
   @Column('text') status!: AgentStatus;
+  @Column('boolean') autoStart!: boolean;
   @Column('text', { array: true }) tags!: string[];
   @Column('json') configuration!: object;
+  @Column('json') config!: AgentConfigDto;
   @Column('json') persona!: Persona | null;
   @Column('json') modelConfig!: ModelChoice;
   @Column('text', { array: true }) tools!: string[];
+  @Column('text', { array: true }) skills!: string[];
+  @Column('text', { array: true }) plugins!: string[];
+  @Column('integer', { array: true }) patterns!: number[];
+  @Column('json') shutdown!: Shutdown | null;
+  @Column('json') lastHeartbeat!: Heartbeat | null;
 }

@@ -1,7 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#http';
 import type { ModelChoice } from '#models';
-import { type Agent, AGENT_STATUSES, type Persona } from './agent.entity.js';
+import { AgentConfig, withDefaults } from './agent-config.dto.js';
+import type { Agent, Persona } from './agent.entity.js';
+import { AGENT_STATUSES } from './lifecycle/statuses.js';
 
 export class AgentView {
   @ApiProperty() id!: number;
@@ -10,11 +12,17 @@ export class AgentView {
   @ApiProperty() agent_type!: string;
   @ApiProperty() description!: string;
   @ApiProperty({ enum: AGENT_STATUSES }) status!: string;
+  @ApiNullable(String, 'Set while a stop waits for runs to end.') shutdown_type!: string | null;
+  @ApiProperty() auto_start!: boolean;
   @ApiProperty({ type: [String] }) tags!: string[];
   @ApiProperty({ type: Object }) configuration!: object;
   @ApiNullable(Object) persona!: Persona | null;
   @ApiProperty({ type: Object }) model_config!: ModelChoice;
   @ApiProperty({ type: [String] }) tools!: string[];
+  @ApiProperty({ type: [String] }) skills!: string[];
+  @ApiProperty({ type: [String] }) plugins!: string[];
+  @ApiProperty({ type: [Number] }) patterns!: number[];
+  @ApiProperty() config!: AgentConfig;
   @ApiProperty() created_at!: Date;
   @ApiProperty() updated_at!: Date;
 }
@@ -27,11 +35,17 @@ export function agentView(agent: Agent): AgentView {
     agent_type: agent.agentType,
     description: agent.description,
     status: agent.status,
+    shutdown_type: agent.shutdown?.type ?? null,
+    auto_start: agent.autoStart,
     tags: agent.tags,
     configuration: agent.configuration,
     persona: agent.persona,
     model_config: agent.modelConfig,
     tools: agent.tools,
+    skills: agent.skills,
+    plugins: agent.plugins,
+    patterns: agent.patterns,
+    config: withDefaults(agent.config),
     created_at: agent.createdAt,
     updated_at: agent.updatedAt,
   };

@@ -1,19 +1,19 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, IdPipe, type Page } from '#http';
+import { Answers, type Page } from '#http';
 import { Requires } from '#workspaces';
+import { AgentConfigDto } from './agent-config.dto.js';
 import {
+  AGENT_ID,
   AgentQuery,
   CreateAgentDto,
+  DeleteAgentQuery,
   ModelConfigDto,
   PersonaDto,
-  ToolsDto,
   UpdateAgentDto,
 } from './agent.dto.js';
 import { AgentView } from './agent.view.js';
 import { Agents } from './agents.js';
-
-const ID = new IdPipe('agent');
 
 @ApiTags('Agents')
 @Controller('api/agents')
@@ -37,49 +37,42 @@ export class AgentsController {
   @Get(':id')
   @Requires('viewer')
   @Answers(200, 'Read an agent', AgentView)
-  get(@Param('id', ID) id: number): Promise<AgentView> {
+  get(@Param('id', AGENT_ID) id: number): Promise<AgentView> {
     return this.agents.get(id);
   }
 
   @Put(':id')
   @Requires('editor')
   @Answers(200, 'Change an agent', AgentView)
-  update(@Param('id', ID) id: number, @Body() body: UpdateAgentDto): Promise<AgentView> {
+  update(@Param('id', AGENT_ID) id: number, @Body() body: UpdateAgentDto): Promise<AgentView> {
     return this.agents.update(id, body);
   }
 
   @Put(':id/persona')
   @Requires('editor')
   @Answers(200, "Set an agent's persona", AgentView)
-  setPersona(@Param('id', ID) id: number, @Body() body: PersonaDto): Promise<AgentView> {
+  setPersona(@Param('id', AGENT_ID) id: number, @Body() body: PersonaDto): Promise<AgentView> {
     return this.agents.setPersona(id, body);
   }
 
   @Put(':id/model-config')
   @Requires('editor')
   @Answers(200, "Change an agent's model settings", AgentView)
-  setModel(@Param('id', ID) id: number, @Body() body: ModelConfigDto): Promise<AgentView> {
+  setModel(@Param('id', AGENT_ID) id: number, @Body() body: ModelConfigDto): Promise<AgentView> {
     return this.agents.setModel(id, body);
   }
 
-  @Put(':id/tools')
+  @Put(':id/config')
   @Requires('editor')
-  @Answers(200, "Set an agent's tools", AgentView)
-  setTools(@Param('id', ID) id: number, @Body() body: ToolsDto): Promise<AgentView> {
-    return this.agents.setTools(id, body);
-  }
-
-  @Post(':id/start')
-  @Requires('editor')
-  @Answers(200, 'Activate an agent', AgentView)
-  start(@Param('id', ID) id: number): Promise<AgentView> {
-    return this.agents.update(id, { status: 'active' });
+  @Answers(200, "Change an agent's heartbeat and resource limits", AgentView)
+  setConfig(@Param('id', AGENT_ID) id: number, @Body() body: AgentConfigDto): Promise<AgentView> {
+    return this.agents.setConfig(id, body);
   }
 
   @Delete(':id')
   @Requires('editor')
-  @Answers(204, 'Delete an agent that no recipe uses')
-  delete(@Param('id', ID) id: number): Promise<void> {
-    return this.agents.delete(id);
+  @Answers(204, 'Delete an agent. Its runs and its usage stay')
+  delete(@Param('id', AGENT_ID) id: number, @Query() query: DeleteAgentQuery): Promise<void> {
+    return this.agents.delete(id, query.force);
   }
 }

@@ -1,30 +1,22 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Transaction, violatedConstraint } from '#database';
-import { ApiError, invalidRequest, notFound, type Page, pageOf } from '#http';
-import { Toolbox } from '#tools';
+import { Database, type Transaction } from '#database';
+import { ApiError, type Page, pageOf } from '#http';
 import { PlanLimits } from '#workspaces';
-import { AgentRoster } from './agent-roster.js';
+import type { AgentConfigDto } from './agent-config.dto.js';
+import { AgentDependents } from './agent-dependents.js';
+import { AgentRows, explainRefusedWrite } from './agent-rows.js';
 import type {
   AgentQuery,
   CreateAgentDto,
   ModelConfigDto,
   PersonaDto,
-  ToolsDto,
   UpdateAgentDto,
 } from './agent.dto.js';
 import { Agent } from './agent.entity.js';
 import { type AgentView, agentView } from './agent.view.js';
-
-/** Something above this library that needs agents, and so has a say in deleting one. */
-export interface AgentDependents {
-  /** Descriptions such as `recipe "Triage"`. */
-  using(agentId: number, transaction: Transaction): Promise<string[]>;
-}
-
-function explainTakenName(error: unknown): never {
-  if (violatedConstraint(error) !== 'agents_name_unique') throw error;
-  throw new ApiError('conflict', 'Another agent has this name. Choose another.', { param: 'name' });
-}
+import { AgentEquipment } from './equipment/agent-equipment.js';
+import { AgentLifecycle } from './lifecycle/agent-lifecycle.js';
+import { StatusChanges } from './lifecycle/status-changes.js';
 
 export function withoutNulls(settings: object): Agent['modelConfig'] {
   return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null));
@@ -32,22 +24,23 @@ export function withoutNulls(settings: object): Agent['modelConfig'] {
 
 @Injectable()
 export class Agents {
-  private readonly dependents: AgentDependents[] = [];
-
   constructor(
     private readonly database: Database,
-    private readonly roster: AgentRoster,
-    private readonly toolbox: Toolbox,
+    private readonly rows: AgentRows,
+    private readonly lifecycle: AgentLifecycle,
+    private readonly statusChanges: StatusChanges,
+    private readonly equipment: AgentEquipment,
+    private readonly dependents: AgentDependents,
     private readonly plan: PlanLimits,
   ) {}
 
-  register(dependents: AgentDependents): void {
-    this.dependents.push(dependents);
-  }
-
-  create({ agent_type: agentType, ...fields }: CreateAgentDto): Promise<AgentView> {
+  create({
+    agent_type: agentType,
+    auto_start: autoStart,
+    ...fields
+  }: CreateAgentDto): Promise<AgentView> {
     return this.database.transaction(async (transaction) =>
-      agentView(await this.insertIn(transaction, { ...fields, agentType })),
+      agentView(await this.insertIn(transaction, { ...fields, agentType, autoStart })),
     );
   }
 
@@ -57,7 +50,7 @@ export class Agents {
   ): Promise<Agent> {
     const agents = transaction.repository(Agent);
     await this.plan.requireRoomFor('agents', transaction, () => agents.count());
-    await agents.insert(fields).catch(explainTakenName);
+    await agents.insert(fields).catch(explainRefusedWrite);
     return agents.findOneByOrFail({ name: fields.name });
   }
 
@@ -70,68 +63,55 @@ export class Agents {
   }
 
   async get(id: number): Promise<AgentView> {
-    const agent = await this.database.transaction((transaction) =>
-      transaction.repository(Agent).findOneBy({ id }),
-    );
-    if (!agent) throw notFound('agent', id);
-    return agentView(agent);
+    return agentView(await this.rows.get(id));
   }
 
-  update(id: number, { agent_type: agentType, ...fields }: UpdateAgentDto): Promise<AgentView> {
-    return this.change(id, () => ({ ...fields, agentType }));
+  update(id: number, changes: UpdateAgentDto): Promise<AgentView> {
+    const { agent_type: agentType, auto_start: autoStart, status, ...fields } = changes;
+    const columns = { ...fields, agentType, autoStart };
+    return status
+      ? this.lifecycle.setStatus(id, status, columns)
+      : this.rows.change(id, () => columns);
   }
 
   setPersona(id: number, persona: PersonaDto): Promise<AgentView> {
-    return this.change(id, () => ({ persona }));
+    return this.rows.change(id, () => ({ persona }));
   }
 
   setModel(id: number, changes: ModelConfigDto): Promise<AgentView> {
-    return this.change(id, ({ modelConfig }) => ({
+    return this.rows.change(id, ({ modelConfig }) => ({
       modelConfig: withoutNulls({ ...modelConfig, ...changes }),
-    })).catch((error: unknown) => {
-      if (violatedConstraint(error) !== 'agents_provider_known') throw error;
-      throw invalidRequest('provider_id', 'names no provider. See GET /api/providers');
+    }));
+  }
+
+  setConfig(id: number, changes: AgentConfigDto): Promise<AgentView> {
+    return this.rows.change(id, async (agent, transaction) => {
+      const config = {
+        heartbeat: { ...agent.config.heartbeat, ...changes.heartbeat },
+        resource_limits: { ...agent.config.resource_limits, ...changes.resource_limits },
+      };
+      if (changes.heartbeat) await this.statusChanges.planUpkeep({ ...agent, config }, transaction);
+      return { config };
     });
   }
 
-  setTools(id: number, { tools }: ToolsDto): Promise<AgentView> {
-    this.toolbox.resolve(tools);
-    return this.change(id, () => ({ tools: [...new Set(tools)] }));
-  }
-
-  delete(id: number): Promise<void> {
+  /** Its runs and its usage stay. */
+  delete(id: number, force: boolean): Promise<void> {
     return this.database.transaction(async (transaction) => {
-      await this.lock(id, transaction);
-      const users: string[] = [];
-      for (const dependents of this.dependents) {
-        users.push(...(await dependents.using(id, transaction)));
+      const agent = await this.rows.lock(id, transaction);
+      const recipes = await this.dependents.recipes.recipesUsing(id, transaction);
+      const askers = await this.equipment.withTool(`agent:${id}`, transaction);
+      const users = [
+        ...recipes.map(({ name }) => `the recipe "${name}"`),
+        ...askers.map((name) => `the agent "${name}"`),
+      ];
+      if (users.length > 0 && !force) {
+        const message = `This agent is used by ${users.join(', ')}. Change that first, or add ?force=true.`;
+        throw new ApiError('conflict', message, { details: recipes });
       }
-      if (users.length > 0) {
-        throw new ApiError(
-          'conflict',
-          `This agent is used by ${users.join(', ')}. Change that first.`,
-        );
-      }
+      await this.statusChanges.apply(agent, { to: 'inactive', interrupts: true }, transaction);
+      await this.equipment.takeFromAll('tools', `agent:${id}`, transaction);
       await transaction.repository(Agent).delete({ id });
-      await this.roster.refreshOnCommit(transaction);
     });
-  }
-
-  private change(id: number, changesTo: (agent: Agent) => Partial<Agent>): Promise<AgentView> {
-    return this.database.transaction(async (transaction) => {
-      const agents = transaction.repository(Agent);
-      const changes = changesTo(await this.lock(id, transaction));
-      await agents.update({ id }, { ...changes, updatedAt: new Date() }).catch(explainTakenName);
-      await this.roster.refreshOnCommit(transaction);
-      return agentView(await agents.findOneByOrFail({ id }));
-    });
-  }
-
-  private async lock(id: number, transaction: Transaction): Promise<Agent> {
-    const agent = await transaction
-      .repository(Agent)
-      .findOne({ where: { id }, lock: { mode: 'pessimistic_write' } });
-    if (!agent) throw notFound('agent', id);
-    return agent;
   }
 }

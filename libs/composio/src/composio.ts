@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#context';
-import { valueAt } from '#json';
+import { isRecord, valueAt, withPlainNumbers } from '#json';
 import { ComposioApi } from './composio-api.js';
 import { ComposioError, unlessGone } from './composio-error.js';
 import type { ConnectionStatus } from './connection.entity.js';
@@ -13,6 +13,13 @@ const STATUSES = new Map<string, ConnectionStatus>([
   ['ACTIVE', 'active'],
   ['FAILED', 'failed'],
 ]);
+
+export interface AppAction {
+  readonly app: string;
+  readonly description: string;
+  /** A JSON Schema. */
+  readonly parameters: object;
+}
 
 function textAt(answer: unknown, ...path: string[]): string {
   const value = valueAt(answer, path);
@@ -56,6 +63,22 @@ export class Composio {
   async unlink(accountId: string): Promise<void> {
     const path = `/connected_accounts/${encodeURIComponent(accountId)}`;
     await this.api.send('DELETE', path).catch(unlessGone);
+  }
+
+  async describe(tool: string): Promise<AppAction> {
+    const found = await this.api.send('GET', `/tools/${encodeURIComponent(tool)}`);
+    const [description, parameters] = ['description', 'input_parameters'].map((field) =>
+      valueAt(found, [field]),
+    );
+    return {
+      app: textAt(found, 'toolkit', 'slug').toLowerCase(),
+      description: typeof description === 'string' ? description : '',
+      parameters: {
+        type: 'object',
+        properties: {},
+        ...(isRecord(parameters) && (withPlainNumbers(parameters) as object)),
+      },
+    };
   }
 
   /** Runs a tool, such as `GOOGLEDRIVE_LIST_FILES`, and answers with its `data`. */

@@ -66,7 +66,7 @@ export class ExecutionIntake {
         violation.problem,
       );
     }
-    for (const agentId of plan.agentIds) await this.roster.requireActive(agentId);
+    for (const agentId of plan.agentIds) await this.roster.requireOpenToRuns(agentId);
   }
 
   private async admit(request: RunRequest): Promise<Accepted> {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Config } from '#config';
-import { Database, type Statement } from '#database';
+import { Database } from '#database';
 import { UsageMeter } from '#models';
 import { type JobQueue, Jobs, type Lease, LeaseLost } from '#queue';
 import { type RecipePlan, RecipeVersions } from '#recipes';
@@ -11,6 +11,7 @@ import type { Execution, ExecutionRow } from './execution.row.js';
 import { RunDriver } from './run-driver.js';
 import { RunJournal } from './run-journal.js';
 import { StepAttempts } from './step-attempts.js';
+import { StepJournal } from './step-journal.js';
 
 /** The worker for runs: it connects a claimed run to a driver. */
 @Injectable()
@@ -37,28 +38,34 @@ export class ExecutionRunner {
   /** Answers with the run as it was last written. */
   async run(lease: Lease, plan: RecipePlan, execution: Execution): Promise<Execution> {
     const run = new RunJournal(execution);
-    const meters: UsageMeter[] = [];
-    const unwrittenUsage = new Set<Statement>();
+    const { execution_id: executionId, recipe_id: recipeId } = run.row;
+    const journals: StepJournal[] = [];
     const driver = new RunDriver(plan, run, {
       lease,
       attempt: async (step, limitMs) => {
-        const meter = new UsageMeter({
-          agentId: step.settings.agent_id,
-          recipeId: run.row.recipe_id,
-        });
-        meters.push(meter);
-        const call = { limitMs, signal: lease.signal, meter };
-        const attempt = await this.attempts.attempt({ plan, step, run }, call);
-        const usageWrites = meter.takeStatements();
-        for (const write of usageWrites) unwrittenUsage.add(write);
-        return { ...attempt, usageWrites };
+        const attempt = (run.steps.get(step.id)?.progress.attempts ?? 0) + 1;
+        const meter = new UsageMeter({ agentId: step.settings.agent_id, recipeId });
+        const journal = new StepJournal(
+          this.database,
+          lease,
+          { executionId, stepId: step.id, attempt },
+          meter,
+        );
+        journals.push(journal);
+        const made = await this.attempts.attempt(
+          { plan, step, run },
+          { limitMs, signal: lease.signal, journal },
+        );
+        return { ...made, usageWrites: journal.takeUsage(), endWrites: journal.clearing() };
       },
-      storedSteps: () => this.history.stepsOf(run.row.execution_id),
+      storedSteps: () => this.history.stepsOf(executionId),
       checkpoint: async (change, next) => {
         await this.announcer.around(run, change, (whole) =>
           this.store.checkpoint(lease, whole, next),
         );
-        for (const write of change.alongside) unwrittenUsage.delete(write);
+        for (const { unwritten } of journals) {
+          for (const write of change.alongside) unwritten.delete(write);
+        }
       },
     });
     try {
@@ -66,10 +73,10 @@ export class ExecutionRunner {
       return run;
     } catch (error) {
       // The results are lost with the lease, but the provider has charged for them.
-      const [first, ...rest] = [
-        ...unwrittenUsage,
-        ...meters.flatMap((meter) => meter.takeStatements()),
-      ];
+      const [first, ...rest] = journals.flatMap(({ unwritten, meter }) => [
+        ...unwritten,
+        ...meter.takeStatements(),
+      ]);
       if (first && error instanceof LeaseLost) await this.database.write(first, ...rest);
       throw error;
     }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { randomBytes } from 'node:crypto';
+import { FREEZING } from '#agents';
 import { currentWorkspaceId } from '#context';
 import { Database, json, sql, type Statement, violatedConstraint } from '#database';
 import { hasMovedOn, type Lease, type Next, required, type Reservation } from '#queue';
@@ -18,6 +19,8 @@ export interface Change {
   readonly steps: ReadonlyMap<string, StepState>;
   /** Usage, outbound events: whatever must commit with it or not at all. */
   readonly alongside: readonly Statement[];
+  /** The steps that wait for a paused agent, and that agent. */
+  readonly frozen?: ReadonlyMap<string, number>;
 }
 
 function stepWrites(
@@ -49,6 +52,24 @@ function statementsOf({ row, events, steps, alongside }: Change): {
     stored_size = stored_size + ${size}, updated_at = ${row.updated_at},
     started_at = ${row.started_at}, completed_at = ${row.completed_at}`;
   return { set, rest: [...writes, ...alongside] };
+}
+
+/** A run must not go to sleep on what has changed since its worker last looked. */
+function sleepWrites({ row: { execution_id }, frozen = new Map() }: Change): Statement[] {
+  const agentIds = [...new Set(frozen.values())];
+  return [
+    // A step was approved.
+    sql`SELECT require_change((count(*) = 0)::integer) FROM execution_steps
+        WHERE execution_id = ${execution_id} AND progress->>'status' = 'pending'
+          AND step_id <> ALL(${[...frozen.keys()]})`,
+    sql`UPDATE executions SET frozen_by = ${agentIds} WHERE execution_id = ${execution_id}`,
+    // A pause has ended. The lock makes one that is ending now either visible here, or see this run.
+    sql`UPDATE executions SET status = 'pending', due_at = now()
+        WHERE execution_id = ${execution_id} AND ${agentIds.length} > (
+          SELECT count(*) FROM (
+            SELECT FROM agents WHERE id = ANY(${agentIds}) AND status = ANY(${FREEZING}) FOR SHARE
+          ) AS still_frozen)`,
+  ];
 }
 
 /** Every change to a run's state. Each is conditional, and takes one round trip. */
@@ -108,12 +129,7 @@ export class ExecutionStore {
   /** A worker's write, fenced by its lease. The last checkpoint also ends the run. */
   checkpoint(lease: Lease, change: Change, next: Next): Promise<void> {
     const { set, rest } = statementsOf(change);
-    // A run must not go to sleep on a step that was approved since its worker last looked.
-    if (change.row.status === 'waiting') {
-      rest.push(sql`
-        SELECT require_change((count(*) = 0)::integer) FROM execution_steps
-        WHERE execution_id = ${change.row.execution_id} AND progress->>'status' = 'pending'`);
-    }
+    if (change.row.status === 'waiting') rest.push(...sleepWrites(change));
     return lease.commit(set, next, ...rest);
   }
 

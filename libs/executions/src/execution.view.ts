@@ -1,11 +1,11 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ToolUse } from '#agents';
 import { ApiNullable } from '#http';
+import { jsonIn } from '#json';
 import { Usage } from '#models';
 import type { PlannedStep, RecipePlan } from '#recipes';
 import { Source } from '#tools';
 import type { Execution } from './execution.row.js';
-import { jsonIn } from './plan/json-in-text.js';
 import type { RunOutput } from './plan/outputs.js';
 import { type Approval, hasEnded, STATUSES, UNTRIED } from './plan/run.js';
 import { Quality, usageOf } from './quality/quality.js';
@@ -28,6 +28,7 @@ export class StepResultView {
   @ApiProperty({ type: [Source] }) sources!: readonly Source[];
   @ApiNullable(Date) retry_at!: Date | null;
   @ApiNullable(Object) approval!: Approval | null;
+  @ApiProperty({ description: 'Its agent is paused or in training.' }) frozen!: boolean;
   @ApiProperty({ description: 'Kept from the run that this one retries.' }) reused!: boolean;
 }
 
@@ -58,9 +59,9 @@ export class ExecutionView {
 
 /** Undefined for a step that the run has not reached. */
 function stepResultView(step: PlannedStep, { row, steps }: Execution): StepResultView | undefined {
-  const isStarted =
-    row.timeline.findLast(({ step_id }) => step_id === step.id)?.type === 'step.started';
-  const state = steps.get(step.id) ?? (isStarted ? UNTRIED : undefined);
+  const latest = row.timeline.findLast(({ step_id }) => step_id === step.id)?.type;
+  const isStarted = latest === 'step.started';
+  const state = steps.get(step.id) ?? (latest ? UNTRIED : undefined);
   if (!state) return undefined;
   const { progress, content } = state;
   let status: string = isStarted ? 'running' : progress.status;
@@ -91,6 +92,7 @@ function stepResultView(step: PlannedStep, { row, steps }: Execution): StepResul
     sources: content.sources ?? [],
     retry_at: status === 'pending' && progress.retry_at ? new Date(progress.retry_at) : null,
     approval: progress.approval ?? null,
+    frozen: latest === 'step.frozen' && status === 'pending',
     reused: progress.reused ?? false,
   };
 }

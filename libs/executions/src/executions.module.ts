@@ -18,6 +18,7 @@ import { ExecutionsController } from './executions.controller.js';
 import { RecipeLearning } from './learning/recipe-learning.js';
 import { SuggestionsController } from './learning/suggestions.controller.js';
 import { Retention } from './retention.js';
+import { RunsOfAgents } from './runs-of-agents.js';
 import { StepAttempts } from './step-attempts.js';
 
 @Module({
@@ -35,6 +36,7 @@ import { StepAttempts } from './step-attempts.js';
     ExecutionWatch,
     RecipeLearning,
     Retention,
+    RunsOfAgents,
     StepAttempts,
   ],
   exports: [ExecutionIntake, ExecutionWatch],

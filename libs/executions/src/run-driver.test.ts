@@ -52,6 +52,7 @@ async function simulate({ steps, execution_config }, lives, scheduler) {
           durationMs: 1,
           failure,
           usageWrites: [],
+          endWrites: [],
         };
       },
       async checkpoint(change, next) {

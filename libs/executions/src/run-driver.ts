@@ -14,14 +14,17 @@ import type { RunJournal } from './run-journal.js';
 const NEWS_DELAY_MILLISECONDS = 25;
 const MAX_INTERRUPTIONS = 25;
 
+interface AttemptWrites {
+  readonly usageWrites: Statement[];
+  /** Only if the attempt is the step's last. */
+  readonly endWrites: Statement[];
+}
+
 /** What a driver needs of the world. */
 export interface RunWorld {
   readonly lease: Pick<Lease, 'stopping' | 'signal'>;
   /** Settles within `limitMs`, and rejects only when the lease is lost or Galley itself fails. */
-  attempt(
-    step: PlannedStep,
-    limitMs: number,
-  ): Promise<Attempt & { readonly usageWrites: Statement[] }>;
+  attempt(step: PlannedStep, limitMs: number): Promise<Attempt & AttemptWrites>;
   checkpoint(change: Change, next: Next): Promise<void>;
   storedSteps(): Promise<Run['steps']>;
 }
@@ -29,6 +32,8 @@ export interface RunWorld {
 /** Drives one run for the length of one lease: it does what `nextMove` says, and writes it down. */
 export class RunDriver {
   private readonly inFlight = new Set<string>();
+  /** The agent of each step that met a paused one. Such a step is not started again in this lease. */
+  private readonly frozen = new Map<string, number>();
   private readonly startedAt: number;
   private crash?: { readonly error: unknown };
   private wake?: () => void;
@@ -69,7 +74,8 @@ export class RunDriver {
   private plot(): { starting: PlannedStep[]; move: Move } {
     const starting: PlannedStep[] = [];
     for (;;) {
-      const move = nextMove(this.plan, this.run, this.inFlight, Date.now());
+      const has = (id: string): boolean => this.inFlight.has(id) || this.frozen.has(id);
+      const move = nextMove(this.plan, this.run, { has, size: this.inFlight.size }, Date.now());
       if (move.type === 'skip') {
         const progress = { ...UNTRIED.progress, status: 'skipped' } as const;
         this.run.setStep(move.step.id, { progress, content: {} }, 'step.skipped');
@@ -86,16 +92,7 @@ export class RunDriver {
     const { config } = this.plan;
     this.world.attempt(step, Math.min(config.per_step_timeout * 1000, this.remainingMs)).then(
       (attempt) => {
-        const before = this.run.steps.get(step.id) ?? UNTRIED;
-        const state = afterAttempt(before, attempt, {
-          step,
-          config,
-          now: Date.now(),
-          random: Math.random(),
-        });
-        const { status } = state.progress;
-        this.run.setStep(step.id, state, status === 'pending' ? 'step.retrying' : `step.${status}`);
-        this.run.attach(attempt.usageWrites);
+        this.settle(step, attempt);
         this.inFlight.delete(step.id);
         this.wake?.();
       },
@@ -104,6 +101,20 @@ export class RunDriver {
         this.wake?.();
       },
     );
+  }
+
+  private settle(step: PlannedStep, attempt: Attempt & AttemptWrites): void {
+    this.run.attach(attempt.usageWrites);
+    if (attempt.frozen) {
+      this.frozen.set(step.id, step.settings.agent_id);
+      this.run.note('step.frozen', { step_id: step.id });
+      return;
+    }
+    const chance = { step, config: this.plan.config, now: Date.now(), random: Math.random() };
+    const state = afterAttempt(this.run.steps.get(step.id) ?? UNTRIED, attempt, chance);
+    const { status } = state.progress;
+    this.run.setStep(step.id, state, status === 'pending' ? 'step.retrying' : `step.${status}`);
+    if (status !== 'pending') this.run.attach(attempt.endWrites);
   }
 
   private async untilSomethingHappens(until: number): Promise<void> {
@@ -136,7 +147,7 @@ export class RunDriver {
 
   /** With nothing in flight, the run ends or gives up its slot. */
   private rest(move: Move): Promise<void> {
-    if (move.type === 'complete' && !this.wasCutOff) {
+    if (move.type === 'complete' && this.frozen.size === 0 && !this.wasCutOff) {
       const { output, error } = resultOf(this.plan, this.run);
       return this.end(error, output);
     }
@@ -149,19 +160,20 @@ export class RunDriver {
       const message = `Step "${move.step.id}" failed: ${content.error ?? ''}`;
       return this.end({ code: progress.faults.at(-1) ?? 'failed', message });
     }
-    if (move.type === 'ask') {
-      const waiting = {
-        progress: { ...UNTRIED.progress, status: 'waiting' },
-        content: {},
-      } as const;
-      for (const { id } of move.steps) {
-        if (!this.run.steps.has(id)) this.run.setStep(id, waiting, 'step.waiting');
-      }
-      this.run.setStatus('waiting', 'execution.waiting');
-      return this.write('done');
-    }
+    if (move.type === 'ask') return this.sleep(move.steps);
+    if (move.type === 'complete') return this.sleep([]);
     const pauseMs = move.type === 'wait' ? Math.min(move.until - Date.now(), this.remainingMs) : 0;
     return this.write(new Date(Date.now() + pauseMs), Math.max(0, Math.ceil(pauseMs)));
+  }
+
+  /** Until a person approves a step, or an agent's pause ends. */
+  private sleep(unapproved: readonly PlannedStep[]): Promise<void> {
+    const waiting = { progress: { ...UNTRIED.progress, status: 'waiting' }, content: {} } as const;
+    for (const { id } of unapproved) {
+      if (!this.run.steps.has(id)) this.run.setStep(id, waiting, 'step.waiting');
+    }
+    this.run.setStatus('waiting', 'execution.waiting');
+    return this.write('done');
   }
 
   private end(error: Failure | undefined, output: RunOutput | null = null): Promise<void> {
@@ -176,10 +188,8 @@ export class RunDriver {
   }
 
   private write(next: Next, pauseMs = 0): Promise<void> {
-    return this.world.checkpoint(
-      this.run.takeChange({ elapsed_ms: this.elapsedMs + pauseMs }),
-      next,
-    );
+    const change = this.run.takeChange({ elapsed_ms: this.elapsedMs + pauseMs });
+    return this.world.checkpoint({ ...change, frozen: this.frozen }, next);
   }
 
   /** `error_handling: "continue"` forgives a step's own failure, but not the run's time-out. */

@@ -1,16 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { performance } from 'node:perf_hooks';
-import { AgentRoster, AgentRuntime } from '#agents';
+import { AgentFrozen, AgentRoster, AgentRuntime } from '#agents';
 import { ApiError } from '#http';
-import { ModelError, type UsageMeter } from '#models';
+import { ModelError } from '#models';
 import type { PlannedStep, RecipePlan } from '#recipes';
 import { type Attempt, BAD_ANSWERS } from './plan/attempt-outcome.js';
 import { acceptedOutput, MAX_OUTPUT_CHARACTERS } from './plan/outputs.js';
 import { contextOf, promptOf } from './plan/prompt.js';
 import { type Run, type StepContent, StepFailure } from './plan/run.js';
-
-/** Timers can fire a little early, and a step must not time out before its run's time is up. */
-const TIMER_SLACK_MILLISECONDS = 2;
+import type { StepJournal } from './step-journal.js';
 
 function instructionsFor({ id, settings, outputSchema }: PlannedStep, run: Run): string[] {
   const before = run.steps.get(id);
@@ -29,7 +27,8 @@ function failureOf(error: unknown): Attempt['failure'] {
     return { code, message, transient, retryAfterMs };
   }
   if (!(error instanceof StepFailure || error instanceof ApiError)) throw error;
-  return { code: error.code, message: error.message };
+  const { code, message } = error;
+  return { code, message, transient: code === 'service_unavailable' };
 }
 
 /** Makes one attempt at one step. */
@@ -42,21 +41,13 @@ export class StepAttempts {
 
   async attempt(
     { plan, step, run }: { plan: RecipePlan; step: PlannedStep; run: Run },
-    { limitMs, signal, meter }: { limitMs: number; signal: AbortSignal; meter: UsageMeter },
+    { limitMs, signal, journal }: { limitMs: number; signal: AbortSignal; journal: StepJournal },
   ): Promise<Attempt> {
     const startedAt = performance.now();
-    const call = new AbortController();
-    const abort = (): void => call.abort(signal.reason);
-    const timer = setTimeout(() => {
-      const message = `The step timed out after ${Math.round(limitMs / 100) / 10} s.`;
-      call.abort(new ModelError('timeout', message, { transient: true }));
-    }, limitMs + TIMER_SLACK_MILLISECONDS);
-    signal.addEventListener('abort', abort);
-
+    const { agent_id } = step.settings;
     let content: StepContent = {};
-    let outcome: Pick<Attempt, 'truncated' | 'failure'> = {};
+    let outcome: Pick<Attempt, 'truncated' | 'failure' | 'frozen'> = {};
     try {
-      signal.throwIfAborted();
       const prompt = promptOf(plan, step, run);
       content = { prompt };
       const context = contextOf(plan, step, run);
@@ -67,8 +58,13 @@ export class StepAttempts {
         ),
         responseSchema: step.outputSchema?.source,
       };
-      const agent = await this.roster.requireActive(step.settings.agent_id);
-      const answer = await this.runtime.answer(agent, task, { signal: call.signal, meter });
+      const mayGoOn = (): Promise<unknown> => this.roster.requireWorking(agent_id);
+      const call = { signal, limitMs, journal, meter: journal.meter, mayGoOn };
+      const answer = await this.runtime.answer(
+        await this.roster.requireWorking(agent_id),
+        task,
+        call,
+      );
       const { text, model, toolUses: tool_calls, sources, truncated } = answer;
       // A refused answer is kept too: it is what the recipe's author needs to see.
       content = {
@@ -81,16 +77,10 @@ export class StepAttempts {
       outcome = { truncated };
       content = { ...content, output: acceptedOutput(answer, step) };
     } catch (error) {
-      outcome = { ...outcome, failure: failureOf(error) };
-    } finally {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', abort);
+      outcome =
+        error instanceof AgentFrozen ? { frozen: true } : { ...outcome, failure: failureOf(error) };
     }
-    return {
-      ...outcome,
-      content,
-      usage: meter.total,
-      durationMs: Math.round(performance.now() - startedAt),
-    };
+    const durationMs = Math.round(performance.now() - startedAt);
+    return { ...outcome, content, usage: journal.usage, durationMs };
   }
 }

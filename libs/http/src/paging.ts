@@ -29,3 +29,9 @@ export class PageQuery {
 export function pageOf<Item>(query: PageQuery, items: Item[], total: number): Page<Item> {
   return { items, total, skip: query.window.skip, limit: query.limit };
 }
+
+/** For a list that is short enough to be read whole. */
+export function pageFrom<Item>(query: PageQuery, all: readonly Item[]): Page<Item> {
+  const { skip, take } = query.window;
+  return pageOf(query, all.slice(skip, skip + take), all.length);
+}

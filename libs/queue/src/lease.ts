@@ -63,17 +63,21 @@ export class Lease {
    * away it keeps trying, because what it writes may have been paid for. One at a time.
    */
   async commit(changes: Statement, next: Next, ...alongside: Statement[]): Promise<void> {
-    const update = this.fenced(changes, next);
-    for (;;) {
-      try {
-        await this.database.write(update, ...alongside);
-        this.advance(next);
-        return;
-      } catch (error) {
-        if (!isUnavailable(error)) throw this.explained(error);
-        await sleep(RETRY_MILLISECONDS, undefined, { signal: this.signal });
-      }
-    }
+    await this.persist(this.fenced(changes, next), alongside);
+    this.advance(next);
+  }
+
+  /**
+   * Writes to other rows, if the job is still this worker's. Any number may run at once. After a
+   * lost connection they may be repeated, so let a unique key refuse the second time.
+   */
+  writeBeside(...statements: Statement[]): Promise<void> {
+    const fence = sql`
+      SELECT require_change(count(*)) FROM (
+        SELECT FROM ${identifier(this.kind.table)}
+        WHERE ${identifier(this.kind.key)} = ${this.key} AND lease_token = ${this.token} FOR SHARE
+      ) AS held`;
+    return this.persist(fence, statements);
   }
 
   /** The same for work that needs a transaction of its own. Keep it well shorter than a lease. */
@@ -110,6 +114,18 @@ export class Lease {
       UPDATE ${identifier(this.kind.table)} SET ${changes}, revision = revision + 1 ${release}
       WHERE ${identifier(this.kind.key)} = ${this.key}
         AND lease_token = ${this.token} AND revision = ${this.revision}`);
+  }
+
+  private async persist(fence: Statement, rest: readonly Statement[]): Promise<void> {
+    for (;;) {
+      try {
+        await this.database.write(fence, ...rest);
+        return;
+      } catch (error) {
+        if (!isUnavailable(error)) throw this.explained(error);
+        await sleep(RETRY_MILLISECONDS, undefined, { signal: this.signal });
+      }
+    }
   }
 
   private advance(next: Next): void {

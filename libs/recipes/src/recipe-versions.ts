@@ -74,8 +74,9 @@ export class RecipeVersions {
 
   async add(recipe: Recipe, definition: RecipeDefinition, transaction: Transaction): Promise<void> {
     await transaction.query(sql`
-      INSERT INTO recipe_versions (recipe_id, version, name, description, definition)
-      VALUES (${recipe.id}, ${recipe.version}, ${recipe.name}, ${recipe.description}, ${json(definition)})`);
+      INSERT INTO recipe_versions (recipe_id, version, name, description, definition, agent_ids)
+      VALUES (${recipe.id}, ${recipe.version}, ${recipe.name}, ${recipe.description},
+        ${json(definition)}, ${definition.steps.map((step) => step.agent_id)})`);
   }
 
   /** The current definition of each, to look up by recipe. */

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { ArrayContains } from 'typeorm';
-import { type AgentDependents, AgentRoster, Agents } from '#agents';
+import { AgentDependents, AgentRoster, type RecipeUsers } from '#agents';
 import { currentContext } from '#context';
 import { Database, type Transaction, violatedConstraint } from '#database';
 import { ApiError, invalidRequest, notFound, type Page, pageOf, type PageQuery } from '#http';
@@ -39,7 +39,7 @@ function requireOperator(message: string): void {
 }
 
 @Injectable()
-export class Recipes implements AgentDependents {
+export class Recipes implements RecipeUsers {
   private learner?: Learner;
 
   constructor(
@@ -48,9 +48,9 @@ export class Recipes implements AgentDependents {
     private readonly schedules: RecipeSchedules,
     private readonly roster: AgentRoster,
     private readonly plan: PlanLimits,
-    agents: Agents,
+    dependents: AgentDependents,
   ) {
-    agents.register(this);
+    dependents.recipes = this;
   }
 
   registerLearner(learner: Learner): void {
@@ -106,11 +106,14 @@ export class Recipes implements AgentDependents {
     });
   }
 
-  async using(agentId: number, transaction: Transaction): Promise<string[]> {
+  async recipesUsing(
+    agentId: number,
+    transaction: Transaction,
+  ): Promise<{ id: number; name: string }[]> {
     const recipes = await transaction
       .repository(Recipe)
       .findBy({ agentIds: ArrayContains([agentId]) });
-    return recipes.map(({ name }) => `the recipe "${name}"`);
+    return recipes.map(({ id, name }) => ({ id, name }));
   }
 
   async view(id: number, transaction: Transaction): Promise<RecipeView> {

@@ -1,4 +1,10 @@
+export type { Equipment, EquipmentHolders, EquipmentKind } from './equipment.js';
+export { Holders } from './equipment.js';
+export { Outfitter } from './outfitter.js';
+export { SearchDocumentsTool, sourceOf } from './search-documents.tool.js';
 export { Source } from './tool.js';
-export type { Tool, ToolResult } from './tool.js';
+export type { Tool, ToolContext, ToolResult } from './tool.js';
+export { ToolSession, unusable } from './tool-source.js';
+export type { ToolSource, ToolView } from './tool-source.js';
 export { Toolbox } from './toolbox.js';
 export { ToolsModule } from './tools.module.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Field, validated } from '#http';
-import { DocumentSearch } from '#retrieval';
-import type { Tool, ToolResult } from './tool.js';
+import { DocumentSearch, type SearchResult } from '#retrieval';
+import type { Source, Tool, ToolResult } from './tool.js';
 
 const MAX_PASSAGES = 20;
 
@@ -11,6 +11,11 @@ class SearchArguments {
 
   @Field.integer({ min: 1, max: MAX_PASSAGES, optional: true })
   limit = 5;
+}
+
+export function sourceOf(result: SearchResult): Source {
+  const { document_id, filename, chunk_index, page, score, content } = result;
+  return { document_id, filename, chunk_index, page, score, content };
 }
 
 @Injectable()
@@ -36,9 +41,6 @@ export class SearchDocumentsTool implements Tool {
       page: page ?? undefined,
       content,
     }));
-    const sources = results.map(({ document_id, filename, chunk_index, page, score, content }) => {
-      return { document_id, filename, chunk_index, page, score, content };
-    });
-    return { content: JSON.stringify({ results: passages }), sources };
+    return { content: JSON.stringify({ results: passages }), sources: results.map(sourceOf) };
   }
 }

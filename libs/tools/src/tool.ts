@@ -18,7 +18,13 @@ export interface ToolResult {
   readonly sources?: readonly Source[];
 }
 
+export interface ToolContext {
+  readonly signal: AbortSignal;
+  /** Has another agent answer, within the limits of the one that calls the tool. */
+  askAgent(agentId: number, input: string): Promise<ToolResult>;
+}
+
 export interface Tool extends ToolDefinition {
   /** An `ApiError` goes back to the model, which may then try again. */
-  run(args: unknown, signal: AbortSignal): Promise<ToolResult>;
+  run(args: Record<string, unknown>, context: ToolContext): Promise<ToolResult>;
 }

@@ -1,94 +1,141 @@
 import { Injectable } from '@nestjs/common';
-import { ApiProperty } from '@nestjs/swagger';
-import { ApiError, ApiNullable, parseJsonBody } from '#http';
-import { type ChatMessage, ModelError, Models, type ToolCall, type UsageMeter } from '#models';
-import { type Source, type Tool, Toolbox, type ToolResult } from '#tools';
+import { ApiError } from '#http';
+import {
+  blameModel,
+  type ChatMessage,
+  contextWindowOf,
+  estimatePromptTokens,
+  ModelError,
+  Models,
+} from '#models';
+import { Outfitter, type Tool, type ToolResult, ToolSession } from '#tools';
+import { withDefaults } from '../agent-config.dto.js';
+import { AgentRoster } from '../agent-roster.js';
 import type { Agent } from '../agent.entity.js';
+import { Allowance } from './allowance.js';
+import { fitHistory } from './fit-history.js';
+import { Interruptions } from './interruptions.js';
+import type { AgentAnswer, AgentCall, AgentTask } from './task.js';
+import { ToolLoop } from './tool-loop.js';
 
-const MAX_TOOL_ROUNDS = 8;
-const MAX_CALLS_PER_ROUND = 16;
+const DEFAULT_SECONDS = 300;
+/** Timers can fire a little early, and a step must not time out before its run's time is up. */
+const TIMER_SLACK_MILLISECONDS = 2;
+/** The rest is for the answer, for tools' results, and for the error of an estimate. */
+const SHARE_OF_WINDOW = 0.75;
 
-export interface AgentTask {
-  /** Added to the persona, for this task only. */
-  readonly instructions: readonly string[];
-  readonly messages: readonly ChatMessage[];
-  readonly responseSchema?: Record<string, unknown>;
-}
-
-export class ToolUse {
-  @ApiProperty() readonly name!: string;
-  @ApiProperty({ description: 'JSON, as the model wrote it.' }) readonly arguments!: string;
-  @ApiNullable(String) readonly error!: string | null;
-}
-
-export interface AgentAnswer {
-  readonly text: string;
-  readonly model: string;
-  readonly truncated: boolean;
-  readonly toolUses: ToolUse[];
-  readonly sources: Source[];
-}
-
-/** Has an agent answer: it calls its model, and its tools for as long as the model asks. */
+/** Has an agent answer, within its limits of time, rounds and tokens. */
 @Injectable()
 export class AgentRuntime {
   constructor(
     private readonly models: Models,
-    private readonly toolbox: Toolbox,
+    private readonly outfitter: Outfitter,
+    private readonly roster: AgentRoster,
+    private readonly interruptions: Interruptions,
   ) {}
 
+  /** It throws `ModelError`, `ApiError`, or the reason of the call's `signal`. */
   async answer(
     agent: Agent,
-    { instructions, messages: given, responseSchema }: AgentTask,
-    call: { signal: AbortSignal; meter: UsageMeter },
+    task: AgentTask,
+    call: AgentCall,
+    asker?: Allowance,
   ): Promise<AgentAnswer> {
-    const tools = this.toolbox.resolve(agent.tools);
-    const system = [agent.persona?.system_prompt, ...instructions].filter(Boolean).join('\n\n');
-    const messages: ChatMessage[] = system ? [{ role: 'system', content: system }] : [];
-    messages.push(...given);
-    const toolUses: ToolUse[] = [];
-    const sources = new Map<string, Source>();
-
-    for (let round = 0; ; round++) {
-      const mustAnswer = round === MAX_TOOL_ROUNDS;
-      const request = { messages, tools, mustAnswer, responseSchema };
-      const { text, model, truncated, toolCalls } = await this.models.complete(
-        agent.modelConfig,
-        request,
-        call,
-      );
-      if (toolCalls.length === 0) {
-        return { text, model, truncated, toolUses, sources: [...sources.values()] };
-      }
-      if (mustAnswer || toolCalls.length > MAX_CALLS_PER_ROUND) {
-        const message = `The model went past ${MAX_TOOL_ROUNDS} rounds of up to ${MAX_CALLS_PER_ROUND} tool calls without answering.`;
-        throw new ModelError('tool_limit', message, { transient: false });
-      }
-      messages.push({ role: 'assistant', content: text, tool_calls: toolCalls });
-      for (const toolCall of toolCalls) {
-        const result = await this.use(tools, toolCall, call.signal);
-        messages.push({ role: 'tool', tool_call_id: toolCall.id, content: result.content });
-        toolUses.push({ ...toolCall.function, error: result.error ?? null });
-        for (const source of result.sources ?? []) {
-          sources.set(`${source.document_id} ${source.chunk_index}`, source);
-        }
-      }
+    call.signal.throwIfAborted();
+    const limits = withDefaults(agent.config).resource_limits;
+    const { signal, release } = this.guard(agent, limits.timeout_seconds, call);
+    const session = new ToolSession();
+    try {
+      const { instructions, tools } = await this.outfitter.outfit(agent, session, task.tools);
+      const allowance = new Allowance(limits.max_total_tokens, asker);
+      const { meter } = call;
+      const { responseSchema } = task;
+      return await new ToolLoop(await this.opening(agent, instructions, tools, task), {
+        ...call,
+        signal,
+        tools,
+        allowance,
+        maxRounds: limits.max_tool_rounds,
+        complete: (request, onText) =>
+          this.models.complete(
+            agent.modelConfig,
+            { ...request, tools, responseSchema },
+            { signal, meter, onText },
+          ),
+        askAgent: (agentId, input, key) =>
+          this.ask(agentId, input, key, { ...call, signal }, allowance),
+      }).run();
+    } finally {
+      release();
+      // An answer does not wait for its servers' goodbyes.
+      void session.close();
     }
   }
 
-  /** A mistake of the model's goes back to it as the tool's result, so that it can do better. */
-  private async use(
+  private async opening(
+    agent: Agent,
+    outfit: readonly string[],
     tools: readonly Tool[],
-    { function: called }: ToolCall,
-    signal: AbortSignal,
-  ): Promise<ToolResult & { error?: string }> {
-    try {
-      const tool = tools.find(({ name }) => name === called.name);
-      if (!tool) throw new ApiError('not_found', `There is no tool named ${called.name}.`);
-      return await tool.run(parseJsonBody(called.arguments), signal);
-    } catch (error) {
-      if (!(error instanceof ApiError)) throw error;
-      return { content: JSON.stringify({ error: error.message }), error: error.message };
-    }
+    task: AgentTask,
+  ): Promise<ChatMessage[]> {
+    const content = [agent.persona?.system_prompt, ...outfit, ...task.instructions]
+      .filter(Boolean)
+      .join('\n\n');
+    const system: ChatMessage[] = content ? [{ role: 'system', content }] : [];
+    if (!task.history?.length) return [...system, ...task.messages];
+    const { context_window, max_tokens = 0 } = agent.modelConfig;
+    const window = context_window ?? contextWindowOf(await this.models.nameOf(agent.modelConfig));
+    const taken = estimatePromptTokens({ messages: [...system, ...task.messages], tools });
+    const room = Math.min(window * SHARE_OF_WINDOW, window - max_tokens) - taken;
+    return [...system, ...fitHistory(task.history, room), ...task.messages];
+  }
+
+  /** A signal that also aborts when the time is up, and when the agent is stopped at once. */
+  private guard(
+    agent: Agent,
+    ownSeconds: number | null,
+    { signal, limitMs }: AgentCall,
+  ): { signal: AbortSignal; release: () => void } {
+    const ownMs = (ownSeconds ?? (limitMs === undefined ? DEFAULT_SECONDS : Infinity)) * 1000;
+    const milliseconds = Math.min(ownMs, limitMs ?? Infinity);
+    const guarded = new AbortController();
+    const timer = setTimeout(() => {
+      const message = `The agent timed out after ${Math.round(milliseconds / 100) / 10} s.`;
+      guarded.abort(new ModelError('timeout', message, { transient: true }));
+    }, milliseconds + TIMER_SLACK_MILLISECONDS);
+    const follow = (): void => guarded.abort(signal.reason);
+    signal.addEventListener('abort', follow);
+    const stopListening = this.interruptions.listen(agent.id, () =>
+      guarded.abort(new ApiError('invalid_state', `The agent "${agent.name}" was stopped.`)),
+    );
+    const release = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', follow);
+      stopListening();
+    };
+    return { signal: guarded.signal, release };
+  }
+
+  private async ask(
+    agentId: number,
+    input: string,
+    key: string,
+    { signal, meter, limitMs, journal }: AgentCall,
+    asker: Allowance,
+  ): Promise<ToolResult> {
+    asker.ask();
+    const agent = await this.roster.requireActive(agentId);
+    const task = { instructions: [], messages: [{ role: 'user', content: input }] } as const;
+    const call: AgentCall = {
+      signal,
+      limitMs,
+      meter: meter.of(agentId),
+      journal: journal && {
+        recall: (inner) => journal.recall(`${key}/${inner}`),
+        keep: (inner, result) => journal.keep(`${key}/${inner}`, result),
+      },
+    };
+    const { text, sources } = await this.answer(agent, task, call, asker).catch(blameModel);
+    return { content: text, sources };
   }
 }

@@ -11,6 +11,8 @@ export interface Attempt {
   readonly usage: Usage;
   readonly durationMs: number;
   readonly truncated?: boolean;
+  /** Its agent is paused. That is no attempt: the step goes on from its journal later. */
+  readonly frozen?: boolean;
   readonly failure?: Failure & { readonly transient?: boolean; readonly retryAfterMs?: number };
 }
 

@@ -1,7 +1,6 @@
 import type { AgentAnswer } from '#agents';
-import { type JsonSchema, stringifyJson } from '#json';
+import { jsonIn, type JsonSchema, stringifyJson } from '#json';
 import type { PlannedStep, RecipePlan } from '#recipes';
-import { jsonIn } from './json-in-text.js';
 import { type Failure, type Run, StepFailure } from './run.js';
 import { outputOf } from './values.js';
 

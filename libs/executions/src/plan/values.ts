@@ -1,6 +1,5 @@
-import { isRecord, valueAt } from '#json';
+import { jsonIn, isRecord, valueAt } from '#json';
 import type { PlannedStep, Reference } from '#recipes';
-import { jsonIn } from './json-in-text.js';
 import type { Run } from './run.js';
 
 export function outputOf(stepId: string | undefined, run: Run): string | undefined {

@@ -41,9 +41,9 @@ export class RecipeFiles {
   /** All of it or none. The agents are new and active, so the recipe can run at once. */
   import({ recipe, agents, warnings }: RecipeFile): Promise<ImportedRecipeView> {
     return this.database.transaction(async (transaction) => {
-      const newIds = await this.agents.place(agents, transaction);
+      const placed = await this.agents.place(agents, transaction);
       const steps = recipe.steps.map((step, index) => {
-        const agent_id = newIds.get(step.agent_id);
+        const agent_id = placed.ids.get(step.agent_id);
         if (agent_id !== undefined) return { ...step, agent_id };
         throw invalidRequest(
           `recipe.steps[${index}].agent_id`,
@@ -56,7 +56,7 @@ export class RecipeFiles {
       );
       return {
         ...(await this.recipes.createIn(transaction, { ...recipe, name, steps })),
-        warnings,
+        warnings: [...warnings, ...placed.warnings],
       };
     });
   }

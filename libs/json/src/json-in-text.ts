@@ -1,4 +1,5 @@
-import { nestsDeeperThan, parseJson } from '#json';
+import { parseJson } from './exact-json.js';
+import { nestsDeeperThan } from './json-value.js';
 
 const MAX_DEPTH = 64;
 

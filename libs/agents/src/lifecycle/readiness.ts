@@ -1,0 +1,36 @@
+import { Injectable } from '@nestjs/common';
+import { ApiError } from '#http';
+import { ModelError, Models } from '#models';
+import { Outfitter, ToolSession } from '#tools';
+import type { Agent } from '../agent.entity.js';
+
+/** Whether an agent has what it needs to answer. It calls no model. */
+@Injectable()
+export class Readiness {
+  constructor(
+    private readonly models: Models,
+    private readonly outfitter: Outfitter,
+  ) {}
+
+  /** It may call Composio, so use it outside a transaction. */
+  async problemsOf(agent: Agent): Promise<string[]> {
+    const checks = await Promise.allSettled([
+      this.models.nameOf(agent.modelConfig),
+      this.outfitter.outfit(agent, new ToolSession()),
+    ]);
+    return checks.flatMap((check) => {
+      if (check.status === 'fulfilled') return [];
+      const error: unknown = check.reason;
+      if (error instanceof ApiError || error instanceof ModelError) return [error.message];
+      throw error;
+    });
+  }
+
+  async require(agent: Agent): Promise<void> {
+    const problems = await this.problemsOf(agent);
+    if (problems.length === 0) return;
+    throw new ApiError('invalid_state', `The agent cannot work yet. ${problems.join(' ')}`, {
+      details: problems.map((message) => ({ message })),
+    });
+  }
+}

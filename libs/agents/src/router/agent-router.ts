@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import { ApiError } from '#http';
+import { jsonIn, valueAt } from '#json';
+import { Metering, ModelError, Models, OFFLINE } from '#models';
+import { AgentRoster } from '../agent-roster.js';
+import type { Agent } from '../agent.entity.js';
+import { type Match, rankByKeywords } from './keyword-match.js';
+import type { RouteView } from './router.dto.js';
+
+const MAX_AGENTS = 500;
+/** The model chooses among those that match best by keyword. */
+const MAX_SHOWN_AGENTS = 40;
+const MAX_SHOWN_CHARACTERS = 4000;
+const MODEL_MILLISECONDS = 15_000;
+
+const INSTRUCTIONS = `Choose the one agent that is best placed to handle the user's request. Do not handle it yourself.
+Answer with JSON only: {"agent_id": <id>, "reason": "<one sentence>"}. The agents:`;
+
+function profileOf({ id, name, description, tags, persona }: Agent): object {
+  return { id, name, about: (description || persona?.system_prompt)?.slice(0, 400), tags };
+}
+
+function byKeyword({ agent, words }: Match, isOnly: boolean, note = ''): RouteView {
+  const otherwise = isOnly
+    ? 'It is the only active agent.'
+    : 'No agent matches the request, and this is the oldest active one.';
+  const reason = words.length > 0 ? `It matches these words: ${words.join(', ')}.` : otherwise;
+  return { agent_id: agent.id, agent_name: agent.name, reason: reason + note, method: 'keyword' };
+}
+
+/** Picks an active agent for a request: by model where there is one, and by keyword otherwise. */
+@Injectable()
+export class AgentRouter {
+  constructor(
+    private readonly roster: AgentRoster,
+    private readonly models: Models,
+    private readonly metering: Metering,
+  ) {}
+
+  async route(input: string, signal: AbortSignal): Promise<RouteView> {
+    const matches = rankByKeywords(input, await this.roster.active(MAX_AGENTS));
+    const [best, second] = matches;
+    if (!best) {
+      throw new ApiError(
+        'invalid_state',
+        'No agent is active. Activate one with POST /api/agents/:id/start.',
+      );
+    }
+    const patience = AbortSignal.timeout(MODEL_MILLISECONDS);
+    try {
+      if (!second || (await this.models.nameOf({})) === OFFLINE) return byKeyword(best, !second);
+      const agents = matches.slice(0, MAX_SHOWN_AGENTS).map(({ agent }) => agent);
+      const chosen = await this.byModel(input, agents, AbortSignal.any([signal, patience]));
+      return chosen ?? byKeyword(best, false, ' The model named none of the agents.');
+    } catch (error) {
+      signal.throwIfAborted();
+      if (!(error instanceof ModelError || error instanceof ApiError || patience.aborted))
+        throw error;
+      const cause = patience.aborted ? 'It took too long.' : (error as Error).message;
+      return byKeyword(best, false, ` The model could not choose. ${cause}`);
+    }
+  }
+
+  private async byModel(
+    input: string,
+    agents: readonly Agent[],
+    signal: AbortSignal,
+  ): Promise<RouteView | undefined> {
+    const messages = [
+      { role: 'system', content: `${INSTRUCTIONS}\n${JSON.stringify(agents.map(profileOf))}` },
+      { role: 'user', content: input.slice(0, MAX_SHOWN_CHARACTERS).toWellFormed() },
+    ] as const;
+    const { text } = await this.metering.around({}, (meter) =>
+      this.models.complete({}, { messages }, { signal, meter }),
+    );
+    const verdict = jsonIn(text);
+    const agent = agents.find(({ id }) => id === Number(valueAt(verdict, ['agent_id'])));
+    const said = valueAt(verdict, ['reason']);
+    const reason = typeof said === 'string' && said ? said.slice(0, 500) : 'The model chose it.';
+    return agent && { agent_id: agent.id, agent_name: agent.name, reason, method: 'model' };
+  }
+}

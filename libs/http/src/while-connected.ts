@@ -1,0 +1,13 @@
+import type { FastifyReply } from 'fastify';
+import { ApiError } from './api-error.js';
+
+/** Aborts when the caller hangs up, so that nothing more is paid for that nobody will read. */
+export function whileConnected({ raw }: FastifyReply): AbortSignal {
+  const gone = new AbortController();
+  const hangUp = (): void => {
+    if (!raw.writableFinished) gone.abort(new ApiError('invalid_request', 'The caller hung up.'));
+  };
+  if (raw.destroyed) hangUp();
+  else raw.once('close', hangUp);
+  return gone.signal;
+}
