@@ -19,7 +19,7 @@ interface Foundation {
 
 /** The composition root. The ways in bring the libraries below them along. */
 @Module({
-  imports: [DatabaseModule, QueueModule, TriggersModule, SeedsModule],
+  imports: [DatabaseModule, QueueModule, TriggersModule, CloudSyncModule, SeedsModule],
   controllers: [HealthController, DocsController],
 })
 export class AppModule {

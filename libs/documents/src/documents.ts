@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { containing, Database, sql, type Statement, type Transaction } from '#database';
-import { notFound, type Page, pageOf } from '#http';
+import { notFound, type Page } from '#http';
 import type { DocumentsQuery } from './document.dto.js';
 import { type DocumentRow, within } from './document.row.js';
 import { type DocumentView, documentView } from './document.view.js';
+import { pageOfRows } from './page-of-rows.js';
 import { DiscardedFiles } from './processing/discarded-files.js';
 import { DocumentParts } from './processing/document-parts.js';
 import { DocumentProcessing } from './processing/document-processing.js';
@@ -36,15 +37,9 @@ export class Documents {
   ) {}
 
   async list(query: DocumentsQuery, collection?: string): Promise<Page<DocumentView>> {
-    const matching = sql`FROM documents WHERE ${within(collection)} AND ${filterOf(query)}`;
-    const { skip, take } = query.window;
-    const [rows, [counted]] = await Promise.all([
-      this.database.query(
-        sql<DocumentRow>`SELECT * ${matching} ORDER BY id DESC OFFSET ${skip} LIMIT ${take}`,
-      ),
-      this.database.query(sql<{ total: number }>`SELECT count(*) AS total ${matching}`),
-    ]);
-    return pageOf(query, rows.map(documentView), counted?.total ?? 0);
+    const matching = sql<DocumentRow>`SELECT * FROM documents WHERE ${within(collection)} AND ${filterOf(query)}`;
+    const page = await pageOfRows(this.database, query, sql`id DESC`, matching);
+    return { ...page, items: page.items.map(documentView) };
   }
 
   async get(id: number, collection?: string): Promise<DocumentView> {

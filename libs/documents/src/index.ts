@@ -9,3 +9,4 @@ export type { PartIndex, RetiredPart, StoredPart } from './processing/document-p
 export { TagsField, tagsIn } from './tags.js';
 export { UPLOAD_FORM, Uploads } from './intake/uploads.js';
 export { DocumentsQuery } from './document.dto.js';
+export { CloudSyncModule } from './cloud/cloud-sync.module.js';
