@@ -40,7 +40,7 @@ describe('search', () => {
       mode: 'hybrid',
       warnings: [],
       results: [
-        { filename: 'dog.txt', similarity: 1, score: 2 / 61 },
+        { filename: 'dog.txt', similarity: 1, score: 1 / 61 + 1 / 62 },
         { filename: 'car.txt', similarity: null },
       ],
     });

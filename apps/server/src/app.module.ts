@@ -1,6 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { Config } from '#config';
 import { Connections, DatabaseModule } from '#database';
+import { CloudSyncModule } from '#documents';
 import { EventStreams, PublicAddress } from '#http';
 import { Logger } from '#logging';
 import { QueueModule } from '#queue';

@@ -10,6 +10,8 @@ export interface JobKind {
   readonly concurrency: number;
   /** How many of those one workspace may have. Default: nine tenths, rounded up. */
   readonly perWorkspace?: number;
+  /** For jobs that come in bulk: the least milliseconds between two wake-ups to other processes. */
+  readonly wakeUpGap?: number;
 }
 
 export interface JobRow {

@@ -58,7 +58,7 @@ export class JobQueue<Row extends JobRow> {
     const workspaceId = currentWorkspaceId();
     const delay = Math.max(0, (at?.getTime() ?? 0) - Date.now());
     if (delay === 0) this.offer(workspaceId);
-    this.services.wakeUps.send({ table: this.kind.table, workspaceId }, delay);
+    this.services.wakeUps.send({ table: this.kind.table, workspaceId }, delay, this.kind.wakeUpGap);
   }
 
   /** An SQL expression for a write that clears `lease_token`: it aborts the worker's calls. */

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { createPostgresBackend, withBackend } from 'bullmq';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Connections } from '#database';
 import { Logger } from '#logging';
 
@@ -41,9 +42,9 @@ export class WakeUps {
   }
 
   /** Never fails and never waits: the reconciler finds the work of a wake-up that is lost. */
-  send(wakeUp: WakeUp, delay: number): void {
+  send(wakeUp: WakeUp, delay: number, gap = 0): void {
     if (delay > 0) this.queue?.add('wake', wakeUp, { delay }).catch(this.report);
-    else void this.sendNow(wakeUp);
+    else void this.sendNow(wakeUp, gap);
   }
 
   async close(): Promise<void> {
@@ -53,7 +54,7 @@ export class WakeUps {
   }
 
   /** A burst of jobs needs no wake-up each: one that is sent after the last of them covers all. */
-  private async sendNow(wakeUp: WakeUp): Promise<void> {
+  private async sendNow(wakeUp: WakeUp, gap: number): Promise<void> {
     const key = `${wakeUp.table} ${wakeUp.workspaceId}`;
     if (this.sending.has(key)) {
       this.sending.set(key, true);
@@ -62,6 +63,7 @@ export class WakeUps {
     do {
       this.sending.set(key, false);
       await this.queue?.add('wake', wakeUp).catch(this.report);
+      if (gap > 0) await sleep(gap);
     } while (this.sending.get(key));
     this.sending.delete(key);
   }

@@ -8,7 +8,6 @@ import { CloudFilesQuery, SyncJobsQuery, SyncSettingsDto } from './sync.dto.js';
 import { CloudFileView, SyncJobView, SyncSettingsView } from './sync.view.js';
 
 const CONNECTION = new IdPipe('connection');
-const JOB = new IdPipe('sync job');
 
 @ApiTags('Cloud sync')
 @Controller('api/cloud-documents')
@@ -40,7 +39,7 @@ export class CloudSyncController {
   }
 
   @Put('connections/:id')
-  @Requires('admin')
+  @Requires('editor')
   @Answers(200, "Set up or change a connection's sync", SyncSettingsView)
   put(
     @Param('id', CONNECTION) id: number,
@@ -50,7 +49,7 @@ export class CloudSyncController {
   }
 
   @Delete('connections/:id')
-  @Requires('admin')
+  @Requires('editor')
   @Answers(204, 'Stop syncing a connection, and keep its documents')
   delete(@Param('id', CONNECTION) id: number): Promise<void> {
     return this.settings.delete(id);
@@ -73,7 +72,7 @@ export class CloudSyncController {
   @Get('jobs/:id')
   @Requires('viewer')
   @Answers(200, 'Read a sync', SyncJobView)
-  job(@Param('id', JOB) id: number): Promise<SyncJobView> {
+  job(@Param('id', new IdPipe('sync job')) id: number): Promise<SyncJobView> {
     return this.history.job(id);
   }
 }

@@ -11,6 +11,8 @@ import { DocumentParts } from './document-parts.js';
 const MAX_INTERRUPTIONS = 5;
 /** The share of the progress that reading has. The rest is for the indexes that call out. */
 const READING_PERCENT = 80;
+/** Each posting's foreign key is checked by a plan that is kept, also one made for an empty table. */
+const BY_INDEX = sql`SELECT set_config('enable_seqscan', 'off', true)`;
 
 type Outcome = Pick<DocumentRow, 'status' | 'error' | 'chunk_count'>;
 type Reading = Pick<DocumentRow, 'chunk_count' | 'encoding' | 'page_count' | 'warnings'>;
@@ -36,6 +38,7 @@ export class DocumentProcessing implements OnModuleDestroy {
         key: 'id',
         concurrency,
         perWorkspace: Math.ceil((concurrency * 2) / 3),
+        wakeUpGap: 250,
       },
       (lease, document) => this.process(lease, document),
     );
@@ -106,6 +109,7 @@ export class DocumentProcessing implements OnModuleDestroy {
       const { progress, encoding, pageCount: page_count, warnings } = findings;
       const percent = Math.floor((isLast ? 1 : progress) * READING_PERCENT);
       await lease.commitWith(sql`progress = ${percent}`, 'continue', async (transaction) => {
+        await transaction.query(BY_INDEX);
         if (reading.chunk_count === 0)
           await transaction.query(this.parts.retirementOfDrafts(document.id));
         for (const part of parts) await this.parts.addDraft(document, part, transaction);
