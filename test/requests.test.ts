@@ -90,6 +90,20 @@ describe('Idempotency-Key', () => {
     for (const word of ['else', 'longer']) expect((await upload(word)).status).toBe(409);
   });
 
+  it('gives a streamed answer again, but not one that failed', async () => {
+    model.on('streamed', { status: 400 }, 'the answer');
+    const path = `/api/agents/${(await acme.agent()).id}/execute`;
+    const request = ['POST', path, { input: 'streamed', stream: true }, newKey()];
+    expect((await acme.send(...request)).text).toContain('event: error');
+
+    const [first, second] = await Promise.all([1, 2].map(() => acme.send(...request)));
+
+    expect(first.text).toContain('the answer');
+    expect(second.text).toBe(first.text);
+    expect(second.headers.get('content-type')).toBe(first.headers.get('content-type'));
+    expect(model.callsFor('streamed')).toHaveLength(2);
+  });
+
   it('does not double a run when Galley dies between accepting it and answering', async () => {
     const release = model.hold('dying');
     const recipe = await acme.recipe(['dying']);
