@@ -26,7 +26,7 @@ const LAYERS = [
   ['recipes'],
   ['executions'],
   // Ways in
-  ['triggers', 'gateway', 'marketplace', 'chats'],
+  ['triggers', 'gateway', 'marketplace', 'chats', 'mcp'],
 ];
 
 const libraries = readdirSync(new URL('libs', import.meta.url));

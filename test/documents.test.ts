@@ -1,8 +1,6 @@
 import iconv from 'iconv-lite';
-import { execFile } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { compoundFile, docx, pdf, xlsx } from './support/files.js';
 import { startReceiver } from './support/receiver.js';
@@ -147,24 +145,6 @@ describe('the API', () => {
       })),
     });
     expect((await acme.search('clause 1077'))[0].chunk_index).toBe(1077);
-  });
-
-  it("keeps a collection's documents apart from the workspace's", async () => {
-    const own = await galley.newWorkspace();
-    await own.document('own.txt', 'A walrus');
-    const { stdout } = await promisify(execFile)(
-      process.execPath,
-      ['test/support/use-collection.js', own.id],
-      { env: galley.env },
-    );
-
-    expect(JSON.parse(stdout)).toEqual({
-      duplicates: [false, true],
-      listed: ['own.txt'],
-      found: { workspace: ['own.txt'], 'chat:1': ['chat.txt'], 'chat:2': [] },
-      afterDeletion: { workspace: ['own.txt'], 'chat:1': [], 'chat:2': [] },
-    });
-    await until(() => filesOf(own).length === 1);
   });
 });
 

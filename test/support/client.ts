@@ -20,7 +20,7 @@ export class Client {
       body: isJson ? JSON.stringify(body) : body,
     });
     const text = await response.text();
-    const gotJson = response.headers.get('content-type')?.startsWith('application/json');
+    const gotJson = text && response.headers.get('content-type')?.startsWith('application/json');
     const { status } = response;
     return { status, headers: response.headers, text, body: gotJson ? JSON.parse(text) : text };
   }

@@ -1,4 +1,5 @@
 import { newUserId } from './clerk.js';
+import { startToolServer } from './mcp-servers.js';
 import { MODEL_KEY } from './model-server.js';
 import { TENANT_SECRET } from './secrets.js';
 import { until } from './until.js';
@@ -18,13 +19,51 @@ const signed = {
 export const FIXTURES = {
   agents: (w) => w.agent({ name: w.mark }),
   'api-keys': (w) => w.post('/api/api-keys', { name: w.mark, role: 'viewer' }),
+  chats: (w) => w.post('/api/chats', { title: w.mark }),
+  'chats/{id}/documents': async (w) => {
+    const form = new FormData();
+    form.set('file', new Blob([w.mark]), `${w.mark}.txt`);
+    return w.post(`/api/chats/${await w.idOf('chats')}/documents`, form);
+  },
+  'chats/{id}/uploads': async (w) => {
+    const tus = {
+      'tus-resumable': '1.0.0',
+      'upload-length': '9',
+      'upload-metadata': `filename ${btoa(w.mark)}`,
+    };
+    const { headers } = await w.send(
+      'POST',
+      `/api/chats/${await w.idOf('chats')}/documents`,
+      undefined,
+      tus,
+    );
+    return headers.get('location').split('/').at(-1);
+  },
+  'chat/api': (w) => w.idOf('chats'),
+  'chat/api/{id}/documents': (w) => w.idOf('chats/{id}/documents'),
   connections: (w) => w.post('/api/connections', { app: 'github' }),
   documents: (w) => w.document(`${w.mark}.txt`, `sample ${w.mark}`),
   executions: async (w) => (await w.run({ id: await w.idOf('workflow-recipes') })).execution_id,
+  'mcp-servers': async (w) => {
+    const { url, stop } = await startToolServer({ [w.mark]: () => '' });
+    const headers = { 'x-key': TENANT_SECRET };
+    return w.post('/api/mcp-servers', { name: w.mark, url, headers }).finally(stop);
+  },
   members: (w) =>
     w.post('/api/workspaces/current/members', { user_id: newUserId() + w.mark, role: 'viewer' }),
+  patterns: (w) => w.post('/api/patterns', { name: w.mark, instructions: w.mark }),
+  plugins: async (w) => {
+    await w.galley.operator.send('POST', '/api/admin/plugins', { id: 'sample', name: 'Sample' });
+    return w.post('/api/workspaces/current/plugins', { plugin_id: 'sample' });
+  },
   providers: (w) =>
     w.post('/api/providers', { name: w.mark, base_url: w.modelUrl, api_key: MODEL_KEY }),
+  skills: async (w) => {
+    await w.galley.sql(
+      `INSERT INTO skills VALUES ('sample', '', '', '', '') ON CONFLICT DO NOTHING`,
+    );
+    return 'sample';
+  },
   'webhook-endpoints': (w) =>
     w.post('/api/webhook-endpoints', {
       url: `${w.sink}/${TENANT_SECRET}`,
@@ -41,7 +80,7 @@ export const FIXTURES = {
 };
 
 /** Kinds that every workspace may see, such as a marketplace's items. Leave `w.mark` out of them. */
-export const SHARED = [];
+export const SHARED = ['plugins', 'skills'];
 
 /** Fields of a body or query that hold an id, and its kind. */
 export const REFERENCES = {

@@ -1,9 +1,11 @@
 import { type DynamicModule, Module } from '@nestjs/common';
+import { ChatsModule } from '#chats';
 import { Config } from '#config';
 import { Connections, DatabaseModule } from '#database';
 import { CloudSyncModule } from '#documents';
 import { EventStreams, PublicAddress } from '#http';
 import { Logger } from '#logging';
+import { McpModule } from '#mcp';
 import { QueueModule } from '#queue';
 import { InstallationKeys, SecretBox } from '#secrets';
 import { TriggersModule } from '#triggers';
@@ -20,7 +22,15 @@ interface Foundation {
 
 /** The composition root. The ways in bring the libraries below them along. */
 @Module({
-  imports: [DatabaseModule, QueueModule, TriggersModule, CloudSyncModule, SeedsModule],
+  imports: [
+    DatabaseModule,
+    QueueModule,
+    TriggersModule,
+    ChatsModule,
+    McpModule,
+    CloudSyncModule,
+    SeedsModule,
+  ],
   controllers: [HealthController, DocsController],
 })
 export class AppModule {

@@ -1,5 +1,6 @@
 import { Environment } from './environment.js';
 import { type AccessSettings, readAccess } from './settings/access.js';
+import { type ChatSettings, readChats } from './settings/chats.js';
 import { type ClerkSettings, readClerk } from './settings/clerk.js';
 import { type ComposioSettings, readComposio } from './settings/composio.js';
 import { type DocumentSettings, readDocuments } from './settings/documents.js';
@@ -21,6 +22,7 @@ export class Config {
   readonly documents: DocumentSettings;
   readonly retrieval: RetrievalSettings;
   readonly storage: StorageSettings;
+  readonly chats: ChatSettings;
   readonly engine: EngineSettings;
   readonly variableNames: ReadonlySet<string>;
 
@@ -35,6 +37,7 @@ export class Config {
     this.documents = readDocuments(env);
     this.retrieval = readRetrieval(env, this.models);
     this.storage = readStorage(env);
+    this.chats = readChats(env);
     this.engine = readEngine(env);
     this.variableNames = env.names;
   }

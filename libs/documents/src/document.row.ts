@@ -14,7 +14,9 @@ export interface DocumentRow extends JobRow {
   readonly filename: string;
   readonly description: string;
   readonly tags: string[];
-  readonly file_type: FileType;
+  /** Only a collection keeps a `binary` file, which cannot be read. */
+  readonly file_type: FileType | 'binary';
+  readonly max_characters: number | null;
   readonly file_size: number;
   readonly file_path: string;
   readonly content_hash: string;

@@ -15,12 +15,12 @@ import { DocumentTextController } from './reading/document-text.controller.js';
 import { DocumentText } from './reading/document-text.js';
 import { Downloads } from './reading/downloads.js';
 
-const EXPORTED = [DocumentIntake, DocumentParts, Documents, DocumentText, Uploads];
+const EXPORTED = [DocumentIntake, DocumentParts, Documents, DocumentText, Downloads, Uploads];
 
 @Module({
   imports: [EventsModule, QueueModule, StorageModule, WorkspacesModule],
   controllers: [DocumentsController, DocumentTextController],
-  providers: [...EXPORTED, DiscardedFiles, DocumentAnalytics, DocumentProcessing, Downloads],
+  providers: [...EXPORTED, DiscardedFiles, DocumentAnalytics, DocumentProcessing],
   exports: EXPORTED,
 })
 export class DocumentsModule {}

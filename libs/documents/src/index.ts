@@ -1,5 +1,5 @@
-export { DocumentIntake, MAX_FILE_BYTES } from './intake/document-intake.js';
-export type { NewDocument } from './intake/document-intake.js';
+export { DocumentIntake, fileTooLarge, MAX_FILE_BYTES } from './intake/document-intake.js';
+export type { Collection, NewDocument } from './intake/document-intake.js';
 export { DocumentText } from './reading/document-text.js';
 export { DocumentView, UploadView } from './document.view.js';
 export { Documents } from './documents.js';
@@ -10,3 +10,4 @@ export { TagsField, tagsIn } from './tags.js';
 export { UPLOAD_FORM, Uploads } from './intake/uploads.js';
 export { DocumentsQuery } from './document.dto.js';
 export { CloudSyncModule } from './cloud/cloud-sync.module.js';
+export { Downloads, mediaTypeOf } from './reading/downloads.js';

@@ -39,6 +39,6 @@ import { StepAttempts } from './step-attempts.js';
     RunsOfAgents,
     StepAttempts,
   ],
-  exports: [ExecutionIntake, ExecutionWatch],
+  exports: [ExecutionHistory, ExecutionIntake, ExecutionWatch],
 })
 export class ExecutionsModule {}

@@ -5,3 +5,4 @@ export { WaitQuery } from './execution.dto.js';
 export { ExecutionView } from './execution.view.js';
 export { ExecutionsModule } from './executions.module.js';
 export { hasEnded } from './plan/run.js';
+export { ExecutionHistory } from './execution-history.js';

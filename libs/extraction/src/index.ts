@@ -5,3 +5,4 @@ export type { Batch } from './process/messages.js';
 export { Readers } from './process/readers.js';
 export { FILE_TYPES, Unreadable } from './reading.js';
 export type { FileType, Findings } from './reading.js';
+export { firstCharacters } from './process/first-characters.js';

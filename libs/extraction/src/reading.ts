@@ -44,7 +44,8 @@ export interface Findings {
 
 export type Format = (file: ReadRequest, findings: Findings) => Promise<Blocks> | Blocks;
 
-export type FailureCode = 'no_text' | 'encrypted' | 'corrupt' | 'too_large' | 'timeout';
+export type FailureCode =
+  'unsupported' | 'no_text' | 'encrypted' | 'corrupt' | 'too_large' | 'timeout';
 
 /** The file is at fault. The message is for whoever uploaded it. */
 export class Unreadable extends Error {

@@ -2,4 +2,4 @@ export { ExactNumber, parseJson, stringifyJson, withPlainNumbers } from './exact
 export { isRecord, nestsDeeperThan, valueAt } from './json-value.js';
 export { InvalidSchema, JsonSchema } from './json-schema.js';
 export type { SchemaViolation } from './json-schema.js';
-export { jsonIn } from './json-in-text.js';
+export { asJson, jsonIn } from './json-in-text.js';

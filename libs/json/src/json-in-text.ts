@@ -17,14 +17,21 @@ function candidatesIn(text: string): string[] {
   ];
 }
 
+/** The value that a text is, or undefined when it is not JSON. */
+export function asJson(text: string): unknown {
+  try {
+    return nestsDeeperThan(text, MAX_DEPTH) ? undefined : parseJson(text);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    return undefined;
+  }
+}
+
 /** The JSON value that an answer holds, or undefined when it holds none. */
 export function jsonIn(text: string): unknown {
   for (const candidate of candidatesIn(text)) {
-    try {
-      if (!nestsDeeperThan(candidate, MAX_DEPTH)) return parseJson(candidate);
-    } catch (error) {
-      if (!(error instanceof SyntaxError)) throw error;
-    }
+    const value = asJson(candidate);
+    if (value !== undefined) return value;
   }
   return undefined;
 }

@@ -16,14 +16,15 @@ const MODEL_MILLISECONDS = 15_000;
 const INSTRUCTIONS = `Choose the one agent that is best placed to handle the user's request. Do not handle it yourself.
 Answer with JSON only: {"agent_id": <id>, "reason": "<one sentence>"}. The agents:`;
 
-function profileOf({ id, name, description, tags, persona }: Agent): object {
-  return { id, name, about: (description || persona?.system_prompt)?.slice(0, 400), tags };
+function profileOf({ id, name, description, tags, persona }: Agent, last?: number): object {
+  const about = (description || persona?.system_prompt)?.slice(0, 400);
+  return { id, name, about, tags, answered_the_previous_message: id === last || undefined };
 }
 
 function byKeyword({ agent, words }: Match, isOnly: boolean, note = ''): RouteView {
   const otherwise = isOnly
     ? 'It is the only active agent.'
-    : 'No agent matches the request, and this is the oldest active one.';
+    : 'No other agent matches the request better.';
   const reason = words.length > 0 ? `It matches these words: ${words.join(', ')}.` : otherwise;
   return { agent_id: agent.id, agent_name: agent.name, reason: reason + note, method: 'keyword' };
 }
@@ -37,8 +38,13 @@ export class AgentRouter {
     private readonly metering: Metering,
   ) {}
 
-  async route(input: string, signal: AbortSignal): Promise<RouteView> {
-    const matches = rankByKeywords(input, await this.roster.active(MAX_AGENTS));
+  /** `last` has been answering so far. It goes on, unless another is the better match. */
+  async route(input: string, signal: AbortSignal, last?: number): Promise<RouteView> {
+    const active = await this.roster.active(MAX_AGENTS);
+    const matches = rankByKeywords(
+      input,
+      active.sort((a, b) => Number(b.id === last) - Number(a.id === last)),
+    );
     const [best, second] = matches;
     if (!best) {
       throw new ApiError(
@@ -50,7 +56,7 @@ export class AgentRouter {
     try {
       if (!second || (await this.models.nameOf({})) === OFFLINE) return byKeyword(best, !second);
       const agents = matches.slice(0, MAX_SHOWN_AGENTS).map(({ agent }) => agent);
-      const chosen = await this.byModel(input, agents, AbortSignal.any([signal, patience]));
+      const chosen = await this.byModel(input, agents, last, AbortSignal.any([signal, patience]));
       return chosen ?? byKeyword(best, false, ' The model named none of the agents.');
     } catch (error) {
       signal.throwIfAborted();
@@ -64,10 +70,14 @@ export class AgentRouter {
   private async byModel(
     input: string,
     agents: readonly Agent[],
+    last: number | undefined,
     signal: AbortSignal,
   ): Promise<RouteView | undefined> {
     const messages = [
-      { role: 'system', content: `${INSTRUCTIONS}\n${JSON.stringify(agents.map(profileOf))}` },
+      {
+        role: 'system',
+        content: `${INSTRUCTIONS}\n${JSON.stringify(agents.map((agent) => profileOf(agent, last)))}`,
+      },
       { role: 'user', content: input.slice(0, MAX_SHOWN_CHARACTERS).toWellFormed() },
     ] as const;
     const { text } = await this.metering.around({}, (meter) =>

@@ -66,7 +66,7 @@ export class FileMirror {
       requireFit(file);
       const local = await this.drives.download(sync.account, file);
       await this.intake
-        .store(file.name, local, (stored, transaction) =>
+        .store({ filename: file.name }, local, (stored, transaction) =>
           this.link(sync, file, stored, transaction),
         )
         .finally(() => local.discard());

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { currentActorName } from '#context';
 import { Database, isUnavailable, sql, type Transaction } from '#database';
-import { type FileType, fileTypeOf, UnsupportedFile } from '#extraction';
+import { fileTypeOf, UnsupportedFile } from '#extraction';
 import { ApiError } from '#http';
 import { FileStore, FileTooLarge, type LocalFile } from '#storage';
 import { PlanLimits } from '#workspaces';
@@ -13,26 +13,35 @@ import { DocumentProcessing } from '../processing/document-processing.js';
 
 export const MAX_FILE_BYTES = 50 * 2 ** 20;
 
+/** Documents apart from the workspace's own, and from its plan's count of them. It takes any file. */
+export interface Collection {
+  readonly name: string;
+  readonly maxBytes: number;
+  /** Text past this is not indexed. */
+  readonly maxCharacters: number;
+  /** Throws when there is no room for one more. */
+  admit(transaction: Transaction): Promise<void>;
+}
+
 export interface NewDocument {
   readonly filename: string;
   readonly description?: string;
   readonly tags?: readonly string[];
   /** A text file's encoding, in place of detection. */
   readonly encoding?: string;
-  /** Keeps it apart from the workspace's own documents, and from its plan's count of them. */
-  readonly collection?: string;
+  readonly collection?: Collection;
   readonly source?: DocumentRow['source'];
 }
 
 export interface StoredFile {
   readonly path: string;
-  readonly type: FileType;
+  readonly type: DocumentRow['file_type'];
   readonly size: number;
   readonly sha256: string;
 }
 
-export function fileTooLarge(): ApiError {
-  const message = `The file is over ${MAX_FILE_BYTES / 2 ** 20} MB (${MAX_FILE_BYTES} bytes). Split it.`;
+export function fileTooLarge(maxBytes = MAX_FILE_BYTES): ApiError {
+  const message = `The file is over ${maxBytes / 2 ** 20} MB (${maxBytes} bytes). Split it.`;
   return new ApiError('payload_too_large', message, { param: 'file' });
 }
 
@@ -51,24 +60,22 @@ export class DocumentIntake {
     document: NewDocument,
     content: Buffer | AsyncIterable<Uint8Array>,
   ): Promise<UploadView> {
-    const file = await this.receive(content);
+    const file = await this.receive(content, document.collection?.maxBytes);
     return this.addReceived(document, file).finally(() => file.discard());
   }
 
-  /** From a copy of a file in the `FileStore`. The original stays the caller's. */
-  async addStored(document: NewDocument, key: string): Promise<UploadView> {
-    return this.add(document, await this.files.open(key));
-  }
-
   /** For a caller that learns the document's fields only after its content. */
-  receive(content: Buffer | AsyncIterable<Uint8Array>): Promise<LocalFile> {
-    return this.files.receive(content, MAX_FILE_BYTES).catch((error: unknown) => {
-      throw error instanceof FileTooLarge ? fileTooLarge() : error;
+  receive(
+    content: Buffer | AsyncIterable<Uint8Array>,
+    maxBytes = MAX_FILE_BYTES,
+  ): Promise<LocalFile> {
+    return this.files.receive(content, maxBytes).catch((error: unknown) => {
+      throw error instanceof FileTooLarge ? fileTooLarge(maxBytes) : error;
     });
   }
 
   addReceived(document: NewDocument, file: LocalFile): Promise<UploadView> {
-    return this.store(document.filename, file, async (stored, transaction) => {
+    return this.store(document, file, async (stored, transaction) => {
       const row =
         (await this.twinOf(stored, document, transaction)) ??
         (await this.insert(document, stored, transaction));
@@ -81,12 +88,13 @@ export class DocumentIntake {
    * It is removed again unless the document that `record` answers with has taken it.
    */
   async store<Row extends { file_path: string }>(
-    filename: string,
+    { filename, collection }: NewDocument,
     file: LocalFile,
     record: (stored: StoredFile, transaction: Transaction) => Promise<Row>,
   ): Promise<Row> {
     const type = await fileTypeOf(file.path, filename).catch((error: unknown) => {
       if (!(error instanceof UnsupportedFile)) throw error;
+      if (collection && file.size > 0) return 'binary' as const;
       throw new ApiError('invalid_request', `The file ${error.message}.`, { param: 'file' });
     });
     const stored = {
@@ -117,7 +125,7 @@ export class DocumentIntake {
     // What somebody has uploaded stays when its copy in the cloud goes.
     const [twin] = await transaction.query(sql<DocumentRow>`
       UPDATE documents SET source = CASE WHEN ${source} = 'upload' THEN 'upload' ELSE source END
-      WHERE content_hash = ${sha256} AND ${within(collection)} RETURNING *`);
+      WHERE content_hash = ${sha256} AND ${within(collection?.name)} RETURNING *`);
     return twin;
   }
 
@@ -134,7 +142,8 @@ export class DocumentIntake {
       collection,
       source = 'upload',
     } = document;
-    if (collection === undefined) {
+    if (collection) await collection.admit(transaction);
+    else {
       await this.plan.requireRoomFor('documents', transaction, async () => {
         const [own] = await transaction.query(sql<{ count: number }>`
           SELECT count(*) FROM documents WHERE ${within()}`);
@@ -143,9 +152,10 @@ export class DocumentIntake {
     }
     const [row] = await transaction.query(sql<DocumentRow>`
       INSERT INTO documents (collection, source, filename, description, tags, declared_encoding,
-        file_type, file_size, file_path, content_hash, created_by, due_at)
-      VALUES (${collection}, ${source}, ${filename.normalize()}, ${description}, ${tags}, ${encoding},
-        ${file.type}, ${file.size}, ${file.path}, ${file.sha256}, ${currentActorName()}, now())
+        file_type, file_size, file_path, content_hash, created_by, due_at, max_characters)
+      VALUES (${collection?.name}, ${source}, ${filename.normalize()}, ${description}, ${tags}, ${encoding},
+        ${file.type}, ${file.size}, ${file.path}, ${file.sha256}, ${currentActorName()}, now(),
+        ${collection?.maxCharacters})
       RETURNING *`);
     transaction.afterCommit(() => this.processing.wake());
     return row as DocumentRow;

@@ -7,13 +7,14 @@ import { isKnownEncoding } from '#text';
 import type { UploadView } from '../document.view.js';
 import { TagsField, tagsIn } from '../tags.js';
 import {
+  type Collection,
   DocumentIntake,
   fileTooLarge,
   MAX_FILE_BYTES,
   type NewDocument,
 } from './document-intake.js';
 
-const LIMITS = { files: 2, fields: 30, fieldSize: 16_384, fileSize: MAX_FILE_BYTES };
+const LIMITS = { files: 2, fields: 30, fieldSize: 16_384 };
 
 class UploadFields {
   @Field.text({ min: 1, max: 255 })
@@ -49,10 +50,10 @@ function documentOf(fields: ReadonlyMap<string, unknown>): NewDocument {
 }
 
 /** A failure of the disk is Galley's. Any other, while a form is read, is its sender's. */
-function refusalOf(error: unknown): unknown {
+function refusalOf(error: unknown, maxBytes: number): unknown {
   const { code, message, syscall } = error as NodeJS.ErrnoException;
   if (error instanceof ApiError || syscall) return error;
-  if (code === 'FST_REQ_FILE_TOO_LARGE') return fileTooLarge();
+  if (code === 'FST_REQ_FILE_TOO_LARGE') return fileTooLarge(maxBytes);
   return invalidRequest('file', `is in a form that cannot be read: ${message}`);
 }
 
@@ -61,12 +62,18 @@ function refusalOf(error: unknown): unknown {
 export class Uploads {
   constructor(private readonly intake: DocumentIntake) {}
 
-  async accept(request: FastifyRequest, collection?: string): Promise<UploadView> {
+  async accept(request: FastifyRequest, collection?: Collection): Promise<UploadView> {
+    const fileSize = collection?.maxBytes ?? MAX_FILE_BYTES;
     const fields = new Map<string, unknown>();
     const received: LocalFile[] = [];
     try {
       if (request.isMultipart())
-        await this.read(request.parts({ limits: LIMITS }), fields, received);
+        await this.read(
+          request.parts({ limits: { ...LIMITS, fileSize } }),
+          fields,
+          received,
+          fileSize,
+        );
       const [file] = received;
       if (!file) throw invalidRequest('file', 'is required: send it as multipart/form-data');
       return await this.intake.addReceived({ ...documentOf(fields), collection }, file);
@@ -79,12 +86,13 @@ export class Uploads {
     parts: AsyncIterable<Multipart>,
     fields: Map<string, unknown>,
     received: LocalFile[],
+    maxBytes: number,
   ): Promise<void> {
     try {
       for await (const part of parts) {
         if (part.type === 'file') {
-          received.push(await this.intake.receive(part.file));
-          if (part.file.truncated) throw fileTooLarge();
+          received.push(await this.intake.receive(part.file, maxBytes));
+          if (part.file.truncated) throw fileTooLarge(maxBytes);
           if (received.length > 1)
             throw invalidRequest('file', 'must be one file. Upload each by itself');
           if (!fields.has('filename')) fields.set('filename', part.filename);
@@ -99,7 +107,7 @@ export class Uploads {
         }
       }
     } catch (error) {
-      throw refusalOf(error);
+      throw refusalOf(error, maxBytes);
     }
   }
 }

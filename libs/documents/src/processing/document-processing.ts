@@ -2,7 +2,7 @@ import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { Config } from '#config';
 import { json, sql, type Statement, type Transaction } from '#database';
 import { Events } from '#events';
-import { Readers, Unreadable } from '#extraction';
+import { firstCharacters, Readers, Unreadable } from '#extraction';
 import { type JobQueue, Jobs, type Lease } from '#queue';
 import { FileStore, MissingFile } from '#storage';
 import type { DocumentError, DocumentRow } from '../document.row.js';
@@ -103,9 +103,17 @@ export class DocumentProcessing implements OnModuleDestroy {
   }
 
   private async read(lease: Lease, document: DocumentRow, path: string): Promise<Reading> {
-    const file = { path, type: document.file_type, encoding: document.declared_encoding };
+    const { file_type: type, max_characters: limit } = document;
+    if (type === 'binary')
+      throw new Unreadable('unsupported', 'A file of this type is kept, but cannot be searched.');
+    const batches = this.readers.read(
+      { path, type, encoding: document.declared_encoding },
+      lease.signal,
+    );
     let reading: Reading = { chunk_count: 0, encoding: null, page_count: null, warnings: [] };
-    for await (const { parts, findings, isLast } of this.readers.read(file, lease.signal)) {
+    for await (const { parts, findings, isLast } of limit === null
+      ? batches
+      : firstCharacters(batches, limit)) {
       const { progress, encoding, pageCount: page_count, warnings } = findings;
       const percent = Math.floor((isLast ? 1 : progress) * READING_PERCENT);
       await lease.commitWith(sql`progress = ${percent}`, 'continue', async (transaction) => {

@@ -7,6 +7,10 @@ import { ApiError } from '#http';
 import { FileStore, MissingFile } from '#storage';
 import type { DocumentView } from '../document.view.js';
 
+export function mediaTypeOf(fileType: string): string {
+  return fileType === 'binary' ? 'application/octet-stream' : MEDIA_TYPES[fileType as FileType];
+}
+
 @Injectable()
 export class Downloads {
   constructor(private readonly files: FileStore) {}
@@ -22,7 +26,7 @@ export class Downloads {
     });
     const fallback = document.filename.replace(/[^ -~]/gu, '_');
     reply.headers({
-      'content-type': MEDIA_TYPES[document.file_type as FileType],
+      'content-type': mediaTypeOf(document.file_type),
       'content-length': document.file_size,
       'content-disposition': contentDisposition(document.filename, { fallback }),
       'content-security-policy': 'sandbox',
