@@ -8,7 +8,7 @@ import type { Logger } from '#logging';
 import { Jobs } from '#queue';
 import { type InstallationKeys, SecretBox } from '#secrets';
 import { requireSecretKey } from '#workspaces';
-import { CatalogSeed, StarterWorkspace } from '../../../seeds/index.js';
+import { CatalogSeed, PromptSeed, StarterWorkspace } from '../../../seeds/index.js';
 import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
 import { DocsController } from './docs.controller.js';
@@ -61,7 +61,10 @@ export async function serve(installation: Installation, stopped: Promise<unknown
   await app.init();
   const jobs = app.get(Jobs);
   const starter = app.get(StarterWorkspace);
-  await connections.underStartupLock(() => app.get(CatalogSeed).seed());
+  await connections.underStartupLock(async () => {
+    await app.get(CatalogSeed).seed();
+    await app.get(PromptSeed).seed();
+  });
   await jobs.start();
   try {
     await connections.underStartupLock(() => starter.seed());

@@ -5,6 +5,7 @@ import { type ClerkSettings, readClerk } from './settings/clerk.js';
 import { type ComposioSettings, readComposio } from './settings/composio.js';
 import { type DocumentSettings, readDocuments } from './settings/documents.js';
 import { type EngineSettings, readEngine } from './settings/engine.js';
+import { type EvaluationSettings, readEvaluation } from './settings/evaluation.js';
 import { type ModelSettings, readModels } from './settings/models.js';
 import { type OutboundSettings, readOutbound } from './settings/outbound.js';
 import { readRetrieval, type RetrievalSettings } from './settings/retrieval.js';
@@ -24,6 +25,7 @@ export class Config {
   readonly storage: StorageSettings;
   readonly chats: ChatSettings;
   readonly engine: EngineSettings;
+  readonly evaluation: EvaluationSettings;
   readonly variableNames: ReadonlySet<string>;
 
   constructor(variables: NodeJS.ProcessEnv) {
@@ -39,6 +41,7 @@ export class Config {
     this.storage = readStorage(env);
     this.chats = readChats(env);
     this.engine = readEngine(env);
+    this.evaluation = readEvaluation(env);
     this.variableNames = env.names;
   }
 }

@@ -13,3 +13,4 @@ export { estimatePromptTokens } from './usage/estimate.js';
 export { Metering } from './usage/metering.js';
 export { Embeddings } from './embedding/embeddings.js';
 export { Reranker } from './embedding/reranker.js';
+export { PlatformModel } from './platform-model.js';

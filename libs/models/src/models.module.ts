@@ -6,6 +6,7 @@ import { ModelsController } from './catalog/models.controller.js';
 import { Embeddings } from './embedding/embeddings.js';
 import { Reranker } from './embedding/reranker.js';
 import { Models } from './models.js';
+import { PlatformModel } from './platform-model.js';
 import { ProviderClients } from './providers/provider-clients.js';
 import { ProvidersController } from './providers/providers.controller.js';
 import { Providers } from './providers/providers.js';
@@ -25,11 +26,12 @@ import { UsageController } from './usage/usage.controller.js';
     ModelCatalog,
     ModelRouter,
     Models,
+    PlatformModel,
     ProviderClients,
     Providers,
     Reranker,
     UsageReport,
   ],
-  exports: [Budget, Embeddings, Metering, ModelCatalog, Models, Reranker],
+  exports: [Budget, Embeddings, Metering, ModelCatalog, Models, PlatformModel, Reranker],
 })
 export class ModelsModule {}

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { DocumentsModule } from '#documents';
 import { ModelsModule } from '#models';
+import { PromptsModule } from '#prompts';
 import { QueueModule } from '#queue';
 import { StorageModule } from '#storage';
 import { Candidates } from './candidates.js';
@@ -15,7 +16,7 @@ import { VectorIndex } from './vectors/vector-index.js';
 import { VectorRebuild } from './vectors/vector-rebuild.across-workspaces.js';
 
 @Module({
-  imports: [DocumentsModule, ModelsModule, QueueModule, StorageModule],
+  imports: [DocumentsModule, ModelsModule, PromptsModule, QueueModule, StorageModule],
   controllers: [SearchController],
   providers: [
     Candidates,

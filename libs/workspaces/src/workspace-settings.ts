@@ -13,4 +13,12 @@ export class WorkspaceSettings {
     description: 'The model of agents that name none.',
   })
   default_model?: string | null;
+
+  @Field.boolean({
+    optional: true,
+    nullable: true,
+    description:
+      "Lets the operator use samples of this workspace's chats to score and improve prompts.",
+  })
+  allow_prompt_evaluation?: boolean | null;
 }

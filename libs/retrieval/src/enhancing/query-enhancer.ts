@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { ModelError, Models, OFFLINE, type UsageMeter } from '#models';
+import { PromptRegistry } from '#prompts';
 import { cleanText } from '#text';
 import { within } from '../outside-call.js';
-import { DECOMPOSITION_PROMPT, HYDE_PROMPT } from './prompts.js';
 
 const CALL_SECONDS = 20;
 const MAX_QUESTIONS = 3;
@@ -22,20 +22,23 @@ function questionsIn(text: string): string[] {
 /** Has the workspace's default model give other texts to search for. */
 @Injectable()
 export class QueryEnhancer {
-  constructor(private readonly models: Models) {}
+  constructor(
+    private readonly models: Models,
+    private readonly prompts: PromptRegistry,
+  ) {}
 
   /** HyDE: a made-up answer resembles the real one more than the question does. */
   async likelyAnswers(query: string, meter: UsageMeter): Promise<string[]> {
-    return [await this.ask(HYDE_PROMPT, query, meter)].filter(Boolean);
+    return [await this.ask('query-likely-answer', query, meter)].filter(Boolean);
   }
 
   async simplerQuestions(query: string, meter: UsageMeter): Promise<string[]> {
-    return questionsIn(await this.ask(DECOMPOSITION_PROMPT, query, meter));
+    return questionsIn(await this.ask('query-decomposer', query, meter));
   }
 
-  private async ask(prompt: string, query: string, meter: UsageMeter): Promise<string> {
+  private async ask(slug: string, query: string, meter: UsageMeter): Promise<string> {
     const messages = [
-      { role: 'system', content: prompt },
+      { role: 'system', content: (await this.prompts.fill(slug)).text },
       { role: 'user', content: query },
     ] as const;
     const { model, text } = await within(CALL_SECONDS, (signal) =>

@@ -1,0 +1,33 @@
+import { ApiProperty } from '@nestjs/swagger';
+import type { Variables } from './variables.js';
+
+/** What a workspace sees of a prompt: enough to name it in a persona. */
+export class PromptSummaryView {
+  @ApiProperty() slug!: string;
+  @ApiProperty() display_name!: string;
+  @ApiProperty() category!: string;
+  @ApiProperty() description!: string;
+  @ApiProperty({ type: Object, description: 'Each name, with what it holds.' })
+  variables!: Variables;
+}
+
+export class ActiveVersionView {
+  @ApiProperty() id!: string;
+  @ApiProperty() version_number!: number;
+  @ApiProperty() content!: string;
+}
+
+export class PromptView extends PromptSummaryView {
+  @ApiProperty() id!: string;
+  @ApiProperty() is_active!: boolean;
+  @ApiProperty({ description: 'Whether live scoring is on.' }) futureagi_eval_enabled!: boolean;
+  @ApiProperty() active_version!: ActiveVersionView;
+  @ApiProperty() version_count!: number;
+  @ApiProperty() created_at!: Date;
+  @ApiProperty() updated_at!: Date;
+}
+
+export class CategoryView {
+  @ApiProperty() category!: string;
+  @ApiProperty() count!: number;
+}

@@ -1,0 +1,5 @@
+import type { CreatePromptDto, Variables } from '#prompts';
+
+export type BuiltInPrompt = CreatePromptDto & { readonly variables?: Variables };
+
+export const NAMED = { agent_name: "The agent's name, unless another is given." };

@@ -1,0 +1,51 @@
+import { Injectable } from '@nestjs/common';
+import { PromptRegistry, Prompts, PromptVersions } from '#prompts';
+import { digestOf } from '#secrets';
+import { SeedLedger } from '../seed-ledger.across-workspaces.js';
+import type { BuiltInPrompt } from './built-in-prompt.js';
+import { EVALUATION } from './evaluation.js';
+import { ORCHESTRATOR } from './orchestrator.js';
+import { PERSONAS, PERSONALITIES } from './personas.js';
+import { SPECIALIZED } from './specialized.js';
+
+const SEED = 'prompts';
+const AUTHOR = 'system';
+const BUILT_IN = [...PERSONALITIES, ...PERSONAS, ...ORCHESTRATOR, ...SPECIALIZED, ...EVALUATION];
+
+/** Offers each built-in text once. What an operator has written or chosen stays active. */
+@Injectable()
+export class PromptSeed {
+  constructor(
+    private readonly ledger: SeedLedger,
+    private readonly prompts: Prompts,
+    private readonly versions: PromptVersions,
+    registry: PromptRegistry,
+  ) {
+    registry.fallBackOn(BUILT_IN);
+  }
+
+  async seed(): Promise<void> {
+    const offered = (await this.ledger.read<string[]>(SEED)) ?? [];
+    const keyOf = ({ slug, content }: BuiltInPrompt): string => `${slug} ${digestOf(content)}`;
+    const fresh = BUILT_IN.filter((prompt) => !offered.includes(keyOf(prompt)));
+    if (fresh.length === 0) return;
+    await Promise.all(fresh.map((prompt) => this.offer(prompt)));
+    await this.ledger.write(SEED, [...offered, ...fresh.map(keyOf)]);
+  }
+
+  private async offer(builtIn: BuiltInPrompt): Promise<void> {
+    const { slug, content, variables = {} } = builtIn;
+    const stored = await this.prompts.find(slug);
+    if (!stored) {
+      await this.prompts.create(builtIn, AUTHOR);
+      return;
+    }
+    // The operator may have taken the slug first, for a prompt with other variables.
+    const fits = Object.keys(variables).every((name) => name in stored.variables);
+    if (!fits || stored.active_version.content === content) return;
+    const active = await this.versions.get(slug, undefined);
+    const activate = active.created_by === AUTHOR && active.version_number === stored.version_count;
+    const change_note = "This release's built-in text.";
+    await this.versions.create(slug, { content, change_note, activate }, AUTHOR);
+  }
+}
