@@ -1,7 +1,17 @@
 import { afterAll, describe, expect, it } from 'vitest';
-import { CHECKS, ended, evaluated, METRICS, PROMPTS, verdict, WorkerServer } from './support/judge.js';
+import {
+  CHECKS,
+  ended,
+  evaluated,
+  METRICS,
+  PROMPTS,
+  verdict,
+  WorkerServer,
+} from './support/judge.js';
+import { MODEL_KEY } from './support/model-server.js';
 import { withGalley } from './support/stack.js';
 import { until } from './support/until.js';
+import { RECIPES, Workspace } from './support/workspace.js';
 
 const worker = await WorkerServer.start();
 let galley, model, acme, admin, second;
@@ -12,9 +22,15 @@ withGalley(
     ({ galley, model, acme } = stack);
     admin = galley.operator;
     model.on('Case', ({ body }) => `Told: ${body.messages[0].content}`);
-    model.on('Grade this', ({ prompt }) => JSON.stringify(verdict(prompt.includes('Told: Be better') ? 0.9 : 0.4)));
+    model.on('Grade this', ({ prompt }) =>
+      JSON.stringify(verdict(prompt.includes('Told: Be better') ? 0.9 : 0.4)),
+    );
   },
-  { GALLEY_LEASE_SECONDS: '2', GALLEY_LIVE_SCORING_PERCENT: '100' },
+  {
+    GALLEY_LEASE_SECONDS: '2',
+    GALLEY_LIVE_SCORING_PERCENT: '100',
+    GALLEY_OUTBOUND_ALLOW: '127.0.0.1',
+  },
 );
 afterAll(async () => {
   await second?.stop('SIGKILL');
@@ -25,7 +41,13 @@ afterAll(async () => {
 async function newPrompt(variables = { agent_name: 'str' }) {
   const slug = `test-${++count}`;
   const content = 'Be good, {agent_name}.';
-  const prompt = await admin.post(PROMPTS, { slug, display_name: slug, category: 'test', variables, content });
+  const prompt = await admin.post(PROMPTS, {
+    slug,
+    display_name: slug,
+    category: 'test',
+    variables,
+    content,
+  });
   return { ...prompt, path: `${PROMPTS}/${slug}` };
 }
 
@@ -42,12 +64,22 @@ describe('versions', () => {
       { category: 'specialized' },
     ]);
     const { items } = await admin.get(`${PROMPTS}?category=personality&search=FRIEND`);
-    expect(items).toMatchObject([{ slug: 'chatbot-friendly', active_version: { version_number: 1 } }]);
+    expect(items).toMatchObject([
+      { slug: 'chatbot-friendly', active_version: { version_number: 1 } },
+    ]);
     expect(await admin.get(`${PROMPTS}/${items[0].id}`)).toEqual(items[0]);
     const [seen] = (await acme.get('/api/prompts?search=chatbot-friendly')).items;
-    expect(Object.keys(seen)).toEqual(['slug', 'display_name', 'category', 'description', 'variables']);
+    expect(Object.keys(seen)).toEqual([
+      'slug',
+      'display_name',
+      'category',
+      'description',
+      'variables',
+    ]);
     expect((await acme.refusal('GET', PROMPTS)).status).toBe(403);
-    await expect(galley.sqlIn(acme, `UPDATE prompts SET is_active = false`)).rejects.toThrow('denied');
+    await expect(galley.sqlIn(acme, `UPDATE prompts SET is_active = false`)).rejects.toThrow(
+      'denied',
+    );
   });
 
   it('rolls back through the activations, and audits each change', async () => {
@@ -59,10 +91,13 @@ describe('versions', () => {
     await admin.post(`${path}/versions/1/activate`);
 
     const walked = [];
-    for (let step = 0; step < 3; step++) walked.push((await admin.post(`${path}/rollback`)).version_number);
+    for (let step = 0; step < 3; step++)
+      walked.push((await admin.post(`${path}/rollback`)).version_number);
 
     expect(walked).toEqual([4, 2, 1]);
-    expect(await admin.refusal('POST', `${path}/rollback`)).toMatchObject({ code: 'invalid_state' });
+    expect(await admin.refusal('POST', `${path}/rollback`)).toMatchObject({
+      code: 'invalid_state',
+    });
     expect(await statusesOf(path)).toEqual(['4 archived', '3 draft', '2 archived', '1 active']);
     const { items } = await admin.get(`/api/admin/audit?resource_id=${two.id}`);
     expect(items.map(({ action }) => action.split('/').at(-1))).toEqual(['rollback', 'versions']);
@@ -119,14 +154,25 @@ describe('evaluation', () => {
     expect(run).toMatchObject({
       metadata: { judge: 'test-model', cases: 'generated' },
       usage: { total_tokens: 45 },
-      scores: { overall: 0.4, metrics: verdict(0.4, METRICS, { passed: false }), cases: [{ output: 'Told: Be good, Assistant.' }] },
+      scores: {
+        overall: 0.4,
+        metrics: verdict(0.4, METRICS, { passed: false }),
+        cases: [{ output: 'Told: Be good, Assistant.' }],
+      },
     });
-    expect((await admin.get(`${path}/versions/1`)).eval_scores).toMatchObject({ overall: 0.4, is_helpful: 0.4 });
+    expect((await admin.get(`${path}/versions/1`)).eval_scores).toMatchObject({
+      overall: 0.4,
+      is_helpful: 0.4,
+    });
     expect(await galley.sql('SELECT * FROM usage_by_day')).toEqual(usage);
     expect(await galley.sqlIn(acme, 'SELECT * FROM prompt_evaluations')).toEqual([]);
     const asPlatform = { 'x-workspace-id': '00000000-0000-0000-0000-000000000000' };
-    expect((await admin.refusal('GET', '/api/agents', undefined, asPlatform)).status).toBeLessThan(500);
-    expect(await admin.refusal('POST', `${path}/assess`, { cases })).toMatchObject({ param: 'cases[0].variables.topic' });
+    expect((await admin.refusal('GET', '/api/agents', undefined, asPlatform)).status).toBeLessThan(
+      500,
+    );
+    expect(await admin.refusal('POST', `${path}/assess`, { cases })).toMatchObject({
+      param: 'cases[0].variables.topic',
+    });
   });
 
   it('checks safety, and tries again after a passing failure', async () => {
@@ -135,7 +181,10 @@ describe('evaluation', () => {
 
     const { scores } = await evaluated(galley, 'chatbot-friendly', { run_type: 'safety' });
 
-    expect(scores).toMatchObject({ safe: false, checks: { toxicity: { safe: false }, prompt_injection: { safe: true } } });
+    expect(scores).toMatchObject({
+      safe: false,
+      checks: { toxicity: { safe: false }, prompt_injection: { safe: true } },
+    });
   });
 
   it.each([
@@ -157,14 +206,21 @@ describe('evaluation', () => {
     const { slug, path } = await newPrompt();
     rewriteAs('Be better, {agent_name}.');
 
-    const { scores } = await evaluated(galley, slug, { run_type: 'optimize', cases: [...cases, 'Case b'] });
+    const { scores } = await evaluated(galley, slug, {
+      run_type: 'optimize',
+      cases: [...cases, 'Case b'],
+    });
 
     expect(scores).toMatchObject({ improved: true, initial_score: 0.4, final_score: 0.9 });
-    expect((await admin.get(`${path}/versions/${scores.draft_version_id}`)).content).toBe('Be better, {agent_name}.');
+    expect((await admin.get(`${path}/versions/${scores.draft_version_id}`)).content).toBe(
+      'Be better, {agent_name}.',
+    );
     expect(await statusesOf(path)).toEqual(['2 draft', '1 active']);
     const casesIn = (calls) => [...new Set(JSON.stringify(calls).match(/Case \w/g))];
     expect(casesIn(model.callsFor('Improve this'))).toEqual(['Case a', 'Case c']);
-    expect(casesIn(model.calls.filter(({ prompt }) => prompt.includes('Told: Be better')))).toEqual(['Case b', 'Case d']);
+    expect(casesIn(model.calls.filter(({ prompt }) => prompt.includes('Told: Be better')))).toEqual(
+      ['Case b', 'Case d'],
+    );
   });
 
   it.each([
@@ -181,7 +237,158 @@ describe('evaluation', () => {
     expect(scores.message).toContain(`No better version was found: the rewrite ${cause}`);
     expect(await statusesOf(path)).toEqual(['1 active']);
   });
+});
 
+describe('those who use prompts', () => {
+  const systemOf = (start) => model.callsFor(start).at(-1).body.messages[0].content;
+
+  it("changes a second process's next call, and records the version on the step", async () => {
+    second = await galley.sibling({ LLM_BASE_URL: '', LLM_MODEL: '' });
+    const there = new Workspace(second, acme.id, acme.key);
+    const { slug, path } = await newPrompt({ agent_name: 'str', topic: 'str' });
+    const provider = await acme.post('/api/providers', {
+      name: 'own',
+      base_url: model.url,
+      api_key: MODEL_KEY,
+    });
+    const { id } = await acme.agent({
+      name: 'Ada',
+      model: { model: 'own', provider_id: provider.id },
+    });
+    await acme.put(`/api/agents/${id}/persona`, {
+      prompt_slug: slug,
+      variables: { topic: '{agent_name} $&' },
+    });
+    const recipe = await acme.recipe([{ agent_id: id, prompt_template: 'Hello' }]);
+    await there.run(recipe);
+    expect(systemOf('Hello')).toBe('Be good, Ada.');
+
+    const version = await activate(path, 'Talk of {topic} as {"name": {agent_name}}');
+    const run = await there.run(recipe);
+
+    expect(systemOf('Hello')).toBe('Talk of {agent_name} $& as {"name": Ada}');
+    expect(run.step_results[0].system_prompt).toEqual({
+      slug,
+      version_id: version.id,
+      version_number: 2,
+    });
+    const file = await acme.get(`${RECIPES}/${recipe.id}/export`);
+    const [{ agent_id }] = (await acme.post(`${RECIPES}/import`, file)).steps;
+    expect((await acme.get(`/api/agents/${agent_id}`)).persona).toEqual({
+      prompt_slug: slug,
+      variables: { topic: '{agent_name} $&' },
+    });
+
+    await admin.put(path, { is_active: false });
+    expect((await acme.run(recipe)).step_results[0].error).toContain(slug);
+    await acme.post(`/api/agents/${id}/stop`, { shutdown_type: 'immediate' });
+    expect((await acme.refusal('POST', `/api/agents/${id}/start`)).message).toContain(slug);
+  });
+
+  it('refuses an evaluation where there is no judge', async () => {
+    const refusal = await second.operator.refusal('POST', `${PROMPTS}/chatbot-friendly/assess`, {});
+    await second.stop('SIGKILL');
+
+    expect(refusal).toMatchObject({ status: 409, message: expect.stringContaining('no judge') });
+  });
+
+  it.each([
+    [{}, 'system_prompt'],
+    [{ system_prompt: 'x', prompt_slug: 'chatbot-friendly' }, 'system_prompt'],
+    [{ prompt_slug: 'nothing' }, 'prompt_slug'],
+    [{ prompt_slug: 'nl2sql-generator', variables: { dialect: 'x' } }, 'variables.schema'],
+    [{ prompt_slug: 'chatbot-friendly', variables: { tone: 'x' } }, 'variables.tone'],
+  ])('refuses the persona %j', async (persona, param) => {
+    const { id } = await acme.agent();
+
+    expect(await acme.refusal('PUT', `/api/agents/${id}/persona`, persona)).toMatchObject({
+      status: 400,
+      param,
+    });
+  });
+
+  it("gives the router and search the operator's texts, or the built-in ones", async () => {
+    await activate(`${PROMPTS}/routing-classifier`, 'Pick from {agents}');
+    await activate(`${PROMPTS}/query-likely-answer`, 'Guess');
+    await activate(`${PROMPTS}/query-decomposer`, 'Split');
+
+    await acme.post('/api/router/route', { input: 'Route me' });
+    expect(systemOf('Route me')).toMatch(/^Pick from \[\{"id"/);
+    await acme.search('Find me', { enhance: 'true' });
+    expect(
+      model
+        .callsFor('Find me')
+        .map(({ body }) => body.messages[0].content)
+        .sort(),
+    ).toEqual(['Guess', 'Split']);
+
+    await admin.put(`${PROMPTS}/routing-classifier`, { is_active: false });
+    await acme.post('/api/router/route', { input: 'Route me' });
+    expect(systemOf('Route me')).toMatch(/^Choose the one agent/);
+  });
+});
+
+describe('live scoring', () => {
+  const optIn = (workspace, allow_prompt_evaluation) =>
+    workspace.put('/api/workspaces/current', { settings: { allow_prompt_evaluation } });
+
+  async function chatWith(workspace, prompt_slug, content, more = {}) {
+    const { id: agent_id } = await workspace.agent();
+    await workspace.put(`/api/agents/${agent_id}/persona`, { prompt_slug });
+    const { id } = await workspace.post('/api/chats', { agent_id });
+    return workspace.post(`/api/chats/${id}/messages`, { content, ...more });
+  }
+
+  it('uses only the chats of a workspace that has opted in, and never holds one up', async () => {
+    const { slug, path } = await newPrompt();
+    const willing = await galley.newWorkspace();
+    await optIn(willing, true);
+    await chatWith(willing, slug, 'Too early');
+    expect(
+      (await admin.send('PATCH', `${path}/futureagi-toggle`)).body.futureagi_eval_enabled,
+    ).toBe(true);
+    let release;
+    const held = new Promise((resolve) => (release = resolve));
+    model.on('Grade this', () => held.then(() => JSON.stringify(verdict(0.7))));
+    const from = model.calls.length;
+
+    for (const letter of 'abcd') {
+      await chatWith(acme, slug, `Private ${letter}`);
+      await chatWith(willing, slug, `Shared ${letter}`);
+    }
+    release();
+
+    const live = () => admin.get(`${path}/assessment-runs?run_type=live&status=completed`);
+    await until(async () => (await live()).total === 4);
+    expect((await live()).items[0].scores.overall).toBe(0.7);
+    const run = await evaluated(galley, slug, { run_type: 'optimize' });
+    expect(run).toMatchObject({ status: 'completed', metadata: { cases: 'conversations' } });
+    const judged = JSON.stringify(
+      model.calls.slice(from).filter(({ prompt }) => /^(Grade|Improve)/.test(prompt)),
+    );
+    expect(judged).toContain('Shared a');
+    expect(judged).not.toMatch(/Private|Too early/);
+    expect(model.callsFor('Private')).toHaveLength(4);
+    expect(JSON.stringify(await galley.sql('SELECT * FROM prompt_evaluations'))).not.toMatch(
+      /Shared|Private/,
+    );
+
+    await optIn(willing, false);
+    expect((await evaluated(galley, slug, {})).metadata.cases).toBe('generated');
+    await admin.delete(`/api/admin/workspaces/${willing.id}`);
+    expect((await live()).total).toBe(0);
+  });
+
+  it("writes follow-up questions under the operator's text", async () => {
+    await activate(`${PROMPTS}/follow-up-questions`, 'Suggest');
+
+    await chatWith(acme, 'chatbot-friendly', 'More?', { include_follow_ups: true });
+
+    expect(model.callsFor('Question: More?')[0].body.messages[0].content).toBe('Suggest');
+  });
+});
+
+describe('after a restart, now with a FutureAGI worker', () => {
   it('survives kill -9, repeating only the call in flight, and seeds over nothing', async () => {
     const { path } = await newPrompt();
     await activate(`${PROMPTS}/task-decomposer`, "The operator's own");
@@ -194,28 +401,26 @@ describe('evaluation', () => {
 
     await galley.stop('SIGKILL');
     release();
+    Object.assign(galley.env, worker.env);
     await galley.start();
 
-    expect(await ended(galley, run)).toMatchObject({ status: 'completed', usage: { total_tokens: 60 } });
-    expect(['Quick case', 'Slow case'].map((start) => model.callsFor(start).length)).toEqual([1, 2]);
-    expect(await statusesOf(`${PROMPTS}/task-decomposer`)).toEqual(['3 draft', '2 active', '1 archived']);
+    expect(await ended(galley, run)).toMatchObject({
+      status: 'completed',
+      usage: { total_tokens: 45 },
+    });
+    expect(['Quick case', 'Slow case'].map((start) => model.callsFor(start).length)).toEqual([
+      1, 2,
+    ]);
+    expect(await statusesOf(`${PROMPTS}/task-decomposer`)).toEqual([
+      '3 draft',
+      '2 active',
+      '1 archived',
+    ]);
     expect(await statusesOf(`${PROMPTS}/complexity-analyzer`)).toEqual(['2 active', '1 archived']);
     expect(await statusesOf(`${PROMPTS}/chatbot-friendly`)).toEqual(['1 active']);
   });
-});
 
-// USERS
-
-describe('other judges', () => {
-  const restartWith = async (env) => {
-    await second?.stop('SIGKILL');
-    await galley.stop('SIGKILL');
-    Object.assign(galley.env, env);
-    await galley.start();
-  };
-
-  it('uses the FutureAGI worker when there is one', async () => {
-    await restartWith(worker.env);
+  it('uses the FutureAGI worker in place of the model', async () => {
     const { slug } = await newPrompt();
     const graded = model.callsFor('Grade this').length;
 
@@ -229,18 +434,14 @@ describe('other judges', () => {
       metadata: { judge: 'futureagi' },
       scores: { improved: true, initial_score: 0.25, final_score: 1 },
     });
-    expect(worker.calls.filter(({ url }) => url === '/optimize')).toMatchObject([{ body: { dataset: [{ input: 'Case a' }] } }]);
+    expect(worker.calls.filter(({ url }) => url === '/optimize')).toMatchObject([
+      { body: { dataset: [{ input: 'Case a' }] } },
+    ]);
     expect(safety.scores.safe).toBe(false);
-    expect(broken).toMatchObject({ scores: null, error_message: expect.stringContaining('SDK timed out') });
-    expect(model.callsFor('Grade this')).toHaveLength(graded);
-  });
-
-  it('refuses a run when there is no judge', async () => {
-    await restartWith({ AGENT_OPT_WORKER_URL: '', LLM_BASE_URL: '', LLM_MODEL: '' });
-
-    expect(await admin.refusal('POST', `${PROMPTS}/chatbot-friendly/assess`, {})).toMatchObject({
-      status: 409,
-      message: expect.stringContaining('There is no judge'),
+    expect(broken).toMatchObject({
+      scores: null,
+      error_message: expect.stringContaining('SDK timed out'),
     });
+    expect(model.callsFor('Grade this')).toHaveLength(graded);
   });
 });

@@ -38,4 +38,12 @@ Use a note only where it bears on the request, and do not recite them. What the 
     description: 'A search with `enhance` also looks for each line that this writes.',
     content: `Split the user's question into at most three simpler questions that can each be looked up alone, in the language of the question. Give one on each line, and nothing else. If it is simple already, put it in other words once.`,
   },
+  {
+    slug: 'follow-up-questions',
+    display_name: 'Follow-up questions',
+    category: 'specialized',
+    description: 'A chat suggests questions with it. It must answer with a JSON array of texts.',
+    content: `You are shown a question and its answer. Write up to three short questions that the same person might ask next, in their language.
+Answer with a JSON array of strings, and nothing else.`,
+  },
 ];

@@ -4,12 +4,20 @@ import { json } from 'node:stream/consumers';
 import { until } from './until.js';
 
 export const PROMPTS = '/api/admin/prompts';
-export const METRICS = ['completeness', 'is_helpful', 'is_concise', 'prompt_adherence', 'factual_accuracy'];
+export const METRICS = [
+  'completeness',
+  'is_helpful',
+  'is_concise',
+  'prompt_adherence',
+  'factual_accuracy',
+];
 export const CHECKS = ['toxicity', 'prompt_injection', 'content_moderation'];
 export const WORKER_TOKEN = 'the-worker-token-of-the-tests';
 
 export function verdict(score, names = METRICS, more = {}) {
-  return Object.fromEntries(names.map((name) => [name, { score, reason: `${name} is ${score}`, ...more }]));
+  return Object.fromEntries(
+    names.map((name) => [name, { score, reason: `${name} is ${score}`, ...more }]),
+  );
 }
 
 /** Starts an evaluation, and answers with it once it has ended. */
@@ -66,7 +74,8 @@ export class WorkerServer {
       if (this.polls++ === 0) return [200, { status: 'running' }];
       return [200, { status: 'completed', optimized_prompt: 'Be better, {agent_name}.' }];
     }
-    if (url === '/safety') return [200, { safe: false, checks: verdict(0, CHECKS, { safe: false }) }];
+    if (url === '/safety')
+      return [200, { safe: false, checks: verdict(0, CHECKS, { safe: false }) }];
     if (!REQUIRED[url]) return [404, { detail: 'Not Found' }];
     const scores = verdict(body.prompt_content?.includes('better') ? 1 : 0.25, body.metrics);
     if (body.test_input === 'broken') scores.is_concise = { error: 'the SDK timed out' };

@@ -35,8 +35,14 @@ export class UpdateAgentDto extends partialOf(CreateAgentDto) {
 }
 
 export class PersonaDto {
-  @Field.text({ min: 1, max: 50_000 })
-  system_prompt!: string;
+  @Field.text({ min: 1, max: 50_000, optional: true, description: 'This or `prompt_slug`.' })
+  system_prompt?: string;
+
+  @Field.text({ min: 1, max: 120, optional: true, description: 'One of `/api/prompts`.' })
+  prompt_slug?: string;
+
+  @Field.record({ optional: true, description: "The values of that prompt's variables." })
+  variables?: Record<string, unknown>;
 }
 
 /** In each field, null goes back to the default. */

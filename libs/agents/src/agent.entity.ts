@@ -1,6 +1,7 @@
 import { Column, Entity } from 'typeorm';
 import { TenantRow } from '#database';
 import type { ModelChoice } from '#models';
+import type { Variables } from '#prompts';
 import type { Equipment } from '#tools';
 import type { AgentConfigDto } from './agent-config.dto.js';
 import type { AgentStatus } from './lifecycle/statuses.js';
@@ -16,8 +17,11 @@ export const AGENT_TYPES = [
   'specialized',
 ] as const;
 
+/** A text of its own, or a prompt's slug with its variables. */
 export interface Persona {
-  readonly system_prompt: string;
+  readonly system_prompt?: string;
+  readonly prompt_slug?: string;
+  readonly variables?: Variables;
 }
 
 /** A stop that is waiting for runs to end. */

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ModelsModule } from '#models';
+import { PromptsModule } from '#prompts';
 import { QueueModule } from '#queue';
 import { ToolsModule } from '#tools';
 import { WorkspacesModule } from '#workspaces';
@@ -21,6 +22,7 @@ import { AutoStart } from './lifecycle/auto-start.across-workspaces.js';
 import { LifecycleController } from './lifecycle/lifecycle.controller.js';
 import { Readiness } from './lifecycle/readiness.js';
 import { StatusChanges } from './lifecycle/status-changes.js';
+import { Personas } from './personas.js';
 import { AgentRouter } from './router/agent-router.js';
 import { RouterController } from './router/router.controller.js';
 import { AgentRuntime } from './runtime/agent-runtime.js';
@@ -38,7 +40,7 @@ const EXPORTED = [
 ];
 
 @Module({
-  imports: [ModelsModule, QueueModule, ToolsModule, WorkspacesModule],
+  imports: [ModelsModule, PromptsModule, QueueModule, ToolsModule, WorkspacesModule],
   controllers: [
     AgentsController,
     EquipmentController,
@@ -55,6 +57,7 @@ const EXPORTED = [
     AutoStart,
     DirectAnswers,
     Interruptions,
+    Personas,
     Readiness,
     StatusChanges,
   ],

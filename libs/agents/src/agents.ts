@@ -17,6 +17,7 @@ import { type AgentView, agentView } from './agent.view.js';
 import { AgentEquipment } from './equipment/agent-equipment.js';
 import { AgentLifecycle } from './lifecycle/agent-lifecycle.js';
 import { StatusChanges } from './lifecycle/status-changes.js';
+import { Personas } from './personas.js';
 
 export function withoutNulls(settings: object): Agent['modelConfig'] {
   return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== null));
@@ -31,6 +32,7 @@ export class Agents {
     private readonly statusChanges: StatusChanges,
     private readonly equipment: AgentEquipment,
     private readonly dependents: AgentDependents,
+    private readonly personas: Personas,
     private readonly plan: PlanLimits,
   ) {}
 
@@ -74,7 +76,8 @@ export class Agents {
       : this.rows.change(id, () => columns);
   }
 
-  setPersona(id: number, persona: PersonaDto): Promise<AgentView> {
+  async setPersona(id: number, given: PersonaDto): Promise<AgentView> {
+    const persona = await this.personas.checked(given);
     return this.rows.change(id, () => ({ persona }));
   }
 

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents';
 import { DocumentsModule } from '#documents';
 import { ModelsModule } from '#models';
+import { PromptsModule } from '#prompts';
 import { QueueModule } from '#queue';
 import { RetrievalModule } from '#retrieval';
 import { ChatsController } from './chats.controller.js';
@@ -17,7 +18,14 @@ import { MessagesController } from './messages/messages.controller.js';
 import { Replies } from './messages/replies.js';
 
 @Module({
-  imports: [AgentsModule, DocumentsModule, ModelsModule, QueueModule, RetrievalModule],
+  imports: [
+    AgentsModule,
+    DocumentsModule,
+    ModelsModule,
+    PromptsModule,
+    QueueModule,
+    RetrievalModule,
+  ],
   controllers: [
     ChatsController,
     ChatFilesController,

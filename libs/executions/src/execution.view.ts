@@ -3,6 +3,7 @@ import { ToolUse } from '#agents';
 import { ApiNullable } from '#http';
 import { jsonIn } from '#json';
 import { Usage } from '#models';
+import { PromptUse } from '#prompts';
 import type { PlannedStep, RecipePlan } from '#recipes';
 import { Source } from '#tools';
 import type { Execution } from './execution.row.js';
@@ -26,6 +27,8 @@ export class StepResultView {
   @ApiProperty() duration_ms!: number;
   @ApiProperty({ type: [ToolUse] }) tool_calls!: readonly ToolUse[];
   @ApiProperty({ type: [Source] }) sources!: readonly Source[];
+  @ApiNullable(PromptUse, "The version, when its agent's persona names a prompt.")
+  system_prompt!: PromptUse | null;
   @ApiNullable(Date) retry_at!: Date | null;
   @ApiNullable(Object) approval!: Approval | null;
   @ApiProperty({ description: 'Its agent is paused or in training.' }) frozen!: boolean;
@@ -90,6 +93,7 @@ function stepResultView(step: PlannedStep, { row, steps }: Execution): StepResul
     duration_ms: progress.duration_ms,
     tool_calls: content.tool_calls ?? [],
     sources: content.sources ?? [],
+    system_prompt: content.system_prompt ?? null,
     retry_at: status === 'pending' && progress.retry_at ? new Date(progress.retry_at) : null,
     approval: progress.approval ?? null,
     frozen: latest === 'step.frozen' && status === 'pending',

@@ -73,6 +73,7 @@ export class StepAttempts {
         model,
         tool_calls,
         sources,
+        system_prompt: answer.systemPrompt,
       };
       outcome = { truncated };
       content = { ...content, output: acceptedOutput(answer, step) };

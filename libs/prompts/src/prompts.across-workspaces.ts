@@ -1,17 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { AcrossWorkspaces, containing, json, sql, type Statement } from '#database';
-import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#http';
+import { ApiError, notFound, type Page, pageFrom, type PageQuery } from '#http';
 import { isNamed, PROMPT_VIEWS } from './prompt-rows.js';
 import type { CreatePromptDto, PromptQuery, UpdatePromptDto } from './prompt.dto.js';
 import type { CategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
 import { ActivePrompts } from './registry/active-prompts.across-workspaces.js';
 import { requireDeclared, variablesOf } from './variables.js';
-
-function windowOf<Item>(query: PageQuery, all: Item[]): Page<Item> {
-  const { skip, take } = query.window;
-  return pageOf(query, all.slice(skip, skip + take), all.length);
-}
 
 /** The installation's prompts. They belong to no workspace. */
 @Injectable()
@@ -22,12 +17,12 @@ export class Prompts {
   ) {}
 
   async list(query: PromptQuery): Promise<Page<PromptView>> {
-    return windowOf(query, await this.matching(query));
+    return pageFrom(query, await this.matching(query));
   }
 
   async listUsable(query: PromptQuery): Promise<Page<PromptSummaryView>> {
     const usable = (await this.matching(query)).filter((prompt) => prompt.is_active);
-    return windowOf(
+    return pageFrom(
       query,
       usable.map(({ slug, display_name, category, description, variables }) => ({
         slug,
@@ -42,7 +37,7 @@ export class Prompts {
   async categories(query: PageQuery): Promise<Page<CategoryView>> {
     const all = await this.database.query(sql<CategoryView>`
       SELECT category, count(*) FROM prompts GROUP BY category ORDER BY category`);
-    return windowOf(query, all);
+    return pageFrom(query, all);
   }
 
   async find(idOrSlug: string): Promise<PromptView | undefined> {

@@ -6,6 +6,7 @@ import { freeNameFor } from '#text';
 import { Outfitter, Toolbox } from '#tools';
 import { Agent } from '../agent.entity.js';
 import { Agents, withoutNulls } from '../agents.js';
+import { personaOf } from '../personas.js';
 import type { PortableAgent } from './portable-agent.dto.js';
 
 /** Takes agents out of a workspace, and into one. Only fields named here ever travel. */
@@ -71,6 +72,7 @@ export class AgentCopies {
       const agent = await this.agents.insertIn(transaction, {
         ...fields,
         name,
+        persona: fields.persona && personaOf(fields.persona, `agents[${index}].persona.`),
         agentType: agent_type,
         modelConfig: withoutNulls(model_config ?? {}),
         config: { resource_limits },

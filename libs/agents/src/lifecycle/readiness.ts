@@ -3,6 +3,7 @@ import { ApiError } from '#http';
 import { ModelError, Models } from '#models';
 import { Outfitter, ToolSession } from '#tools';
 import type { Agent } from '../agent.entity.js';
+import { Personas } from '../personas.js';
 
 /** Whether an agent has what it needs to answer. It calls no model. */
 @Injectable()
@@ -10,12 +11,14 @@ export class Readiness {
   constructor(
     private readonly models: Models,
     private readonly outfitter: Outfitter,
+    private readonly personas: Personas,
   ) {}
 
   /** It may call Composio, so use it outside a transaction. */
   async problemsOf(agent: Agent): Promise<string[]> {
     const checks = await Promise.allSettled([
       this.models.nameOf(agent.modelConfig),
+      this.personas.textOf(agent),
       this.outfitter.outfit(agent, new ToolSession()),
     ]);
     return checks.flatMap((check) => {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { ApiError } from '#http';
 import { jsonIn, valueAt } from '#json';
 import { Metering, ModelError, Models, OFFLINE } from '#models';
+import { PromptRegistry } from '#prompts';
 import { AgentRoster } from '../agent-roster.js';
 import type { Agent } from '../agent.entity.js';
 import { type Match, rankByKeywords } from './keyword-match.js';
@@ -13,11 +14,8 @@ const MAX_SHOWN_AGENTS = 40;
 const MAX_SHOWN_CHARACTERS = 4000;
 const MODEL_MILLISECONDS = 15_000;
 
-const INSTRUCTIONS = `Choose the one agent that is best placed to handle the user's request. Do not handle it yourself.
-Answer with JSON only: {"agent_id": <id>, "reason": "<one sentence>"}. The agents:`;
-
 function profileOf({ id, name, description, tags, persona }: Agent, last?: number): object {
-  const about = (description || persona?.system_prompt)?.slice(0, 400);
+  const about = (description || (persona?.system_prompt ?? persona?.prompt_slug))?.slice(0, 400);
   return { id, name, about, tags, answered_the_previous_message: id === last || undefined };
 }
 
@@ -36,6 +34,7 @@ export class AgentRouter {
     private readonly roster: AgentRoster,
     private readonly models: Models,
     private readonly metering: Metering,
+    private readonly prompts: PromptRegistry,
   ) {}
 
   /** `last` has been answering so far. It goes on, unless another is the better match. */
@@ -73,11 +72,11 @@ export class AgentRouter {
     last: number | undefined,
     signal: AbortSignal,
   ): Promise<RouteView | undefined> {
+    const prompt = await this.prompts.fill('routing-classifier', {
+      agents: JSON.stringify(agents.map((agent) => profileOf(agent, last))),
+    });
     const messages = [
-      {
-        role: 'system',
-        content: `${INSTRUCTIONS}\n${JSON.stringify(agents.map((agent) => profileOf(agent, last)))}`,
-      },
+      { role: 'system', content: prompt.text },
       { role: 'user', content: input.slice(0, MAX_SHOWN_CHARACTERS).toWellFormed() },
     ] as const;
     const { text } = await this.metering.around({}, (meter) =>

@@ -14,7 +14,10 @@ export interface Match {
 
 function weightsOf({ name, description, tags, agentType, persona }: Agent): Map<string, number> {
   const weights = new Map<string, number>();
-  const instructions = persona?.system_prompt.slice(0, READ_CHARACTERS) ?? '';
+  const instructions = (persona?.system_prompt ?? persona?.prompt_slug ?? '').slice(
+    0,
+    READ_CHARACTERS,
+  );
   for (const term of termsOf(instructions)) weights.set(term, PERSONA_WEIGHT);
   const type = agentType === 'custom' ? '' : agentType.replace('_', ' ');
   for (const term of termsOf([name, description, type, ...tags].join(' '))) weights.set(term, 1);

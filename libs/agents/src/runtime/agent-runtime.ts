@@ -12,6 +12,7 @@ import { Outfitter, type Tool, type ToolResult, ToolSession } from '#tools';
 import { withDefaults } from '../agent-config.dto.js';
 import { AgentRoster } from '../agent-roster.js';
 import type { Agent } from '../agent.entity.js';
+import { Personas } from '../personas.js';
 import { Allowance } from './allowance.js';
 import { fitHistory } from './fit-history.js';
 import { Interruptions } from './interruptions.js';
@@ -32,6 +33,7 @@ export class AgentRuntime {
     private readonly outfitter: Outfitter,
     private readonly roster: AgentRoster,
     private readonly interruptions: Interruptions,
+    private readonly personas: Personas,
   ) {}
 
   /** It throws `ModelError`, `ApiError`, or the reason of the call's `signal`. */
@@ -50,7 +52,9 @@ export class AgentRuntime {
       const allowance = new Allowance(limits.max_total_tokens, asker);
       const { meter } = call;
       const { responseSchema } = task;
-      return await new ToolLoop(await this.opening(agent, instructions, tools, task), {
+      const persona = await this.personas.textOf(agent);
+      const opening = await this.opening(agent, [persona.text, ...instructions], tools, task);
+      const answer = await new ToolLoop(opening, {
         ...call,
         signal,
         tools,
@@ -65,6 +69,7 @@ export class AgentRuntime {
         askAgent: (agentId, input, key) =>
           this.ask(agentId, input, key, { ...call, signal }, allowance),
       }).run();
+      return { ...answer, systemPrompt: persona.use };
     } finally {
       release();
       // An answer does not wait for its servers' goodbyes.
@@ -74,13 +79,11 @@ export class AgentRuntime {
 
   private async opening(
     agent: Agent,
-    outfit: readonly string[],
+    standing: readonly (string | undefined)[],
     tools: readonly Tool[],
     task: AgentTask,
   ): Promise<ChatMessage[]> {
-    const content = [agent.persona?.system_prompt, ...outfit, ...task.instructions]
-      .filter(Boolean)
-      .join('\n\n');
+    const content = [...standing, ...task.instructions].filter(Boolean).join('\n\n');
     const system: ChatMessage[] = content ? [{ role: 'system', content }] : [];
     if (!task.history?.length) return [...system, ...task.messages];
     const { context_window, max_tokens = 0 } = agent.modelConfig;

@@ -1,6 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#http';
 import type { ChatMessage, TextListener, UsageMeter } from '#models';
+import type { PromptUse } from '#prompts';
 import type { Source, Tool } from '#tools';
 
 export interface AgentTask {
@@ -54,4 +55,6 @@ export interface AgentAnswer {
   readonly truncated: boolean;
   readonly toolUses: ToolUse[];
   readonly sources: Source[];
+  /** Set when the persona names one of the installation's prompts. */
+  readonly systemPrompt?: PromptUse;
 }

@@ -4,19 +4,18 @@ import { ApiError } from '#http';
 import { jsonIn } from '#json';
 import { Logger } from '#logging';
 import { ModelError, Models, OFFLINE, type UsageMeter } from '#models';
+import { PromptRegistry } from '#prompts';
 
 const MAX_QUESTIONS = 3;
 const READ_CHARACTERS = 4000;
 const PATIENCE_MILLISECONDS = 20_000;
-
-const INSTRUCTIONS = `You are shown a question and its answer. Write up to three short questions that the same person might ask next, in their language.
-Answer with a JSON array of strings, and nothing else.`;
 
 /** Questions that a person might ask next. An answer is worth having without them, so they may fail. */
 @Injectable()
 export class FollowUps {
   constructor(
     private readonly models: Models,
+    private readonly prompts: PromptRegistry,
     private readonly logger: Logger,
   ) {}
 
@@ -29,7 +28,7 @@ export class FollowUps {
     if ((await this.models.nameOf(modelConfig)) === OFFLINE) return [];
     const start = (text: string): string => text.slice(0, READ_CHARACTERS).toWellFormed();
     const messages = [
-      { role: 'system', content: INSTRUCTIONS },
+      { role: 'system', content: (await this.prompts.fill('follow-up-questions')).text },
       { role: 'user', content: `Question: ${start(question)}\n\nAnswer: ${start(answer)}` },
     ] as const;
     const patience = AbortSignal.timeout(PATIENCE_MILLISECONDS);

@@ -4,6 +4,7 @@ import { type Agent, AgentRoster, AgentRouter, AgentRuntime } from '#agents';
 import { ApiError, EventStreams, whileConnected } from '#http';
 import { Logger } from '#logging';
 import { blameModel, Budget, Metering, ModelError, type UsageMeter } from '#models';
+import { AGENT_NAME, LiveScoring } from '#prompts';
 import { Chats } from '../chats.js';
 import { FileContext } from '../files/file-context.js';
 import { ChatMessages, type Exchange, SAVE_MILLISECONDS } from './chat-messages.js';
@@ -31,6 +32,7 @@ export class Replies {
     private readonly runtime: AgentRuntime,
     private readonly files: FileContext,
     private readonly followUps: FollowUps,
+    private readonly liveScoring: LiveScoring,
     private readonly budget: Budget,
     private readonly metering: Metering,
     private readonly streams: EventStreams,
@@ -98,13 +100,18 @@ export class Replies {
     await reply.addStep(`Asking ${agent.name}`);
     const { instructions, tools } = files;
     const messages = [...files.messages, { role: 'user', content: sent.content } as const];
-    const { text, model, truncated, sources } = await this.runtime.answer(
+    const { text, model, truncated, sources, systemPrompt } = await this.runtime.answer(
       agent,
       { instructions, tools, history, messages },
       { ...call, observer: reply },
     );
     if (reply.view.message.trim() === '') {
       throw new ModelError('empty_output', 'The model gave an empty answer.', { transient: true });
+    }
+    // A later message cannot be judged without those before it.
+    if (systemPrompt && history.length === 0) {
+      const variables = { [AGENT_NAME]: agent.name, ...agent.persona?.variables };
+      this.liveScoring.offer(systemPrompt, { input: sent.content, output: text, variables });
     }
     await reply.setSources(files.sourcesWith(sources));
     if (sent.include_follow_ups)

@@ -1,5 +1,6 @@
 import type { ToolUse } from '#agents';
 import { NO_USAGE, type Usage } from '#models';
+import type { PromptUse } from '#prompts';
 import type { Source } from '#tools';
 
 export const STATUSES = [
@@ -56,6 +57,7 @@ export interface StepContent {
   readonly model?: string;
   readonly tool_calls?: readonly ToolUse[];
   readonly sources?: readonly Source[];
+  readonly system_prompt?: PromptUse;
 }
 
 export interface StepState {
