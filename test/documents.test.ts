@@ -284,6 +284,7 @@ describe('formats', () => {
   });
 
   it("takes the uploader's word on the encoding, and reads HTML and JSON as text", async () => {
+    expect(await contentOf('run.log', '\x1b[1;32mPassed\x1b[0m')).toBe('Passed');
     expect(await contentOf('short.txt', iconv.encode('é', 'cp850'), { encoding: 'cp850' })).toBe(
       'é',
     );
@@ -311,6 +312,7 @@ describe('keyword search', () => {
       'zh.txt': '退款将在五个工作日内到账。',
       'ja.txt': 'パスワードを忘れた場合は再設定してください。',
       'part.txt': 'Order valve AB-1234/X for the pump.',
+      'sum.txt': 'Profit was 7,351.',
       'near.txt': 'AB-1234/Y and AB-9/X are old.',
     };
     for (const [name, text] of Object.entries(texts)) await own.document(name, text);
@@ -321,6 +323,7 @@ describe('keyword search', () => {
       headers: { h1: 'Pets', h2: 'Cats' },
       similarity: null,
     });
+    expect(await best('7351')).toBe('sum.txt');
     expect(await best('CAFE')).toBe('day.txt');
     expect(await best('退款多久到账')).toBe('zh.txt');
     expect(await best('パスワード')).toBe('ja.txt');

@@ -84,8 +84,8 @@ export function encodingOf(bytes: Buffer, declared?: string): string {
 export function cleanText(text: string): string {
   return (
     text
-      // eslint-disable-next-line no-control-regex -- control characters are what it removes
-      .replace(/[\0-\x08\x0e-\x1f\x7f\xad\ufeff]+/g, '')
+      // eslint-disable-next-line no-control-regex -- it removes control characters and colour codes
+      .replace(/\x1b\[[\d;]{0,20}m|[\0-\x08\x0e-\x1f\x7f\xad\ufeff]/g, '')
       .replace(/\r\r\n|\r\n?|[\v\f\x85\u2028\u2029]/g, '\n')
       .toWellFormed()
       .normalize()

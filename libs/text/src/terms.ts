@@ -23,6 +23,8 @@ const WORD = String.raw`(?:(?![${UNSPACED}])[\p{L}\p{N}\p{M}])+`;
 const UNSPACED_RUN = new RegExp(`[${UNSPACED}]+`, 'gu');
 const TOKEN = new RegExp(`([${UNSPACED}]+)|${WORD}(?:[-_./]${WORD}){0,7}`, 'gu');
 const ASCII_TOKEN = /[a-z\d]+(?:[-_./][a-z\d]+){0,7}/g;
+/** A sheet shows 7,351, and people search for 7351. */
+const GROUPED_NUMBER = /(?<![\d,.])\d{1,3}(?:,\d{3}){1,6}(?!\d)/g;
 const WORD_BY_ITSELF = /[\p{sc=Han}\p{sc=Hangul}]/u;
 
 /** Accents, and the vowel points of Hebrew and Arabic. In other scripts a mark is part of the word. */
@@ -99,7 +101,10 @@ function addPairs(run: string, terms: string[], withSingles: boolean): void {
 }
 
 function analyse(text: string, skip: (word: string) => boolean, withSingles: boolean): string[] {
-  const plain = folded(text);
+  const plain = folded(text).replace(
+    GROUPED_NUMBER,
+    (number) => `${number} ${number.replaceAll(',', '')}`,
+  );
   const terms: string[] = [];
   for (const [token, run] of plain.matchAll(isAscii(plain) ? ASCII_TOKEN : TOKEN)) {
     if (run) addPairs(run, terms, withSingles);

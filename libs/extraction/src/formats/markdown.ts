@@ -4,7 +4,7 @@ import { textOf } from './text.js';
 const MAX_MARKUP_LINE = 2000;
 const FRONT_MATTER = /^---\n(?:[\w-]+:.*\n)(?:.*\n){0,200}?(?:---|\.\.\.)\n/;
 const FENCE = /^\s*(`{3,}(?!.*`)|~{3,})/;
-const HASHES = /^ {0,3}(#{1,6})[ \t]+(\S.*)/;
+const HASHES = /^ {0,3}(#{1,6})[ \t\xa0]+(\S.*)/;
 const UNDERLINE = /^ {0,3}(=+|-{2,})\s*$/;
 const TABLE_RULE = /^(?=.*\|)(?=.*-)[ \t|:-]+\s*$/;
 const LIST_OR_QUOTE = /^\s*([-*+>]|\d+[.)])\s/;
