@@ -3,11 +3,12 @@ import { defineConfig } from 'vitest/config';
 
 const libs = fileURLToPath(new URL('libs', import.meta.url));
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: { alias: [{ find: /^#([a-z]+)$/, replacement: `${libs}/$1/src/index.ts` }] },
   oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   test: {
     include: ['{libs,test}/**/*.test.ts'],
+    exclude: mode === 'server' ? [] : ['test/server/**'],
     globalSetup: 'test/support/postgres.ts',
     setupFiles: 'test/support/seed.ts',
     // Most of a test's time goes to waiting for a server, so more workers than cores pay off.
@@ -15,4 +16,4 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
-});
+}));

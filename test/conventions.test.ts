@@ -97,3 +97,17 @@ it('pages lists by skip or offset', async () => {
     });
   }
 });
+
+it.each([
+  ['with its length', (bytes) => bytes],
+  ['in chunks', (bytes) => new Blob([bytes]).stream()],
+])('lets the sender of a far too large body, %s, send it all and see the 413', async (_, form) => {
+  const response = await fetch(new URL('/api/agents', galley.url), {
+    method: 'POST',
+    headers: { authorization: `Bearer ${acme.key}` },
+    body: form(Buffer.alloc(40_000_000, ' ')),
+    duplex: 'half',
+  });
+
+  expect([response.status, (await response.json()).error.code]).toEqual([413, 'payload_too_large']);
+});

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, inject, it, onTestFinished } from 'vitest';
 import { ADMIN_KEY, Galley, scratchFolder } from './support/galley.js';
 import { withGalley } from './support/stack.js';
 import { until } from './support/until.js';
@@ -85,7 +85,8 @@ it('refuses the writes of a worker that wakes after another took its run', async
   expect(model.callsFor('stale two')).toHaveLength(1);
 });
 
-it('finishes a run whose wake-up the queue has lost', async () => {
+// With Redis, test/server has this case.
+it.skipIf(inject('services'))('finishes a run whose wake-up the queue has lost', async () => {
   model.on('flushed', { status: 503 }, 'back');
   const recipe = await acme.recipe(['flushed'], { execution_config: { retry_delay: 2500 } });
   const run = await acme.execute(recipe);

@@ -40,7 +40,7 @@ export class StarterWorkspace {
     private readonly agents: Agents,
     private readonly equipment: AgentEquipment,
     private readonly recipes: Recipes,
-    config: Config,
+    private readonly config: Config,
   ) {
     this.keyFile = join(config.server.dataDir, 'starter.key');
   }
@@ -88,6 +88,8 @@ export class StarterWorkspace {
     const recipe = supportTriage(await this.addAgent(TRIAGER), await this.addAgent(RESPONDER));
     await this.recipes.create(validated(CreateRecipeDto, recipe));
 
+    // Workers may be waiting for this very start to end.
+    if (this.config.server.role === 'api') return;
     // The line that the first start prints must find the articles when it is pasted.
     const deadline = Date.now() + INDEXING_MILLISECONDS;
     for (const { id } of articles) {

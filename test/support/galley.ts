@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { inject } from 'vitest';
+import { variablesFor } from '../../scripts/services.js';
 import { Client } from './client.js';
 import { until } from './until.js';
 import { Workspace } from './workspace.js';
@@ -34,9 +35,26 @@ export async function query(url, text, values = undefined) {
 export async function newDatabase() {
   const url = new URL(inject('postgresUrl'));
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  await query(url.href, `CREATE DATABASE ${name}`);
+  await query(url.href, `CREATE DATABASE ${name} ${inject('services') ? 'OWNER owner' : ''}`);
   url.pathname = name;
   return url.href;
+}
+
+/**
+ * Tests keep the superuser's URL. Under `npm run test:server` Galley itself gets Redis, and reaches
+ * that database as an owner who is no superuser: through PgBouncer, and directly with TLS.
+ */
+function environmentOf(env) {
+  const url = URL.canParse(env.DATABASE_URL) && new URL(env.DATABASE_URL);
+  const isShared = inject('services') && url.host === new URL(inject('postgresUrl')).host;
+  const server = isShared && variablesFor(inject('services'), url.pathname);
+  return { PATH: process.env.PATH, PORT: '0', ...env, ...server };
+}
+
+/** Runs a command of the CLI to its end. */
+export async function command(env, ...args) {
+  const galley = new Galley(env, { args }).spawn();
+  return { code: await galley.exited, output: galley.output };
 }
 
 /** The built product, in a process of its own. */
@@ -69,9 +87,9 @@ export class Galley {
   }
 
   spawn() {
-    const { bin = BIN, ...options } = this.options;
-    const env = { PATH: process.env.PATH, PORT: '0', ...this.env };
-    this.process = spawn(process.execPath, [bin, 'start'], { env, ...options });
+    const { bin = BIN, args = ['start'], ...options } = this.options;
+    const env = environmentOf(this.env);
+    this.process = spawn(process.execPath, [bin, ...args], { env, ...options });
     this.exited = once(this.process, 'close').then(([code]) => code);
     for (const stream of [this.process.stdout, this.process.stderr]) {
       stream.setEncoding('utf8').on('data', (text) => (this.output += text));

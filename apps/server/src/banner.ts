@@ -11,6 +11,7 @@ interface Facts {
 
 /** Says where the keys are and never what they are, because this output ends up in logs. */
 export function banner({ address, config, keys, starter }: Facts): string {
+  if (config.server.role === 'worker') return `A Galley worker is ready at ${address}`;
   const model =
     config.models.defaultModel ??
     'offline, which only quotes. For a real one set LLM_BASE_URL, LLM_API_KEY and LLM_MODEL.';

@@ -16,12 +16,17 @@ Settings come from environment variables: see docs/configuration.md.`;
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { help: { type: 'boolean', short: 'h' }, version: { type: 'boolean', short: 'v' } },
+    options: {
+      role: { type: 'string' },
+      help: { type: 'boolean', short: 'h' },
+      version: { type: 'boolean', short: 'v' },
+    },
   });
   const command = positionals.join(' ');
   if (values.version) console.log(VERSION);
   else if (values.help || command === '') console.log(HELP);
-  else if (command === 'start') await start(new Config(process.env));
+  else if (command === 'start')
+    await start(new Config({ ...process.env, ...(values.role && { GALLEY_ROLE: values.role }) }));
   else throw new StartupError(`There is no command "${command}". See galley --help.`);
 }
 

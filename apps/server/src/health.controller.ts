@@ -1,22 +1,43 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiProperty, ApiTags } from '@nestjs/swagger';
-import { VERSION } from '#config';
-import { Connections, sql } from '#database';
+import { Config, VERSION } from '#config';
+import { Connections, Signals, sql } from '#database';
 import { Answers, ApiError } from '#http';
-import { Jobs } from '#queue';
+import { Jobs, WakeUps } from '#queue';
 import { Public } from '#workspaces';
+import { withinSeconds } from './within-seconds.js';
+
+const ANSWER_SECONDS = 2;
 
 class HealthView {
   @ApiProperty() status!: string;
   @ApiProperty() version!: string;
 }
 
+class ReadinessView extends HealthView {
+  @ApiProperty() role!: string;
+  @ApiProperty({ description: '`ok` or `unavailable`, for `database`, `queue` and `signals`' })
+  checks!: object;
+}
+
+function answers(probe: Promise<unknown>): Promise<boolean> {
+  return withinSeconds(ANSWER_SECONDS, probe).then(
+    () => true,
+    () => false,
+  );
+}
+
+const stateOf = (isWell: boolean): string => (isWell ? 'ok' : 'unavailable');
+
 @ApiTags('Health')
 @Controller('health')
 export class HealthController {
   constructor(
+    private readonly config: Config,
     private readonly connections: Connections,
+    private readonly signals: Signals,
     private readonly jobs: Jobs,
+    private readonly wakeUps: WakeUps,
   ) {}
 
   @Get()
@@ -26,14 +47,28 @@ export class HealthController {
     return { status: 'ok', version: VERSION };
   }
 
+  /** Without the queue or signals work is still accepted and done, so that is only `degraded`. */
   @Get('ready')
   @Public()
-  @Answers(200, 'Whether it can take work: Postgres answers, and it is not stopping', HealthView)
-  async ready(): Promise<HealthView> {
+  @Answers(200, 'Whether it can take work: Postgres answers, and it is not stopping', ReadinessView)
+  async ready(): Promise<ReadinessView> {
     if (this.jobs.draining) {
       throw new ApiError('service_unavailable', 'Galley is stopping.', { retryAfterSeconds: 5 });
     }
-    await this.connections.send([sql`SELECT 1`]);
-    return this.alive();
+    const [database, queue] = await Promise.all([
+      answers(this.connections.send([sql`SELECT 1`])),
+      answers(this.wakeUps.ping()),
+    ]);
+    if (!database) {
+      const message = 'The database does not answer.';
+      throw new ApiError('service_unavailable', message, { retryAfterSeconds: 2 });
+    }
+    const signals = this.signals.connected;
+    return {
+      status: queue && signals ? 'ok' : 'degraded',
+      version: VERSION,
+      role: this.config.server.role,
+      checks: { database: stateOf(database), queue: stateOf(queue), signals: stateOf(signals) },
+    };
   }
 }

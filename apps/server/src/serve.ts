@@ -1,8 +1,6 @@
 import 'reflect-metadata';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { readdirSync } from 'node:fs';
 import type { Config } from '#config';
-import { Connections, type SqlMigration } from '#database';
 import { createHttpApp, describeApi, PublicAddress } from '#http';
 import type { Logger } from '#logging';
 import { Jobs } from '#queue';
@@ -12,6 +10,7 @@ import { CatalogSeed, PromptSeed, StarterWorkspace } from '../../../seeds/index.
 import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
 import { DocsController } from './docs.controller.js';
+import { openDatabase } from './open-database.js';
 import { cannotListen } from './port.js';
 
 const LAST_REQUESTS_MILLISECONDS = 5000;
@@ -21,18 +20,6 @@ interface Installation {
   readonly keys: InstallationKeys;
   readonly logger: Logger;
   readonly databaseUrl: string;
-}
-
-async function loadMigrations(): Promise<(new () => SqlMigration)[]> {
-  const folder = new URL('../../../migrations/', import.meta.url);
-  const files = readdirSync(folder).filter((file) => file.endsWith('.js'));
-  const modules = await Promise.all(
-    files.map(
-      (file) =>
-        import(new URL(file, folder).href) as Promise<Record<string, new () => SqlMigration>>,
-    ),
-  );
-  return modules.flatMap((exported) => Object.values(exported));
 }
 
 /** Node waits for kept-alive connections, also for those whose request has been answered since. */
@@ -48,9 +35,12 @@ async function close(app: NestFastifyApplication): Promise<void> {
 /** Migrates, seeds and serves. Once `stopped` settles, it drains. */
 export async function serve(installation: Installation, stopped: Promise<unknown>): Promise<void> {
   const { config, keys, logger, databaseUrl } = installation;
-  const connections = await Connections.open(databaseUrl, await loadMigrations(), logger);
-  await connections.underStartupLock(() => connections.migrate());
-  await requireSecretKey(connections, new SecretBox(keys.secret));
+  const connections = await openDatabase(config, databaseUrl, logger);
+  const secrets = new SecretBox(keys.secret);
+  await connections.underStartupLock(async () => {
+    await connections.migrations.apply();
+    await requireSecretKey(connections, secrets);
+  });
 
   const app = await createHttpApp(
     AppModule.of({ config, keys, logger, connections }),
@@ -60,19 +50,21 @@ export async function serve(installation: Installation, stopped: Promise<unknown
   app.get(DocsController).describeWith(() => describeApi(app));
   await app.init();
   const jobs = app.get(Jobs);
-  const starter = app.get(StarterWorkspace);
+  const starter = config.server.role === 'worker' ? undefined : app.get(StarterWorkspace);
   await connections.underStartupLock(async () => {
+    // Again, because only from here on does a rotation of the key see that this process runs.
+    await requireSecretKey(connections, secrets);
     await app.get(CatalogSeed).seed();
     await app.get(PromptSeed).seed();
   });
   await jobs.start();
   try {
-    await connections.underStartupLock(() => starter.seed());
+    if (starter) await connections.underStartupLock(() => starter.seed());
     await app.listen(config.server.port, config.server.host).catch((cause: unknown) => {
       throw cannotListen(config.server, cause);
     });
     const address = app.get(PublicAddress).urlOf();
-    console.log(banner({ address, config, keys, starter: await starter.describe() }));
+    console.log(banner({ address, config, keys, starter: await starter?.describe() }));
     await stopped;
     logger.info({}, 'draining');
   } finally {

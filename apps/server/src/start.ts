@@ -23,7 +23,8 @@ export async function start(config: Config): Promise<void> {
   // These stay for repeats too: npm passes on a Ctrl-C that the terminal has already delivered.
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => stop());
 
-  const { dataDir, databaseUrl } = config.server;
+  const { dataDir } = config.server;
+  const { url: databaseUrl } = config.database;
   await requireFreePort(config.server);
   prepareDataDir(dataDir);
   const keys = new InstallationKeys(config);

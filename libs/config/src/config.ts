@@ -3,6 +3,7 @@ import { type AccessSettings, readAccess } from './settings/access.js';
 import { type ChatSettings, readChats } from './settings/chats.js';
 import { type ClerkSettings, readClerk } from './settings/clerk.js';
 import { type ComposioSettings, readComposio } from './settings/composio.js';
+import { type DatabaseSettings, readDatabase } from './settings/database.js';
 import { type DocumentSettings, readDocuments } from './settings/documents.js';
 import { type EngineSettings, readEngine } from './settings/engine.js';
 import { type EvaluationSettings, readEvaluation } from './settings/evaluation.js';
@@ -15,6 +16,7 @@ import { readStorage, type StorageSettings } from './settings/storage.js';
 /** The operator's settings. Making one validates them all, and throws at the first bad one. */
 export class Config {
   readonly server: ServerSettings;
+  readonly database: DatabaseSettings;
   readonly access: AccessSettings;
   readonly clerk?: ClerkSettings;
   readonly outbound: OutboundSettings;
@@ -30,7 +32,8 @@ export class Config {
 
   constructor(variables: NodeJS.ProcessEnv) {
     const env = new Environment(variables);
-    this.server = readServer(env);
+    this.database = readDatabase(env);
+    this.server = readServer(env, this.database);
     this.access = readAccess(env);
     this.clerk = readClerk(env);
     this.outbound = readOutbound(env);

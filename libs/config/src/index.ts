@@ -4,3 +4,4 @@ export { StartupError } from './startup-error.js';
 export type { AllowedTarget } from './settings/outbound.js';
 export type { ClerkSettings } from './settings/clerk.js';
 export type { Bucket } from './settings/storage.js';
+export type { DatabaseSettings } from './settings/database.js';

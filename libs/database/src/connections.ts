@@ -1,40 +1,57 @@
 import pg from 'pg';
-import { DataSource, getMetadataArgsStorage, type MigrationInterface } from 'typeorm';
+import { DataSource, getMetadataArgsStorage } from 'typeorm';
 import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
-import { StartupError } from '#config';
+import type { DatabaseSettings } from '#config';
 import type { Logger } from '#logging';
-import { roundTrip } from './round-trip.js';
+import { cannotConnect } from './cannot-connect.js';
+import { isUnavailable } from './failures.js';
+import { type Migration, Migrations } from './migrations.js';
+import { keepNoStatementsOn, roundTrip } from './round-trip.js';
+import {
+  CONNECT_MILLISECONDS,
+  isBehindPooler,
+  KEEP_ALIVE,
+  requireEcho,
+  withSession,
+} from './sessions.js';
 import { SharedTrips } from './shared-trips.js';
 import { SnakeCaseNames } from './snake-case-names.js';
 import type { Statement } from './sql.js';
 
-const POOL_SIZE = 10;
-const CONNECT_MILLISECONDS = 10_000;
-
-type Migration = new () => MigrationInterface;
+async function prepare(client: pg.Client): Promise<void> {
+  // The statement under way gets the error too. Unheard, the event would end the process.
+  client.on('error', () => undefined);
+  if (await isBehindPooler(client)) keepNoStatementsOn(client);
+}
 
 /** The process's pool. It knows no workspace: all other code goes through `Database`. */
 export class Connections {
   readonly lookups = new SharedTrips((statements) => this.send(statements));
   readonly writes = new SharedTrips((statements) => this.send(statements));
+  readonly migrations: Migrations;
   private readonly pool: pg.Pool;
 
   private constructor(
-    readonly url: string,
+    /** For `LISTEN`, and whatever else outlasts a transaction. */
+    readonly directUrl: string,
     readonly orm: DataSource,
-    private readonly logger: Logger,
   ) {
     this.pool = (orm.driver as PostgresDriver).master as pg.Pool;
+    this.migrations = new Migrations(orm, this.pool);
   }
 
   /** Call it once every library is imported: that is what registers their entities. */
-  static async open(url: string, migrations: Migration[], logger: Logger): Promise<Connections> {
+  static async open(
+    { url, directUrl, poolSize }: DatabaseSettings & { url: string },
+    migrations: Migration[],
+    logger: Logger,
+  ): Promise<Connections> {
     const orm = new DataSource({
       type: 'postgres',
       url,
       driver: pg,
       applicationName: 'galley',
-      poolSize: POOL_SIZE,
+      poolSize,
       connectTimeoutMS: CONNECT_MILLISECONDS,
       installExtensions: false,
       entities: getMetadataArgsStorage().tables.map(({ target }) => target),
@@ -42,21 +59,26 @@ export class Connections {
       migrations,
       // The pool replaces it, and whatever needs Postgres meanwhile reports its own failure.
       poolErrorHandler: (err: unknown) => logger.debug({ err }, 'lost an idle database connection'),
-      extra: {
-        idleTimeoutMillis: 60_000,
-        // The statement under way gets the error too. Unheard, the event would end the process.
-        onConnect: (client: pg.Client) => client.on('error', () => undefined),
-      },
+      extra: { idleTimeoutMillis: 60_000, onConnect: prepare, ...KEEP_ALIVE },
     });
-    try {
-      await orm.initialize();
-    } catch (error) {
-      const { message, code } = error as NodeJS.ErrnoException;
-      throw new StartupError(
-        `Cannot connect to Postgres at ${new URL(url).host}: ${message || String(code)}.`,
-      );
+    await orm.initialize().catch((cause: unknown) => {
+      throw cannotConnect(url, cause);
+    });
+    const connections = new Connections(directUrl ?? url, orm);
+    if (directUrl ?? (await connections.isPooled())) {
+      await requireEcho(connections.directUrl, connections.pool);
     }
-    return new Connections(url, orm, logger);
+    return connections;
+  }
+
+  get usage(): { busy: number; idle: number; waiting: number } {
+    const { totalCount, idleCount, waitingCount } = this.pool;
+    return { busy: totalCount - idleCount, idle: idleCount, waiting: waitingCount };
+  }
+
+  async isPooled(): Promise<boolean> {
+    const client = await this.pool.connect();
+    return isBehindPooler(client).finally(() => client.release());
   }
 
   async send(statements: readonly Statement[]): Promise<unknown[][]> {
@@ -67,31 +89,23 @@ export class Connections {
       return results;
     } catch (error) {
       // After a plain refusal the connection is sound. After anything else it is thrown away.
-      client.release(!(error instanceof pg.DatabaseError && error.severity === 'ERROR'));
+      const isRefusal = error instanceof pg.DatabaseError && error.severity === 'ERROR';
+      client.release(!isRefusal || isUnavailable(error));
       throw error;
     }
   }
 
-  /** Runs `work` in one process at a time, such as migrations and seeds when several start. */
-  async underStartupLock<T>(work: () => Promise<T>): Promise<T> {
-    const client = await this.pool.connect();
-    try {
-      await client.query(`SELECT pg_advisory_lock(hashtext('galley startup'))`);
-      return await work();
-    } finally {
-      client.release(true);
-    }
+  /** For changes to the schema, and the operator's commands. The owner sees every workspace. */
+  asOwner<T>(work: (session: pg.Client) => Promise<T>): Promise<T> {
+    return withSession(this.directUrl, work);
   }
 
-  async migrate(): Promise<void> {
-    const known = this.orm.migrations.map((migration) => migration.constructor.name);
-    for (const { name } of await this.orm.runMigrations({ transaction: 'all' })) {
-      this.logger.debug({ migration: name }, 'migrated');
-    }
-    const newer = await this.pool.query('SELECT FROM migrations WHERE name <> ALL($1)', [known]);
-    if (newer.rowCount) {
-      throw new StartupError('A newer Galley has used this database. Upgrade Galley to open it.');
-    }
+  /** Runs `work` in one process at a time, such as migrations and seeds when several start. */
+  underStartupLock<T>(work: (session: pg.Client) => Promise<T>): Promise<T> {
+    return this.asOwner(async (session) => {
+      await session.query(`SELECT pg_advisory_lock(hashtext('galley startup'))`);
+      return work(session);
+    });
   }
 
   async close(): Promise<void> {

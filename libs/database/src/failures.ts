@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { QueryFailedError } from 'typeorm';
+import { QueryFailedError, QueryRunnerAlreadyReleasedError } from 'typeorm';
 
 function driverErrorOf(error: unknown): unknown {
   return error instanceof QueryFailedError ? error.driverError : error;
@@ -17,12 +17,15 @@ export function violatedConstraint(error: unknown): string | undefined {
 }
 
 const LOST_CONNECTION =
-  /ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|Connection terminated|not queryable|when trying to connect/;
+  /ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|Connection terminated|not queryable|when trying to connect|timeout expired|before secure TLS/;
 
 /** Postgres is away or restarting. A write that failed like this may or may not have committed. */
 export function isUnavailable(error: unknown): boolean {
   const state = sqlStateOf(error);
-  if (state !== undefined) return /^(08|57P|53300)/.test(state);
+  // 25006 is what a primary says once a failover has made it a standby.
+  if (state !== undefined) return /^(08|57P|53300|25006)/.test(state);
+  // TypeORM lets go of a connection that breaks between two statements of a transaction.
+  if (error instanceof QueryRunnerAlreadyReleasedError) return true;
   if (error instanceof AggregateError) return error.errors.some(isUnavailable);
   return error instanceof Error && LOST_CONNECTION.test(error.message);
 }

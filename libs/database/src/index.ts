@@ -8,3 +8,4 @@ export { TenantRow } from './tenant-row.js';
 export { Transaction } from './transaction.js';
 export { Caches, WorkspaceCache } from './workspace-cache.js';
 export { SqlMigration } from './sql-migration.js';
+export { RUNNING } from './sessions.js';

@@ -23,6 +23,12 @@ const defaultParserOf = pg.types.getTypeParser as (type: number) => Parser;
 /** Statement texts come from the code, so there are only so many names. */
 const names = new Map<string, string>();
 const preparedOn = new WeakMap<pg.Connection, Set<string>>();
+const pooled = new WeakSet<pg.Connection>();
+
+/** Behind a pooler the next transaction may reach another server, which knows none of our names. */
+export function keepNoStatementsOn({ connection }: pg.Client): void {
+  pooled.add(connection);
+}
 
 function nameOf(text: string): string {
   const name = names.get(text) ?? `g${hash('sha1', text, 'hex').slice(0, 20)}`;
@@ -53,8 +59,10 @@ class RoundTrip implements pg.Submittable {
     preparedOn.set(connection, this.prepared);
     connection.stream.cork();
     for (const { text, values } of this.statements) {
-      const name = nameOf(text);
-      if (!this.prepared.has(name) && !this.newlyPrepared.has(name)) {
+      const name = pooled.has(connection) ? '' : nameOf(text);
+      if (name === '') {
+        connection.parse({ name, text, types: [] }, true);
+      } else if (!this.prepared.has(name) && !this.newlyPrepared.has(name)) {
         // A trip that failed may have prepared it already. Closing what is not there is no error.
         connection.close({ type: 'S', name }, true);
         connection.parse({ name, text, types: [] }, true);

@@ -1,8 +1,9 @@
 import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { EventEmitter } from 'node:events';
-import pg from 'pg';
+import type pg from 'pg';
 import { Logger } from '#logging';
 import { Connections } from './connections.js';
+import { newSession, RUNNING } from './sessions.js';
 import { sql, type Statement } from './sql.js';
 
 const CHANNEL = 'galley';
@@ -52,7 +53,7 @@ export class Signals implements OnModuleInit, OnApplicationShutdown {
   }
 
   private async connect(): Promise<void> {
-    const client = new pg.Client({ connectionString: this.connections.url, keepAlive: true });
+    const client = newSession(this.connections.directUrl);
     client.on('notification', ({ payload = '' }) => {
       const space = payload.indexOf(' ');
       this.listeners.emit(payload.slice(0, space), payload.slice(space + 1));
@@ -64,7 +65,7 @@ export class Signals implements OnModuleInit, OnApplicationShutdown {
     });
     try {
       await client.connect();
-      await client.query(`LISTEN ${CHANNEL}`);
+      await client.query(`LISTEN ${CHANNEL}; SELECT pg_advisory_lock_shared(${RUNNING})`);
       this.client = client;
       this.listeners.emit(GAP);
     } catch (err) {

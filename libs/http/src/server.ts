@@ -11,6 +11,8 @@ import { applyBrowserRules } from './browser-rules.js';
 import { ErrorFilter } from './error.filter.js';
 import { InputPipe } from './input/input.pipe.js';
 import { logRequests, requestIdOf } from './request-log.js';
+import { discardUnreadBodies } from './unread-bodies.js';
+import { serveOnlyWorkerRoutes } from './worker-routes.js';
 
 const BODY_LIMIT_BYTES = 1024 * 1024;
 /** How long a sender may take over its whole request, a large upload included. */
@@ -51,6 +53,8 @@ export async function createHttpApp(
   const fastify = adapter.getInstance<FastifyInstance>();
   keepBodiesAsBytes(fastify);
   logRequests(fastify, logger);
+  discardUnreadBodies(fastify);
+  if (config.server.role === 'worker') serveOnlyWorkerRoutes(fastify);
   await applyBrowserRules(fastify, config.server);
   fastify.setReplySerializer((payload) => stringifyJson(payload));
   fastify.addHook('preHandler', (_request, _reply, done) => openContextSlot(done));

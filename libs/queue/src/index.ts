@@ -6,3 +6,4 @@ export { hasMovedOn, Lease, LeaseLost, required } from './lease.js';
 export type { Next } from './lease.js';
 export { QueueModule } from './queue.module.js';
 export type { Reservation } from './job-queue.js';
+export { WakeUps } from './wake-ups.js';

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Config } from '#config';
 import { Database, Signals } from '#database';
 import { Logger } from '#logging';
-import { DueWork } from './due-work.across-workspaces.js';
+import type { WakeUp } from './carriers/carrier.js';
+import { type Backlog, DueWork } from './due-work.across-workspaces.js';
 import type { JobKind, JobRow } from './job-kind.js';
 import { type JobHandler, JobQueue, type QueueServices } from './job-queue.js';
 import { WakeUps } from './wake-ups.js';
@@ -48,9 +49,16 @@ export class Jobs {
     return queue;
   }
 
+  /** What is due and not yet taken, over all processes. */
+  backlog(): Promise<Backlog[]> {
+    return this.dueWork.backlogOf([...this.workers.keys()]);
+  }
+
+  /** An `api` process only sends wake-ups. */
   async start(): Promise<void> {
     const { wakeUps, leaseSeconds } = this.services;
-    await wakeUps.connect(({ table, workspaceId }) => this.workers.get(table)?.offer(workspaceId));
+    if (this.config.server.role === 'api') return wakeUps.connect();
+    await wakeUps.connect(this.offer);
     this.state = 'working';
     this.workers.forEach((worker) => worker.start());
     this.heartbeat = setInterval(
@@ -71,13 +79,14 @@ export class Jobs {
     await Promise.race([this.services.wakeUps.close(), sleep(HAND_BACK_MILLISECONDS)]);
   }
 
+  private readonly offer = ({ table, workspaceId }: WakeUp): void => {
+    this.workers.get(table)?.offer(workspaceId);
+  };
+
   private async reconcile(): Promise<void> {
     while (this.state === 'working') {
       try {
-        for (const [table, worker] of this.workers) {
-          for (const workspaceId of await this.dueWork.workspacesIn(table))
-            worker.offer(workspaceId);
-        }
+        (await this.dueWork.workspacesIn([...this.workers.keys()])).forEach(this.offer);
       } catch (err) {
         if (!this.draining) this.services.logger.warn({ err }, 'cannot look for due jobs');
       }

@@ -1,56 +1,67 @@
 import { Injectable } from '@nestjs/common';
-import { createPostgresBackend, withBackend } from 'bullmq';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Connections } from '#database';
+import { Config } from '#config';
+import { Connections, sql } from '#database';
 import { Logger } from '#logging';
+import type { Carrier, Listeners, WakeUp } from './carriers/carrier.js';
+import { postgresCarrier } from './carriers/postgres-carrier.js';
 
-const QUEUE = 'galley';
-const { Queue, Worker } = withBackend(createPostgresBackend);
-
-/** Ids only. Which job runs next is for Postgres to say, which is how workspaces take turns. */
-export interface WakeUp {
-  readonly table: string;
-  readonly workspaceId: string;
-}
+const WARN_MILLISECONDS = 10_000;
 
 /** Tells workers, through BullMQ, that a workspace has a job due: now, or after a delay. */
 @Injectable()
 export class WakeUps {
-  private queue?: InstanceType<typeof Queue<WakeUp>>;
-  private worker?: { close(force: boolean): Promise<void> };
+  private carrier?: Carrier;
   /** Wake-ups being sent, and whether another for the same work has been asked for since. */
   private readonly sending = new Map<string, boolean>();
+  private quietUntil = 0;
 
   constructor(
+    private readonly config: Config,
     private readonly connections: Connections,
     private readonly logger: Logger,
   ) {}
 
-  async connect(onWakeUp: (wakeUp: WakeUp) => void): Promise<void> {
-    const connection = { connectionString: this.connections.url, max: 2 };
-    const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
-    const queue = new Queue<WakeUp>(QUEUE, {
-      connection: { ...connection, migrate: true },
-      defaultJobOptions,
-    });
-    this.queue = queue.on('error', this.report);
-    await queue.waitUntilReady();
-    this.worker = new Worker<WakeUp>(QUEUE, ({ data }) => Promise.resolve(data).then(onWakeUp), {
-      connection,
-      concurrency: 4,
-    }).on('error', this.report);
+  /** Without a listener, this process only sends. */
+  async connect(listener?: (wakeUp: WakeUp) => void): Promise<void> {
+    const listeners: Listeners = {
+      onWakeUp: listener && ((wakeUp) => Promise.resolve(wakeUp).then(listener)),
+      onError: this.report,
+    };
+    const { redisUrl } = this.config.engine;
+    if (redisUrl === undefined) {
+      this.carrier = await postgresCarrier(this.connections.directUrl, listeners);
+      return;
+    }
+    const { redisCarrier } = await import('./carriers/redis-carrier.js');
+    this.carrier = await redisCarrier(redisUrl, await this.queueName(), listeners);
   }
 
   /** Never fails and never waits: the reconciler finds the work of a wake-up that is lost. */
   send(wakeUp: WakeUp, delay: number, gap = 0): void {
-    if (delay > 0) this.queue?.add('wake', wakeUp, { delay }).catch(this.report);
+    if (delay > 0) this.carrier?.add(wakeUp, delay).catch(this.report);
     else void this.sendNow(wakeUp, gap);
   }
 
+  /** Rejects unless the queue answers. */
+  async ping(): Promise<void> {
+    if (!this.carrier) throw new Error('The queue is not connected.');
+    await this.carrier.ping();
+  }
+
   async close(): Promise<void> {
-    const { queue, worker } = this;
-    this.queue = undefined;
-    await Promise.all([worker?.close(true), queue?.close()]);
+    const { carrier } = this;
+    this.carrier = undefined;
+    this.quietUntil = Infinity;
+    await carrier?.close();
+  }
+
+  /** After the database, so that installations on one Redis do not take each other's wake-ups. */
+  private async queueName(): Promise<string> {
+    const [rows] = await this.connections.send([
+      sql`SELECT left(md5(current_database() || 'workspaces'::regclass::oid), 12) AS id`,
+    ]);
+    return `galley-${(rows as [{ id: string }])[0].id}`;
   }
 
   /** A burst of jobs needs no wake-up each: one that is sent after the last of them covers all. */
@@ -62,13 +73,15 @@ export class WakeUps {
     }
     do {
       this.sending.set(key, false);
-      await this.queue?.add('wake', wakeUp).catch(this.report);
+      await this.carrier?.add(wakeUp, 0).catch(this.report);
       if (gap > 0) await sleep(gap);
     } while (this.sending.get(key));
     this.sending.delete(key);
   }
 
   private readonly report = (err: unknown): void => {
-    if (this.queue) this.logger.warn({ err }, 'the queue is not answering');
+    if (Date.now() < this.quietUntil) return;
+    this.quietUntil = Date.now() + WARN_MILLISECONDS;
+    this.logger.warn({ err }, 'the queue is not answering');
   };
 }

@@ -36,7 +36,7 @@ export class InstallationKeys {
   }
 
   private generated(name: string, variable: string): string {
-    if (this.config.server.databaseUrl === undefined) return this.stored(name);
+    if (this.config.database.url === undefined) return this.stored(name);
     throw new StartupError(
       `With DATABASE_URL, set ${variable} too: every process must have the same one.`,
     );

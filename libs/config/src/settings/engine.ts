@@ -1,6 +1,8 @@
 import type { Environment } from '../environment.js';
 
 export interface EngineSettings {
+  /** Unset: the queue is in Postgres. */
+  readonly redisUrl?: string;
   /** Runs in flight in this process. */
   readonly concurrency: number;
   readonly leaseSeconds: number;
@@ -14,6 +16,7 @@ export interface EngineSettings {
 
 export function readEngine(env: Environment): EngineSettings {
   return {
+    redisUrl: env.url('REDIS_URL', ['redis', 'rediss']),
     concurrency: env.integer('GALLEY_WORKER_CONCURRENCY', 1, 100_000) ?? 100,
     leaseSeconds: env.integer('GALLEY_LEASE_SECONDS', 1, 3600) ?? 15,
     drainSeconds: env.integer('GALLEY_DRAIN_SECONDS', 0, 3600) ?? 25,

@@ -1,7 +1,10 @@
 import { resolve } from 'node:path';
 import type { Environment } from '../environment.js';
+import { StartupError } from '../startup-error.js';
+import type { DatabaseSettings } from './database.js';
 import { readOrigins } from './origins.js';
 
+const ROLES = ['all', 'api', 'worker'] as const;
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 
 export interface ServerSettings {
@@ -11,19 +14,23 @@ export interface ServerSettings {
   /** The sites whose pages may call Galley. */
   readonly corsOrigins: readonly string[];
   readonly dataDir: string;
-  /** Unset in embedded mode. */
-  readonly databaseUrl?: string;
+  /** An `api` process does no background work, and a `worker` serves only health and metrics. */
+  readonly role: (typeof ROLES)[number];
   readonly logLevel: (typeof LOG_LEVELS)[number];
 }
 
-export function readServer(env: Environment): ServerSettings {
+export function readServer(env: Environment, database: DatabaseSettings): ServerSettings {
+  const role = env.oneOf('GALLEY_ROLE', ROLES) ?? 'all';
+  if (role !== 'all' && database.url === undefined) {
+    throw new StartupError(`The role ${role} needs DATABASE_URL: embedded mode is one process.`);
+  }
   return {
     host: env.text('HOST') ?? '127.0.0.1',
     port: env.integer('PORT', 0, 65_535) ?? 3000,
     publicUrl: env.url('GALLEY_PUBLIC_URL'),
     corsOrigins: readOrigins(env, 'GALLEY_CORS_ORIGINS'),
     dataDir: resolve(env.text('GALLEY_DATA_DIR') ?? '.galley'),
-    databaseUrl: env.url('DATABASE_URL', ['postgres', 'postgresql']),
+    role,
     logLevel: env.oneOf('GALLEY_LOG_LEVEL', LOG_LEVELS) ?? 'info',
   };
 }

@@ -1,0 +1,26 @@
+import { createPostgresBackend, withBackend } from 'bullmq';
+import { type Carrier, JOB_OPTIONS, type Listeners, type WakeUp } from './carrier.js';
+
+const QUEUE = 'galley';
+const { Queue, Worker } = withBackend(createPostgresBackend);
+
+export async function postgresCarrier(
+  connectionString: string,
+  { onWakeUp, onError }: Listeners,
+): Promise<Carrier> {
+  const connection = { connectionString, max: 2 };
+  const queue = new Queue<WakeUp>(QUEUE, {
+    connection: { ...connection, migrate: true },
+    defaultJobOptions: JOB_OPTIONS,
+  }).on('error', onError);
+  await queue.waitUntilReady();
+  const worker =
+    onWakeUp &&
+    new Worker<WakeUp>(QUEUE, ({ data }) => onWakeUp(data), { connection, concurrency: 4 });
+  worker?.on('error', onError);
+  return {
+    add: (wakeUp, delay) => queue.add('wake', wakeUp, { delay }),
+    ping: () => queue.isPaused(),
+    close: () => Promise.all([worker?.close(true), queue.close()]),
+  };
+}
