@@ -144,7 +144,8 @@ describe('the API', () => {
         parent_content: sections[n].trim(),
       })),
     });
-    expect((await acme.search('clause 1077'))[0].chunk_index).toBe(1077);
+    for (const n of [7, 600, 1077])
+      expect((await acme.search(`clause ${n}`))[0].chunk_index).toBe(n);
   });
 });
 

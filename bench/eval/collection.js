@@ -58,8 +58,10 @@ async function index(records, library, copies) {
     );
     recordsByDocument.set(id, [...(recordsByDocument.get(id) ?? []), String(_id)]);
   }).finally(() => (isUploading = false));
+  // Counting takes longer as the corpus grows, and is not to slow down what it measures.
+  const pause = Math.max(250, count / 10);
   for (;;) {
-    await (isUploading ? Promise.race([uploads, sleep(1000)]) : sleep(250));
+    await (isUploading ? Promise.race([uploads, sleep(pause)]) : sleep(pause));
     const hadAll = !isUploading;
     const { processing, processed, failed } = (await library.get('/analytics')).status_distribution;
     const isDone = hadAll && processing === 0;

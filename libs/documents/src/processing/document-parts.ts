@@ -6,8 +6,6 @@ import type { DocumentRow } from '../document.row.js';
 
 export interface StoredPart extends Part {
   readonly id: number;
-  /** '' for the workspace's own documents. */
-  readonly collection: string;
 }
 
 export interface RetiredPart extends JobRow {
@@ -18,8 +16,8 @@ export interface RetiredPart extends JobRow {
 
 /** A way to search parts. Its rows in Postgres cascade from theirs. */
 export interface PartIndex {
-  /** In the transaction that stores the draft. */
-  add?(part: StoredPart, transaction: Transaction): Promise<void>;
+  /** In the transaction that stores these drafts, up to 16. `collection` is '' for the workspace's own. */
+  add?(parts: readonly StoredPart[], collection: string, transaction: Transaction): Promise<void>;
   /**
    * Work outside Postgres, once a document's drafts are all stored. It reports the share done.
    * The statements that it answers with commit when the drafts go live.
@@ -33,6 +31,31 @@ export interface PartIndex {
 }
 
 const RETIRE = sql`UPDATE document_parts SET live = false, document_id = NULL, due_at = now()`;
+
+async function insertDraft(
+  document: DocumentRow,
+  part: Part,
+  transaction: Transaction,
+): Promise<number> {
+  const collection = document.collection ?? '';
+  const chunks = part.chunks.map(({ parent, ...chunk }, position) => ({
+    ...chunk,
+    ...parent,
+    position,
+  }));
+  const [stored] = await transaction.query(sql<{ id: number }>`
+      WITH part AS (
+        INSERT INTO document_parts (document_id, collection, first_chunk, chunk_count, text)
+        VALUES (${document.id}, ${collection}, ${part.firstChunk}, ${chunks.length}, ${part.text})
+        RETURNING id
+      ), chunks AS (
+        INSERT INTO document_chunks (part_id, position, page, parent_start, parent_end, headers, content)
+        SELECT id, chunk.* FROM part, json_to_recordset(${json(chunks)}) AS chunk (
+          "position" smallint, page integer, start integer, "end" integer, headers json, content text)
+      )
+      SELECT id FROM part`);
+  return (stored as { id: number }).id;
+}
 
 /**
  * A document's text, in parts. Each reading writes a new generation of them as drafts, which search
@@ -58,26 +81,17 @@ export class DocumentParts {
     this.indexes.push(index);
   }
 
-  async addDraft(document: DocumentRow, part: Part, transaction: Transaction): Promise<void> {
-    const collection = document.collection ?? '';
-    const chunks = part.chunks.map(({ parent, ...chunk }, position) => ({
-      ...chunk,
-      ...parent,
-      position,
-    }));
-    const [stored] = await transaction.query(sql<{ id: number }>`
-      WITH part AS (
-        INSERT INTO document_parts (document_id, collection, first_chunk, chunk_count, text)
-        VALUES (${document.id}, ${collection}, ${part.firstChunk}, ${chunks.length}, ${part.text})
-        RETURNING id
-      ), chunks AS (
-        INSERT INTO document_chunks (part_id, position, page, parent_start, parent_end, headers, content)
-        SELECT id, chunk.* FROM part, json_to_recordset(${json(chunks)}) AS chunk (
-          "position" smallint, page integer, start integer, "end" integer, headers json, content text)
-      )
-      SELECT id FROM part`);
-    const { id } = stored as { id: number };
-    for (const index of this.indexes) await index.add?.({ ...part, id, collection }, transaction);
+  async addDrafts(
+    document: DocumentRow,
+    parts: readonly Part[],
+    transaction: Transaction,
+  ): Promise<void> {
+    if (parts.length === 0) return;
+    const stored: StoredPart[] = [];
+    for (const part of parts)
+      stored.push({ ...part, id: await insertDraft(document, part, transaction) });
+    for (const index of this.indexes)
+      await index.add?.(stored, document.collection ?? '', transaction);
   }
 
   async complete(

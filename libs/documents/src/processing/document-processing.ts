@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { Config } from '#config';
-import { json, sql, type Statement, type Transaction } from '#database';
+import { Database, json, sql, type Statement, type Transaction } from '#database';
 import { Events } from '#events';
 import { firstCharacters, Readers, Unreadable } from '#extraction';
 import { type JobQueue, Jobs, type Lease } from '#queue';
@@ -12,7 +12,7 @@ const MAX_INTERRUPTIONS = 5;
 /** The share of the progress that reading has. The rest is for the indexes that call out. */
 const READING_PERCENT = 80;
 /** Each posting's foreign key is checked by a plan that is kept, also one made for an empty table. */
-const BY_INDEX = sql`SELECT set_config('enable_seqscan', 'off', true)`;
+const BY_INDEX = sql`set_config('enable_seqscan', 'off', true)`;
 
 type Outcome = Pick<DocumentRow, 'status' | 'error' | 'chunk_count'>;
 type Reading = Pick<DocumentRow, 'chunk_count' | 'encoding' | 'page_count' | 'warnings'>;
@@ -24,6 +24,7 @@ export class DocumentProcessing implements OnModuleDestroy {
   private readonly readers: Readers;
 
   constructor(
+    private readonly database: Database,
     private readonly files: FileStore,
     private readonly parts: DocumentParts,
     private readonly events: Events,
@@ -116,11 +117,10 @@ export class DocumentProcessing implements OnModuleDestroy {
       : firstCharacters(batches, limit)) {
       const { progress, encoding, pageCount: page_count, warnings } = findings;
       const percent = Math.floor((isLast ? 1 : progress) * READING_PERCENT);
-      await lease.commitWith(sql`progress = ${percent}`, 'continue', async (transaction) => {
-        await transaction.query(BY_INDEX);
+      await this.whileHeld(lease, sql`progress = ${percent}`, async (transaction) => {
         if (reading.chunk_count === 0)
           await transaction.query(this.parts.retirementOfDrafts(document.id));
-        for (const part of parts) await this.parts.addDraft(document, part, transaction);
+        await this.parts.addDrafts(document, parts, transaction);
       });
       const chunk_count = parts.reduce(
         (count, { chunks }) => count + chunks.length,
@@ -129,6 +129,27 @@ export class DocumentProcessing implements OnModuleDestroy {
       reading = { chunk_count, encoding, page_count, warnings };
     }
     return reading;
+  }
+
+  /**
+   * `Lease.commitWith`, but fenced at the end. Storing a batch takes a while, and a row that was
+   * locked all along would stall the renewal of its lease, and every write that shares that trip.
+   */
+  private whileHeld(
+    lease: Lease,
+    changes: Statement,
+    work: (transaction: Transaction) => Promise<void>,
+  ): Promise<void> {
+    const held = sql`id = ${lease.key} AND lease_token = ${lease.token}`;
+    return this.database.transaction(async (transaction) => {
+      const fence = async (statement: Statement): Promise<void> => {
+        if ((await transaction.query(statement)).length === 0) lease.lose();
+        lease.signal.throwIfAborted();
+      };
+      await fence(sql`SELECT ${BY_INDEX} FROM documents WHERE ${held} FOR KEY SHARE`);
+      await work(transaction);
+      await fence(sql`UPDATE documents SET ${changes} WHERE ${held} RETURNING 1`);
+    });
   }
 
   /** What an earlier reading found stays searchable. */

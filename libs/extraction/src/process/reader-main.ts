@@ -6,7 +6,8 @@ import { readParts } from '../read-parts.js';
 import { type Findings, Unreadable } from '../reading.js';
 import type { Batch, Outcome, Reply, Request } from './messages.js';
 
-const PARTS_PER_BATCH = 8;
+/** The keyword index can take no more than 24 at once. */
+const PARTS_PER_BATCH = 16;
 
 let reading: { parts: AsyncGenerator<Part>; findings: Findings } | undefined;
 

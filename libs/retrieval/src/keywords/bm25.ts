@@ -31,11 +31,7 @@ interface PartScores {
 export class Bm25 {
   private readonly parts = new Map<number, PartScores>();
 
-  constructor(
-    private readonly corpus: Corpus,
-    /** Parts that are not live. They count for nothing. */
-    private readonly hidden: ReadonlySet<number>,
-  ) {}
+  constructor(private readonly corpus: Corpus) {}
 
   /** Adds one term of the query, given all its postings. */
   add(postings: Buffer, weight: number): void {
@@ -78,10 +74,10 @@ export class Bm25 {
     visit: (partId: number, start: number, end: number) => void,
   ): void {
     for (let at = 0; at < postings.length;) {
-      const id = postings.readUIntBE(at + ID_BYTES - 6, 6);
+      const id = postings.readUIntBE(at, ID_BYTES);
       const start = at + ID_BYTES + HEAD_BYTES;
       at = start + (postings[start - 1] ?? 0) * CHUNK_BYTES;
-      if (!this.hidden.has(id)) visit(id, start, at);
+      visit(id, start, at);
     }
   }
 }

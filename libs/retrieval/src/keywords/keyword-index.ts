@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { currentWorkspaceId } from '#context';
-import { Database, sql, type Transaction } from '#database';
+import { Database, json, sql, type Transaction } from '#database';
 import { DocumentParts, type PartIndex, type StoredPart } from '#documents';
 import { queryTermsOf, termsOf } from '#text';
 import type { Hit, Scope } from '../hit.js';
@@ -16,12 +16,8 @@ const BYTES_AT_A_STRETCH = 500_000;
 /** From this many parts on, a few seconds' uploads hardly change a corpus's averages. */
 const STEADY_PARTS = 1000;
 
-interface Found {
-  /** Null in the one row that lists the parts that are not live. */
-  readonly term: string | null;
-  readonly postings: Buffer | null;
-  readonly hidden: string[] | null;
-}
+/** Put this way round because few parts are not live. */
+const IS_LIVE = sql`part_id NOT IN (SELECT id FROM document_parts WHERE NOT live)`;
 
 /** How often each term stands in the query. */
 function weightsOf(query: string): Map<string, number> {
@@ -45,47 +41,52 @@ export class KeywordIndex implements PartIndex {
     parts.register(this);
   }
 
-  async add({ id, collection, chunks }: StoredPart, transaction: Transaction): Promise<void> {
-    const terms = chunks.map((chunk) => termsOf(searchableTextOf(chunk)));
-    const postings = postingsOf(terms);
-    const hits = [...postings.values()].map((bytes) => Buffer.from(bytes).toString('hex'));
-    const termCount = terms.reduce((sum, { length }) => sum + length, 0);
+  async add(
+    parts: readonly StoredPart[],
+    collection: string,
+    transaction: Transaction,
+  ): Promise<void> {
+    const postings = new Map<string, string>();
+    const sizes = [];
+    for (const { id, chunks } of parts) {
+      const terms = chunks.map((chunk) => termsOf(searchableTextOf(chunk)));
+      for (const [term, hex] of postingsOf(id, terms))
+        postings.set(term, (postings.get(term) ?? '') + hex);
+      sizes.push({ id, chunks: chunks.length, terms: terms.flat().length });
+      await breathe();
+    }
+    // A term has one row for all these parts, under the first: they go live and retire together.
     // No term has a space in it.
     await transaction.query(sql`
       WITH indexed AS (
-        INSERT INTO indexed_parts (part_id, collection, chunk_count, term_count)
-        VALUES (${id}, ${collection}, ${chunks.length}, ${termCount})
+        INSERT INTO indexed_parts (collection, part_id, chunk_count, term_count)
+        SELECT ${collection}, * FROM json_to_recordset(${json(sizes)}) AS size (id bigint, chunks integer, terms integer)
       )
       INSERT INTO postings (part_id, collection, term, hits)
-      SELECT ${id}, ${collection}, term, decode(hits, 'hex')
+      SELECT ${parts[0]?.id}, ${collection}, term, decode(hits, 'hex')
       FROM unnest(string_to_array(${[...postings.keys()].join(' ')}, ' '),
-                  string_to_array(${hits.join(' ')}, ' ')) AS posting (term, hits)`);
+                  string_to_array(${[...postings.values()].join(' ')}, ' ')) AS posting (term, hits)`);
   }
 
   async search(query: string, scope: Scope, count: number): Promise<Hit[]> {
     const weights = weightsOf(query);
     if (weights.size === 0) return [];
-    // One statement, so that the postings and what is live are of the same moment.
-    const found = await this.database.query(sql<Found>`
-      SELECT wanted.term, NULL::bigint[] AS hidden, (
-        SELECT string_agg(int8send(part_id) || hits, '') FROM postings
-        WHERE collection = ${scope.collection} AND term = wanted.term
+    const found = await this.database.query(sql<{ term: string; postings: Buffer | null }>`
+      SELECT wanted.term, (
+        SELECT string_agg(hits, '') FROM postings
+        WHERE collection = ${scope.collection} AND term = wanted.term AND ${IS_LIVE}
       ) AS postings
-      FROM unnest(${[...weights.keys()]}::text[]) AS wanted (term)
-      UNION ALL SELECT NULL, ARRAY(SELECT id FROM document_parts WHERE NOT live), NULL`);
+      FROM unnest(${[...weights.keys()]}::text[]) AS wanted (term)`);
     const [corpus, allowed] = await Promise.all([
       this.corpusOf(scope.collection),
       this.taggedParts(scope),
     ]);
     if (corpus.terms === 0) return [];
 
-    const scores = new Bm25(
-      corpus,
-      new Set(found.flatMap(({ hidden }) => hidden?.map(Number) ?? [])),
-    );
+    const scores = new Bm25(corpus);
     let scored = 0;
     for (const { term, postings } of found) {
-      if (term === null || postings === null) continue;
+      if (postings === null) continue;
       scores.add(postings, weights.get(term) ?? 1);
       if ((scored += postings.length) > BYTES_AT_A_STRETCH) scored = await breathe(0);
     }
@@ -99,7 +100,7 @@ export class KeywordIndex implements PartIndex {
     const [corpus = { parts: 0, chunks: 0, terms: 0 }] = await this.database.query(sql<Corpus>`
       SELECT count(*) AS parts, coalesce(sum(chunk_count), 0) AS chunks, coalesce(sum(term_count), 0) AS terms
       FROM indexed_parts
-      WHERE collection = ${collection} AND part_id NOT IN (SELECT id FROM document_parts WHERE NOT live)`);
+      WHERE collection = ${collection} AND ${IS_LIVE}`);
     if (corpus.parts >= STEADY_PARTS) this.corpora.set(key, corpus);
     return corpus;
   }

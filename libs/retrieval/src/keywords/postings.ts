@@ -1,12 +1,13 @@
-// A posting tells where one term occurs in one part. Its `hits` are bytes, and they are stored:
+// A posting tells where one term occurs in one part. These bytes are stored, one posting after another:
 //
+//   6  the part's id
 //   2  the part's length in terms
 //   1  the number of its chunks that have the term, and for each of those:
 //        1  its position   1  the term's frequency   1  its length, as 4 times the square root
 //
-// A search gets all of a term's postings as one value, each after the 8 bytes of its part's id.
+// That is 105 bytes at most, and a row's postings must fit an index entry of 2,704.
 
-export const ID_BYTES = 8;
+export const ID_BYTES = 6;
 export const HEAD_BYTES = 3;
 export const CHUNK_BYTES = 3;
 
@@ -14,8 +15,11 @@ export function lengthOf(byte: number): number {
   return (byte / 4) ** 2;
 }
 
-/** From the terms of each of a part's chunks. */
-export function postingsOf(chunks: readonly (readonly string[])[]): Map<string, number[]> {
+/** By term and in hexadecimal, from the terms of each of a part's chunks. */
+export function postingsOf(
+  partId: number,
+  chunks: readonly (readonly string[])[],
+): [string, string][] {
   const partLength = Math.min(
     0xffff,
     chunks.reduce((sum, { length }) => sum + length, 0),
@@ -31,5 +35,6 @@ export function postingsOf(chunks: readonly (readonly string[])[]): Map<string, 
       postings.set(term, hits);
     }
   });
-  return postings;
+  const id = partId.toString(16).padStart(ID_BYTES * 2, '0');
+  return [...postings].map(([term, hits]) => [term, id + Buffer.from(hits).toString('hex')]);
 }
