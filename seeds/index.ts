@@ -3,3 +3,4 @@ export { StarterWorkspace } from './starter/starter-workspace.js';
 export type { Starter } from './starter/starter-workspace.js';
 export { CatalogSeed } from './catalog/catalog-seed.js';
 export { PromptSeed } from './prompts/prompt-seed.js';
+export { MarketplaceSeed } from './marketplace/marketplace-seed.across-workspaces.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AcrossWorkspaces, json, sql } from '#database';
+import { AcrossWorkspaces, json, sql, type Transaction } from '#database';
 
 /** Remembers what has been seeded, so that what an operator has deleted does not come back. */
 @Injectable()
@@ -12,8 +12,12 @@ export class SeedLedger {
     return row?.value;
   }
 
-  async write(seed: string, entry: object): Promise<void> {
-    await this.database.query(sql`
+  async write(
+    seed: string,
+    entry: object,
+    writer: Pick<Transaction, 'query'> = this.database,
+  ): Promise<void> {
+    await writer.query(sql`
       INSERT INTO installation VALUES (${`seed:${seed}`}, ${json(entry)})
       ON CONFLICT (name) DO UPDATE SET value = excluded.value`);
   }

@@ -1,11 +1,13 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents';
 import { DocumentsModule } from '#documents';
+import { MarketplaceModule } from '#marketplace';
 import { ModelsModule } from '#models';
 import { PromptsModule } from '#prompts';
 import { RecipesModule } from '#recipes';
 import { WorkspacesModule } from '#workspaces';
 import { CatalogSeed } from './catalog/catalog-seed.js';
+import { MarketplaceSeed } from './marketplace/marketplace-seed.across-workspaces.js';
 import { PromptSeed } from './prompts/prompt-seed.js';
 import { SeedLedger } from './seed-ledger.across-workspaces.js';
 import { StarterWorkspace } from './starter/starter-workspace.js';
@@ -14,11 +16,12 @@ import { StarterWorkspace } from './starter/starter-workspace.js';
   imports: [
     AgentsModule,
     DocumentsModule,
+    MarketplaceModule,
     ModelsModule,
     PromptsModule,
     RecipesModule,
     WorkspacesModule,
   ],
-  providers: [CatalogSeed, PromptSeed, SeedLedger, StarterWorkspace],
+  providers: [CatalogSeed, MarketplaceSeed, PromptSeed, SeedLedger, StarterWorkspace],
 })
 export class SeedsModule {}

@@ -328,17 +328,17 @@ describe('those who use prompts', () => {
   });
 });
 
+const optIn = (workspace, allow_prompt_evaluation) =>
+  workspace.put('/api/workspaces/current', { settings: { allow_prompt_evaluation } });
+
+async function chatWith(workspace, prompt_slug, content, more = {}) {
+  const { id: agent_id } = await workspace.agent();
+  await workspace.put(`/api/agents/${agent_id}/persona`, { prompt_slug });
+  const { id } = await workspace.post('/api/chats', { agent_id });
+  return workspace.post(`/api/chats/${id}/messages`, { content, ...more });
+}
+
 describe('live scoring', () => {
-  const optIn = (workspace, allow_prompt_evaluation) =>
-    workspace.put('/api/workspaces/current', { settings: { allow_prompt_evaluation } });
-
-  async function chatWith(workspace, prompt_slug, content, more = {}) {
-    const { id: agent_id } = await workspace.agent();
-    await workspace.put(`/api/agents/${agent_id}/persona`, { prompt_slug });
-    const { id } = await workspace.post('/api/chats', { agent_id });
-    return workspace.post(`/api/chats/${id}/messages`, { content, ...more });
-  }
-
   it('uses only the chats of a workspace that has opted in, and never holds one up', async () => {
     const { slug, path } = await newPrompt();
     const willing = await galley.newWorkspace();
@@ -443,5 +443,29 @@ describe('after a restart, now with a FutureAGI worker', () => {
       error_message: expect.stringContaining('SDK timed out'),
     });
     expect(model.callsFor('Grade this')).toHaveLength(graded);
+  });
+
+  it("sends live samples to the worker's own route", async () => {
+    const { slug, path } = await newPrompt();
+    await admin.send('PATCH', `${path}/futureagi-toggle`, { enabled: true });
+    await optIn(acme, true);
+
+    await chatWith(acme, slug, 'Live');
+
+    const run = await until(async () => (await admin.get(`${path}/assessment-runs`)).items[0]);
+    expect((await ended(galley, run)).scores.overall).toBe(0.25);
+    expect(worker.calls.at(-1)).toMatchObject({
+      url: '/score',
+      body: { input_text: 'Live', output_text: 're: Live' },
+    });
+  });
+
+  it('goes on with the texts that it has when they cannot be read', async () => {
+    await galley.sql(`REVOKE SELECT ON prompts FROM galley_system; NOTIFY galley, 'prompts '`);
+
+    await chatWith(acme, 'chatbot-friendly', 'Still?', { include_follow_ups: true });
+
+    await until(() => galley.output.includes('cannot read the prompts'));
+    expect(model.callsFor('Question: Still?')[0].body.messages[0].content).toBe('Suggest');
   });
 });

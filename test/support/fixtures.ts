@@ -49,6 +49,10 @@ export const FIXTURES = {
     const headers = { 'x-key': TENANT_SECRET };
     return w.post('/api/mcp-servers', { name: w.mark, url, headers }).finally(stop);
   },
+  'marketplace/installs': async (w) =>
+    (await w.post(`/api/marketplace/items/${await w.idOf('marketplace/items')}/install`))
+      .install_id,
+  'marketplace/items': async (w) => (await w.get('/api/marketplace/items?type=agent')).items[0],
   members: (w) =>
     w.post('/api/workspaces/current/members', { user_id: newUserId() + w.mark, role: 'viewer' }),
   patterns: (w) => w.post('/api/patterns', { name: w.mark, instructions: w.mark }),
@@ -80,13 +84,14 @@ export const FIXTURES = {
 };
 
 /** Kinds that every workspace may see, such as a marketplace's items. Leave `w.mark` out of them. */
-export const SHARED = ['plugins', 'skills'];
+export const SHARED = ['marketplace/items', 'plugins', 'skills'];
 
 /** Fields of a body or query that hold an id, and its kind. */
 export const REFERENCES = {
   agent_id: 'agents',
   document_id: 'documents',
   execution_id: 'executions',
+  item_id: 'agents',
   provider_id: 'providers',
   recipe_id: 'workflow-recipes',
 };

@@ -6,6 +6,7 @@ import { CloudSyncModule } from '#documents';
 import { EventStreams, PublicAddress } from '#http';
 import { Logger } from '#logging';
 import { McpModule } from '#mcp';
+import { MarketplaceModule } from '#marketplace';
 import { QueueModule } from '#queue';
 import { InstallationKeys, SecretBox } from '#secrets';
 import { TriggersModule } from '#triggers';
@@ -27,6 +28,7 @@ interface Foundation {
     QueueModule,
     TriggersModule,
     ChatsModule,
+    MarketplaceModule,
     McpModule,
     CloudSyncModule,
     SeedsModule,

@@ -6,7 +6,12 @@ import type { Logger } from '#logging';
 import { Jobs } from '#queue';
 import { type InstallationKeys, SecretBox } from '#secrets';
 import { requireSecretKey } from '#workspaces';
-import { CatalogSeed, PromptSeed, StarterWorkspace } from '../../../seeds/index.js';
+import {
+  CatalogSeed,
+  MarketplaceSeed,
+  PromptSeed,
+  StarterWorkspace,
+} from '../../../seeds/index.js';
 import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
 import { DocsController } from './docs.controller.js';
@@ -56,6 +61,7 @@ export async function serve(installation: Installation, stopped: Promise<unknown
     await requireSecretKey(connections, secrets);
     await app.get(CatalogSeed).seed();
     await app.get(PromptSeed).seed();
+    await app.get(MarketplaceSeed).seed();
   });
   await jobs.start();
   try {

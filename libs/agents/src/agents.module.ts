@@ -35,6 +35,7 @@ const EXPORTED = [
   AgentLifecycle,
   AgentRoster,
   AgentRouter,
+  AgentRows,
   AgentRuntime,
   Agents,
 ];
@@ -51,7 +52,6 @@ const EXPORTED = [
   providers: [
     ...EXPORTED,
     AgentReports,
-    AgentRows,
     AgentsAsTools,
     AgentUpkeep,
     AutoStart,

@@ -13,3 +13,5 @@ export type { AgentAnswer, AgentCall, AgentTask, CallJournal, Observer } from '.
 export { AgentCopies } from './copies/agent-copies.js';
 export { PortableAgent } from './copies/portable-agent.dto.js';
 export { AgentEquipment } from './equipment/agent-equipment.js';
+export type { AgentIds } from './copies/agent-copies.js';
+export { AgentRows } from './agent-rows.js';

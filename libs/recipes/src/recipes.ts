@@ -89,11 +89,17 @@ export class Recipes implements RecipeUsers {
 
   async update(name: string, changes: UpdateRecipeDto): Promise<RecipeView> {
     const id = await this.versions.idOf(name);
-    return this.database.transaction(async (transaction) => {
-      const recipe = await this.lock(id, transaction);
-      const definitionOf = await this.versions.definitionsOf([recipe], transaction);
-      return this.save(recipe, revised(definitionOf(recipe), changes), changes, transaction);
-    });
+    return this.database.transaction((transaction) => this.updateIn(transaction, id, changes));
+  }
+
+  async updateIn(
+    transaction: Transaction,
+    id: number,
+    changes: UpdateRecipeDto,
+  ): Promise<RecipeView> {
+    const recipe = await this.lock(id, transaction);
+    const definitionOf = await this.versions.definitionsOf([recipe], transaction);
+    return this.save(recipe, revised(definitionOf(recipe), changes), changes, transaction);
   }
 
   /** Its runs go on with their version, and its history stays. */

@@ -8,3 +8,4 @@ export { ToolSession, unusable } from './tool-source.js';
 export type { ToolSource, ToolView } from './tool-source.js';
 export { Toolbox } from './toolbox.js';
 export { ToolsModule } from './tools.module.js';
+export { Plugins } from './plugins/plugins.js';

@@ -7,7 +7,7 @@ import type { Tool } from './tool.js';
 /** The tools that an agent can be given, by name. */
 @Injectable()
 export class Toolbox {
-  private readonly builtIn: readonly Tool[];
+  readonly builtIn: readonly Tool[];
   private readonly sources = new Map<string, ToolSource>();
 
   constructor(searchDocuments: SearchDocumentsTool) {

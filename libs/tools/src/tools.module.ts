@@ -47,6 +47,6 @@ import { ToolsController } from './tools.controller.js';
     Skills,
     Toolbox,
   ],
-  exports: [Holders, Outfitter, SearchDocumentsTool, Toolbox],
+  exports: [Holders, Outfitter, Plugins, SearchDocumentsTool, Toolbox],
 })
 export class ToolsModule {}

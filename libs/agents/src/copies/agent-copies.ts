@@ -2,20 +2,41 @@ import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
 import type { Transaction } from '#database';
 import { invalidRequest, notFound } from '#http';
+import { Models, OFFLINE } from '#models';
 import { freeNameFor } from '#text';
 import { Outfitter, Toolbox } from '#tools';
+import { AgentRows } from '../agent-rows.js';
 import { Agent } from '../agent.entity.js';
 import { Agents, withoutNulls } from '../agents.js';
+import { Readiness } from '../lifecycle/readiness.js';
 import { personaOf } from '../personas.js';
 import type { PortableAgent } from './portable-agent.dto.js';
+
+/** The workspace's ids of agents, by their ids in a file. */
+export type AgentIds = ReadonlyMap<number, number>;
+
+type Carried = Pick<
+  Agent,
+  'agentType' | 'description' | 'tags' | 'persona' | 'modelConfig' | 'config' | 'tools' | 'skills'
+>;
+
+function lockedOrGone(id: number | undefined, transaction: Transaction): Promise<Agent | null> {
+  if (id === undefined) return Promise.resolve(null);
+  return transaction
+    .repository(Agent)
+    .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });
+}
 
 /** Takes agents out of a workspace, and into one. Only fields named here ever travel. */
 @Injectable()
 export class AgentCopies {
   constructor(
     private readonly agents: Agents,
+    private readonly rows: AgentRows,
     private readonly toolbox: Toolbox,
     private readonly outfitter: Outfitter,
+    private readonly readiness: Readiness,
+    private readonly models: Models,
   ) {}
 
   /** They are numbered from 1, in the order of `ids`. */
@@ -28,63 +49,129 @@ export class AgentCopies {
     const agents = ids.map((id, index) => {
       const agent = found.find((candidate) => candidate.id === id);
       if (!agent) throw notFound('agent', id);
-      const { name, agentType, description, tags, persona, skills } = agent;
-      const { model, temperature, max_tokens, context_window } = agent.modelConfig;
       for (const part of this.leftBehindBy(agent)) {
-        warnings.push(`The agent "${name}" came without its ${part}. Set that again.`);
+        warnings.push(`The agent "${agent.name}" came without its ${part}. Set that again.`);
       }
-      return {
-        id: index + 1,
-        name,
-        agent_type: agentType,
-        description,
-        tags,
-        persona,
-        model_config: { model, temperature, max_tokens, context_window },
-        resource_limits: agent.config.resource_limits,
-        tools: agent.tools.filter((tool) => this.toolbox.isBuiltIn(tool)),
-        skills,
-      };
+      return { id: index + 1, name: agent.name, ...this.carriedBy(agent) };
     });
     return { agents, warnings };
   }
 
-  /** Makes each a new, active agent. Answers with their new ids, by their old ones. */
+  /** Makes each a new, active agent, or writes it over the one that `over` names, if that is there. */
   async place(
     agents: readonly PortableAgent[],
     transaction: Transaction,
-  ): Promise<{ ids: Map<number, number>; warnings: string[] }> {
+    over: AgentIds = new Map(),
+  ): Promise<{ ids: AgentIds; warnings: string[] }> {
     const ids = new Map<number, number>();
     const warnings: string[] = [];
     await transaction.lock('names of agents');
-    for (const [
-      index,
-      { id, agent_type, model_config, resource_limits, ...fields },
-    ] of agents.entries()) {
-      if (ids.has(id)) throw invalidRequest(`agents[${index}].id`, 'must be unique');
-      if (!fields.tools.every((tool) => this.toolbox.isBuiltIn(tool))) {
-        throw invalidRequest(`agents[${index}].tools`, 'may hold only built-in tools');
-      }
-      const missing = await this.outfitter.missing('skills', fields.skills, transaction);
-      const name = await freeNameFor(fields.name, (name) =>
-        transaction.repository(Agent).existsBy({ name }),
-      );
-      const agent = await this.agents.insertIn(transaction, {
-        ...fields,
-        name,
-        persona: fields.persona && personaOf(fields.persona, `agents[${index}].persona.`),
-        agentType: agent_type,
-        modelConfig: withoutNulls(model_config ?? {}),
-        config: { resource_limits },
-        skills: fields.skills.filter((skill) => !missing.includes(skill)),
-        status: 'active',
-      });
-      ids.set(id, agent.id);
+    for (const [index, agent] of agents.entries()) {
+      if (ids.has(agent.id)) throw invalidRequest(`agents[${index}].id`, 'must be unique');
+      const missing = await this.outfitter.missing('skills', agent.skills, transaction);
+      const skills = agent.skills.filter((skill) => !missing.includes(skill));
+      const columns = this.columnsOf({ ...agent, skills }, `agents[${index}]`);
+      const old = await lockedOrGone(over.get(agent.id), transaction);
+      if (old) await this.rows.write(old.id, this.keepingOwnParts(old, columns), transaction);
+      const { id, name } = old ?? (await this.insert(agent.name, columns, transaction));
+      ids.set(agent.id, id);
       for (const skill of missing) {
         warnings.push(`The agent "${name}" had the skill ${skill}. Ask the operator to import it.`);
       }
     }
     return { ids, warnings };
+  }
+
+  /** What `place` would write over, by field; undefined for a deleted agent. It locks the agent. */
+  async overwritable(id: number, transaction: Transaction): Promise<object | undefined> {
+    const agent = await lockedOrGone(id, transaction);
+    if (!agent) return undefined;
+    const { model_config, ...fields } = this.carriedBy(agent);
+    return agent.modelConfig.provider_id === undefined ? { ...fields, model_config } : fields;
+  }
+
+  /** What keeps placed agents from working. It reads outside any transaction: call it after commit. */
+  async problemsOf(
+    ids: Iterable<number>,
+    mustWriteJson: readonly number[] = [],
+  ): Promise<string[]> {
+    const warnings: string[] = [];
+    for (const id of ids) {
+      const agent = await this.rows.get(id);
+      const problems = await this.readiness.problemsOf(agent);
+      if (problems.length === 0 && mustWriteJson.includes(id)) {
+        if ((await this.models.nameOf(agent.modelConfig)) === OFFLINE) {
+          problems.push(
+            `Its step has an output_schema, which ${OFFLINE} cannot fill in. Give it a model.`,
+          );
+        }
+      }
+      warnings.push(
+        ...problems.map((problem) => `The agent "${agent.name}" cannot work yet. ${problem}`),
+      );
+    }
+    return warnings;
+  }
+
+  private carriedBy(agent: Agent): Omit<PortableAgent, 'id' | 'name'> {
+    const { agentType, description, tags, persona, skills } = agent;
+    const { provider_id, model, temperature, max_tokens, context_window } = agent.modelConfig;
+    // The name of a model at the workspace's own provider means nothing elsewhere, and may be private.
+    const which = provider_id === undefined ? { model, context_window } : {};
+    return {
+      agent_type: agentType,
+      description,
+      tags,
+      persona,
+      model_config: { ...which, temperature, max_tokens },
+      resource_limits: agent.config.resource_limits ?? {},
+      tools: agent.tools.filter((tool) => this.toolbox.isBuiltIn(tool)),
+      skills,
+    };
+  }
+
+  private columnsOf(agent: PortableAgent, param: string): Carried {
+    const {
+      agent_type,
+      description = '',
+      tags = [],
+      persona,
+      resource_limits,
+      tools,
+      skills,
+    } = agent;
+    if (!tools.every((tool) => this.toolbox.isBuiltIn(tool))) {
+      throw invalidRequest(`${param}.tools`, 'may hold only built-in tools');
+    }
+    return {
+      agentType: agent_type,
+      description,
+      tags,
+      persona: persona ? personaOf(persona, `${param}.persona.`) : null,
+      modelConfig: withoutNulls(agent.model_config ?? {}),
+      config: { resource_limits },
+      tools,
+      skills,
+    };
+  }
+
+  private async insert(wanted: string, columns: Carried, transaction: Transaction): Promise<Agent> {
+    const name = await freeNameFor(wanted, (name) =>
+      transaction.repository(Agent).existsBy({ name }),
+    );
+    return this.agents.insertIn(transaction, { ...columns, name, status: 'active' });
+  }
+
+  /** What never travels is never overwritten. */
+  private keepingOwnParts(old: Agent, columns: Carried): Carried {
+    const { provider_id, fallback_models } = old.modelConfig;
+    return {
+      ...columns,
+      modelConfig:
+        provider_id === undefined ? { ...columns.modelConfig, fallback_models } : old.modelConfig,
+      config: { ...old.config, ...columns.config },
+      tools: [...columns.tools, ...old.tools.filter((tool) => !this.toolbox.isBuiltIn(tool))],
+    };
   }
 
   /** Kinds and not names, because the name of a workspace's own thing is its own too. */

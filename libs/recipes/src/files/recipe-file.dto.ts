@@ -22,7 +22,7 @@ export class RecipeFile {
   @Field.text({
     min: 1,
     max: 1000,
-    list: { max: 200 },
+    list: { max: 400 },
     optional: true,
     description: 'What did not travel, and is left to do after an import.',
   })

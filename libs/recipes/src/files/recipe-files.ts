@@ -1,14 +1,29 @@
 import { Injectable } from '@nestjs/common';
-import { AgentCopies } from '#agents';
-import { Database } from '#database';
+import { AgentCopies, type AgentIds } from '#agents';
+import { Database, type Transaction } from '#database';
 import { invalidRequest } from '#http';
 import { freeNameFor } from '#text';
+import { ExecutionConfig } from '../definition/definition.dto.js';
 import { RecipeSchedules } from '../recipe-schedules.js';
 import { RecipeVersions } from '../recipe-versions.js';
 import { Recipe } from '../recipe.entity.js';
-import type { ImportedRecipeView } from '../recipe.view.js';
+import type { ImportedRecipeView, RecipeView } from '../recipe.view.js';
 import { Recipes } from '../recipes.js';
 import { FORMAT, type RecipeFile } from './recipe-file.dto.js';
+
+type Contents = Pick<RecipeFile, 'recipe' | 'agents'>;
+
+export interface TakenRecipe extends Contents {
+  /** About its agents. */
+  readonly warnings: string[];
+  readonly schedule_warnings: string[];
+}
+
+export interface PlacedRecipe {
+  readonly recipe: RecipeView;
+  readonly agentIds: AgentIds;
+  readonly warnings: string[];
+}
 
 /** Takes a recipe out of a workspace, and into one. Only fields named here ever travel. */
 @Injectable()
@@ -22,42 +37,92 @@ export class RecipeFiles {
   ) {}
 
   async export(nameOrId: string): Promise<RecipeFile> {
-    const recipeId = await this.versions.idOf(nameOrId);
-    return this.database.transaction(async (transaction) => {
-      const { name, description, inputs, outputs, steps, execution_config } =
-        await this.recipes.view(recipeId, transaction);
-      const agentIds = [...new Set(steps.map((step) => step.agent_id))];
-      const { agents, warnings } = await this.agents.take(agentIds, transaction);
-      const schedule = await this.schedules.scheduler.portable(recipeId, transaction);
-      const recipe = {
-        ...{ name, description, inputs, outputs, execution_config },
-        steps: steps.map((step) => ({ ...step, agent_id: agentIds.indexOf(step.agent_id) + 1 })),
-        schedule_config: schedule.schedule_config,
-      };
-      return { ...FORMAT, recipe, agents, warnings: [...warnings, ...schedule.warnings] };
-    });
+    const id = await this.versions.idOf(nameOrId);
+    const { recipe, agents, warnings, schedule_warnings } = await this.database.transaction(
+      (transaction) => this.take(id, transaction),
+    );
+    return { ...FORMAT, recipe, agents, warnings: [...warnings, ...schedule_warnings] };
   }
 
   /** All of it or none. The agents are new and active, so the recipe can run at once. */
-  import({ recipe, agents, warnings }: RecipeFile): Promise<ImportedRecipeView> {
-    return this.database.transaction(async (transaction) => {
-      const placed = await this.agents.place(agents, transaction);
-      const steps = recipe.steps.map((step, index) => {
-        const agent_id = placed.ids.get(step.agent_id);
-        if (agent_id !== undefined) return { ...step, agent_id };
-        throw invalidRequest(
-          `recipe.steps[${index}].agent_id`,
-          "is not the id of one of the file's agents",
-        );
-      });
-      await transaction.lock('names of recipes');
-      const name = await freeNameFor(recipe.name, (name) =>
-        transaction.repository(Recipe).existsBy({ name }),
+  async import(file: RecipeFile): Promise<ImportedRecipeView> {
+    const placed = await this.database.transaction((transaction) => this.place(file, transaction));
+    const warnings = [...file.warnings, ...placed.warnings, ...(await this.problemsOf(placed))];
+    return { ...placed.recipe, warnings };
+  }
+
+  async take(id: number, transaction: Transaction): Promise<TakenRecipe> {
+    const { name, description, inputs, outputs, steps, execution_config } = await this.recipes.view(
+      id,
+      transaction,
+    );
+    const agentIds = [...new Set(steps.map((step) => step.agent_id))];
+    const { agents, warnings } = await this.agents.take(agentIds, transaction);
+    const schedule = await this.schedules.scheduler.portable(id, transaction);
+    const recipe = {
+      ...{ name, description, inputs, outputs, execution_config },
+      steps: steps.map((step) => ({ ...step, agent_id: agentIds.indexOf(step.agent_id) + 1 })),
+      schedule_config: schedule.schedule_config,
+    };
+    return { recipe, agents, warnings, schedule_warnings: schedule.warnings };
+  }
+
+  /** With `over`, it becomes a new version of that recipe, which keeps its name and its schedule. */
+  async place(
+    { recipe, agents }: Contents,
+    transaction: Transaction,
+    over?: { readonly id: number; readonly agentIds: AgentIds },
+  ): Promise<PlacedRecipe> {
+    const { ids: agentIds, warnings } = await this.agents.place(
+      agents,
+      transaction,
+      over?.agentIds,
+    );
+    const steps = recipe.steps.map((step, index) => {
+      const agent_id = agentIds.get(step.agent_id);
+      if (agent_id !== undefined) return { ...step, agent_id };
+      throw invalidRequest(
+        `recipe.steps[${index}].agent_id`,
+        "is not the id of one of the file's agents",
       );
-      return {
-        ...(await this.recipes.createIn(transaction, { ...recipe, name, steps })),
-        warnings: [...warnings, ...placed.warnings],
-      };
     });
+    if (over) {
+      const { description = '', inputs = null, outputs = null } = recipe;
+      const execution_config = { ...new ExecutionConfig(), ...recipe.execution_config };
+      const changes = { description, inputs, outputs, steps, execution_config };
+      return {
+        recipe: await this.recipes.updateIn(transaction, over.id, changes),
+        agentIds,
+        warnings,
+      };
+    }
+    await transaction.lock('names of recipes');
+    const name = await freeNameFor(recipe.name, (name) =>
+      transaction.repository(Recipe).existsBy({ name }),
+    );
+    return {
+      recipe: await this.recipes.createIn(transaction, { ...recipe, name, steps }),
+      agentIds,
+      warnings,
+    };
+  }
+
+  /** What `place` would write over, by field; undefined for a deleted recipe. It locks the recipe. */
+  async overwritable(id: number, transaction: Transaction): Promise<object | undefined> {
+    const lock = { mode: 'for_no_key_update' } as const;
+    if (!(await transaction.repository(Recipe).findOne({ where: { id }, lock }))) return undefined;
+    const { description, inputs, outputs, steps, execution_config } = await this.recipes.view(
+      id,
+      transaction,
+    );
+    return { description, inputs, outputs, steps, execution_config };
+  }
+
+  /** Call it after the commit. */
+  problemsOf({ recipe, agentIds }: PlacedRecipe): Promise<string[]> {
+    const mustWriteJson = recipe.steps
+      .filter((step) => step.output_schema)
+      .map((step) => step.agent_id);
+    return this.agents.problemsOf(agentIds.values(), mustWriteJson);
   }
 }

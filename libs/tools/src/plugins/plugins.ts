@@ -20,12 +20,15 @@ export class Plugins {
     return pageFrom(query, all);
   }
 
-  async enable(id: string): Promise<WorkspacePluginView> {
-    const [plugin] = await this.database.write(
-      sql<PluginView>`SELECT ${PLUGIN_COLUMNS} FROM plugins WHERE id = ${id}`,
-      sql`INSERT INTO enabled_plugins (plugin_id) SELECT id FROM plugins WHERE id = ${id}
-          ON CONFLICT DO NOTHING`,
-    );
+  async enable(
+    id: string,
+    writer: Pick<Transaction, 'query'> = this.database,
+  ): Promise<WorkspacePluginView> {
+    const [plugin] = await writer.query(sql<PluginView>`
+      WITH enabled AS (
+        INSERT INTO enabled_plugins (plugin_id) SELECT id FROM plugins WHERE id = ${id}
+        ON CONFLICT DO NOTHING)
+      SELECT ${PLUGIN_COLUMNS} FROM plugins WHERE id = ${id}`);
     if (!plugin) throw notFound('plugin', id);
     return { ...plugin, enabled: true };
   }

@@ -1,0 +1,45 @@
+import { sql, type Statement, type Transaction } from '#database';
+import { type Page, pageOf } from '#http';
+import type { SubmissionQuery } from './submission.dto.js';
+import type { SubmissionView } from './submission.view.js';
+
+// Whose submissions these find depends on the reader: one workspace's, or everybody's.
+type Reader = Pick<Transaction, 'query'>;
+
+export const SUBMISSION_COLUMNS = sql`
+  item_id AS id, type, name, description, category, icon, tags, version, source_id, status,
+  status = 'approved' AS is_approved, rejection_reason, created_at, reviewed_at`;
+
+export interface Submission {
+  readonly view: SubmissionView;
+  readonly content: object | null;
+}
+
+export async function latestSubmissionOf(
+  itemId: string,
+  reader: Reader,
+): Promise<Submission | undefined> {
+  const [row] = await reader.query(sql<SubmissionView & Pick<Submission, 'content'>>`
+    SELECT ${SUBMISSION_COLUMNS}, content FROM marketplace_submissions s
+    WHERE item_id = ${itemId} ORDER BY s.id DESC LIMIT 1`);
+  if (!row) return undefined;
+  const { content, ...view } = row;
+  return { view, content };
+}
+
+/** Newest first. */
+export async function pageOfSubmissions<View>(
+  columns: Statement<View>,
+  query: SubmissionQuery,
+  reader: Reader,
+): Promise<Page<View>> {
+  const { skip, take } = query.window;
+  const found = sql`marketplace_submissions s WHERE status = coalesce(${query.status}, status)`;
+  const [items, [count]] = await Promise.all([
+    reader.query(
+      sql<View>`SELECT ${columns} FROM ${found} ORDER BY s.id DESC OFFSET ${skip} LIMIT ${take}`,
+    ),
+    reader.query(sql<{ total: number }>`SELECT count(*) AS total FROM ${found}`),
+  ]);
+  return pageOf(query, items, count?.total ?? 0);
+}

@@ -1,0 +1,75 @@
+import { SqlMigration } from '#database';
+
+export class Marketplace1766000700000 extends SqlMigration {
+  readonly sql = `
+    -- The approved version of each agent and recipe. Nothing here says whose it was.
+    CREATE TABLE marketplace_items (
+      id text PRIMARY KEY,
+      type text NOT NULL,
+      name text NOT NULL,
+      description text NOT NULL,
+      category text NOT NULL,
+      icon text,
+      tags text[] NOT NULL,
+      version text NOT NULL,
+      content json NOT NULL,
+      updated_at timestamptz NOT NULL DEFAULT now()
+    );
+    GRANT SELECT ON marketplace_items TO galley_tenant;
+    GRANT SELECT, INSERT, UPDATE, DELETE ON marketplace_items TO galley_system;
+
+    CREATE SEQUENCE marketplace_item_numbers;
+    GRANT USAGE ON marketplace_item_numbers TO galley_system;
+
+    -- Apart from the items, because skills, plugins, models and tools can be featured too.
+    CREATE TABLE marketplace_features (item_id text PRIMARY KEY);
+    GRANT SELECT, INSERT, DELETE ON marketplace_features TO galley_system;
+
+    -- Until it is approved, a version is a row of the workspace that submitted it.
+    CREATE TABLE marketplace_submissions (
+      workspace_id uuid REFERENCES workspaces ON DELETE CASCADE,
+      id integer GENERATED ALWAYS AS IDENTITY,
+      item_id text NOT NULL,
+      type text NOT NULL,
+      source_id integer NOT NULL,
+      name text NOT NULL,
+      description text NOT NULL,
+      category text NOT NULL,
+      icon text,
+      tags text[] NOT NULL,
+      version text NOT NULL,
+      -- Kept while it is pending or rejected.
+      content json,
+      status text NOT NULL DEFAULT 'pending'
+        CHECK (status IN ('pending', 'approved', 'rejected', 'replaced', 'removed')),
+      rejection_reason text,
+      created_at timestamptz NOT NULL DEFAULT now(),
+      reviewed_at timestamptz,
+      PRIMARY KEY (workspace_id, id)
+    );
+    CREATE INDEX ON marketplace_submissions (item_id);
+    CREATE UNIQUE INDEX ON marketplace_submissions (item_id) WHERE status = 'pending';
+    CALL isolate_by_workspace('marketplace_submissions');
+    -- A workspace that could write here could claim another's item, or change its own in review.
+    REVOKE INSERT, UPDATE, DELETE ON marketplace_submissions FROM galley_tenant;
+
+    -- It outlives its item and its copy, so it has a foreign key to neither.
+    CREATE TABLE marketplace_installs (
+      workspace_id uuid REFERENCES workspaces ON DELETE CASCADE,
+      id integer GENERATED ALWAYS AS IDENTITY,
+      item_id text NOT NULL,
+      type text NOT NULL,
+      -- The workspace's agent or recipe. A plugin has none.
+      copy_id integer,
+      name text NOT NULL,
+      version text,
+      -- What an upgrade needs to know of the copy as it was made.
+      baseline json,
+      created_at timestamptz NOT NULL DEFAULT now(),
+      updated_at timestamptz NOT NULL DEFAULT now(),
+      PRIMARY KEY (workspace_id, id)
+    );
+    CREATE INDEX ON marketplace_installs (item_id);
+    CALL isolate_by_workspace('marketplace_installs');
+  `;
+}
