@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents';
 import { DocumentsModule } from '#documents';
+import { GatewayModule } from '#gateway';
 import { MarketplaceModule } from '#marketplace';
 import { ModelsModule } from '#models';
 import { PromptsModule } from '#prompts';
@@ -11,17 +12,19 @@ import { MarketplaceSeed } from './marketplace/marketplace-seed.across-workspace
 import { PromptSeed } from './prompts/prompt-seed.js';
 import { SeedLedger } from './seed-ledger.across-workspaces.js';
 import { StarterWorkspace } from './starter/starter-workspace.js';
+import { TierSeed } from './tiers/tier-seed.js';
 
 @Module({
   imports: [
     AgentsModule,
     DocumentsModule,
+    GatewayModule,
     MarketplaceModule,
     ModelsModule,
     PromptsModule,
     RecipesModule,
     WorkspacesModule,
   ],
-  providers: [CatalogSeed, MarketplaceSeed, PromptSeed, SeedLedger, StarterWorkspace],
+  providers: [CatalogSeed, MarketplaceSeed, PromptSeed, SeedLedger, StarterWorkspace, TierSeed],
 })
 export class SeedsModule {}

@@ -56,7 +56,11 @@ afterAll(async () => {
 
 const idsIn = (workspace, route) => route.kinds.map((kind) => workspace.ids[kind]);
 const ownValues = (workspace) => (name) =>
-  /^(base_)?url$/.test(name) ? workspace.sink : undefined;
+  ({
+    url: workspace.sink,
+    base_url: workspace.sink,
+    input_file_id: workspace.ids['{endpoint_slug}/v1/files'],
+  })[name];
 const referencesTo = (workspace) => (name) =>
   workspace.ids[REFERENCES[name]] ?? ownValues(workspace)(name);
 const send = (client, { method, url, body }, headers = {}) =>

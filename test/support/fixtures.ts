@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { newUserId } from './clerk.js';
 import { startToolServer } from './mcp-servers.js';
 import { MODEL_KEY } from './model-server.js';
@@ -8,6 +9,37 @@ const signed = {
   type: 'trigger',
   trigger_config: { signature: { scheme: 'github', secret: TENANT_SECRET } },
 };
+
+function formOf(w, fields = {}) {
+  const form = new FormData();
+  form.set('file', new Blob([randomUUID() + w.mark]), `${w.mark}.txt`);
+  for (const [name, value] of Object.entries(fields)) form.set(name, value);
+  return form;
+}
+
+const chatFile = async (w) => w.post(`/api/chats/${await w.idOf('chats')}/documents`, formOf(w));
+
+/** What the gateway stores, under `/v1` or under an endpoint. */
+function storedUnder(base, pathOf) {
+  const post = async (w, route, body) => w.post(`${await pathOf(w)}/${route}`, body);
+  const asking = (w) => ({
+    model: 'test-model',
+    store: true,
+    input: w.mark,
+    messages: [{ role: 'user', content: w.mark }],
+  });
+  return {
+    [`${base}/batches`]: async (w) =>
+      post(w, 'batches', {
+        input_file_id: await w.idOf(`${base}/files`),
+        endpoint: '/v1/responses',
+        completion_window: '24h',
+      }),
+    [`${base}/chat/completions`]: (w) => post(w, 'chat/completions', asking(w)),
+    [`${base}/files`]: (w) => post(w, 'files', formOf(w, { purpose: 'batch' })),
+    [`${base}/responses`]: (w) => post(w, 'responses', asking(w)),
+  };
+}
 
 /**
  * How the sweep makes one of each kind of resource. A key is how the path ends before the id; the
@@ -20,11 +52,7 @@ export const FIXTURES = {
   agents: (w) => w.agent({ name: w.mark }),
   'api-keys': (w) => w.post('/api/api-keys', { name: w.mark, role: 'viewer' }),
   chats: (w) => w.post('/api/chats', { title: w.mark }),
-  'chats/{id}/documents': async (w) => {
-    const form = new FormData();
-    form.set('file', new Blob([w.mark]), `${w.mark}.txt`);
-    return w.post(`/api/chats/${await w.idOf('chats')}/documents`, form);
-  },
+  'chats/{id}/documents': chatFile,
   'chats/{id}/uploads': async (w) => {
     const tus = {
       'tus-resumable': '1.0.0',
@@ -40,9 +68,10 @@ export const FIXTURES = {
     return headers.get('location').split('/').at(-1);
   },
   'chat/api': (w) => w.idOf('chats'),
-  'chat/api/{id}/documents': (w) => w.idOf('chats/{id}/documents'),
+  'chat/api/{id}/documents': chatFile,
   connections: (w) => w.post('/api/connections', { app: 'github' }),
   documents: (w) => w.document(`${w.mark}.txt`, `sample ${w.mark}`),
+  endpoints: (w) => w.post('/api/endpoints', { slug: 'sample', model: 'test-model' }),
   executions: async (w) => (await w.run({ id: await w.idOf('workflow-recipes') })).execution_id,
   'mcp-servers': async (w) => {
     const { url, stop } = await startToolServer({ [w.mark]: () => '' });
@@ -81,16 +110,24 @@ export const FIXTURES = {
   },
   'workflow-recipes': (w) => w.recipe([w.mark], { name: w.mark, schedule_config: signed }),
   workspaces: (w) => w.id,
+  '{workspace_id}': (w) => w.idOf('endpoints').then(() => 'sample'),
+  'v1/models': () => 'test-model',
+  ...storedUnder('v1', () => '/v1'),
+  ...storedUnder(
+    '{endpoint_slug}/v1',
+    async (w) => `/${w.id}/${await w.idOf('{workspace_id}')}/v1`,
+  ),
 };
 
 /** Kinds that every workspace may see, such as a marketplace's items. Leave `w.mark` out of them. */
-export const SHARED = ['marketplace/items', 'plugins', 'skills'];
+export const SHARED = ['marketplace/items', 'plugins', 'skills', 'v1/models'];
 
 /** Fields of a body or query that hold an id, and its kind. */
 export const REFERENCES = {
   agent_id: 'agents',
   document_id: 'documents',
   execution_id: 'executions',
+  input_file_id: 'v1/files',
   item_id: 'agents',
   provider_id: 'providers',
   recipe_id: 'workflow-recipes',

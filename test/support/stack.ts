@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
 import { Galley } from './galley.js';
 import { ModelServer } from './model-server.js';
 import { placesWith, SECRETS } from './secrets.js';
@@ -14,6 +14,13 @@ export function withGalley(ready, env = {}) {
       ...(typeof env === 'function' ? await env() : env),
     });
     await ready({ galley, model, acme: await galley.newWorkspace() });
+  });
+  beforeEach(({ onTestFailed }) => {
+    const from = galley.output.length;
+    onTestFailed(() => {
+      const errors = galley.output.slice(from).match(/^.*"level":"error".*$/gm) ?? [];
+      for (const line of errors.slice(0, 3)) console.error(line);
+    });
   });
   afterAll(async () => {
     await galley?.stop('SIGKILL');

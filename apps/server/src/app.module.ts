@@ -3,6 +3,7 @@ import { ChatsModule } from '#chats';
 import { Config } from '#config';
 import { Connections, DatabaseModule } from '#database';
 import { CloudSyncModule } from '#documents';
+import { GatewayModule } from '#gateway';
 import { EventStreams, PublicAddress } from '#http';
 import { Logger } from '#logging';
 import { McpModule } from '#mcp';
@@ -30,6 +31,7 @@ interface Foundation {
     ChatsModule,
     MarketplaceModule,
     McpModule,
+    GatewayModule,
     CloudSyncModule,
     SeedsModule,
   ],

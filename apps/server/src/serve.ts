@@ -11,6 +11,7 @@ import {
   MarketplaceSeed,
   PromptSeed,
   StarterWorkspace,
+  TierSeed,
 } from '../../../seeds/index.js';
 import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
@@ -61,6 +62,7 @@ export async function serve(installation: Installation, stopped: Promise<unknown
     await requireSecretKey(connections, secrets);
     await app.get(CatalogSeed).seed();
     await app.get(PromptSeed).seed();
+    await app.get(TierSeed).seed();
     await app.get(MarketplaceSeed).seed();
   });
   await jobs.start();

@@ -40,6 +40,16 @@ export class AgentRoster {
     );
   }
 
+  /** A name that is all digits is taken for an id first. */
+  async idOf(idOrName: string): Promise<number | undefined> {
+    const byId = /^[1-9]\d{0,8}$/.test(idOrName) && (await this.find(Number(idOrName)));
+    if (byId) return byId.id;
+    const named = await this.database.lookup(
+      sql<{ id: number }>`SELECT id FROM agents WHERE name = ${idOrName}`,
+    );
+    return named?.id;
+  }
+
   /** For a caller who waits for the answer. Any other status than `active` is a 400. */
   async requireActive(id: number): Promise<Agent> {
     const agent = await this.find(id);

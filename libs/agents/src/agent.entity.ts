@@ -57,3 +57,9 @@ export class Agent extends TenantRow implements Equipment {
   @Column('json') shutdown!: Shutdown | null;
   @Column('json') lastHeartbeat!: Heartbeat | null;
 }
+
+/** A model with no persona and no equipment, for a caller that brings tools of its own. */
+export function bareAgent(model: string): Agent {
+  const nothing = { persona: null, config: {}, tools: [], skills: [], plugins: [], patterns: [] };
+  return Object.assign(new Agent(), nothing, { id: 0, name: model, modelConfig: { model } });
+}

@@ -2,7 +2,7 @@ export { AgentsModule } from './agents.module.js';
 export { Agents } from './agents.js';
 export { AgentDependents } from './agent-dependents.js';
 export type { OpenRuns, RecipeUsers, RunUsers } from './agent-dependents.js';
-export { Agent } from './agent.entity.js';
+export { Agent, bareAgent } from './agent.entity.js';
 export { AgentFrozen, AgentRoster } from './agent-roster.js';
 export { AgentLifecycle } from './lifecycle/agent-lifecycle.js';
 export { FREEZING } from './lifecycle/statuses.js';

@@ -5,7 +5,7 @@ export type { EventStream } from './event-streams.js';
 export { IdPipe } from './id.pipe.js';
 export { Field, partialOf } from './input/fields.js';
 export { parseJsonBody } from './input/json-body.js';
-export { validated } from './input/validated.js';
+export { validated, validatedPart } from './input/validated.js';
 export { Answers, ApiNullable, describeApi, summaryOf } from './openapi.js';
 export { pageFrom, pageOf, PageQuery } from './paging.js';
 export type { Page } from './paging.js';

@@ -75,6 +75,16 @@ const IDEMPOTENCY_KEY = {
   schema: { type: 'string', maxLength: 255 },
 } as const;
 
+/** A parameter that only a guard or a pipe reads is in no method's signature. */
+function declarePathParameters(path: string, item: OpenAPIObject['paths'][string]): void {
+  for (const operation of [item.get, item.post, item.put, item.patch, item.delete]) {
+    for (const [, name = ''] of operation ? path.matchAll(/\{(\w+)}/g) : []) {
+      if (operation?.parameters?.some((known) => 'name' in known && known.name === name)) continue;
+      operation?.parameters?.push({ name, in: 'path', required: true, schema: { type: 'string' } });
+    }
+  }
+}
+
 export function describeApi(app: INestApplication): OpenAPIObject {
   const heading = new DocumentBuilder()
     .setTitle('Galley')
@@ -86,5 +96,6 @@ export function describeApi(app: INestApplication): OpenAPIObject {
   for (const { post } of Object.values(document.paths)) {
     if (post?.security) post.parameters = [...(post.parameters ?? []), IDEMPOTENCY_KEY];
   }
+  for (const [path, item] of Object.entries(document.paths)) declarePathParameters(path, item);
   return document;
 }

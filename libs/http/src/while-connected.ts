@@ -5,7 +5,7 @@ import { ApiError } from './api-error.js';
 export function whileConnected({ raw }: FastifyReply): AbortSignal {
   const gone = new AbortController();
   const hangUp = (): void => {
-    if (!raw.writableFinished) gone.abort(new ApiError('invalid_request', 'The caller hung up.'));
+    if (!raw.writableFinished) gone.abort(new ApiError('cancelled', 'The caller hung up.'));
   };
   if (raw.destroyed) hangUp();
   else raw.once('close', hangUp);

@@ -9,7 +9,8 @@ export interface ToolCall {
 }
 
 export type ChatMessage =
-  | { readonly role: 'system' | 'user'; readonly content: string }
+  /** `parts` are sent in place of `content`, which is then their text. */
+  | { readonly role: 'system' | 'user'; readonly content: string; readonly parts?: unknown[] }
   | { readonly role: 'assistant'; readonly content: string; readonly tool_calls?: ToolCall[] }
   | { readonly role: 'tool'; readonly content: string; readonly tool_call_id: string };
 
@@ -18,6 +19,7 @@ export interface ToolDefinition {
   readonly description: string;
   /** A JSON Schema. */
   readonly parameters: object;
+  readonly strict?: boolean;
 }
 
 /** Which model answers, and how. What is unset is left to the operator or the provider. */
@@ -40,6 +42,8 @@ export interface ChatRequest {
   readonly mustAnswer?: boolean;
   /** A JSON Schema that the answer is to follow. The caller still has to check that it does. */
   readonly responseSchema?: Record<string, unknown>;
+  /** More fields of the protocol, as a client of the gateway gave them. */
+  readonly extra?: Readonly<Record<string, unknown>>;
 }
 
 export interface Completion {

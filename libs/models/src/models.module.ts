@@ -10,6 +10,8 @@ import { PlatformModel } from './platform-model.js';
 import { ProviderClients } from './providers/provider-clients.js';
 import { ProvidersController } from './providers/providers.controller.js';
 import { Providers } from './providers/providers.js';
+import { Relay } from './relay.js';
+import { Failover } from './routing/failover.js';
 import { ModelRouter } from './routing/model-router.js';
 import { Budget } from './usage/budget.js';
 import { Metering } from './usage/metering.js';
@@ -22,7 +24,9 @@ import { UsageController } from './usage/usage.controller.js';
   providers: [
     Budget,
     Embeddings,
+    Failover,
     Metering,
+    Relay,
     ModelCatalog,
     ModelRouter,
     Models,
@@ -32,6 +36,16 @@ import { UsageController } from './usage/usage.controller.js';
     Reranker,
     UsageReport,
   ],
-  exports: [Budget, Embeddings, Metering, ModelCatalog, Models, PlatformModel, Reranker],
+  exports: [
+    Budget,
+    Embeddings,
+    Metering,
+    ModelCatalog,
+    ModelRouter,
+    Models,
+    PlatformModel,
+    Relay,
+    Reranker,
+  ],
 })
 export class ModelsModule {}

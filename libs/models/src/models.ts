@@ -1,42 +1,22 @@
 import { Injectable } from '@nestjs/common';
-import { currentWorkspaceId } from '#context';
-import { priced } from './catalog/price.js';
+import { estimateTokens } from '#text';
 import type { ChatRequest, Completion, ModelChoice, TextListener } from './chat.js';
-import { ModelError } from './model-error.js';
 import { OFFLINE } from './offline/offline-model.js';
-import { CircuitBreakers } from './routing/circuit-breakers.js';
+import { Failover, type PaidCall, unserved } from './routing/failover.js';
 import { ModelRouter } from './routing/model-router.js';
-import type { Route } from './routing/route.js';
-import { Budget } from './usage/budget.js';
-import { estimateUsage } from './usage/estimate.js';
-import type { UsageMeter } from './usage/usage-meter.js';
-import type { Usage } from './usage/usage.js';
+import { estimatePromptTokens, estimateUsage } from './usage/estimate.js';
 
-/** The operator's provider takes far more calls at once, so one blip there is many failures. */
-const FAILURES_TO_OPEN = { own: 5, operators: 20 };
-/** The request itself is at fault, so another model would be asked in vain. */
-const BAD_REQUEST = [400, 413, 422];
-
-export interface ModelCall {
-  readonly signal: AbortSignal;
-  readonly meter: UsageMeter;
+export interface ModelCall extends PaidCall {
   /** Asks for a stream. Once it has heard anything, no fallback is tried. */
   readonly onText?: TextListener;
 }
 
-function unserved(model: string): ModelError {
-  const message = `No provider serves the model ${model}. Add one at /api/providers, set LLM_BASE_URL, or use the model ${OFFLINE}.`;
-  return new ModelError('no_provider', message, { transient: false });
-}
-
-/** The one way to call a model. */
+/** The way for Galley's own code to call a model. */
 @Injectable()
 export class Models {
-  private readonly breakers = new CircuitBreakers();
-
   constructor(
     private readonly router: ModelRouter,
-    private readonly budget: Budget,
+    private readonly failover: Failover,
   ) {}
 
   /** The name of the model that would be asked first. A `ModelError` if nobody serves any. */
@@ -47,63 +27,32 @@ export class Models {
     return served.model;
   }
 
-  /**
-   * One call to the model, and to each fallback until one answers; never retried here. It throws
-   * `ModelError`, `ApiError` when the budget is spent, or the reason of `signal`.
-   */
-  async complete(
-    choice: ModelChoice,
-    request: ChatRequest,
-    { signal, meter, onText }: ModelCall,
-  ): Promise<Completion> {
-    const failures: ModelError[] = [];
+  /** Asks the model, and then its fallbacks. It throws as `Failover` does. */
+  async complete(choice: ModelChoice, request: ChatRequest, call: ModelCall): Promise<Completion> {
+    const { onText } = call;
     let written = '';
-    const listener: TextListener | undefined =
-      onText &&
-      ((text) => {
-        written += text;
-        return onText(text);
-      });
-    for (const route of await this.router.routesOf(choice)) {
-      try {
-        const completion = await this.call(route, choice, request, signal, listener);
-        const isUncounted =
-          written !== '' && completion.usage.total_tokens === 0 && route.model !== OFFLINE;
-        const usage = isUncounted ? estimateUsage(request, written) : completion.usage;
-        return { ...completion, usage: this.record(route, usage, meter) };
-      } catch (error) {
-        if (written !== '') this.record(route, estimateUsage(request, written), meter);
-        if (signal.aborted || written !== '' || !(error instanceof ModelError)) throw error;
-        failures.push(error);
-        if (BAD_REQUEST.includes(error.status ?? 0)) break;
-      }
-    }
-    // If any of them may answer later, the caller should try again.
-    throw failures.reduce((first, next) => (!first.transient && next.transient ? next : first));
-  }
-
-  private record({ model, price }: Route, used: Usage, meter: UsageMeter): Usage {
-    const usage = priced(used, price);
-    meter.add(model, usage);
-    this.budget.count(usage);
-    return usage;
-  }
-
-  private async call(
-    { model, provider, price }: Route,
-    choice: ModelChoice,
-    request: ChatRequest,
-    signal: AbortSignal,
-    onText: TextListener | undefined,
-  ): Promise<Completion> {
-    if (!provider) throw unserved(model);
-    const isOwn = provider.id !== null;
-    await this.budget.requireRoomForCall(isOwn || price ? undefined : model);
-    // Each workspace has circuits of its own, also for the provider that all of them share.
-    return this.breakers.call(
-      `${currentWorkspaceId()} ${provider.revision} ${model}`,
-      FAILURES_TO_OPEN[isOwn ? 'own' : 'operators'],
-      () => provider.chat.complete({ ...choice, model }, request, signal, onText),
+    const { result, usage } = await this.failover.first<Completion>(
+      await this.router.routesOf(choice),
+      call,
+      {
+        run: (model, { chat }, signal, progress) =>
+          chat.complete(
+            { ...choice, model },
+            request,
+            signal,
+            onText &&
+              ((text) => {
+                written += text;
+                progress();
+                return onText(text);
+              }),
+          ),
+        usageOf: (completion, model) =>
+          completion && (completion.usage.total_tokens > 0 || written === '' || model === OFFLINE)
+            ? completion.usage
+            : estimateUsage(estimatePromptTokens(request), estimateTokens(written)),
+      },
     );
+    return { ...result, usage };
   }
 }

@@ -7,3 +7,4 @@ export { PlanLimits } from './plans/plan-limits.js';
 export type { Limits } from './plans/plans.js';
 export { WorkspaceTerms } from './plans/workspace-terms.js';
 export { WorkspacesModule } from './workspaces.module.js';
+export { covers } from './keys/scopes.js';

@@ -50,8 +50,10 @@ export class AgentRuntime {
     try {
       const { instructions, tools } = await this.outfitter.outfit(agent, session, task.tools);
       const allowance = new Allowance(limits.max_total_tokens, asker);
-      const { meter } = call;
-      const { responseSchema } = task;
+      const { meter, pool } = call;
+      const { responseSchema, callersTools = [], extra } = task;
+      const isCallers = (name: string): boolean => callersTools.some((tool) => tool.name === name);
+      const offered = [...tools.filter(({ name }) => !isCallers(name)), ...callersTools];
       const persona = await this.personas.textOf(agent);
       const opening = await this.opening(agent, [persona.text, ...instructions], tools, task);
       const answer = await new ToolLoop(opening, {
@@ -59,12 +61,18 @@ export class AgentRuntime {
         signal,
         tools,
         allowance,
+        isCallers: (called) => isCallers(called.function.name),
         maxRounds: limits.max_tool_rounds,
-        complete: (request, onText) =>
+        complete: ({ isFirst, ...request }, onText) =>
           this.models.complete(
             agent.modelConfig,
-            { ...request, tools, responseSchema },
-            { signal, meter, onText },
+            {
+              ...request,
+              tools: offered,
+              responseSchema,
+              extra: isFirst ? extra : { ...extra, tool_choice: undefined },
+            },
+            { signal, meter, pool, onText },
           ),
         askAgent: (agentId, input, key) =>
           this.ask(agentId, input, key, { ...call, signal }, allowance),
@@ -123,7 +131,7 @@ export class AgentRuntime {
     agentId: number,
     input: string,
     key: string,
-    { signal, meter, limitMs, journal }: AgentCall,
+    { signal, meter, pool, limitMs, journal }: AgentCall,
     asker: Allowance,
   ): Promise<ToolResult> {
     asker.ask();
@@ -131,6 +139,7 @@ export class AgentRuntime {
     const task = { instructions: [], messages: [{ role: 'user', content: input }] } as const;
     const call: AgentCall = {
       signal,
+      pool,
       limitMs,
       meter: meter.of(agentId),
       journal: journal && {

@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#http';
-import type { ChatMessage, TextListener, UsageMeter } from '#models';
+import type { ChatMessage, PaidCall, TextListener, ToolCall, ToolDefinition } from '#models';
 import type { PromptUse } from '#prompts';
 import type { Source, Tool } from '#tools';
 
@@ -12,6 +12,10 @@ export interface AgentTask {
   readonly messages: readonly ChatMessage[];
   /** Added to the agent's own. */
   readonly tools?: readonly Tool[];
+  /** Tools that the caller runs. The answer ends where the model calls one. */
+  readonly callersTools?: readonly ToolDefinition[];
+  /** More fields for the provider. A `tool_choice` holds for the first round. */
+  readonly extra?: Readonly<Record<string, unknown>>;
   readonly responseSchema?: Record<string, unknown>;
 }
 
@@ -37,9 +41,7 @@ export interface Observer {
   onToolsUsed?(uses: ToolUse[]): Promise<void>;
 }
 
-export interface AgentCall {
-  readonly signal: AbortSignal;
-  readonly meter: UsageMeter;
+export interface AgentCall extends PaidCall {
   /** The agent's own `timeout_seconds` applies as well. */
   readonly limitMs?: number;
   readonly journal?: CallJournal;
@@ -57,4 +59,6 @@ export interface AgentAnswer {
   readonly sources: Source[];
   /** Set when the persona names one of the installation's prompts. */
   readonly systemPrompt?: PromptUse;
+  /** For the caller to run. */
+  readonly openCalls: ToolCall[];
 }

@@ -16,10 +16,11 @@ const SHOWN_RESULT_CHARACTERS = 2000;
 
 export interface LoopWorld extends AgentCall {
   readonly tools: readonly Tool[];
+  readonly isCallers: (call: ToolCall) => boolean;
   readonly maxRounds: number;
   readonly allowance: Allowance;
   complete(
-    request: Pick<ChatRequest, 'messages' | 'mustAnswer'>,
+    request: Pick<ChatRequest, 'messages' | 'mustAnswer'> & { isFirst: boolean },
     onText?: TextListener,
   ): Promise<Completion>;
   /** `call` names the tool call, for the journal of the agent that is asked. */
@@ -40,8 +41,10 @@ export class ToolLoop {
   async run(): Promise<AgentAnswer> {
     for (let round = 0; ; round++) {
       const { text, model, truncated, toolCalls } = await this.turn(round);
-      if (toolCalls.length === 0) {
-        return { text, model, truncated, toolUses: this.uses, sources: [...this.sources.values()] };
+      const openCalls = toolCalls.filter(this.world.isCallers);
+      if (toolCalls.length === 0 || openCalls.length > 0) {
+        const sources = [...this.sources.values()];
+        return { text, model, truncated, toolUses: this.uses, sources, openCalls };
       }
       this.messages.push({ role: 'assistant', content: text, tool_calls: toolCalls });
       await this.world.mayGoOn?.();
@@ -57,7 +60,7 @@ export class ToolLoop {
       (kept as Completion | undefined) ?? (await this.complete(round >= maxRounds));
     allowance.spend(completion.usage.total_tokens);
     const { length } = completion.toolCalls;
-    if (kept || length === 0) return completion;
+    if (kept || length === 0 || completion.toolCalls.some(this.world.isCallers)) return completion;
     if (round >= maxRounds || length > MAX_CALLS_PER_ROUND) {
       const message = `The model went past ${maxRounds} rounds of up to ${MAX_CALLS_PER_ROUND} tool calls without answering.`;
       throw new ModelError('tool_limit', message, { transient: false });
@@ -69,7 +72,7 @@ export class ToolLoop {
   private async complete(mustAnswer: boolean): Promise<Completion> {
     const { observer, allowance } = this.world;
     allowance.requireTokens();
-    const request = { messages: this.messages, mustAnswer };
+    const request = { messages: this.messages, mustAnswer, isFirst: this.uses.length === 0 };
     if (!observer) return this.world.complete(request);
     let gap = this.hasSpoken ? '\n\n' : '';
     const say: TextListener = (text) => {

@@ -164,11 +164,17 @@ export const Field = {
   /** With `shorthand`, a plain text stands for an object with only that field. */
   nested: (
     dto: Type<object>,
-    { shorthand, ...options }: Options & { readonly shorthand?: string } = {},
+    {
+      shorthand,
+      convert,
+      ...options
+    }: Options & Pick<FieldSpec, 'convert'> & { readonly shorthand?: string } = {},
   ): PropertyDecorator =>
     declare({
       ...options,
-      convert: (value) => (shorthand && typeof value === 'string' ? { [shorthand]: value } : value),
+      convert:
+        convert ??
+        ((value) => (shorthand && typeof value === 'string' ? { [shorthand]: value } : value)),
       schema: {},
       nested: dto,
       rules: (each) => [rule('must be an object', isRecord, each), check.ValidateNested()],

@@ -67,3 +67,10 @@ export function validated<Dto extends object>(dto: Type<Dto>, plain: unknown, pa
     details: details.slice(0, MAX_DETAILS),
   });
 }
+
+/** For a body that is passed on: it checks the fields that `dto` has, and takes null for absent. */
+export function validatedPart<Dto extends object>(dto: Type<Dto>, plain: unknown, path = ''): Dto {
+  if (!isRecord(plain)) return validated(dto, plain, path);
+  const known = [...(fieldsOf(dto)?.keys() ?? [])].filter((name) => (plain[name] ?? null) !== null);
+  return validated(dto, Object.fromEntries(known.map((name) => [name, plain[name]])), path);
+}

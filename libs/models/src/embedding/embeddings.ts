@@ -3,28 +3,21 @@ import { Agent } from 'undici';
 import { Config } from '#config';
 import { valueAt } from '#json';
 import { ModelCatalog } from '../catalog/model-catalog.across-workspaces.js';
-import { type Price, priced } from '../catalog/price.js';
 import { ModelError } from '../model-error.js';
 import { OpenAiProvider } from '../openai/openai-provider.js';
 import { usageOf } from '../openai/read-answer.js';
+import { Failover, type PaidCall, unserved } from '../routing/failover.js';
 import { ModelRouter } from '../routing/model-router.js';
-import { Budget } from '../usage/budget.js';
-import type { UsageMeter } from '../usage/usage-meter.js';
+import type { ProviderClient, Route } from '../routing/route.js';
 
 /** The least that common servers take in one request. */
 const BATCH = 32;
 
 export interface EmbeddingRequest {
   readonly model: string;
-  readonly input: readonly string[];
+  /** Texts, or lists of tokens. */
+  readonly input: readonly (string | readonly number[])[];
   readonly dimensions?: number;
-}
-
-interface Server {
-  readonly provider: OpenAiProvider;
-  readonly price?: Price;
-  /** One of the workspace's own providers. */
-  readonly isOwn: boolean;
 }
 
 function isVector(value: unknown): value is number[] {
@@ -44,17 +37,22 @@ function vectorsIn(answer: unknown): unknown[] {
 /** The one way to call an embedding model. */
 @Injectable()
 export class Embeddings {
-  private readonly configured?: { readonly model: string; readonly provider: OpenAiProvider };
+  private readonly configured?: { readonly model: string; readonly provider: ProviderClient };
 
   constructor(
     private readonly router: ModelRouter,
     private readonly catalog: ModelCatalog,
-    private readonly budget: Budget,
+    private readonly failover: Failover,
     { retrieval: { embedding } }: Config,
   ) {
     this.configured = embedding && {
       model: embedding.model,
-      provider: new OpenAiProvider(embedding, new Agent()),
+      provider: {
+        id: null,
+        revision: 'embedding',
+        models: new Map(),
+        chat: new OpenAiProvider(embedding, new Agent()),
+      },
     };
   }
 
@@ -62,19 +60,18 @@ export class Embeddings {
    * A vector for each text, in order and all of one length; never retried here. It throws
    * `ModelError`, `ApiError` when the budget is spent, or the reason of `signal`.
    */
-  async embed(
-    { model, input, dimensions }: EmbeddingRequest,
-    { signal, meter }: { signal: AbortSignal; meter: UsageMeter },
-  ): Promise<number[][]> {
-    const { provider, price, isOwn } = await this.serverOf(model);
+  async embed({ model, input, dimensions }: EmbeddingRequest, call: PaidCall): Promise<number[][]> {
+    const routes = await this.routesOf(model);
     const vectors: number[][] = [];
     for (let at = 0; at < input.length; at += BATCH) {
       const batch = input.slice(at, at + BATCH);
-      await this.budget.requireRoomForCall(isOwn || price ? undefined : model);
-      const answer = await provider.call('embeddings', { model, input: batch, dimensions }, signal);
-      const usage = priced(usageOf(answer), price);
-      meter.add(model, usage);
-      this.budget.count(usage);
+      const { result: answer } = await this.failover.first(routes, call, {
+        run: (_model, { chat }, signal) => {
+          if (!(chat instanceof OpenAiProvider)) throw unserved(model);
+          return chat.call('embeddings', { model, input: batch, dimensions }, signal);
+        },
+        usageOf,
+      });
       const given = vectorsIn(answer);
       vectors.push(...given.filter(isVector));
       if (
@@ -93,18 +90,8 @@ export class Embeddings {
   }
 
   /** `EMBEDDING_MODEL` is always the operator's, so that no workspace's vectors come from two servers. */
-  private async serverOf(model: string): Promise<Server> {
-    if (model === this.configured?.model) {
-      return {
-        provider: this.configured.provider,
-        price: await this.catalog.priceOf(model),
-        isOwn: false,
-      };
-    }
-    const [{ provider, price }] = await this.router.routesOf({ model });
-    if (provider?.chat instanceof OpenAiProvider)
-      return { provider: provider.chat, price, isOwn: provider.id !== null };
-    const message = `No provider serves embeddings of ${model}. Add one at /api/providers.`;
-    throw new ModelError('no_provider', message, { transient: false });
+  private async routesOf(model: string): Promise<Route[]> {
+    if (model !== this.configured?.model) return this.router.routesOf({ model });
+    return [{ ...this.configured, price: await this.catalog.priceOf(model) }];
   }
 }

@@ -1,4 +1,4 @@
-import { isRecord, valueAt } from '#json';
+import { asJson, isRecord, valueAt } from '#json';
 import type {
   ChatMessage,
   ChatProvider,
@@ -20,7 +20,7 @@ const MAX_QUERY_CHARACTERS = 2000;
 const MAX_READ_CHARACTERS = 50_000;
 
 function passagesIn({ content }: ChatMessage): Passage[] {
-  const results = content.startsWith('{') ? valueAt(JSON.parse(content), ['results']) : [];
+  const results = content.startsWith('{') ? valueAt(asJson(content), ['results']) : [];
   return (Array.isArray(results) ? results : []).filter(isRecord).map((result) => ({
     filename: String(result.filename),
     title: String(result.title ?? result.filename),
@@ -48,8 +48,14 @@ export class OfflineModel implements ChatProvider {
     _signal: AbortSignal,
     onText?: TextListener,
   ): Promise<Completion> {
-    if (request.responseSchema) {
-      const message = `The ${OFFLINE} model can only quote, so it cannot fill in a schema. Set LLM_BASE_URL to use a real model.`;
+    const { response_format, tool_choice = 'auto' } = request.extra ?? {};
+    const format = valueAt(response_format, ['type']) ?? 'text';
+    if (
+      request.responseSchema ||
+      format !== 'text' ||
+      !(tool_choice === 'auto' || tool_choice === 'none')
+    ) {
+      const message = `The ${OFFLINE} model can only quote, so it cannot fill in a schema or a tool call. Set LLM_BASE_URL to use a real model.`;
       throw new ModelError('unsupported', message, { transient: false });
     }
     const common = { model: OFFLINE, text: '', toolCalls: [], truncated: false, usage: NO_USAGE };

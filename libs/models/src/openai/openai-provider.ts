@@ -1,11 +1,16 @@
 import { LRUCache } from 'lru-cache';
 import type { Dispatcher } from 'undici';
+import { ApiError } from '#http';
+import { stringifyJson } from '#json';
 import { OutboundRefused } from '#outbound';
 import type { ChatProvider, ChatRequest, Completion, ModelChoice, TextListener } from '../chat.js';
 import { ModelError } from '../model-error.js';
-import { completionFrom, parsed, refusalOf, textOf } from './read-answer.js';
-import { streamedCompletionOf } from './read-stream.js';
+import { chunksOf, StreamedAnswer } from './chunks.js';
+import { completionFrom, messageIn, parsed, refusalOf, textAt, textOf } from './read-answer.js';
+import { type ChunkListener, readChunks } from './read-stream.js';
+import { bodyOf, type LimitField } from './request-body.js';
 
+const CHAT = 'chat/completions';
 const MAX_REMEMBERED_MODELS = 100;
 
 interface Endpoint {
@@ -16,49 +21,6 @@ interface Endpoint {
   readonly timeoutSeconds?: number;
 }
 
-type LimitField = 'max_tokens' | 'max_completion_tokens';
-
-function bodyOf(
-  { model, temperature, max_tokens }: ModelChoice,
-  request: ChatRequest,
-  limitField: LimitField,
-  stream: boolean,
-): string {
-  const { messages, tools = [], mustAnswer, responseSchema: schema } = request;
-  return JSON.stringify({
-    model,
-    messages,
-    temperature,
-    [limitField]: max_tokens,
-    ...(stream && { stream, stream_options: { include_usage: true } }),
-    ...(tools.length > 0 && {
-      tools: tools.map(({ name, description, parameters }) => ({
-        type: 'function',
-        function: { name, description, parameters },
-      })),
-      tool_choice: mustAnswer ? 'none' : undefined,
-    }),
-    // Providers take only an object at the root of such a schema.
-    ...(schema?.type === 'object' && {
-      response_format: { type: 'json_schema', json_schema: { name: 'output', schema } },
-    }),
-  });
-}
-
-/** A provider that cannot stream sends the whole answer, whatever it was asked. */
-async function read(
-  model: string,
-  { headers, body }: Dispatcher.ResponseData,
-  onText: TextListener | undefined,
-): Promise<Completion> {
-  if (onText && String(headers['content-type']).startsWith('text/event-stream')) {
-    return streamedCompletionOf(model, body, onText);
-  }
-  const completion = completionFrom(model, parsed(await textOf(body)));
-  if (completion.text) await onText?.(completion.text);
-  return completion;
-}
-
 function asksForNewLimitField(error: unknown): boolean {
   return (
     error instanceof ModelError &&
@@ -67,8 +29,9 @@ function asksForNewLimitField(error: unknown): boolean {
   );
 }
 
-function failureOf(error: unknown): ModelError {
-  if (error instanceof ModelError) return error;
+/** An `ApiError` is a listener's, and no fault of the provider's. */
+function failureOf(error: unknown): Error {
+  if (error instanceof ModelError || error instanceof ApiError) return error;
   if (error instanceof OutboundRefused) {
     return new ModelError(error.code, error.message, { transient: false });
   }
@@ -107,8 +70,11 @@ export class OpenAiProvider implements ChatProvider {
     const { model } = choice;
     const limitField = this.limitFields.get(model) ?? 'max_tokens';
     try {
-      const body = bodyOf(choice, request, limitField, onText !== undefined);
-      return await this.post(body, signal, (answer) => read(model, answer, onText));
+      const body = bodyOf(choice, request, limitField);
+      const answer = await (onText
+        ? this.speak(body, signal, onText)
+        : this.call(CHAT, body, signal));
+      return completionFrom(model, answer);
     } catch (error) {
       if (limitField !== 'max_tokens' || !asksForNewLimitField(error)) throw error;
       this.limitFields.set(model, 'max_completion_tokens');
@@ -119,18 +85,59 @@ export class OpenAiProvider implements ChatProvider {
   /** Another route of the same provider. Answers with the JSON of a 200, or throws `ModelError`. */
   call(route: string, request: object, signal: AbortSignal): Promise<unknown> {
     return this.post(
-      JSON.stringify(request),
+      stringifyJson(request),
       signal,
       async ({ body }) => parsed(await textOf(body)),
       route,
     );
   }
 
+  /** A provider that cannot stream sends the whole answer, whatever it was asked. That is returned. */
+  stream(
+    request: object,
+    signal: AbortSignal,
+    onChunk: ChunkListener,
+  ): Promise<Record<string, unknown> | undefined> {
+    return this.post(stringifyJson(request), signal, async ({ headers, body }) => {
+      if (String(headers['content-type']).startsWith('text/event-stream')) {
+        await readChunks(body, onChunk);
+        return undefined;
+      }
+      const answer = parsed(await textOf(body));
+      messageIn(answer);
+      return answer as Record<string, unknown>;
+    });
+  }
+
+  private async speak(
+    request: object,
+    signal: AbortSignal,
+    onText: TextListener,
+  ): Promise<unknown> {
+    const answer = new StreamedAnswer();
+    let held = '';
+    const hear: ChunkListener = async (chunk) => {
+      answer.add(chunk);
+      // Half of a surrogate pair waits for its other half.
+      const text = held + textAt(chunk, 'choices', '0', 'delta', 'content');
+      held = /[\ud800-\udbff]$/.test(text) ? text.slice(-1) : '';
+      if (text.length > held.length) await onText(text.slice(0, text.length - held.length));
+    };
+    const whole = await this.stream(
+      { ...request, stream: true, stream_options: { include_usage: true } },
+      signal,
+      hear,
+    );
+    for (const chunk of whole ? chunksOf(whole) : []) await hear(chunk);
+    if (held) await onText(held);
+    return whole ?? answer.whole;
+  }
+
   private async post<T>(
     body: string,
     signal: AbortSignal,
     use: (answer: Dispatcher.ResponseData) => Promise<T>,
-    route = 'chat/completions',
+    route = CHAT,
   ): Promise<T> {
     const { origin, headers } = this;
     const path = this.pathOf(route);

@@ -58,7 +58,8 @@ function toolCallOf(call: unknown, index: number): ToolCall {
   };
 }
 
-export function completionFrom(model: string, answer: unknown): Completion {
+/** Throws for anything but a chat completion. */
+export function messageIn(answer: unknown): Record<string, unknown> {
   const message = valueAt(answer, ['choices', '0', 'message']);
   if (!isRecord(message)) {
     throw new ModelError(
@@ -68,6 +69,11 @@ export function completionFrom(model: string, answer: unknown): Completion {
       { transient: valueAt(answer, ['error']) !== undefined },
     );
   }
+  return message;
+}
+
+export function completionFrom(model: string, answer: unknown): Completion {
+  const message = messageIn(answer);
   const { content, tool_calls } = message;
   return {
     model,

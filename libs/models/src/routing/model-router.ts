@@ -69,6 +69,14 @@ export class ModelRouter {
     ]);
   }
 
+  /** By each of the workspace's own providers that lists the model, or lists none. */
+  async ownRoutesOf(model: string): Promise<Route[]> {
+    const serving = (await this.clients.all()).filter(
+      ({ models }) => models.has(model) || models.size === 0,
+    );
+    return Promise.all(serving.map((provider) => this.route(model, provider)));
+  }
+
   private async usualModel(): Promise<string> {
     return (await this.terms.current()).settings.default_model ?? this.defaultModel;
   }

@@ -15,4 +15,18 @@ export interface Route {
   readonly model: string;
   readonly provider?: ProviderClient;
   readonly price?: Price;
+  /** Wraps the call, for a pool that counts, times or pre-empts its calls. */
+  readonly seat?: <T>(
+    signal: AbortSignal,
+    call: (signal: AbortSignal, progress: Progress) => Promise<T>,
+  ) => Promise<T>;
+}
+
+/** Says that one more piece of a streamed answer has come. */
+export type Progress = () => void;
+
+/** Has several providers serve a model, where one would. */
+export interface Pool {
+  /** At least one, in the order in which to try them. */
+  routesFor(usual: readonly Route[]): Promise<Route[]>;
 }

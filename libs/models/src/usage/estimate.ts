@@ -12,9 +12,7 @@ export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): num
 }
 
 /** For a stream that ended before its provider said what it had used. */
-export function estimateUsage(request: ChatRequest, written: string): Usage {
-  const prompt_tokens = estimatePromptTokens(request);
-  const completion_tokens = estimateTokens(written);
+export function estimateUsage(prompt_tokens: number, completion_tokens: number): Usage {
   const total_tokens = prompt_tokens + completion_tokens;
   return { prompt_tokens, completion_tokens, total_tokens, cost_usd: null };
 }
