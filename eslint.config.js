@@ -15,7 +15,7 @@ const LAYERS = [
   // Tenancy
   ['workspaces'],
   // Services
-  ['models', 'events', 'composio'],
+  ['models', 'events', 'composio', 'backup'],
   // Knowledge
   ['documents', 'prompts'],
   ['retrieval'],

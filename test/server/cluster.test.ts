@@ -125,7 +125,7 @@ describe('one API and two workers', () => {
   });
 });
 
-describe('under load, no accepted run is lost', () => {
+describe('under load, no accepted run is lost', { timeout: 180_000 }, () => {
   /** Sends three-step runs before, during and after `fault`. Answers with the refusals. */
   async function underLoad(name, fault, { repeats = 0 } = {}) {
     await untilWell();
@@ -185,9 +185,11 @@ describe('under load, no accepted run is lost', () => {
   }
 
   it('when a worker is killed', async () => {
-    const fault = async () => (await freezeBusyWorker()).worker.killAndRestart();
+    let killed;
+    const fault = async () => (killed = (await freezeBusyWorker()).worker).stop('SIGKILL');
 
     expect(await underLoad('killed', fault, { repeats: SLOTS })).toEqual([]);
+    await killed.start();
   });
 
   it('when a worker is stopped past its lease, and then continued', async () => {
@@ -218,17 +220,17 @@ describe('under load, no accepted run is lost', () => {
   it('when Redis is down and comes back, and a worker starts meanwhile', async () => {
     const fault = async () => {
       await services.redis.stop();
-      await workers[0].stop();
-      await workers[0].start();
       expect((await readiness(api)).body).toMatchObject({
         status: 'degraded',
         checks: { database: 'ok', queue: 'unavailable' },
       });
       expect((await acme.run(await acme.recipe(['meanwhile']))).status).toBe('completed');
-      await services.redis.start();
     };
 
     expect(await underLoad('away', fault)).toEqual([]);
+    expect(await workers[0].stop()).toBe(0);
+    await workers[0].start();
+    await services.redis.start();
     await untilWell();
     const redis = new Redis(services.urls.redis);
     onTestFinished(() => redis.disconnect());

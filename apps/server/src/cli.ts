@@ -1,33 +1,29 @@
 import { parseArgs } from 'node:util';
 import { Config, StartupError, VERSION } from '#config';
-import { start } from './start.js';
-
-const HELP = `Usage: galley <command>
-
-Commands:
-  start          Serve until SIGTERM or Ctrl-C, then drain
-
-Options:
-  -h, --help     Show this help
-  -v, --version  Show the version
-
-Settings come from environment variables: see docs/configuration.md.`;
+import { COMMANDS, helpFor } from './commands/commands.js';
 
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
     options: {
-      role: { type: 'string' },
       help: { type: 'boolean', short: 'h' },
       version: { type: 'boolean', short: 'v' },
+      role: { type: 'string' },
     },
   });
-  const command = positionals.join(' ');
-  if (values.version) console.log(VERSION);
-  else if (values.help || command === '') console.log(HELP);
-  else if (command === 'start')
-    await start(new Config({ ...process.env, ...(values.role && { GALLEY_ROLE: values.role }) }));
-  else throw new StartupError(`There is no command "${command}". See galley --help.`);
+  const [name = 'help', ...operands] = positionals;
+  if (values.version) return console.log(VERSION);
+  if (name === 'help') return console.log(helpFor(operands[0]));
+  const command = COMMANDS.get(name);
+  if (!command) throw new StartupError(`There is no command "${name}". See galley --help.`);
+  if (values.help) return console.log(helpFor(name));
+
+  const hasStrayRole = values.role !== undefined && name !== 'start';
+  if (hasStrayRole || operands.length !== (command.takesFile ? 1 : 0)) {
+    throw new StartupError(`Use it as: galley ${command.usage}`);
+  }
+  const config = new Config({ ...process.env, ...(values.role && { GALLEY_ROLE: values.role }) });
+  await command.run(config, operands[0] ?? '');
 }
 
 /** What the operator can fix gets one line. A fault of Galley's own keeps its stack. */
@@ -36,7 +32,8 @@ function explain(error: unknown): unknown {
   const { code = '', syscall } = error as NodeJS.ErrnoException;
   if (code.startsWith('ERR_PARSE_ARGS'))
     return `galley: ${error.message.split('. ')[0]}. See galley --help.`;
-  return error instanceof StartupError || syscall ? `galley: ${error.message}` : error;
+  const isOutside = syscall !== undefined || code === 'service_unavailable' || 'severity' in error;
+  return error instanceof StartupError || isOutside ? `galley: ${error.message}` : error;
 }
 
 try {

@@ -1,20 +1,9 @@
-import { mkdirSync } from 'node:fs';
-import { type Config, StartupError } from '#config';
+import type { Config } from '#config';
 import { EmbeddedPostgres } from '#embedded';
 import { Logger } from '#logging';
 import { InstallationKeys } from '#secrets';
+import { prepareDataDir } from './data-dir.js';
 import { requireFreePort } from './port.js';
-
-function prepareDataDir(path: string): void {
-  try {
-    mkdirSync(path, { recursive: true, mode: 0o700 });
-  } catch (cause) {
-    const { code = '' } = cause as NodeJS.ErrnoException;
-    throw new StartupError(
-      `Cannot make the folder ${path} (${code}). Set GALLEY_DATA_DIR to another.`,
-    );
-  }
-}
 
 /** Runs Galley until it is told to stop. */
 export async function start(config: Config): Promise<void> {
@@ -27,7 +16,7 @@ export async function start(config: Config): Promise<void> {
   const { url: databaseUrl } = config.database;
   await requireFreePort(config.server);
   prepareDataDir(dataDir);
-  const keys = new InstallationKeys(config);
+  const keys = new InstallationKeys(config).requireAll();
   const logger = new Logger(config);
   process.on('unhandledRejection', (err) => logger.error({ err }, 'unhandled rejection'));
 

@@ -12,6 +12,17 @@ const POLL_MILLISECONDS = 25;
 /** Long, because recovery after a crash replays the write-ahead log. */
 const START_MILLISECONDS = 120_000;
 
+class InUse extends StartupError {
+  constructor(
+    dataDir: string,
+    /** A function, so that printing the error cannot show the password. */
+    readonly url: () => string,
+    cause: unknown,
+  ) {
+    super(`Another Galley is using ${dataDir}. Stop it, or set GALLEY_DATA_DIR to another folder.`, { cause });
+  }
+}
+
 async function freePort(): Promise<number> {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
@@ -49,6 +60,17 @@ export class EmbeddedPostgres {
     return postgres;
   }
 
+  /** For a command. It shares the Postgres of a Galley that runs, and `stop` then leaves it alone. */
+  static async visit(dataDir: string, password: string): Promise<Pick<EmbeddedPostgres, 'url' | 'stop'>> {
+    try {
+      // If Postgres is lost, so is the command's own connection, and that says so.
+      return await EmbeddedPostgres.start(dataDir, password, () => undefined);
+    } catch (error) {
+      if (!(error instanceof InUse)) throw error;
+      return { url: error.url(), stop: () => Promise.resolve() };
+    }
+  }
+
   get url(): string {
     return this.urlOn(this.port ?? 0);
   }
@@ -69,10 +91,7 @@ export class EmbeddedPostgres {
       await client.query(`SET lock_timeout = '1s'; SELECT pg_advisory_lock(hashtext('galley'))`);
     } catch (cause) {
       await client.end();
-      throw new StartupError(
-        `Another Galley is using ${this.dataDir}. Stop it, or set GALLEY_DATA_DIR to another folder.`,
-        { cause },
-      );
+      throw new InUse(this.dataDir, () => this.urlOn(client.port), cause);
     }
     this.port = client.port;
     this.lockHolder = client.once('end', () => {

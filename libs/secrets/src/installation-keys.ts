@@ -18,16 +18,31 @@ export function writeKeyFile(path: string, key: string, existing: 'replace' | 'k
 
 /** The installation's own keys: from the environment, or generated once in embedded mode. */
 export class InstallationKeys {
-  readonly admin: string;
-  readonly secret: string;
-  /** Where the operator finds the operator's key. */
-  readonly adminSource: string;
+  private adminKey?: string;
+  private secretKey?: string;
 
   constructor(private readonly config: Config) {
-    const { adminKey, secretKey } = config.access;
-    this.admin = adminKey ?? this.generated('admin', 'GALLEY_ADMIN_KEY');
-    this.secret = secretKey ?? this.generated('secret', 'GALLEY_SECRET_KEY');
-    this.adminSource = adminKey ? '$GALLEY_ADMIN_KEY' : this.pathOf('admin');
+    this.adminKey = config.access.adminKey;
+    this.secretKey = config.access.secretKey;
+  }
+
+  get admin(): string {
+    return (this.adminKey ??= this.generated('admin', 'GALLEY_ADMIN_KEY'));
+  }
+
+  get secret(): string {
+    return (this.secretKey ??= this.generated('secret', 'GALLEY_SECRET_KEY'));
+  }
+
+  /** Where the operator finds the operator's key. */
+  get adminSource(): string {
+    return this.config.access.adminKey ? '$GALLEY_ADMIN_KEY' : this.pathOf('admin');
+  }
+
+  /** A command needs only the keys that it asks for. A server must know at once that it has both. */
+  requireAll(): this {
+    [this.adminKey, this.secretKey] = [this.admin, this.secret];
+    return this;
   }
 
   /** The password of the embedded Postgres. */
@@ -50,7 +65,7 @@ export class InstallationKeys {
     return key;
   }
 
-  private pathOf(name: string): string {
+  pathOf(name: string): string {
     return join(this.config.server.dataDir, `${name}.key`);
   }
 }

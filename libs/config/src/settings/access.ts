@@ -5,6 +5,8 @@ const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 export interface AccessSettings {
   readonly adminKey?: string;
   readonly secretKey?: string;
+  /** Only for `galley rotate-key`. */
+  readonly newSecretKey?: string;
   /** The workspace of a request that names none, for callers who may use it. */
   readonly defaultWorkspaceId?: string;
 }
@@ -16,6 +18,7 @@ export function readAccess(env: Environment): AccessSettings {
   return {
     adminKey: env.key('GALLEY_ADMIN_KEY'),
     secretKey: env.key('GALLEY_SECRET_KEY'),
+    newSecretKey: env.key('GALLEY_NEW_SECRET_KEY'),
     defaultWorkspaceId: workspaceId ?? defaultWorkspaceId,
   };
 }

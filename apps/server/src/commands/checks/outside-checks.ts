@@ -1,0 +1,92 @@
+import { randomUUID } from 'node:crypto';
+import type { Config } from '#config';
+import { runAsSystem } from '#context';
+import type { Logger } from '#logging';
+import { FileStore } from '#storage';
+import { type Check, Warning } from './check.js';
+
+const ADVICE_FOR_STATUS: Record<number, string> = {
+  400: 'Check %_MODEL.',
+  401: 'Check %_API_KEY.',
+  403: 'Check %_API_KEY.',
+  404: 'Check %_MODEL, and that %_BASE_URL ends in /v1.',
+};
+
+async function checkRedis(url: string): Promise<string> {
+  const { Redis } = await import('ioredis');
+  let cause: Error | undefined;
+  const redis = new Redis(url, { retryStrategy: () => null });
+  try {
+    const info = await redis.on('error', (error: Error) => (cause ??= error)).info('server');
+    return `Redis ${/redis_version:(\S+)/.exec(info)?.[1] ?? ''}.`;
+  } catch (error) {
+    const { message } = cause ?? (error as Error);
+    throw new Error(`Redis at ${new URL(url).host}: ${message} Check REDIS_URL.`, { cause: error });
+  } finally {
+    redis.disconnect();
+  }
+}
+
+/** In a workspace that does not exist, so that no tenant's files are touched. */
+function checkStorage(config: Config, logger: Logger): Promise<string> {
+  const { files: bucket, folder = config.server.dataDir } = config.storage;
+  const files = new FileStore(config, logger);
+  return runAsSystem(randomUUID(), 'doctor', async () => {
+    try {
+      await files.write('probe', Buffer.from('probe'));
+      await files.read('probe');
+      await files.removeAll();
+    } catch (cause) {
+      const advice = bucket
+        ? 'Check S3_DOCUMENTS_BUCKET, S3_ENDPOINT and the AWS keys.'
+        : 'Make that folder writable, or set DOCUMENT_STORAGE_DIR.';
+      throw new Error(`${(cause as Error).message} ${advice}`, { cause });
+    }
+    return `Files can be kept in ${bucket ? `the bucket ${bucket.name}` : folder}.`;
+  });
+}
+
+/** The provider's own words are left out, because they may repeat the key. */
+async function checkProvider(
+  prefix: string,
+  { baseUrl, apiKey }: { baseUrl: string; apiKey?: string },
+  path: string,
+  body: { model?: string; [field: string]: unknown },
+): Promise<string> {
+  const { host } = new URL(baseUrl);
+  const response = await fetch(`${baseUrl}/${path}`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', ...(apiKey && { authorization: `Bearer ${apiKey}` }) },
+    body: JSON.stringify(body),
+  }).catch((cause: unknown) => {
+    throw new Error(`Cannot reach ${host}. Check ${prefix}_BASE_URL.`, { cause });
+  });
+  await response.body?.cancel();
+  const isJson = response.headers.get('content-type')?.includes('json');
+  if (response.ok && isJson) return `${body.model ?? ''} answers at ${host}.`;
+  const advice = ADVICE_FOR_STATUS[response.ok ? 404 : response.status] ?? 'Ask the provider.';
+  throw new Error(`${host} answered ${response.status}. ${advice.replaceAll('%', prefix)}`);
+}
+
+export function outsideChecks(config: Config, logger: Logger): Record<string, Check> {
+  const { redisUrl } = config.engine;
+  const { provider, defaultModel: model } = config.models;
+  const { embedding } = config.retrieval;
+  return {
+    Queue: () => (redisUrl ? checkRedis(redisUrl) : 'In Postgres, because REDIS_URL is not set.'),
+    Storage: () => checkStorage(config, logger),
+    Model() {
+      if (!provider) throw new Warning('offline, which only quotes. Set LLM_BASE_URL and LLM_MODEL.');
+      const messages = [{ role: 'user', content: 'Answer with one word: OK' }];
+      return checkProvider('LLM', provider, 'chat/completions', { model, messages });
+    },
+    ...(embedding && {
+      Embeddings: () =>
+        checkProvider('EMBEDDING', embedding, 'embeddings', {
+          model: embedding.model,
+          input: ['OK'],
+          dimensions: embedding.dimensions,
+        }),
+    }),
+  };
+}

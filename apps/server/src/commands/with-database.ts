@@ -1,0 +1,44 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Config, StartupError } from '#config';
+import type { Connections } from '#database';
+import { EmbeddedPostgres } from '#embedded';
+import { Logger } from '#logging';
+import { InstallationKeys } from '#secrets';
+import { prepareDataDir } from '../data-dir.js';
+import { openDatabase } from '../open-database.js';
+
+export interface Opened {
+  readonly connections: Connections;
+  readonly keys: InstallationKeys;
+  readonly logger: Logger;
+}
+
+export function hasDatabase({ database, server }: Config): boolean {
+  return database.url !== undefined || existsSync(join(server.dataDir, 'postgres'));
+}
+
+/** An embedded Postgres is shared with the Galley that runs on it, or started just for `work`. */
+export async function withDatabase<T>(
+  config: Config,
+  ifMissing: 'create' | 'refuse',
+  work: (opened: Opened) => Promise<T>,
+): Promise<T> {
+  const { dataDir } = config.server;
+  if (ifMissing === 'refuse' && !hasDatabase(config)) {
+    throw new StartupError(`${dataDir} holds no database. Set GALLEY_DATA_DIR or DATABASE_URL.`);
+  }
+  const keys = new InstallationKeys(config);
+  const logger = new Logger(config);
+  let postgres;
+  if (config.database.url === undefined) {
+    prepareDataDir(dataDir);
+    postgres = await EmbeddedPostgres.visit(dataDir, keys.databasePassword());
+  }
+  try {
+    const connections = await openDatabase(config, config.database.url ?? postgres?.url ?? '', logger);
+    return await work({ connections, keys, logger }).finally(() => connections.close());
+  } finally {
+    await postgres?.stop();
+  }
+}

@@ -1,0 +1,181 @@
+import { randomBytes } from 'node:crypto';
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { AwsServer } from './support/aws-server.js';
+import { ADMIN_KEY, command, Galley, newDatabase, query } from './support/galley.js';
+import { scratchFolder } from './support/galley.js';
+import { MODEL_KEY, ModelServer } from './support/model-server.js';
+import { RECIPES, Workspace } from './support/workspace.js';
+
+const AWKWARD = 'tab\there \\N back\\slash\r\n\\.\nMärz 報告 🙂';
+const NEW_KEY = 'a-new-secret-key-of-the-tests-0123456789';
+
+/** A digest of each table in the catalog, and each sequence's value. */
+async function stateOf(url) {
+  const tables = await query(url, `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`);
+  const digests = tables.map(
+    ({ tablename: name }) => `
+      SELECT '${name}' AS name, count(*) || ' ' || coalesce(sum(hashtext((t.*)::text)), 0) AS state
+      FROM "${name}" t`,
+  );
+  const sequences = `
+    SELECT sequencename, last_value::text FROM pg_sequences WHERE schemaname = 'public'`;
+  const rows = await query(url, `SET timezone = UTC; ${[...digests, sequences].join(' UNION ALL ')}`);
+  return Object.fromEntries(rows.map(({ name, state }) => [name, state]));
+}
+
+async function succeed(env, ...args) {
+  const { code, output } = await command(env, ...args);
+  expect(code, output).toBe(0);
+  return output;
+}
+
+async function refusal(env, ...args) {
+  const { code, output } = await command(env, ...args);
+  expect(code, output).toBe(1);
+  return output;
+}
+
+it('has help for each command, and refuses wrong use in one line', async () => {
+  expect(await succeed({}, '--help')).toMatch(/start[^]*migrate[^]*doctor[^]*backup[^]*restore/);
+  expect(await succeed({}, 'restore', '--help')).toContain('Usage: galley restore <file>');
+  expect(await refusal({}, 'backup')).toBe('galley: Use it as: galley backup <file>\n');
+  expect(await refusal({}, 'start', '--role', 'api')).toContain('needs DATABASE_URL');
+});
+
+describe('from an embedded installation to a server with a bucket', () => {
+  let model, aws, embedded, acme, recipe, run, document, server, backup, folder;
+  const dataFile = (name) => join(embedded.env.GALLEY_DATA_DIR, name);
+  const secretKey = () => readFileSync(dataFile('secret.key'), 'utf8').trim();
+  const embeddedUrl = () => {
+    const port = readFileSync(dataFile('postgres/postmaster.pid'), 'utf8').split('\n')[3];
+    const password = readFileSync(dataFile('database.key'), 'utf8').trim();
+    return `postgres://galley:${password}@127.0.0.1:${port}/postgres`;
+  };
+  const makeWorkspace = (galley) =>
+    galley.operator.send('POST', '/api/admin/workspaces', { name: 'Once' }, { 'idempotency-key': 'k' });
+
+  beforeAll(async () => {
+    [model, aws] = await Promise.all([ModelServer.start(), AwsServer.start()]);
+    const shared = { ...model.env, GALLEY_ADMIN_KEY: ADMIN_KEY, GALLEY_OUTBOUND_ALLOW: '127.0.0.1' };
+    embedded = await new Galley({ ...shared, GALLEY_DATA_DIR: scratchFolder() }).start();
+    acme = await embedded.newWorkspace();
+    const provider = await acme.post('/api/providers', { name: 'Own', base_url: model.url, api_key: MODEL_KEY });
+    const agent = await acme.agent({ model: { model: 'own', provider_id: provider.id } });
+    recipe = await acme.recipe([{ agent_id: agent.id, prompt_template: '{input.text}' }], {
+      schedule_config: { type: 'trigger', trigger_config: { source: 'custom' } },
+    });
+    run = await acme.run(recipe, { text: AWKWARD });
+    document = await acme.document('März.txt', `Zebras graze at dawn. ${AWKWARD}`);
+    // Its stored answer is sealed for no workspace.
+    await makeWorkspace(embedded);
+    // More than one piece of a backup, in a table that no code of the backup has heard of.
+    await query(embeddedUrl(), `
+      INSERT INTO skills VALUES ('big', '', '', '', '');
+      INSERT INTO skill_files SELECT 'big', n, repeat(md5(n::text), 20000) FROM generate_series(1, 20) n`);
+
+    folder = scratchFolder();
+    backup = join(folder, 'galley backup.tar.gz');
+    server = {
+      ...shared,
+      ...aws.env,
+      S3_VECTORS_ENABLED: 'false',
+      DATABASE_URL: await newDatabase(),
+      GALLEY_DATA_DIR: scratchFolder(),
+      GALLEY_SECRET_KEY: secretKey(),
+    };
+  });
+  afterAll(async () => {
+    await embedded?.stop();
+    await Promise.all([model?.stop(), aws?.stop()]);
+  });
+
+  it('doctor finds a sound installation sound, and says what to fix in another', async () => {
+    const wrong = { LLM_API_KEY: 'sk-wrong', GALLEY_SECRET_KEY: NEW_KEY, DOCUMENT_STORAGE_DIR: backup + '/x' };
+    writeFileSync(backup, '');
+    const [sound, broken] = await Promise.all([
+      succeed(embedded.env, 'doctor'),
+      refusal({ ...embedded.env, ...wrong }, 'doctor'),
+    ]);
+    rmSync(backup);
+
+    expect(sound).toMatch(/^(ok .*\n){8}$/);
+    expect(broken.match(/^FAIL.*/gm)).toEqual([
+      expect.stringContaining('Set GALLEY_SECRET_KEY'),
+      expect.stringContaining('set DOCUMENT_STORAGE_DIR'),
+      expect.stringContaining('Check LLM_API_KEY'),
+    ]);
+  });
+
+  it('backs up while Galley runs, and restores every table and sequence of the catalog', async () => {
+    expect(await succeed(embedded.env, 'backup', backup)).toMatch(/Tables: (\d+) of \1\n/);
+    expect(statSync(backup).mode & 0o777).toBe(0o600);
+    const state = await stateOf(embeddedUrl());
+
+    const cut = join(folder, 'cut.tar.gz');
+    writeFileSync(cut, readFileSync(backup).subarray(0, -2000));
+    expect(await refusal(server, 'restore', cut)).toContain('not a whole Galley backup');
+    expect(await query(server.DATABASE_URL, 'SELECT FROM workspaces')).toEqual([]);
+
+    await succeed(server, 'restore', backup);
+    expect(await stateOf(server.DATABASE_URL)).toEqual(state);
+  });
+
+  it('restores over nothing, and with no other key', async () => {
+    const [used, otherKey] = await Promise.all([
+      refusal(server, 'restore', backup),
+      refusal({ ...server, GALLEY_SECRET_KEY: NEW_KEY }, 'restore', backup),
+    ]);
+
+    expect(used).toContain('This database is in use');
+    expect(otherKey).toContain('another key');
+  });
+
+  it('has its keys, recipes, history, files and search, also under a new secret key', async () => {
+    expect(await succeed({ ...server, GALLEY_NEW_SECRET_KEY: NEW_KEY }, 'rotate-key')).toMatch(
+      /Encrypted \d+ secrets/,
+    );
+    const galley = await new Galley({ ...server, GALLEY_SECRET_KEY: NEW_KEY }).start();
+    onTestFinished(() => galley.stop('SIGKILL'));
+    const moved = new Workspace(galley, acme.id, acme.key);
+
+    expect(await moved.execution(run)).toEqual(await acme.execution(run));
+    expect(await moved.get(`/api/documents/${document.id}/download`)).toContain(AWKWARD);
+    expect([...aws.objects.keys()].join()).toContain(acme.id);
+    expect(await moved.search('zebras', { mode: 'keyword' })).toMatchObject([{ filename: 'März.txt' }]);
+    const { webhook_url } = await moved.get(`${RECIPES}/${recipe.id}`);
+    expect(new URL(webhook_url).pathname).toBe(new URL(recipe.webhook_url).pathname);
+    expect((await moved.run(recipe, { text: 'again' })).output_data.final_output).toBe('re: again');
+    expect((await makeWorkspace(galley)).body).toEqual((await makeWorkspace(embedded)).body);
+    expect((await moved.recipe(['new'])).id).toBeGreaterThan(recipe.id);
+    const forced = `SELECT count(*) FROM pg_class WHERE relforcerowsecurity`;
+    expect(await galley.sql(forced)).toEqual(await query(embeddedUrl(), forced));
+
+    const again = { ...galley.env, GALLEY_NEW_SECRET_KEY: randomBytes(20).toString('hex') };
+    const [running, fromBucket] = await Promise.all([
+      refusal(again, 'rotate-key'),
+      succeed(galley.env, 'backup', join(folder, 'second.tar.gz')),
+    ]);
+    expect(running).toContain('Stop all its processes');
+    expect(fromBucket).toContain(`and ${aws.objects.size} files`);
+  });
+
+  it('says so when a file has gone missing from the store', async () => {
+    rmSync(dataFile(`files/${acme.id}`), { recursive: true });
+
+    expect(await refusal(embedded.env, 'backup', join(folder, 'third'))).toContain('lacks 1 files');
+  });
+
+  it('rotates a generated key by itself, and keeps the old one', async () => {
+    const before = secretKey();
+    await embedded.stop();
+    await succeed(embedded.env, 'rotate-key');
+    await embedded.start();
+
+    const old = readdirSync(dataFile('')).find((name) => name.startsWith('secret.key.until'));
+    expect(readFileSync(dataFile(old), 'utf8').trim()).toBe(before);
+    expect(secretKey()).not.toBe(before);
+    expect((await acme.run(recipe, { text: 'still' })).status).toBe('completed');
+  });
+});
