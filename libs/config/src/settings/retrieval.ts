@@ -12,6 +12,8 @@ export interface RetrievalSettings {
   /** Without it, search is by keyword alone. */
   readonly embedding?: ServedModel & { readonly dimensions?: number };
   readonly rerank?: ServedModel;
+  /** With pgvector, a search among more chunks than this uses its index. */
+  readonly exactScanLimit: number;
 }
 
 function readServedModel(
@@ -35,5 +37,6 @@ export function readRetrieval(env: Environment, { provider }: ModelSettings): Re
   return {
     embedding: embedding && { ...embedding, dimensions },
     rerank: readServedModel(env, 'RERANK', undefined),
+    exactScanLimit: env.integer('GALLEY_EXACT_SCAN_LIMIT', 0, 1_000_000_000) ?? 10_000,
   };
 }

@@ -41,7 +41,7 @@ export class ExactScan extends VectorStore {
     sizeCalculation: ({ byteLength }) => byteLength + 200,
   });
 
-  constructor(private readonly database: Database) {
+  constructor(protected readonly database: Database) {
     super();
   }
 
