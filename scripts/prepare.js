@@ -39,7 +39,11 @@ function fingerprintOfSources() {
   return hash.digest('hex');
 }
 
-if (!isInstalled()) {
+// npm asks for this after every install, and it is how an install from a git URL gets built.
+const isAfterInstall = process.argv.includes('--if-unbuilt');
+if (isAfterInstall && (existsSync('dist') || !existsSync(COMPILER))) process.exit(0);
+
+if (!isAfterInstall && !isInstalled()) {
   run('Installing dependencies', 'npm', ['ci', '--include=dev'], {
     shell: process.platform === 'win32',
   });
