@@ -9,7 +9,7 @@ const LAYERS = [
   // Foundation
   ['config', 'context', 'json', 'text'],
   ['logging', 'secrets', 'embedded', 'extraction'],
-  ['database'],
+  ['database', 'telemetry'],
   ['http'],
   ['queue', 'outbound', 'storage'],
   // Tenancy

@@ -9,7 +9,7 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: ['{libs,test}/**/*.test.ts'],
     exclude: mode === 'server' ? [] : ['test/server/**'],
-    globalSetup: 'test/support/postgres.ts',
+    globalSetup: mode === 'server' ? 'test/support/services.ts' : 'test/support/postgres.ts',
     setupFiles: 'test/support/seed.ts',
     // Most of a test's time goes to waiting for a server, so more workers than cores pay off.
     maxWorkers: 3,

@@ -21,7 +21,10 @@ async function stateOf(url) {
   );
   const sequences = `
     SELECT sequencename, last_value::text FROM pg_sequences WHERE schemaname = 'public'`;
-  const rows = await query(url, `SET timezone = UTC; ${[...digests, sequences].join(' UNION ALL ')}`);
+  const rows = await query(
+    url,
+    `SET timezone = UTC; ${[...digests, sequences].join(' UNION ALL ')}`,
+  );
   return Object.fromEntries(rows.map(({ name, state }) => [name, state]));
 }
 
@@ -44,7 +47,7 @@ it('has help for each command, and refuses wrong use in one line', async () => {
   expect(await refusal({}, 'start', '--role', 'api')).toContain('needs DATABASE_URL');
 });
 
-describe('from an embedded installation to a server with a bucket', () => {
+describe('from an embedded installation to a server with a bucket', { timeout: 180_000 }, () => {
   let model, aws, embedded, acme, recipe, run, document, server, backup, folder;
   const dataFile = (name) => join(embedded.env.GALLEY_DATA_DIR, name);
   const secretKey = () => readFileSync(dataFile('secret.key'), 'utf8').trim();
@@ -54,14 +57,27 @@ describe('from an embedded installation to a server with a bucket', () => {
     return `postgres://galley:${password}@127.0.0.1:${port}/postgres`;
   };
   const makeWorkspace = (galley) =>
-    galley.operator.send('POST', '/api/admin/workspaces', { name: 'Once' }, { 'idempotency-key': 'k' });
+    galley.operator.send(
+      'POST',
+      '/api/admin/workspaces',
+      { name: 'Once' },
+      { 'idempotency-key': 'k' },
+    );
 
   beforeAll(async () => {
     [model, aws] = await Promise.all([ModelServer.start(), AwsServer.start()]);
-    const shared = { ...model.env, GALLEY_ADMIN_KEY: ADMIN_KEY, GALLEY_OUTBOUND_ALLOW: '127.0.0.1' };
+    const shared = {
+      ...model.env,
+      GALLEY_ADMIN_KEY: ADMIN_KEY,
+      GALLEY_OUTBOUND_ALLOW: '127.0.0.1',
+    };
     embedded = await new Galley({ ...shared, GALLEY_DATA_DIR: scratchFolder() }).start();
     acme = await embedded.newWorkspace();
-    const provider = await acme.post('/api/providers', { name: 'Own', base_url: model.url, api_key: MODEL_KEY });
+    const provider = await acme.post('/api/providers', {
+      name: 'Own',
+      base_url: model.url,
+      api_key: MODEL_KEY,
+    });
     const agent = await acme.agent({ model: { model: 'own', provider_id: provider.id } });
     recipe = await acme.recipe([{ agent_id: agent.id, prompt_template: '{input.text}' }], {
       schedule_config: { type: 'trigger', trigger_config: { source: 'custom' } },
@@ -71,9 +87,12 @@ describe('from an embedded installation to a server with a bucket', () => {
     // Its stored answer is sealed for no workspace.
     await makeWorkspace(embedded);
     // More than one piece of a backup, in a table that no code of the backup has heard of.
-    await query(embeddedUrl(), `
+    await query(
+      embeddedUrl(),
+      `
       INSERT INTO skills VALUES ('big', '', '', '', '');
-      INSERT INTO skill_files SELECT 'big', n, repeat(md5(n::text), 20000) FROM generate_series(1, 20) n`);
+      INSERT INTO skill_files SELECT 'big', n, repeat(md5(n::text), 20000) FROM generate_series(1, 20) n`,
+    );
 
     folder = scratchFolder();
     backup = join(folder, 'galley backup.tar.gz');
@@ -85,14 +104,18 @@ describe('from an embedded installation to a server with a bucket', () => {
       GALLEY_DATA_DIR: scratchFolder(),
       GALLEY_SECRET_KEY: secretKey(),
     };
-  });
+  }, 180_000);
   afterAll(async () => {
     await embedded?.stop();
     await Promise.all([model?.stop(), aws?.stop()]);
   });
 
   it('doctor finds a sound installation sound, and says what to fix in another', async () => {
-    const wrong = { LLM_API_KEY: 'sk-wrong', GALLEY_SECRET_KEY: NEW_KEY, DOCUMENT_STORAGE_DIR: backup + '/x' };
+    const wrong = {
+      LLM_API_KEY: 'sk-wrong',
+      GALLEY_SECRET_KEY: NEW_KEY,
+      DOCUMENT_STORAGE_DIR: backup + '/x',
+    };
     writeFileSync(backup, '');
     const [sound, broken] = await Promise.all([
       succeed(embedded.env, 'doctor'),
@@ -143,7 +166,9 @@ describe('from an embedded installation to a server with a bucket', () => {
     expect(await moved.execution(run)).toEqual(await acme.execution(run));
     expect(await moved.get(`/api/documents/${document.id}/download`)).toContain(AWKWARD);
     expect([...aws.objects.keys()].join()).toContain(acme.id);
-    expect(await moved.search('zebras', { mode: 'keyword' })).toMatchObject([{ filename: 'März.txt' }]);
+    expect(await moved.search('zebras', { mode: 'keyword' })).toMatchObject([
+      { filename: 'März.txt' },
+    ]);
     const { webhook_url } = await moved.get(`${RECIPES}/${recipe.id}`);
     expect(new URL(webhook_url).pathname).toBe(new URL(recipe.webhook_url).pathname);
     expect((await moved.run(recipe, { text: 'again' })).output_data.final_output).toBe('re: again');

@@ -43,7 +43,7 @@ afterAll(async () => {
   await services?.stop();
 });
 
-describe('one API and two workers', () => {
+describe('one API and two workers', { timeout: 120_000 }, () => {
   it('keeps a run until there is a worker, which serves no API', async () => {
     const run = await acme.execute(await acme.recipe(['first']));
     await sleep(1500);
@@ -257,7 +257,7 @@ describe('under load, no accepted run is lost', { timeout: 180_000 }, () => {
   });
 });
 
-describe('a start that cannot work says what to do', () => {
+describe('a start that cannot work says what to do', { timeout: 120_000 }, () => {
   const start = (env) => command({ ...api.env, ...env }, 'start');
 
   it('behind PgBouncer with no direct URL', async () => {

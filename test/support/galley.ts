@@ -100,9 +100,16 @@ export class Galley {
   async start() {
     const from = this.output.length;
     this.spawn();
-    this.url = await until(() => {
-      if (this.process.exitCode !== null) throw new Error(`Galley ended:\n${this.output}`);
-      return /is ready at (\S+)/.exec(this.output.slice(from))?.[1];
+    this.url = await until(
+      () => {
+        if (this.process.exitCode !== null) throw new Error(`Galley ended:\n${this.output}`);
+        return /is ready at (\S+)/.exec(this.output.slice(from))?.[1];
+      },
+      'Galley to start',
+      100,
+    ).catch((error) => {
+      this.process.kill('SIGKILL');
+      throw error;
     });
     return this;
   }

@@ -10,16 +10,19 @@ import { McpModule } from '#mcp';
 import { MarketplaceModule } from '#marketplace';
 import { QueueModule } from '#queue';
 import { InstallationKeys, SecretBox } from '#secrets';
+import { Telemetry } from '#telemetry';
 import { TriggersModule } from '#triggers';
 import { SeedsModule } from '../../../seeds/index.js';
 import { DocsController } from './docs.controller.js';
 import { HealthController } from './health.controller.js';
+import { MetricsController } from './metrics.controller.js';
 
 interface Foundation {
   readonly config: Config;
   readonly keys: InstallationKeys;
   readonly logger: Logger;
   readonly connections: Connections;
+  readonly telemetry: Telemetry;
 }
 
 /** The composition root. The ways in bring the libraries below them along. */
@@ -35,17 +38,18 @@ interface Foundation {
     CloudSyncModule,
     SeedsModule,
   ],
-  controllers: [HealthController, DocsController],
+  controllers: [HealthController, MetricsController, DocsController],
 })
 export class AppModule {
   /** What exists before Nest does can be injected anywhere. */
-  static of({ config, keys, logger, connections }: Foundation): DynamicModule {
+  static of({ config, keys, logger, connections, telemetry }: Foundation): DynamicModule {
     const providers = [
       { provide: Config, useValue: config },
       { provide: InstallationKeys, useValue: keys },
       { provide: SecretBox, useValue: new SecretBox(keys.secret) },
       { provide: Logger, useValue: logger },
       { provide: Connections, useValue: connections },
+      { provide: Telemetry, useValue: telemetry },
       EventStreams,
       PublicAddress,
     ];

@@ -2,6 +2,17 @@ import { parseArgs } from 'node:util';
 import { Config, StartupError, VERSION } from '#config';
 import { COMMANDS, helpFor } from './commands/commands.js';
 
+async function run(name: string, operands: string[], role: string | undefined): Promise<void> {
+  const command = COMMANDS.get(name);
+  if (!command) throw new StartupError(`There is no command "${name}". See galley --help.`);
+  const hasStrayRole = role !== undefined && name !== 'start';
+  if (hasStrayRole || operands.length !== (command.takesFile ? 1 : 0)) {
+    throw new StartupError(`Use it as: galley ${command.usage}`);
+  }
+  const config = new Config({ ...process.env, ...(role && { GALLEY_ROLE: role }) });
+  await command.run(config, operands[0] ?? '');
+}
+
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
@@ -12,18 +23,10 @@ async function main(): Promise<void> {
     },
   });
   const [name = 'help', ...operands] = positionals;
-  if (values.version) return console.log(VERSION);
-  if (name === 'help') return console.log(helpFor(operands[0]));
-  const command = COMMANDS.get(name);
-  if (!command) throw new StartupError(`There is no command "${name}". See galley --help.`);
-  if (values.help) return console.log(helpFor(name));
-
-  const hasStrayRole = values.role !== undefined && name !== 'start';
-  if (hasStrayRole || operands.length !== (command.takesFile ? 1 : 0)) {
-    throw new StartupError(`Use it as: galley ${command.usage}`);
-  }
-  const config = new Config({ ...process.env, ...(values.role && { GALLEY_ROLE: values.role }) });
-  await command.run(config, operands[0] ?? '');
+  if (values.version) console.log(VERSION);
+  else if (name === 'help') console.log(helpFor(operands[0]));
+  else if (values.help) console.log(helpFor(name));
+  else await run(name, operands, values.role);
 }
 
 /** What the operator can fix gets one line. A fault of Galley's own keeps its stack. */

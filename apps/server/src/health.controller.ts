@@ -5,9 +5,7 @@ import { Connections, Signals, sql } from '#database';
 import { Answers, ApiError } from '#http';
 import { Jobs, WakeUps } from '#queue';
 import { Public } from '#workspaces';
-import { withinSeconds } from './within-seconds.js';
-
-const ANSWER_SECONDS = 2;
+import { answerOf } from './within-seconds.js';
 
 class HealthView {
   @ApiProperty() status!: string;
@@ -20,14 +18,7 @@ class ReadinessView extends HealthView {
   checks!: object;
 }
 
-function answers(probe: Promise<unknown>): Promise<boolean> {
-  return withinSeconds(ANSWER_SECONDS, probe).then(
-    () => true,
-    () => false,
-  );
-}
-
-const stateOf = (isWell: boolean): string => (isWell ? 'ok' : 'unavailable');
+const stateOf = (isWell: unknown): string => (isWell ? 'ok' : 'unavailable');
 
 @ApiTags('Health')
 @Controller('health')
@@ -56,8 +47,8 @@ export class HealthController {
       throw new ApiError('service_unavailable', 'Galley is stopping.', { retryAfterSeconds: 5 });
     }
     const [database, queue] = await Promise.all([
-      answers(this.connections.send([sql`SELECT 1`])),
-      answers(this.wakeUps.ping()),
+      answerOf(this.connections.send([sql`SELECT 1`])),
+      answerOf(this.wakeUps.ping()),
     ]);
     if (!database) {
       const message = 'The database does not answer.';

@@ -5,6 +5,7 @@ import { createHttpApp, describeApi, PublicAddress } from '#http';
 import type { Logger } from '#logging';
 import { Jobs } from '#queue';
 import { type InstallationKeys, SecretBox } from '#secrets';
+import { Telemetry } from '#telemetry';
 import { requireSecretKey } from '#workspaces';
 import {
   CatalogSeed,
@@ -48,11 +49,13 @@ export async function serve(installation: Installation, stopped: Promise<unknown
     await requireSecretKey(connections, secrets);
   });
 
+  const telemetry = await Telemetry.start(config, logger);
   const app = await createHttpApp(
-    AppModule.of({ config, keys, logger, connections }),
+    AppModule.of({ config, keys, logger, connections, telemetry }),
     config,
     logger,
   );
+  telemetry.watchRequests(app.getHttpAdapter().getInstance());
   app.get(DocsController).describeWith(() => describeApi(app));
   await app.init();
   const jobs = app.get(Jobs);
@@ -79,6 +82,6 @@ export async function serve(installation: Installation, stopped: Promise<unknown
     // Requests are served meanwhile. A run accepted now is stored, and waits for the next worker.
     await jobs.drain();
     await close(app);
-    await connections.close();
+    await Promise.all([connections.close(), telemetry.close()]);
   }
 }

@@ -59,10 +59,15 @@ export async function readArchive(
     unreadable ??= error as Error;
   });
   try {
-    for await (const entry of tar) await take({ name: entry.header.name, content: entry as AsyncIterable<Buffer> });
+    for await (const entry of tar)
+      await take({ name: entry.header.name, content: entry as AsyncIterable<Buffer> });
     await read;
   } catch (error) {
-    if (error instanceof StartupError || !unreadable || /premature|destroyed/i.test(unreadable.message))
+    if (
+      error instanceof StartupError ||
+      !unreadable ||
+      /premature|destroyed/i.test(unreadable.message)
+    )
       throw error;
   }
   if (unreadable) throw damaged(path, unreadable.message);

@@ -74,7 +74,8 @@ export function restore(path: string, target: Target, progress: Progress): Promi
       }
     };
     await readArchive(path, take);
-    if (!loader || loader.incomplete) throw damaged(path, `it lacks ${loader?.incomplete ?? CONTENTS}`);
+    if (!loader || loader.incomplete)
+      throw damaged(path, `it lacks ${loader?.incomplete ?? CONTENTS}`);
 
     const { tables, deleted_files } = loader.contents;
     for (const name of deleted_files) await inWorkspaceOf(name, (key) => files.remove(key));

@@ -47,7 +47,9 @@ async function reseal(
     const { rows } = await session.query<Sealed>(`FETCH ${BATCH} FROM sealed_values`);
     if (rows.length === 0) break;
     const records = rows.map((row) => ({
-      [column]: Array.isArray(row.value) ? row.value.map((one) => anew(one, row)) : anew(row.value, row),
+      [column]: Array.isArray(row.value)
+        ? row.value.map((one) => anew(one, row))
+        : anew(row.value, row),
     }));
     const { rowCount } = await session.query(
       `UPDATE ${table} old SET ${field} = (json_populate_record(old, new.fields)).${field}

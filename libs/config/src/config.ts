@@ -12,6 +12,7 @@ import { type OutboundSettings, readOutbound } from './settings/outbound.js';
 import { readRetrieval, type RetrievalSettings } from './settings/retrieval.js';
 import { readServer, type ServerSettings } from './settings/server.js';
 import { readStorage, type StorageSettings } from './settings/storage.js';
+import { readTelemetry, type TelemetrySettings } from './settings/telemetry.js';
 
 /** The operator's settings. Making one validates them all, and throws at the first bad one. */
 export class Config {
@@ -28,6 +29,7 @@ export class Config {
   readonly chats: ChatSettings;
   readonly engine: EngineSettings;
   readonly evaluation: EvaluationSettings;
+  readonly telemetry: TelemetrySettings;
   readonly variableNames: ReadonlySet<string>;
 
   constructor(variables: NodeJS.ProcessEnv) {
@@ -45,6 +47,7 @@ export class Config {
     this.chats = readChats(env);
     this.engine = readEngine(env);
     this.evaluation = readEvaluation(env);
+    this.telemetry = readTelemetry(env, this.database);
     this.variableNames = env.names;
   }
 }

@@ -5,3 +5,4 @@ export type { AllowedTarget } from './settings/outbound.js';
 export type { ClerkSettings } from './settings/clerk.js';
 export type { Bucket } from './settings/storage.js';
 export type { DatabaseSettings } from './settings/database.js';
+export type { TraceSettings } from './settings/telemetry.js';

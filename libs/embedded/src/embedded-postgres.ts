@@ -19,7 +19,10 @@ class InUse extends StartupError {
     readonly url: () => string,
     cause: unknown,
   ) {
-    super(`Another Galley is using ${dataDir}. Stop it, or set GALLEY_DATA_DIR to another folder.`, { cause });
+    super(
+      `Another Galley is using ${dataDir}. Stop it, or set GALLEY_DATA_DIR to another folder.`,
+      { cause },
+    );
   }
 }
 
@@ -61,7 +64,10 @@ export class EmbeddedPostgres {
   }
 
   /** For a command. It shares the Postgres of a Galley that runs, and `stop` then leaves it alone. */
-  static async visit(dataDir: string, password: string): Promise<Pick<EmbeddedPostgres, 'url' | 'stop'>> {
+  static async visit(
+    dataDir: string,
+    password: string,
+  ): Promise<Pick<EmbeddedPostgres, 'url' | 'stop'>> {
     try {
       // If Postgres is lost, so is the command's own connection, and that says so.
       return await EmbeddedPostgres.start(dataDir, password, () => undefined);

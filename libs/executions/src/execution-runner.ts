@@ -8,6 +8,7 @@ import { ExecutionAnnouncer } from './execution-announcer.js';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionStore } from './execution-store.js';
 import type { Execution, ExecutionRow } from './execution.row.js';
+import { observedRun, observedStep } from './observed-runs.js';
 import { RunDriver } from './run-driver.js';
 import { RunJournal } from './run-journal.js';
 import { StepAttempts } from './step-attempts.js';
@@ -36,7 +37,11 @@ export class ExecutionRunner {
   }
 
   /** Answers with the run as it was last written. */
-  async run(lease: Lease, plan: RecipePlan, execution: Execution): Promise<Execution> {
+  run(lease: Lease, plan: RecipePlan, execution: Execution): Promise<Execution> {
+    return observedRun(execution, () => this.drive(lease, plan, execution));
+  }
+
+  private async drive(lease: Lease, plan: RecipePlan, execution: Execution): Promise<Execution> {
     const run = new RunJournal(execution);
     const { execution_id: executionId, recipe_id: recipeId } = run.row;
     const journals: StepJournal[] = [];
@@ -52,9 +57,8 @@ export class ExecutionRunner {
           meter,
         );
         journals.push(journal);
-        const made = await this.attempts.attempt(
-          { plan, step, run },
-          { limitMs, signal: lease.signal, journal },
+        const made = await observedStep(step, attempt, () =>
+          this.attempts.attempt({ plan, step, run }, { limitMs, signal: lease.signal, journal }),
         );
         return { ...made, usageWrites: journal.takeUsage(), endWrites: journal.clearing() };
       },

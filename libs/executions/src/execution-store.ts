@@ -4,6 +4,7 @@ import { FREEZING } from '#agents';
 import { currentWorkspaceId } from '#context';
 import { Database, json, sql, type Statement, violatedConstraint } from '#database';
 import { hasMovedOn, type Lease, type Next, required, type Reservation } from '#queue';
+import { currentTraceParent } from '#telemetry';
 import type { ExecutionRow } from './execution.row.js';
 import type { StepState, TimelineEvent } from './plan/run.js';
 
@@ -91,6 +92,7 @@ export class ExecutionStore {
     const row = {
       ...fields,
       workspace_id: currentWorkspaceId(),
+      trace_parent: currentTraceParent(),
       execution_id: `exec-${randomBytes(6).toString('hex')}`,
       ...{ output_data: null, error: null, quality: null, elapsed_ms: 0 },
       ...{
@@ -108,11 +110,11 @@ export class ExecutionStore {
     const insert = sql<{ id: number }>`
       INSERT INTO executions (execution_id, recipe_id, recipe_version, status, triggered_by, occasion,
         retry_of, input_data, timeline, stored_size, created_at, updated_at, started_at,
-        lease_token, due_at)
+        trace_parent, lease_token, due_at)
       VALUES (${row.execution_id}, ${row.recipe_id}, ${row.recipe_version}, ${row.status},
         ${row.triggered_by}, ${row.occasion}, ${row.retry_of}, ${input}, ${json(row.timeline)},
         ${size + (input?.length ?? 0)}, ${now}, ${now}, ${row.started_at},
-        ${row.lease_token}, ${reservation?.leaseEnd ?? sql`now()`})
+        ${row.trace_parent}, ${row.lease_token}, ${reservation?.leaseEnd ?? sql`now()`})
       RETURNING id`;
     try {
       const [saved] = await this.database.write(insert, ...writes, ...alongside(row.execution_id));

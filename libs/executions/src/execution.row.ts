@@ -13,6 +13,7 @@ export interface ExecutionRow extends JobRow {
   readonly status: Status;
   readonly triggered_by: string;
   readonly retry_of: string | null;
+  readonly trace_parent: string | null;
   readonly input_data: unknown;
   readonly output_data: RunOutput | null;
   readonly error: Failure | null;

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { currentWorkspaceId, runAsSystem } from '#context';
 import { type Database, Signals, type Statement } from '#database';
 import type { Logger } from '#logging';
+import { untraced } from '#telemetry';
 import { HeldLeases } from './held-leases.js';
 import type { JobKey, JobKind, JobRow } from './job-kind.js';
 import { JobTable } from './job-table.js';
@@ -169,7 +170,7 @@ export class JobQueue<Row extends JobRow> {
   /** Runs background work in its workspace, where `stop` can wait for it. A failure is logged. */
   private track<T>(workspaceId: string, work: () => Promise<T>): Promise<T | undefined> {
     const { table } = this.kind;
-    const running = runAsSystem(workspaceId, table, work).then(
+    const running = runAsSystem(workspaceId, table, () => untraced(work)).then(
       (result) => {
         this.busy.delete(running);
         return result;

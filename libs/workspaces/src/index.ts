@@ -1,7 +1,12 @@
 export { OperatorOnly, PlatformAdmin, Public, Requires } from './access/access.js';
 export { Audited } from './audit/audited.js';
 export { Occasion } from './idempotency/idempotency.js';
-export { keyCheckFor, opensKeyCheck, requireSecretKey, storedKeyCheck } from './operator/secret-key-check.across-workspaces.js';
+export {
+  keyCheckFor,
+  opensKeyCheck,
+  requireSecretKey,
+  storedKeyCheck,
+} from './operator/secret-key-check.across-workspaces.js';
 export { WorkspaceAdministration } from './operator/workspace-administration.across-workspaces.js';
 export { PlanLimits } from './plans/plan-limits.js';
 export type { Limits } from './plans/plans.js';

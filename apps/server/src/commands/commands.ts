@@ -77,7 +77,9 @@ GALLEY_NEW_SECRET_KEY. A key in secret.key needs neither: a new one is generated
 export function helpFor(name = ''): string {
   const command = COMMANDS.get(name);
   if (command) return `Usage: galley ${command.usage}\n\n${command.summary}.\n\n${command.details}`;
-  const lines = [...COMMANDS.values()].map(({ usage, summary }) => `  ${usage.padEnd(31)}${summary}`);
+  const lines = [...COMMANDS.values()].map(
+    ({ usage, summary }) => `  ${usage.padEnd(31)}${summary}`,
+  );
   return `Usage: galley <command>
 
 Commands:

@@ -25,11 +25,16 @@ async function rotateTo(key: string, { connections, keys }: Opened): Promise<voi
 /** The new key is on the disk before anything is sealed with it. */
 async function rotateKeyFile(given: string | undefined, opened: Opened): Promise<void> {
   const path = opened.keys.pathOf('secret');
-  const [next, old] = [`${path}.new`, `${path}.until-${new Date().toISOString().replace(/\D/g, '')}`];
+  const [next, old] = [
+    `${path}.new`,
+    `${path}.until-${new Date().toISOString().replace(/\D/g, '')}`,
+  ];
   writeKeyFile(next, given ?? newToken('galley_secret'), 'keep');
   const key = readFileSync(next, 'utf8').trim();
   if (given !== undefined && key !== given) {
-    throw new StartupError(`An earlier rotation left ${next}. Finish it without GALLEY_NEW_SECRET_KEY.`);
+    throw new StartupError(
+      `An earlier rotation left ${next}. Finish it without GALLEY_NEW_SECRET_KEY.`,
+    );
   }
   await rotateTo(key, opened);
   copyFileSync(path, old);

@@ -36,7 +36,11 @@ export async function withDatabase<T>(
     postgres = await EmbeddedPostgres.visit(dataDir, keys.databasePassword());
   }
   try {
-    const connections = await openDatabase(config, config.database.url ?? postgres?.url ?? '', logger);
+    const connections = await openDatabase(
+      config,
+      config.database.url ?? postgres?.url ?? '',
+      logger,
+    );
     return await work({ connections, keys, logger }).finally(() => connections.close());
   } finally {
     await postgres?.stop();

@@ -1,6 +1,7 @@
 import { ApiError, parseJsonBody } from '#http';
 import { isRecord } from '#json';
 import type { ToolCall } from '#models';
+import { observed, type Operation } from '#telemetry';
 import type { Tool, ToolContext, ToolResult } from '#tools';
 
 const MAX_RESULT_CHARACTERS = 50_000;
@@ -14,10 +15,19 @@ function bounded(content: string): string {
   return `${start}\n[Cut short: the result had ${content.length} characters.]`;
 }
 
+function operationOf({ name }: Tool, callId: string): Operation<ToolResult> {
+  const attributes = {
+    'gen_ai.operation.name': 'execute_tool',
+    'gen_ai.tool.name': name,
+    'gen_ai.tool.call.id': callId,
+  };
+  return { kind: 'tool', name: `execute_tool ${name}`, attributes };
+}
+
 /** A mistake of the model's, or a tool's failure, goes back to the model, which may do better. */
 export async function useTool(
   tools: readonly Tool[],
-  { function: called }: ToolCall,
+  { id, function: called }: ToolCall,
   context: ToolContext,
 ): Promise<ToolOutcome> {
   try {
@@ -26,7 +36,10 @@ export async function useTool(
     const args = parseJsonBody(called.arguments);
     if (!isRecord(args))
       throw new ApiError('invalid_request', 'The arguments must be a JSON object.');
-    const result = await tool.run(args, context);
+    const result = await observed(
+      () => operationOf(tool, id),
+      () => tool.run(args, context),
+    );
     return { ...result, content: bounded(result.content) };
   } catch (cause) {
     context.signal.throwIfAborted();

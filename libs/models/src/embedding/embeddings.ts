@@ -66,6 +66,7 @@ export class Embeddings {
     for (let at = 0; at < input.length; at += BATCH) {
       const batch = input.slice(at, at + BATCH);
       const { result: answer } = await this.failover.first(routes, call, {
+        operation: 'embeddings',
         run: (_model, { chat }, signal) => {
           if (!(chat instanceof OpenAiProvider)) throw unserved(model);
           return chat.call('embeddings', { model, input: batch, dimensions }, signal);

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#context';
 import { priced } from '../catalog/price.js';
 import { ModelError } from '../model-error.js';
+import { observedCall } from '../observed-call.js';
 import { Budget } from '../usage/budget.js';
 import type { UsageMeter } from '../usage/usage-meter.js';
 import type { Usage } from '../usage/usage.js';
@@ -20,6 +21,8 @@ export interface PaidCall {
 }
 
 interface Work<T> {
+  /** For traces. Default: `chat`. */
+  readonly operation?: 'embeddings';
   /** It calls `progress` with each piece that it passes on. After the first, no other route is tried. */
   run(model: string, provider: ProviderClient, signal: AbortSignal, progress: Progress): Promise<T>;
   /** What the call used. Without a result: what it had used when it broke off. */
@@ -89,7 +92,13 @@ export class Failover {
     return this.breakers.call(
       `${currentWorkspaceId()} ${provider.revision} ${model}`,
       FAILURES_TO_OPEN[isOwn ? 'own' : 'operators'],
-      () => (seat ? seat(signal, run) : run(signal)),
+      () =>
+        observedCall<T>(
+          work.operation ?? 'chat',
+          model,
+          (result) => work.usageOf(result, model),
+          () => (seat ? seat(signal, run) : run(signal)),
+        ),
     );
   }
 }

@@ -7,10 +7,15 @@ import { type Check, Warning } from './check.js';
 
 const LATE_SECONDS = 60;
 
-export function databaseChecks(config: Config, { connections, keys }: Opened): Record<string, Check> {
+export function databaseChecks(
+  config: Config,
+  { connections, keys }: Opened,
+): Record<string, Check> {
   const ask = (query: string): Promise<string | undefined> =>
     connections.asOwner(async (session) => {
-      const { rows } = await session.query<{ answer: string | null }>(`SELECT (${query})::text AS answer`);
+      const { rows } = await session.query<{ answer: string | null }>(
+        `SELECT (${query})::text AS answer`,
+      );
       return rows[0]?.answer ?? undefined;
     });
   const isNew = async (): Promise<boolean> => (await connections.migrations.applied()).length === 0;
@@ -22,7 +27,8 @@ export function databaseChecks(config: Config, { connections, keys }: Opened): R
         `Postgres ${version ?? ''}`,
         config.database.url === undefined && 'embedded',
         (await connections.isPooled()) && 'through a pooler',
-        (await ask('SELECT true FROM pg_stat_ssl WHERE pid = pg_backend_pid() AND ssl')) && 'with TLS',
+        (await ask('SELECT true FROM pg_stat_ssl WHERE pid = pg_backend_pid() AND ssl')) &&
+          'with TLS',
       ];
       return `${facts.filter(Boolean).join(', ')}.`;
     },
@@ -30,7 +36,9 @@ export function databaseChecks(config: Config, { connections, keys }: Opened): R
     async Schema() {
       const { length } = await connections.migrations.pending();
       if (length === 0) return 'Up to date.';
-      throw new Warning(`${length} migrations are pending. galley migrate, or a start, applies them.`);
+      throw new Warning(
+        `${length} migrations are pending. galley migrate, or a start, applies them.`,
+      );
     },
 
     async Isolation() {
@@ -38,7 +46,9 @@ export function databaseChecks(config: Config, { connections, keys }: Opened): R
         SELECT true FROM pg_roles WHERE rolname = 'galley_tenant'
           AND (rolsuper OR rolbypassrls OR pg_has_role(oid, to_regrole('galley_system'), 'USAGE'))`);
       if (!unbound) return 'The role galley_tenant cannot get past row-level security.';
-      throw new Error('Run: ALTER ROLE galley_tenant NOSUPERUSER NOBYPASSRLS; REVOKE galley_system FROM galley_tenant');
+      throw new Error(
+        'Run: ALTER ROLE galley_tenant NOSUPERUSER NOBYPASSRLS; REVOKE galley_system FROM galley_tenant',
+      );
     },
 
     async Keys() {
@@ -64,7 +74,9 @@ export function databaseChecks(config: Config, { connections, keys }: Opened): R
     checks.Vectors = async () => {
       const version = await ask(`SELECT extversion FROM pg_extension WHERE extname = 'vector'`);
       if (version && !/^0\.[0-7]\./.test(version)) return `pgvector ${version}.`;
-      throw new Warning('Large workspaces search slowly. Install pgvector 0.8 or later, and run: CREATE EXTENSION vector');
+      throw new Warning(
+        'Large workspaces search slowly. Install pgvector 0.8 or later, and run: CREATE EXTENSION vector',
+      );
     };
   }
   return checks;

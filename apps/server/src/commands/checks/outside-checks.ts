@@ -56,7 +56,10 @@ async function checkProvider(
   const { host } = new URL(baseUrl);
   const response = await fetch(`${baseUrl}/${path}`, {
     method: 'POST',
-    headers: { 'content-type': 'application/json', ...(apiKey && { authorization: `Bearer ${apiKey}` }) },
+    headers: {
+      'content-type': 'application/json',
+      ...(apiKey && { authorization: `Bearer ${apiKey}` }),
+    },
     body: JSON.stringify(body),
   }).catch((cause: unknown) => {
     throw new Error(`Cannot reach ${host}. Check ${prefix}_BASE_URL.`, { cause });
@@ -76,7 +79,8 @@ export function outsideChecks(config: Config, logger: Logger): Record<string, Ch
     Queue: () => (redisUrl ? checkRedis(redisUrl) : 'In Postgres, because REDIS_URL is not set.'),
     Storage: () => checkStorage(config, logger),
     Model() {
-      if (!provider) throw new Warning('offline, which only quotes. Set LLM_BASE_URL and LLM_MODEL.');
+      if (!provider)
+        throw new Warning('offline, which only quotes. Set LLM_BASE_URL and LLM_MODEL.');
       const messages = [{ role: 'user', content: 'Answer with one word: OK' }];
       return checkProvider('LLM', provider, 'chat/completions', { model, messages });
     },

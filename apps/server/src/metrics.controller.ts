@@ -1,0 +1,35 @@
+import { Controller, Get, Header } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { Connections } from '#database';
+import { ApiError } from '#http';
+import { Jobs, WakeUps } from '#queue';
+import { Telemetry } from '#telemetry';
+import { OperatorOnly } from '#workspaces';
+import { answerOf } from './within-seconds.js';
+
+@ApiTags('Health')
+@Controller('metrics')
+export class MetricsController {
+  constructor(
+    private readonly telemetry: Telemetry,
+    private readonly connections: Connections,
+    private readonly jobs: Jobs,
+    private readonly wakeUps: WakeUps,
+  ) {}
+
+  @Get()
+  @OperatorOnly()
+  @Header('content-type', 'text/plain; version=0.0.4; charset=utf-8')
+  @ApiOperation({ summary: "This process's metrics, for Prometheus" })
+  @ApiOkResponse({ description: "In Prometheus's text format" })
+  async report(): Promise<string> {
+    const { metrics } = this.telemetry;
+    if (!metrics) throw new ApiError('not_found', 'Metrics are off. Set GALLEY_METRICS=true.');
+    const connections = this.connections.usage;
+    const [backlog, queue] = await Promise.all([
+      answerOf(this.jobs.backlog()),
+      answerOf(this.wakeUps.ping()),
+    ]);
+    return metrics.report({ backlog: backlog?.value, connections, isQueueUp: queue !== undefined });
+  }
+}

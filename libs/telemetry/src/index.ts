@@ -1,0 +1,2 @@
+export { currentTraceParent, observed, type Operation, untraced } from './observed.js';
+export { Telemetry } from './telemetry.js';
