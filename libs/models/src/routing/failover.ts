@@ -54,7 +54,7 @@ export class Failover {
     for (const route of pool ? await pool.routesFor(routes) : routes) {
       const sent = { pieces: 0 };
       try {
-        const result = await this.call(route, signal, work, () => void sent.pieces++);
+        const result = await this.call(route, signal, work, () => (sent.pieces += 1));
         return { result, usage: this.record(route, work.usageOf(result, route.model), meter) };
       } catch (error) {
         if (sent.pieces > 0) this.record(route, work.usageOf(undefined, route.model), meter);
