@@ -103,10 +103,9 @@ describe('chat completions', () => {
     expect(await textsOf({ metadata: { team: 'red' }, model: 'test-model' })).toEqual(['re: a']);
     await completions.update(first.id, { metadata: { team: 'blue' } });
     expect(await completions.retrieve(first.id)).toEqual({ ...first, metadata: { team: 'blue' } });
-    expect(
-      shaped('ChatCompletionStoreMessage', await all(completions.messages.list(first.id)))[0]
-        .content,
-    ).toBe('a');
+    expect(await all(completions.messages.list(first.id))).toMatchObject([
+      { role: 'user', content: 'a' },
+    ]);
     for await (const { id } of completions.list({ limit: 1 }))
       shaped('ChatCompletionDeleted', await completions.delete(id));
     expect(await textsOf()).toEqual([]);

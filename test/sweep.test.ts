@@ -2,14 +2,19 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { afterAll, expect, it } from 'vitest';
+import { answerCheckOf } from './support/answer-check.js';
 import { Clerk } from './support/clerk.js';
 import { ComposioServer } from './support/composio-server.js';
 import { FIXTURES, PUBLIC, REFERENCES, SHARED } from './support/fixtures.js';
+import { oddValues } from './support/odd-values.js';
 import { routesOf } from './support/routes.js';
 import { placesWith, SECRETS } from './support/secrets.js';
 import { withGalley } from './support/stack.js';
 import { until } from './support/until.js';
 import { RECIPES } from './support/workspace.js';
+
+/** More of them, with another `SEED`, try more odd values on each field. */
+const FUZZ_ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 1);
 
 const clerk = new Clerk();
 const composio = await ComposioServer.start();
@@ -17,7 +22,7 @@ const sink = createServer((request, response) => request.resume().on('end', () =
 await once(sink.listen(0, '127.0.0.1'), 'listening');
 const sinkUrl = `http://127.0.0.1:${sink.address().port}`;
 
-let galley, routes, tenantRoutes, acme, rival, viewer, stranger, webhookId;
+let galley, differenceIn, routes, tenantRoutes, acme, rival, viewer, stranger, webhookId;
 
 async function furnished(mark, modelUrl) {
   const workspace = await galley.newWorkspace({ name: mark });
@@ -27,7 +32,7 @@ async function furnished(mark, modelUrl) {
       const made = await FIXTURES[kind](workspace);
       return (workspace.ids[kind] = made.id ?? made);
     })());
-  Object.assign(workspace, { mark, modelUrl, idOf, sink: sinkUrl, ids: {} });
+  Object.assign(workspace, { mark, modelUrl, composio, idOf, sink: sinkUrl, ids: {} });
   for (const kind of Object.keys(FIXTURES)) await idOf(kind);
   return workspace;
 }
@@ -35,7 +40,9 @@ async function furnished(mark, modelUrl) {
 withGalley(
   async (stack) => {
     ({ galley } = stack);
-    routes = routesOf(await galley.as().get('/openapi.json'));
+    const document = await galley.as().get('/openapi.json');
+    routes = routesOf(document);
+    differenceIn = answerCheckOf(document);
     tenantRoutes = routes.filter(({ isTenants }) => isTenants);
     [acme, rival] = await Promise.all(
       ['acmemark', 'rivalmark'].map((mark) => furnished(mark, stack.model.url)),
@@ -63,8 +70,13 @@ const ownValues = (workspace) => (name) =>
   })[name];
 const referencesTo = (workspace) => (name) =>
   workspace.ids[REFERENCES[name]] ?? ownValues(workspace)(name);
-const send = (client, { method, url, body }, headers = {}) =>
-  client.send(method, url, body, headers);
+
+/** Every answer, of every test here, is also held against the schema that the route promises. */
+async function send(client, { route, method, url, body }, headers = {}) {
+  const answer = await client.send(method, url, body, headers);
+  expect.soft(differenceIn(route, answer), `${route.name} ${answer.status}`).toBeUndefined();
+  return answer;
+}
 
 /** A digest of the workspace's rows in each table, once no job of it is due or under way. */
 async function contentsOf({ id }) {
@@ -147,17 +159,33 @@ it('lets a viewer change nothing, and shows them no secret', async () => {
   expect(await contentsOf(acme)).toEqual(before);
 });
 
-it('answers no odd id or field with a 500', async () => {
-  for (const route of routes) {
+it('answers no odd id or field with a 500', { timeout: 60_000 * FUZZ_ROUNDS }, async () => {
+  for (const [index, route] of routes.entries()) {
     const client = route.isTenants ? rival : galley.operator;
     const own = route.isTenants && route.method !== 'DELETE' ? idsIn(rival, route) : ['none'];
-    for (const odd of ['\0', '9'.repeat(30), "%_'\\"]) {
-      const requests = [route.request(own, () => odd)];
-      if (route.kinds.length > 0) requests.push(route.request(route.kinds.map(() => odd)));
-      for (const { status, text } of await Promise.all(requests.map((r) => send(client, r)))) {
-        expect.soft(status, `${route.name}: ${text}`).not.toBe(500);
-      }
-    }
+    const { fields } = route;
+    const withOddField = oddValues(FUZZ_ROUNDS * Math.min(fields.length, 8), index).map(
+      ([odd, pick]) => {
+        const reaches = fields[pick % fields.length];
+        const valueOf = (name) => (name === reaches ? odd : ownValues(rival)(name));
+        return route.request(own, Object.assign(valueOf, { reaches }));
+      },
+    );
+    const oddIds = route.kinds.length > 0 ? ['\0', '9'.repeat(30), "%_'\\"] : [];
+    const withOddId = oddIds.map((odd) =>
+      route.request(route.kinds.map((_, at) => own[at]).with(-1, odd)),
+    );
+    await Promise.all(
+      [...withOddField, ...withOddId].map(async (request) => {
+        const { status } = await send(client, request);
+        expect
+          .soft(
+            status,
+            `${route.method} ${request.url.slice(0, 200)} ${JSON.stringify(request.body)?.slice(0, 300)}`,
+          )
+          .not.toBe(500);
+      }),
+    );
   }
 });
 

@@ -46,7 +46,8 @@ function storedUnder(base, pathOf) {
  * longest that fits is used. A value answers with the id, or with something that has an `id`.
  *
  * `w` is the workspace. Put `w.mark` in the resource, so that a leak shows. `w.idOf(key)` is another
- * fixture, `w.sink` a URL that accepts anything, and `w.modelUrl` that of the model stand-in.
+ * fixture, `w.sink` a URL that accepts anything, `w.modelUrl` that of the model stand-in, and
+ * `w.composio` the stand-in for Composio.
  */
 export const FIXTURES = {
   agents: (w) => w.agent({ name: w.mark }),
@@ -69,6 +70,13 @@ export const FIXTURES = {
   },
   'chat/api': (w) => w.idOf('chats'),
   'chat/api/{id}/documents': chatFile,
+  'cloud-documents/connections': async (w) => {
+    const { id } = await w.composio.connect(w, 'dropbox');
+    await w.put(`/api/cloud-documents/connections/${id}`, {});
+    return id;
+  },
+  'cloud-documents/jobs': async (w) =>
+    w.post(`/api/cloud-documents/connections/${await w.idOf('cloud-documents/connections')}/sync`),
   connections: (w) => w.post('/api/connections', { app: 'github' }),
   documents: (w) => w.document(`${w.mark}.txt`, `sample ${w.mark}`),
   endpoints: (w) => w.post('/api/endpoints', { slug: 'sample', model: 'test-model' }),

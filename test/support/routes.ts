@@ -32,20 +32,57 @@ class Route {
     for (const { name, required, schema, in: place } of this.operation.parameters ?? []) {
       if (place !== 'query') continue;
       const value = valueOf(name) ?? (required ? this.sample(schema, valueOf) : undefined);
-      if (value !== undefined) query.set(name, value);
+      if (value !== undefined)
+        query.set(
+          name,
+          typeof value === 'object'
+            ? JSON.stringify(value).slice(0, 2000)
+            : String(value).slice(0, 2000),
+        );
     }
     const schema = this.operation.requestBody?.content['application/json']?.schema;
     return {
+      route: this,
       method: this.method,
       url: `${this.path.replace(/\{[^}]+}/g, () => encodeURIComponent(left.shift() ?? 1))}?${query}`,
       body: schema && { ...this.sample(schema, valueOf), ...BODIES[this.name] },
     };
   }
 
-  private sample(schema, valueOf) {
-    const { $ref, allOf, oneOf, type, format, minimum, minLength, properties = {} } = schema;
-    const other = $ref ? this.schemas[$ref.split('/').at(-1)] : (allOf ?? oneOf)?.[0];
-    if (other) return this.sample(other, valueOf);
+  /** The names of its query's and its body's fields, at any depth. */
+  get fields() {
+    const namesIn = (schema, depth) => {
+      const { properties = {}, items } = this.resolved(schema);
+      if (items) return namesIn(items, depth);
+      return Object.entries(depth > 0 ? properties : {}).flatMap(([name, field]) => [
+        name,
+        ...namesIn(field, depth - 1),
+      ]);
+    };
+    const body = this.operation.requestBody?.content['application/json']?.schema;
+    const query = (this.operation.parameters ?? []).filter((parameter) => parameter.in === 'query');
+    return [...query.map(({ name }) => name), ...(body ? namesIn(body, 3) : [])];
+  }
+
+  /** An optional object is given when a value has been chosen for something inside it. */
+  private valueFor(name, field, needed, valueOf) {
+    if (valueOf(name) !== undefined) return valueOf(name);
+    const { properties = {} } = this.resolved(field);
+    const isWanted =
+      needed.includes(name) || Object.keys(properties).some((inner) => valueOf.reaches === inner);
+    return isWanted ? this.sample(field, valueOf) : undefined;
+  }
+
+  private resolved(schema) {
+    const other = schema.$ref
+      ? this.schemas[schema.$ref.split('/').at(-1)]
+      : (schema.allOf ?? schema.oneOf)?.[0];
+    return other ? this.resolved(other) : schema;
+  }
+
+  private sample(given, valueOf) {
+    const schema = this.resolved(given);
+    const { type, format, minimum, minLength, properties = {} } = schema;
     if (schema.enum) return schema.enum[0];
     if (type === 'string') return SAMPLE_OF_FORMAT[format] ?? 'sample'.padEnd(minLength, 'x');
     if (type === 'array') return schema.minItems ? [this.sample(schema.items, valueOf)] : [];
@@ -55,7 +92,7 @@ class Route {
     return Object.fromEntries(
       Object.entries(properties).map(([name, field]) => [
         name,
-        valueOf(name) ?? (needed.includes(name) ? this.sample(field, valueOf) : undefined),
+        this.valueFor(name, field, needed, valueOf),
       ]),
     );
   }

@@ -6,7 +6,11 @@ import { isRecord, valueAt, withPlainNumbers } from '#json';
 import { Logger } from '#logging';
 import { WorkspaceTools } from './workspace-tools.js';
 
-const PASSED_HEADERS = ['accept', 'content-type', 'mcp-protocol-version'];
+/** The body has been read as JSON and the answer is JSON, whatever the caller's headers say. */
+const AS_JSON = {
+  accept: 'application/json, text/event-stream',
+  'content-type': 'application/json',
+};
 
 /** Galley as an MCP server. Each request stands alone, so any process can answer it. */
 @Injectable()
@@ -51,10 +55,10 @@ export class McpEndpoint {
     const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
     await server.connect(transport);
     try {
-      const passed = Object.entries(headers).filter(([name]) => PASSED_HEADERS.includes(name));
+      const version = headers['mcp-protocol-version'];
       const request = new Request('http://galley/mcp', {
         method: 'POST',
-        headers: passed as [string, string][],
+        headers: { ...AS_JSON, ...(version && { 'mcp-protocol-version': String(version) }) },
       });
       const response = await transport.handleRequest(request, {
         parsedBody: withPlainNumbers(message),

@@ -1,5 +1,5 @@
 import { Controller, Get, Header, Post, Res } from '@nestjs/common';
-import { ApiExcludeEndpoint, ApiTags } from '@nestjs/swagger';
+import { ApiExcludeEndpoint, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Answers, ApiError } from '#http';
 import { Requires } from '#workspaces';
@@ -12,6 +12,7 @@ export class McpController {
 
   @Post()
   @Requires('editor')
+  @ApiResponse({ status: 400, type: Object, description: 'A refusal, or a JSON-RPC error.' })
   @Answers(200, "Use the workspace's recipes and search as MCP tools")
   answer(@Res() reply: FastifyReply): Promise<void> {
     return this.endpoint.answer(reply);
