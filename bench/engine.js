@@ -1,10 +1,10 @@
 // Galley against DBOS: a webhook, three checkpointed calls to an instant model, and the result.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Pool } from 'undici';
 import { describeMachine, inParallel, median, residentMegabytes } from './support/measure.js';
 import { startModel } from './support/model.js';
 import { scratchFolder, startGalley, startServer } from './support/processes.js';
+import { runnerAt, THREE_STEPS } from './support/workload.js';
 
 const AT_A_TIME = 32;
 const ROUNDS = 3;
@@ -23,38 +23,23 @@ await sleep(10_000);
 const idleMegabytes = residentMegabytes(galley.pid);
 
 const workspace = await galley.newWorkspace();
-const recipe = await workspace.addRecipe(
-  ['one {input.text}', 'two {previous_output}', 'three {previous_output}'],
-  { schedule_config: { type: 'trigger' } },
-);
+const recipe = await workspace.addRecipe(THREE_STEPS, { schedule_config: { type: 'trigger' } });
 const dbos = await startServer(new URL('support/dbos-server.js', import.meta.url), [], {
   ...model.env,
   DATA_DIR: scratchFolder(),
 });
 
-function engineAt(name, address) {
-  const { origin, pathname, search } = new URL(address);
-  const pool = new Pool(origin);
-  const headers = { 'content-type': 'application/json' };
-  let runs = 0;
-  async function run() {
-    const text = `event ${++runs}`;
-    const { body } = await pool.request({
-      method: 'POST',
-      path: pathname + search,
-      headers,
-      body: JSON.stringify({ text }),
-    });
-    const { status, output_data } = await body.json();
-    assert.equal(status, 'completed');
-    assert.equal(output_data.final_output, `<three <two <one ${text}>>>`);
-  }
-  return { name, run, runs: () => runs, rates: [], alone: [] };
-}
+const ceiling = await startServer(
+  new URL('support/dbos-server.js', import.meta.url),
+  ['unstored'],
+  model.env,
+);
 
+const engineAt = (name, address) => ({ name, ...runnerAt([address]), rates: [], alone: [] });
 const engines = [
   engineAt('Galley', `${recipe.webhook_url}?wait=60`),
   engineAt('DBOS', `${dbos.url}/webhook`),
+  engineAt('Nothing stored', `${ceiling.url}/webhook`),
 ];
 try {
   for (const { run } of engines) await inParallel(WARM_UP_RUNS, AT_A_TIME, run);
@@ -69,9 +54,9 @@ try {
     '/api/workflow-recipes/executions?status=completed&limit=1',
   );
   assert.equal(stored.total, engines[0].runs());
-  assert.equal(model.calls, 3 * (engines[0].runs() + engines[1].runs()));
+  assert.equal(model.calls, 3 * engines.length * engines[0].runs());
 } finally {
-  await Promise.all([galley.stop(), dbos.stop()]);
+  await Promise.all([galley.stop(), dbos.stop(), ceiling.stop()]);
 }
 
 for (const { name, rates, alone } of engines) {

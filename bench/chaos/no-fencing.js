@@ -1,0 +1,17 @@
+// Preloaded by `--break-fencing`, to show that the checks can fail: a stale worker goes on writing.
+import 'reflect-metadata';
+import { Lease } from '#queue';
+import { identifier, sql } from '#database';
+
+const { fenced } = Lease.prototype;
+Lease.prototype.lose = function () {
+  if (this.kind.table !== 'executions') this.abort.abort();
+};
+Lease.prototype.fenced = function (changes, next) {
+  if (this.kind.table !== 'executions') return fenced.call(this, changes, next);
+  const release =
+    next === 'continue'
+      ? sql``
+      : sql`, lease_token = NULL, due_at = ${next === 'done' ? null : next}`;
+  return sql`UPDATE executions SET ${changes} ${release} WHERE ${identifier(this.kind.key)} = ${this.key}`;
+};
