@@ -11,8 +11,6 @@ import { Bm25, type Corpus } from './bm25.js';
 import { postingsOf } from './postings.js';
 
 const MAX_QUERY_TERMS = 512;
-/** Postings that are scored before other work gets its turn. */
-const BYTES_AT_A_STRETCH = 500_000;
 /** From this many parts on, a few seconds' uploads hardly change a corpus's averages. */
 const STEADY_PARTS = 1000;
 
@@ -82,15 +80,10 @@ export class KeywordIndex implements PartIndex {
       this.taggedParts(scope),
     ]);
     if (corpus.terms === 0) return [];
-
-    const scores = new Bm25(corpus);
-    let scored = 0;
-    for (const { term, postings } of found) {
-      if (postings === null) continue;
-      scores.add(postings, weights.get(term) ?? 1);
-      if ((scored += postings.length) > BYTES_AT_A_STRETCH) scored = await breathe(0);
-    }
-    return scores.best(count, allowed);
+    const terms = found.flatMap(({ term, postings }) =>
+      postings ? { postings, weight: weights.get(term) ?? 1 } : [],
+    );
+    return new Bm25(corpus, terms, count, allowed).rank();
   }
 
   private async corpusOf(collection: string): Promise<Corpus> {

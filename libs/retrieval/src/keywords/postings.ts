@@ -12,7 +12,7 @@ export const HEAD_BYTES = 3;
 export const CHUNK_BYTES = 3;
 
 export function lengthOf(byte: number): number {
-  return (byte / 4) ** 2;
+  return (byte * byte) / 16;
 }
 
 /** By term and in hexadecimal, from the terms of each of a part's chunks. */
