@@ -1,7 +1,7 @@
 import { Controller, Get, Header } from '@nestjs/common';
-import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { ApiTags } from '@nestjs/swagger';
 import { Connections } from '#database';
-import { ApiError } from '#http';
+import { Answers, ApiError } from '#http';
 import { Jobs, WakeUps } from '#queue';
 import { Telemetry } from '#telemetry';
 import { OperatorOnly } from '#workspaces';
@@ -20,8 +20,7 @@ export class MetricsController {
   @Get()
   @OperatorOnly()
   @Header('content-type', 'text/plain; version=0.0.4; charset=utf-8')
-  @ApiOperation({ summary: "This process's metrics, for Prometheus" })
-  @ApiOkResponse({ description: "In Prometheus's text format" })
+  @Answers(200, "This process's metrics, in Prometheus's text format")
   async report(): Promise<string> {
     const { metrics } = this.telemetry;
     if (!metrics) throw new ApiError('not_found', 'Metrics are off. Set GALLEY_METRICS=true.');
