@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { AwsServer } from './support/aws-server.js';
 import { ADMIN_KEY, command, Galley, newDatabase, query } from './support/galley.js';
@@ -46,6 +47,36 @@ it('has help for each command, and refuses wrong use in one line', async () => {
   expect(await refusal({}, 'backup')).toBe('galley: Use it as: galley backup <file>\n');
   expect(await refusal({}, 'start', '--role', 'api')).toContain('needs DATABASE_URL');
 });
+
+it("migrates an older Galley's backup, whose Galley then refuses the database", async () => {
+  const older = scratchFolder();
+  for (const part of ['bin', 'dist', 'package.json'])
+    cpSync(part, join(older, part), { recursive: true });
+  symlinkSync(resolve('node_modules'), join(older, 'node_modules'));
+  const migrations = readdirSync('dist/migrations')
+    .filter((file) => file.endsWith('.js'))
+    .sort();
+  rmSync(join(older, 'dist/migrations', migrations.at(-1)));
+  const asOlder = async (DATABASE_URL, ...args) => {
+    const galley = new Galley(
+      { DATABASE_URL },
+      { bin: join(older, 'bin/galley.js'), args, cwd: older },
+    );
+    await galley.spawn().exited;
+    return galley.output;
+  };
+  const [from, to] = [await newDatabase(), await newDatabase()];
+
+  expect(await asOlder(from, 'migrate')).toContain('up to date');
+  await query(from, `INSERT INTO workspaces (name, slug, plan) VALUES ('Old', 'old', 'unlimited')`);
+  expect(await asOlder(from, 'backup', 'old.tar.gz')).toContain('Backed up');
+  const env = { DATABASE_URL: to, GALLEY_SECRET_KEY: NEW_KEY, GALLEY_DATA_DIR: older };
+  await succeed(env, 'restore', join(older, 'old.tar.gz'));
+
+  expect(await query(to, 'SELECT name FROM workspaces')).toEqual([{ name: 'Old' }]);
+  expect(await query(to, 'SELECT FROM migrations')).toHaveLength(migrations.length);
+  expect(await asOlder(to, 'migrate')).toContain('A newer Galley');
+}, 120_000);
 
 describe('from an embedded installation to a server with a bucket', { timeout: 180_000 }, () => {
   let model, aws, embedded, acme, recipe, run, document, server, backup, folder;

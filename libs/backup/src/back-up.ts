@@ -3,7 +3,7 @@ import { rename, rm } from 'node:fs/promises';
 import type pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
 import { StartupError, VERSION } from '#config';
-import type { Connections } from '#database';
+import { type Connections, RUNNING } from '#database';
 import type { FileStore } from '#storage';
 import { storedKeyCheck } from '#workspaces';
 import { type ArchiveWriter, writeArchive } from './archive.js';
@@ -89,6 +89,8 @@ async function fill(
   { connections, files: store }: Source,
   progress: Progress,
 ): Promise<Totals & Pick<Snapshot, 'missing'>> {
+  // It counts as a running Galley, so that the secret key cannot change under it.
+  await session.query(`SELECT pg_advisory_lock_shared(${RUNNING})`);
   const migrations = await connections.migrations.applied();
   if (migrations.length === 0) throw new StartupError('Galley has never used this database.');
   const header: Header = {
