@@ -22,7 +22,8 @@ async function check(name, source) {
   const cwd = join(scratch, name);
   mkdirSync(cwd);
   writeFileSync(join(cwd, 'package.json'), '{}');
-  npm(cwd, 'install', '--no-audit', '--no-fund', '--prefer-offline', source);
+  // As a user's npm is set. `npm run` would hand down this project's own strictness.
+  npm(cwd, 'install', '--no-engine-strict', '--no-audit', '--no-fund', '--prefer-offline', source);
 
   // In a group of its own, because npx does not pass signals on through its shell.
   const galley = spawn('npx', ['--no', 'galley', 'start'], {
