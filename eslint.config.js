@@ -71,9 +71,9 @@ export default defineConfig(
   { ignores: ['dist', '.galley'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  { files: ['**/*.{ts,tsx}'], extends: [typescript.configs.recommended] },
   {
-    files: ['{apps,libs,migrations,seeds}/**/*.ts'],
+    files: ['{apps,libs,migrations,seeds}/**/*.{ts,tsx}'],
     ignores: ['**/*.test.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -87,6 +87,7 @@ export default defineConfig(
       '@typescript-eslint/no-misused-spread': 'off',
     },
   },
+  { files: ['test/browser/**'], languageOptions: { globals: globals.browser } },
   ...importsOf('{apps,migrations,seeds}'),
   ...libraries.flatMap((library) => importsOf(`libs/${library}`, library)),
 );

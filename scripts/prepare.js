@@ -5,6 +5,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildConsole } from './build-console.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -53,7 +54,10 @@ const fingerprint = fingerprintOfSources();
 const isBuilt = existsSync(BUILT) && readFileSync(BUILT, 'utf8') === fingerprint;
 if (!isBuilt || process.argv.includes('--rebuild')) {
   // From nothing, because the compiler leaves the output of deleted sources behind.
-  rmSync('dist', { recursive: true, force: true });
+  for (const entry of existsSync('dist') ? readdirSync('dist') : []) {
+    if (entry !== 'console') rmSync(join('dist', entry), { recursive: true });
+  }
   run('Building', process.execPath, [COMPILER]);
   writeFileSync(BUILT, fingerprint);
 }
+await buildConsole();

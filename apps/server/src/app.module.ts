@@ -13,6 +13,7 @@ import { InstallationKeys, SecretBox } from '#secrets';
 import { Telemetry } from '#telemetry';
 import { TriggersModule } from '#triggers';
 import { SeedsModule } from '../../../seeds/index.js';
+import { ConsoleController } from './console.controller.js';
 import { DocsController } from './docs.controller.js';
 import { HealthController } from './health.controller.js';
 import { MetricsController } from './metrics.controller.js';
@@ -38,7 +39,7 @@ interface Foundation {
     CloudSyncModule,
     SeedsModule,
   ],
-  controllers: [HealthController, MetricsController, DocsController],
+  controllers: [HealthController, MetricsController, DocsController, ConsoleController],
 })
 export class AppModule {
   /** What exists before Nest does can be injected anywhere. */

@@ -18,6 +18,7 @@ export function banner({ address, config, keys, starter }: Facts): string {
   const lines = [
     `Galley is ready at ${address}`,
     '',
+    `  Console         ${address}`,
     `  API explorer    ${address}/docs`,
     `  Model           ${model}`,
     `  Operator's key  ${keys.adminSource}`,

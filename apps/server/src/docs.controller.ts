@@ -1,4 +1,4 @@
-import { Controller, Get, Header, Param, Redirect, StreamableFile } from '@nestjs/common';
+import { Controller, Get, Header, Param, StreamableFile } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import { createReadStream } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -40,13 +40,6 @@ export class DocsController {
   @Public()
   openApi(): object | undefined {
     return (this.description ??= this.describe?.());
-  }
-
-  @Get()
-  @Public()
-  @Redirect('/docs')
-  home(): void {
-    // The decorator answers.
   }
 
   @Get('docs')

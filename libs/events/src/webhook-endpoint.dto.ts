@@ -2,7 +2,7 @@ import { Field, PageQuery, partialOf } from '#http';
 import { EVENT_TYPES, type EventType } from './event-types.js';
 import { DELIVERY_STATUSES } from './webhook-endpoint.view.js';
 
-export class CreateEndpointDto {
+export class CreateWebhookEndpointDto {
   @Field.text({ min: 1, max: 2000 })
   url!: string;
 
@@ -16,7 +16,7 @@ export class CreateEndpointDto {
   description = '';
 }
 
-export class UpdateEndpointDto extends partialOf(CreateEndpointDto) {}
+export class UpdateWebhookEndpointDto extends partialOf(CreateWebhookEndpointDto) {}
 
 export class DeliveryQuery extends PageQuery {
   @Field.oneOf(DELIVERY_STATUSES, { optional: true })

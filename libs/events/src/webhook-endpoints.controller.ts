@@ -3,7 +3,11 @@ import { ApiTags } from '@nestjs/swagger';
 import { Answers, IdPipe, type Page, PageQuery } from '#http';
 import { Requires } from '#workspaces';
 import { DeliveryLog } from './delivery-log.js';
-import { CreateEndpointDto, DeliveryQuery, UpdateEndpointDto } from './webhook-endpoint.dto.js';
+import {
+  CreateWebhookEndpointDto,
+  DeliveryQuery,
+  UpdateWebhookEndpointDto,
+} from './webhook-endpoint.dto.js';
 import {
   EventDeliveryView,
   NewWebhookEndpointView,
@@ -24,7 +28,7 @@ export class WebhookEndpointsController {
   @Post()
   @Requires('admin')
   @Answers(201, 'Have events sent to a URL', NewWebhookEndpointView)
-  create(@Body() body: CreateEndpointDto): Promise<NewWebhookEndpointView> {
+  create(@Body() body: CreateWebhookEndpointDto): Promise<NewWebhookEndpointView> {
     return this.endpoints.create(body);
   }
 
@@ -47,7 +51,7 @@ export class WebhookEndpointsController {
   @Answers(200, 'Change a webhook endpoint', WebhookEndpointView)
   update(
     @Param('id', ID) id: number,
-    @Body() body: UpdateEndpointDto,
+    @Body() body: UpdateWebhookEndpointDto,
   ): Promise<WebhookEndpointView> {
     return this.endpoints.update(id, body);
   }

@@ -6,7 +6,7 @@ import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#http';
 import { Outbound } from '#outbound';
 import { SecretBox } from '#secrets';
 import { Events } from './events.js';
-import type { CreateEndpointDto, UpdateEndpointDto } from './webhook-endpoint.dto.js';
+import type { CreateWebhookEndpointDto, UpdateWebhookEndpointDto } from './webhook-endpoint.dto.js';
 import { WebhookEndpoint } from './webhook-endpoint.entity.js';
 import type { NewWebhookEndpointView, WebhookEndpointView } from './webhook-endpoint.view.js';
 
@@ -21,7 +21,7 @@ export class WebhookEndpoints {
     private readonly events: Events,
   ) {}
 
-  async create(fields: CreateEndpointDto): Promise<NewWebhookEndpointView> {
+  async create(fields: CreateWebhookEndpointDto): Promise<NewWebhookEndpointView> {
     const url = await this.sealedUrl(fields.url);
     const secret = `whsec_${randomBytes(32).toString('base64')}`;
     return this.database.transaction(async (transaction) => {
@@ -57,7 +57,7 @@ export class WebhookEndpoints {
     return this.database.transaction((transaction) => this.read(id, transaction));
   }
 
-  async update(id: number, changes: UpdateEndpointDto): Promise<WebhookEndpointView> {
+  async update(id: number, changes: UpdateWebhookEndpointDto): Promise<WebhookEndpointView> {
     const url = changes.url && (await this.sealedUrl(changes.url));
     return this.database.transaction(async (transaction) => {
       await transaction

@@ -7,6 +7,7 @@ import { RecipeVersions } from '#recipes';
 import { Occasion, Requires } from '#workspaces';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionIntake } from './execution-intake.js';
+import { ExecutionStats, RunStatsQuery, RunStatsView } from './execution-stats.js';
 import { ExecutionStream } from './execution-stream.js';
 import { ExecutionWatch } from './execution-watch.js';
 import { ExecuteDto, ExecutionQuery, WaitQuery } from './execution.dto.js';
@@ -22,6 +23,7 @@ export class ExecutionsController {
     private readonly watch: ExecutionWatch,
     private readonly history: ExecutionHistory,
     private readonly stream: ExecutionStream,
+    private readonly stats: ExecutionStats,
   ) {}
 
   @Post(':id/execute')
@@ -52,6 +54,13 @@ export class ExecutionsController {
   @Answers(200, "List the workspace's runs, newest first", { pageOf: ExecutionView })
   list(@Query() query: ExecutionQuery): Promise<Page<ExecutionView>> {
     return this.history.list(query);
+  }
+
+  @Get('executions/stats')
+  @Requires('viewer')
+  @Answers(200, "Count the workspace's runs by day", RunStatsView)
+  count(@Query() query: RunStatsQuery): Promise<RunStatsView> {
+    return this.stats.byDay(query);
   }
 
   @Get(':id/executions')

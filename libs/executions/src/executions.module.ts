@@ -11,6 +11,7 @@ import { ExecutionControls } from './execution-controls.js';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionIntake } from './execution-intake.js';
 import { ExecutionRunner } from './execution-runner.js';
+import { ExecutionStats } from './execution-stats.js';
 import { ExecutionStore } from './execution-store.js';
 import { ExecutionStream } from './execution-stream.js';
 import { ExecutionWatch } from './execution-watch.js';
@@ -31,6 +32,7 @@ import { StepAttempts } from './step-attempts.js';
     ExecutionHistory,
     ExecutionIntake,
     ExecutionRunner,
+    ExecutionStats,
     ExecutionStore,
     ExecutionStream,
     ExecutionWatch,

@@ -1,0 +1,91 @@
+import type { ReactNode } from 'react';
+import { useLocation } from 'wouter';
+import { api, download } from '../api/client';
+import { textOf } from '../api/json';
+import { useApi } from '../api/queries';
+import { Action } from '../ui/action';
+import { bytes } from '../ui/format';
+import { Paged } from '../ui/list';
+import { Facts, Page, Quiet, Section, Time, useId } from '../ui/page';
+import { Loaded, Notice, Status, Warnings } from '../ui/states';
+
+export default function Document(): ReactNode {
+  const id = useId();
+  const [, navigate] = useLocation();
+  return (
+    <Loaded
+      query={useApi(
+        'GET /api/documents/{id}',
+        { id },
+        { every: ({ status }) => status === 'processing' && 1000 },
+      )}
+    >
+      {(one) => (
+        <Page
+          title={one.filename}
+          about={one.description}
+          actions={
+            <>
+              <Action
+                confirm={`${one.filename} is deleted, and no longer found.`}
+                run={() =>
+                  api('DELETE /api/documents/{id}', { id }).then(() => navigate('/documents'))
+                }
+              >
+                Delete
+              </Action>
+              <Action run={() => api('POST /api/documents/{id}/reprocess', { id })}>
+                Read again
+              </Action>
+              <Action
+                needs="viewer"
+                run={() => download('GET /api/documents/{id}/download', { id }, one.filename)}
+              >
+                Download
+              </Action>
+            </>
+          }
+        >
+          {one.error && <Notice tone="bad">{textOf(one.error.message)}</Notice>}
+          <Warnings of={one.warnings} />
+          <div className="split">
+            <Section title="Passages">
+              <Paged
+                route="GET /api/documents/{id}/chunks"
+                request={{ id }}
+                every={(chunks) => chunks.length === 0 && one.chunk_count > 0 && 1000}
+                empty="No text has been read from it."
+              >
+                {(chunks) =>
+                  chunks.map(({ chunk_index, page, content }) => (
+                    <div key={chunk_index} className="panel text">
+                      <Quiet>
+                        Passage {chunk_index + 1}
+                        {page !== null && `, page ${page}`}
+                      </Quiet>
+                      {content}
+                    </div>
+                  ))
+                }
+              </Paged>
+            </Section>
+            <Section boxed title="Details">
+              <Facts
+                of={{
+                  Status: <Status of={one.status} />,
+                  Type: one.file_type,
+                  Size: bytes(one.file_size),
+                  Pages: one.page_count ?? undefined,
+                  Encoding: one.encoding ?? undefined,
+                  Tags: one.tags.join(', ') || undefined,
+                  Vectors: one.embedding_model ?? 'None',
+                  Added: <Time at={one.upload_date} />,
+                }}
+              />
+            </Section>
+          </div>
+        </Page>
+      )}
+    </Loaded>
+  );
+}

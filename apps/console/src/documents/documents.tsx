@@ -1,0 +1,57 @@
+import { Progress } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { Link } from 'wouter';
+import { textOf } from '../api/json';
+import { upload } from '../api/upload';
+import { useChoice, useSearchBox } from '../ui/filters';
+import { bytes, count } from '../ui/format';
+import { List } from '../ui/list';
+import { Page, Quiet, Time } from '../ui/page';
+import { Status } from '../ui/states';
+import { DropZone } from './drop-zone';
+
+export default function Documents(): ReactNode {
+  const [search, searchBox] = useSearchBox('Filter by name');
+  const [status, filter] = useChoice('status', 'Any status', ['processing', 'processed', 'failed']);
+  return (
+    <Page
+      title="Documents"
+      about="What your agents can search: PDF, Word, Excel, CSV, Markdown, HTML, JSON and text."
+      actions={
+        <>
+          {searchBox}
+          {filter}
+        </>
+      }
+    >
+      <DropZone
+        send={(file, onProgress) => upload('POST /api/documents/upload', {}, file, onProgress)}
+      />
+      <List
+        route="GET /api/documents"
+        request={{ query: { search, status } }}
+        every={(documents) => documents.some((one) => one.status === 'processing') && 1000}
+        empty={search || status ? 'No document matches.' : 'No documents yet.'}
+        columns={{
+          Name: ({ id, filename, error }) => (
+            <>
+              <Link href={`/documents/${id}`}>{filename}</Link>
+              <Quiet>{textOf(error?.message)}</Quiet>
+            </>
+          ),
+          Status: (one) => (
+            <>
+              <Status of={one.status} />
+              {one.status === 'processing' && (
+                <Progress aria-label="Read so far" size="xs" value={one.progress} />
+              )}
+            </>
+          ),
+          Size: ({ file_size }) => bytes(file_size),
+          Passages: ({ chunk_count }) => count(chunk_count),
+          Added: ({ upload_date }) => <Time at={upload_date} />,
+        }}
+      />
+    </Page>
+  );
+}

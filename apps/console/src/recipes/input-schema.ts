@@ -1,0 +1,80 @@
+import { isObject, type Json, jsonAt, pretty, textOf } from '../api/json';
+import type { Field } from '../ui/fields';
+import { sentence } from '../ui/format';
+
+type Schema = Record<string, unknown>;
+export type Typed = Record<string, string>;
+
+export function propertiesOf(schema: Schema | null | undefined): [string, Schema][] {
+  const properties = isObject(schema?.properties) ? schema.properties : {};
+  return Object.entries(properties).map(([name, property]) => [
+    name,
+    isObject(property) ? property : {},
+  ]);
+}
+
+function isText(property: Schema): boolean {
+  return property.type === 'string' && !Array.isArray(property.enum);
+}
+
+/** Every control holds text: a string as it is, and any other value as its JSON. */
+export function fieldsOf(schema: Schema): Field<Typed>[] {
+  return propertiesOf(schema).map(([name, property]) => {
+    const field = {
+      name,
+      label: textOf(property.title) || sentence(name),
+      hint: textOf(property.description) || undefined,
+      required: Array.isArray(schema.required) && schema.required.includes(name),
+    };
+    const values: unknown = property.enum ?? (property.type === 'boolean' && [true, false]);
+    if (Array.isArray(values)) {
+      const choices = values.map((value) => ({
+        value: pretty(value),
+        label: textOf(value) || pretty(value),
+      }));
+      return { ...field, choices: [{ value: '', label: 'Choose…' }, ...choices] };
+    }
+    if (isText(property)) return { ...field, kind: property.format ? undefined : 'long' };
+    return {
+      ...field,
+      kind: ['number', 'integer'].includes(textOf(property.type)) ? 'number' : 'json',
+    };
+  });
+}
+
+export function defaultsOf(schema: Schema): Typed {
+  return Object.fromEntries(
+    propertiesOf(schema).map(([name, property]) => [
+      name,
+      isText(property) ? textOf(property.default) : pretty(property.default),
+    ]),
+  );
+}
+
+export function inputOf(schema: Schema, typed: Typed): Json {
+  return Object.fromEntries(
+    propertiesOf(schema)
+      .filter(([name]) => typed[name])
+      .map(([name, property]) => [
+        name,
+        isText(property) ? typed[name] : jsonAt(`input_data.${name}`, typed[name] ?? ''),
+      ]),
+  );
+}
+
+const SAMPLES: Record<string, Json> = {
+  number: 1,
+  integer: 1,
+  boolean: true,
+  array: [],
+  object: {},
+};
+
+export function curlLine(url: string, schema: Schema | null | undefined): string {
+  const sample = propertiesOf(schema).map(([name, property]) => {
+    const first: unknown = Array.isArray(property.enum) ? property.enum[0] : undefined;
+    return [name, property.default ?? first ?? SAMPLES[textOf(property.type)] ?? 'text'];
+  });
+  const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+  return `curl ${quoted(`${url}?wait=30`)} -H 'Content-Type: application/json' -d ${quoted(JSON.stringify(Object.fromEntries(sample)))}`;
+}

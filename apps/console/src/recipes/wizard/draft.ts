@@ -1,0 +1,186 @@
+import { jsonAt, objectAt, pretty } from '../../api/json';
+import type {
+  Condition,
+  CreateRecipeDto,
+  ExecutionConfig,
+  RecipeView,
+  ScheduleDto,
+  SignatureDto,
+  StepDto,
+} from '../../api/schema';
+
+/** A recipe as its controls hold it: numbers and JSON are still the text that was typed. */
+export interface Draft {
+  basics: { name: string; description: string; inputs: string; outputs: string };
+  steps: StepDraft[];
+  settings: Record<keyof typeof SETTINGS, string> & { auto_learn: boolean };
+  schedule: ScheduleDraft;
+}
+
+export interface StepDraft {
+  /** Stays the same while the step is renamed or moved. */
+  key: number;
+  step_id: string;
+  agent_id: string;
+  prompt_template: string;
+  requires_approval: boolean;
+  error_handling: NonNullable<StepDto['error_handling']>;
+  pass_to: string;
+  expected_output: string;
+  output_schema: string;
+  when: string;
+}
+
+export interface ScheduleDraft {
+  type: 'manual' | 'cron' | 'webhook' | 'app';
+  enabled: boolean;
+  cron_expression: string;
+  timezone: string;
+  input_data: string;
+  misfire: NonNullable<ScheduleDto['misfire']>;
+  overlap: NonNullable<ScheduleDto['overlap']>;
+  'trigger_config.signature.scheme': SignatureDto['scheme'] | '';
+  'trigger_config.signature.secret': string;
+  'trigger_config.app': string;
+  'trigger_config.trigger_name': string;
+  'trigger_config.config': string;
+}
+
+const SETTINGS = {
+  mode: 'sequential',
+  parallel_limit: 5,
+  memory_isolation: 'shared',
+  max_retries: 1,
+  retry_delay: 5000,
+  backoff_strategy: 'exponential',
+  per_step_timeout: 300,
+  total_timeout: 1800,
+  quality_threshold: 0.7,
+};
+
+let lastKey = 0;
+
+export function stepDraftOf(step: Partial<StepDto>): StepDraft {
+  return {
+    key: ++lastKey,
+    step_id: step.step_id ?? '',
+    agent_id: String(step.agent_id ?? ''),
+    prompt_template: step.prompt_template ?? '',
+    requires_approval: step.requires_approval ?? false,
+    error_handling: step.error_handling ?? 'stop',
+    pass_to: step.pass_to ?? '',
+    expected_output: step.expected_output ?? '',
+    output_schema: pretty(step.output_schema),
+    when: pretty(step.when),
+  };
+}
+
+function scheduleDraftOf(schedule: Partial<ScheduleDto>): ScheduleDraft {
+  const { type = 'manual', trigger_config: trigger } = schedule;
+  const source = trigger?.source === 'composio' ? 'app' : 'webhook';
+  return {
+    type: type === 'trigger' ? source : type,
+    enabled: schedule.enabled ?? true,
+    cron_expression: schedule.cron_expression ?? '0 9 * * 1-5',
+    timezone:
+      schedule.timezone ??
+      (type === 'cron' ? 'UTC' : Intl.DateTimeFormat().resolvedOptions().timeZone),
+    input_data: pretty(schedule.input_data),
+    misfire: schedule.misfire ?? 'run_once',
+    overlap: schedule.overlap ?? 'allow',
+    'trigger_config.signature.scheme': trigger?.signature?.scheme ?? '',
+    'trigger_config.signature.secret': '',
+    'trigger_config.app': trigger?.app ?? '',
+    'trigger_config.trigger_name': trigger?.trigger_name ?? trigger?.trigger ?? '',
+    'trigger_config.config': pretty(trigger?.config),
+  };
+}
+
+export function draftOf(recipe?: RecipeView): Draft {
+  const { auto_learn = true, ...settings } = { ...SETTINGS, ...recipe?.execution_config };
+  const steps = recipe?.steps.toSorted((a, b) => a.order - b.order) ?? [
+    { step_id: 'step_1', prompt_template: '{input}' },
+  ];
+  const typed = Object.fromEntries(
+    Object.entries(settings).map(([name, value]) => [name, String(value)]),
+  );
+  return {
+    basics: {
+      name: recipe?.name ?? '',
+      description: recipe?.description ?? '',
+      inputs: pretty(recipe?.inputs),
+      outputs: pretty(recipe?.outputs),
+    },
+    steps: steps.map(stepDraftOf),
+    settings: { ...(typed as Record<keyof typeof SETTINGS, string>), auto_learn },
+    schedule: scheduleDraftOf(recipe?.schedule_config ?? {}),
+  };
+}
+
+function scheduleOf(draft: ScheduleDraft): ScheduleDto {
+  const { type, enabled, cron_expression, timezone, misfire, overlap } = draft;
+  if (type === 'manual') return { type };
+  if (type === 'cron') {
+    const input_data = jsonAt('schedule_config.input_data', draft.input_data);
+    return { type, enabled, cron_expression, timezone, misfire, overlap, input_data };
+  }
+  if (type === 'app') {
+    const config = objectAt(
+      'schedule_config.trigger_config.config',
+      draft['trigger_config.config'],
+    );
+    const named = {
+      app: draft['trigger_config.app'] || undefined,
+      trigger_name: draft['trigger_config.trigger_name'],
+    };
+    return { type: 'trigger', enabled, trigger_config: { source: 'composio', ...named, config } };
+  }
+  const scheme = draft['trigger_config.signature.scheme'];
+  const signature = scheme
+    ? { scheme, secret: draft['trigger_config.signature.secret'] || undefined }
+    : null;
+  return { type: 'trigger', enabled, trigger_config: { source: 'custom', signature } };
+}
+
+export function recipeOf({ basics, steps, settings, schedule }: Draft): CreateRecipeDto {
+  const isNumber = (name: string): boolean =>
+    typeof SETTINGS[name as keyof typeof SETTINGS] === 'number';
+  const config = Object.entries(settings).map(([name, value]) => [
+    name,
+    isNumber(name) ? Number(value) : value,
+  ]);
+  return {
+    ...basics,
+    inputs: objectAt('inputs', basics.inputs) ?? null,
+    outputs: objectAt('outputs', basics.outputs) ?? null,
+    steps: steps.map((step, index) => ({
+      step_id: step.step_id,
+      order: index + 1,
+      agent_id: Number(step.agent_id),
+      prompt_template: step.prompt_template,
+      requires_approval: step.requires_approval,
+      error_handling: step.error_handling,
+      pass_to: step.pass_to || undefined,
+      expected_output: step.expected_output || undefined,
+      output_schema: objectAt(`steps[${index}].output_schema`, step.output_schema),
+      when: objectAt(`steps[${index}].when`, step.when) as Condition | undefined,
+    })),
+    execution_config: Object.fromEntries(config) as ExecutionConfig,
+    schedule_config: scheduleOf(schedule),
+  };
+}
+
+/** For previews, which go on while the JSON is half typed. */
+export function objectSoFar(text: string): Record<string, unknown> | undefined {
+  try {
+    return objectAt('', text);
+  } catch {
+    return undefined;
+  }
+}
+
+export interface Part {
+  readonly draft: Draft;
+  readonly change: (changes: Partial<Draft>) => void;
+  readonly error: Error | null;
+}

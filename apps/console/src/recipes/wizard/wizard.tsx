@@ -1,0 +1,116 @@
+import { Button, Group, Stack, Stepper } from '@mantine/core';
+import { useWindowEvent } from '@mantine/hooks';
+import { useMutation } from '@tanstack/react-query';
+import { type ReactNode, useRef, useState } from 'react';
+import { useLocation } from 'wouter';
+import { api } from '../../api/client';
+import { refresh, useApi } from '../../api/queries';
+import { Refusal } from '../../api/refusal';
+import type { RecipeView } from '../../api/schema';
+import { Page, useId } from '../../ui/page';
+import { Loaded, Notice } from '../../ui/states';
+import { Basics } from './basics';
+import { type Draft, draftOf, recipeOf } from './draft';
+import { Preview } from './preview';
+import { Schedule } from './schedule';
+import { Settings } from './settings';
+import { Steps } from './steps';
+
+/** Each with the start of the fields that it holds. */
+const STAGES = [
+  { label: 'Basics', holds: /^(name|description|inputs|outputs)/ },
+  { label: 'Steps', holds: /^steps/ },
+  { label: 'Execution', holds: /^execution_config/ },
+  { label: 'Schedule', holds: /^schedule_config/ },
+];
+
+function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
+  const [, navigate] = useLocation();
+  const [initial] = useState(() => draftOf(recipe));
+  const [draft, setDraft] = useState(initial);
+  const [stage, setStage] = useState(0);
+  const form = useRef<HTMLFormElement>(null);
+  useWindowEvent('beforeunload', (event) => {
+    if (draft !== initial) event.preventDefault();
+  });
+  const save = useMutation({
+    mutationFn: () => {
+      const body = recipeOf(draft);
+      return recipe
+        ? api('PUT /api/workflow-recipes/{id}', { id: recipe.id, body })
+        : api('POST /api/workflow-recipes', { body });
+    },
+    onSuccess: async ({ id, webhook_url }) => {
+      await refresh();
+      navigate(`/recipes/${id}${webhook_url ? '/trigger' : ''}`);
+    },
+    onError: (error) => {
+      const fields = Object.keys(error instanceof Refusal ? error.fields : {});
+      const atFault = STAGES.findIndex(({ holds }) => fields.some((field) => holds.test(field)));
+      if (atFault >= 0) setStage(atFault);
+    },
+  });
+  const part = {
+    draft,
+    error: save.error,
+    change: (changes: Partial<Draft>) => setDraft({ ...draft, ...changes }),
+  };
+  const isLast = stage === STAGES.length - 1;
+  const goTo = (next: number): void => {
+    if (next < stage || form.current?.reportValidity()) setStage(next);
+  };
+  return (
+    <Page title={recipe ? `Edit ${recipe.name}` : 'New recipe'}>
+      <div className="split">
+        <form
+          ref={form}
+          onSubmit={(event) => {
+            event.preventDefault();
+            if (isLast) save.mutate();
+            else setStage(stage + 1);
+          }}
+        >
+          <Stack>
+            <Stepper active={stage} onStepClick={goTo} size="xs">
+              {STAGES.map(({ label }) => (
+                <Stepper.Step key={label} label={label} />
+              ))}
+            </Stepper>
+            {stage === 0 && <Basics {...part} />}
+            {stage === 1 && <Steps {...part} />}
+            {stage === 2 && <Settings {...part} />}
+            {stage === 3 && <Schedule {...part} webhookUrl={recipe?.webhook_url} />}
+            {save.error && <Notice tone="bad">Not saved. {save.error.message}</Notice>}
+            <Group gap="xs">
+              {stage > 0 && (
+                <Button variant="default" onClick={() => goTo(stage - 1)}>
+                  Back
+                </Button>
+              )}
+              <Button type="submit" loading={isLast && save.isPending}>
+                {isLast ? 'Save recipe' : 'Next'}
+              </Button>
+              {!isLast && (recipe ?? save.error) && (
+                <Button
+                  variant="default"
+                  ml="auto"
+                  loading={save.isPending}
+                  onClick={() => save.mutate()}
+                >
+                  Save recipe
+                </Button>
+              )}
+            </Group>
+          </Stack>
+        </form>
+        <Preview draft={draft} />
+      </div>
+    </Page>
+  );
+}
+
+export default function Wizard(): ReactNode {
+  const id = useId();
+  const recipe = useApi('GET /api/workflow-recipes/{id}', { id }, { enabled: id !== '' });
+  return id ? <Loaded query={recipe}>{(saved) => <Editor recipe={saved} />}</Loaded> : <Editor />;
+}
