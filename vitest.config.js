@@ -7,13 +7,13 @@ export default defineConfig(({ mode }) => ({
   resolve: { alias: [{ find: /^#([a-z]+)$/, replacement: `${libs}/$1/src/index.ts` }] },
   oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   test: {
-    include: ['{libs,test}/**/*.test.ts'],
-    exclude: mode === 'server' ? [] : ['test/server/**'],
+    include: [mode === 'browser' ? 'test/browser/*.test.ts' : '{libs,test}/**/*.test.ts'],
+    exclude: ['server', 'browser'].filter((own) => own !== mode).map((own) => `test/${own}/**`),
     globalSetup: mode === 'server' ? 'test/support/services.ts' : 'test/support/postgres.ts',
     setupFiles: 'test/support/seed.ts',
     // Most of a test's time goes to waiting for a server, so more workers than cores pay off.
     maxWorkers: 3,
-    testTimeout: 60_000,
+    testTimeout: mode === 'browser' ? 400_000 : 60_000,
     hookTimeout: 60_000,
   },
 }));

@@ -58,7 +58,7 @@ export function General(): ReactNode {
         />
         <Action
           needs="admin"
-          run={() => download('GET /api/workspaces/current/export', {}, `${slug}.tar.gz`)}
+          run={() => download('GET /api/workspaces/current/export', {}, `${slug}.json`)}
         >
           Export everything
         </Action>
