@@ -36,6 +36,10 @@ export async function loadClerk(publishableKey: string): Promise<Clerk> {
 export const credentials = {
   exist: (): boolean => Boolean(storedKey() ?? clerk?.session),
 
+  /** A workspace's own keys start with `gk_`. The operator's has to name one. */
+  lackWorkspace: (): boolean =>
+    storedKey()?.startsWith('gk_') === false && !sessionStorage.getItem(WORKSPACE),
+
   async headers(): Promise<Record<string, string>> {
     const token = storedKey() ?? (await clerk?.session?.getToken());
     const workspace = sessionStorage.getItem(WORKSPACE);

@@ -10,7 +10,7 @@ import { numberIn } from '../ui/fields';
 import { FormButton } from '../ui/form';
 import { count, sentence } from '../ui/format';
 import { Facts, Page, Section, useId } from '../ui/page';
-import { Loaded, Warnings } from '../ui/states';
+import { Loaded } from '../ui/states';
 import { toast } from '../ui/toasts';
 import { Contents } from './contents';
 import { addressOfCopy, kindOf } from './kinds';
@@ -96,7 +96,13 @@ export default function Item(): ReactNode {
         >
           <div className="split">
             <Stack>
-              <Warnings of={item.dependencies.setup} />
+              {item.dependencies.setup.length > 0 && (
+                <Section boxed title="After installing">
+                  {item.dependencies.setup.map((advice) => (
+                    <div key={advice}>{advice}</div>
+                  ))}
+                </Section>
+              )}
               <Contents of={item.content} />
             </Stack>
             <Section boxed title="Details">

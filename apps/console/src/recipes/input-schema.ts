@@ -70,11 +70,27 @@ const SAMPLES: Record<string, Json> = {
   object: {},
 };
 
-export function curlLine(url: string, schema: Schema | null | undefined): string {
-  const sample = propertiesOf(schema).map(([name, property]) => {
+type Steps = readonly { prompt_template: string }[];
+
+/** An input for a recipe that declares none, made of the paths that its templates name. */
+export function inputNamedIn(steps: Steps): Schema | undefined {
+  const paths = steps.flatMap((step) => [...step.prompt_template.matchAll(/\{input\.([\w.-]+)}/g)]);
+  const nested = (all: string[][]): Schema =>
+    Object.fromEntries(
+      all.map(([name = '']) => {
+        const below = all.filter((path) => path[0] === name && path.length > 1);
+        return [name, below.length > 0 ? nested(below.map((path) => path.slice(1))) : 'text'];
+      }),
+    );
+  return paths.length > 0 ? nested(paths.map(([, path = '']) => path.split('.'))) : undefined;
+}
+
+export function curlLine(url: string, schema: Schema | null | undefined, steps: Steps): string {
+  const sample = propertiesOf(schema).map(([name, property]): [string, unknown] => {
     const first: unknown = Array.isArray(property.enum) ? property.enum[0] : undefined;
     return [name, property.default ?? first ?? SAMPLES[textOf(property.type)] ?? 'text'];
   });
+  const input = { ...inputNamedIn(steps), ...Object.fromEntries(sample) };
   const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
-  return `curl ${quoted(`${url}?wait=30`)} -H 'Content-Type: application/json' -d ${quoted(JSON.stringify(Object.fromEntries(sample)))}`;
+  return `curl ${quoted(`${url}?wait=30`)} -H 'Content-Type: application/json' -d ${quoted(JSON.stringify(input))}`;
 }

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../api/client';
-import { type Json, jsonAt } from '../api/json';
+import { type Json, jsonAt, pretty } from '../api/json';
 import type { RecipeView } from '../api/schema';
 import { FormButton } from '../ui/form';
-import { defaultsOf, fieldsOf, inputOf, propertiesOf } from './input-schema';
+import { defaultsOf, fieldsOf, inputNamedIn, inputOf, propertiesOf } from './input-schema';
 
 export function RunButton({
   recipe,
@@ -36,7 +36,7 @@ export function RunButton({
   return (
     <FormButton
       {...shared}
-      initial={{ input_data: '' }}
+      initial={{ input_data: pretty(inputNamedIn(recipe.steps)) }}
       fields={[{ name: 'input_data', label: 'Input', kind: 'long', hint: 'Plain text, or JSON.' }]}
       submit={({ input_data }) => start(readInput(input_data))}
     />

@@ -62,7 +62,7 @@ export function Trigger({ recipe }: { recipe: RecipeView }): ReactNode {
           {isSigned ? (
             <Quiet>Only deliveries with the sender’s signature are accepted.</Quiet>
           ) : (
-            <Copyable text={curlLine(webhook_url, recipe.inputs)} />
+            <Copyable text={curlLine(webhook_url, recipe.inputs, recipe.steps)} />
           )}
         </Section>
       )}
@@ -80,7 +80,6 @@ export function Trigger({ recipe }: { recipe: RecipeView }): ReactNode {
           columns={{
             Received: ({ created_at }) => <Time at={created_at} />,
             ...OUTCOME,
-            Answer: ({ http_status }) => http_status,
           }}
         />
       </Section>

@@ -137,7 +137,9 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
                   <Link href={`/runs/${run.retry_of}`}>An earlier run</Link>
                 ) : undefined,
                 Accepted: <Time at={run.created_at} />,
-                Took: duration(isLive ? end - start : run.total_duration_ms),
+                [isLive ? 'So far' : 'Took']: duration(
+                  isLive ? end - start : run.total_duration_ms,
+                ),
                 Tokens: count(run.usage.total_tokens),
                 Cost: dollars(run.usage.cost_usd),
               }}

@@ -29,17 +29,24 @@ export function useMay(least: Role): boolean {
   return ROLES.indexOf(use(WorkspaceContext)?.role ?? 'owner') >= ROLES.indexOf(least);
 }
 
+async function enterNamed(): Promise<Session> {
+  return { state: 'in', workspace: await api('GET /api/workspaces/current', {}) };
+}
+
+async function enterFirst(): Promise<Session> {
+  const [first] = (await api('GET /api/admin/workspaces', { query: { limit: 1 } })).items;
+  if (!first) return { state: 'no workspace' };
+  credentials.name(first.id);
+  return enterNamed();
+}
+
 export async function enter(): Promise<Session> {
-  try {
-    return { state: 'in', workspace: await api('GET /api/workspaces/current', {}) };
-  } catch (error) {
+  if (credentials.lackWorkspace()) return enterFirst();
+  return enterNamed().catch((error: unknown) => {
     // Only the operator's key has no workspace of its own, or can name one that is gone.
-    if (!(error instanceof Refusal) || ![400, 404].includes(error.status)) throw error;
-    const [first] = (await api('GET /api/admin/workspaces', { query: { limit: 1 } })).items;
-    if (!first) return { state: 'no workspace' };
-    credentials.name(first.id);
-    return { state: 'in', workspace: await api('GET /api/workspaces/current', {}) };
-  }
+    if (error instanceof Refusal && [400, 404].includes(error.status)) return enterFirst();
+    throw error;
+  });
 }
 
 export async function openSession(): Promise<Session> {

@@ -53,13 +53,13 @@ export function Rows<Row>({
               }
             >
               {Object.entries(columns).map(([name, cell]) => (
-                <Table.Td key={name}>
+                <Table.Td key={name} data-heading={name}>
                   {name === 'Actions' ? (
                     <Group gap={6} justify="end" wrap="nowrap">
                       {cell(row)}
                     </Group>
                   ) : (
-                    cell(row)
+                    <div>{cell(row)}</div>
                   )}
                 </Table.Td>
               ))}

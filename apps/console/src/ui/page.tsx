@@ -53,6 +53,7 @@ export function Section({
 }
 
 export function Quiet({ children }: { children: ReactNode }): ReactNode {
+  if (!children) return null;
   return (
     <Text c="dimmed" size="sm" component="div">
       {children}

@@ -133,11 +133,11 @@ export function Schedule({
           ))}
         </Group>
       )}
+      {schedule.type === 'cron' && <NextRuns schedule={schedule} />}
       <Fields {...bound} fields={fields.slice(2)} />
       {schedule.type === 'manual' && (
         <Quiet>Start it with the Run button, or through the API.</Quiet>
       )}
-      {schedule.type === 'cron' && <NextRuns schedule={schedule} />}
       {schedule.type === 'webhook' && !isSigned && (
         <Section
           title="Try it"
@@ -147,6 +147,7 @@ export function Schedule({
             text={curlLine(
               webhookUrl ?? `${location.origin}/webhooks/recipe/…`,
               objectSoFar(draft.basics.inputs),
+              draft.steps,
             )}
           />
         </Section>

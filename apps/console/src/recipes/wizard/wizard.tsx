@@ -7,6 +7,7 @@ import { api } from '../../api/client';
 import { refresh, useApi } from '../../api/queries';
 import { Refusal } from '../../api/refusal';
 import type { RecipeView } from '../../api/schema';
+import { Action } from '../../ui/action';
 import { Page, useId } from '../../ui/page';
 import { Loaded, Notice } from '../../ui/states';
 import { Basics } from './basics';
@@ -24,10 +25,13 @@ const STAGES = [
   { label: 'Schedule', holds: /^schedule_config/ },
 ];
 
+/** So that a look at another page, such as an agent's, loses nothing. */
+const unsaved = new Map<number | undefined, Draft>();
+
 function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
   const [, navigate] = useLocation();
   const [initial] = useState(() => draftOf(recipe));
-  const [draft, setDraft] = useState(initial);
+  const [draft, setDraft] = useState(unsaved.get(recipe?.id) ?? initial);
   const [stage, setStage] = useState(0);
   const form = useRef<HTMLFormElement>(null);
   useWindowEvent('beforeunload', (event) => {
@@ -41,6 +45,7 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
         : api('POST /api/workflow-recipes', { body });
     },
     onSuccess: async ({ id, webhook_url }) => {
+      unsaved.delete(recipe?.id);
       await refresh();
       navigate(`/recipes/${id}${webhook_url ? '/trigger' : ''}`);
     },
@@ -53,14 +58,36 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
   const part = {
     draft,
     error: save.error,
-    change: (changes: Partial<Draft>) => setDraft({ ...draft, ...changes }),
+    change: (changes: Partial<Draft>) => {
+      const changed = { ...draft, ...changes };
+      unsaved.set(recipe?.id, changed);
+      setDraft(changed);
+    },
+  };
+  const discard = (): void => {
+    unsaved.delete(recipe?.id);
+    setDraft(initial);
+    setStage(0);
+    save.reset();
   };
   const isLast = stage === STAGES.length - 1;
   const goTo = (next: number): void => {
     if (next < stage || form.current?.reportValidity()) setStage(next);
   };
   return (
-    <Page title={recipe ? `Edit ${recipe.name}` : 'New recipe'}>
+    <Page
+      title={recipe ? `Edit ${recipe.name}` : 'New recipe'}
+      actions={
+        draft !== initial && (
+          <Action
+            confirm="What you have entered here is lost."
+            run={() => Promise.resolve().then(discard)}
+          >
+            Discard
+          </Action>
+        )
+      }
+    >
       <div className="split">
         <form
           ref={form}
@@ -71,9 +98,9 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
           }}
         >
           <Stack>
-            <Stepper active={stage} onStepClick={goTo} size="xs">
+            <Stepper className="stages" wrap={false} active={stage} onStepClick={goTo} size="xs">
               {STAGES.map(({ label }) => (
-                <Stepper.Step key={label} label={label} />
+                <Stepper.Step key={label} label={label} aria-label={label} />
               ))}
             </Stepper>
             {stage === 0 && <Basics {...part} />}
