@@ -1,0 +1,157 @@
+import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { ADMIN_KEY, Galley } from '../support/galley.js';
+import { CHECKS, verdict } from '../support/judge.js';
+import { startToolServer } from '../support/mcp-servers.js';
+import { MODEL_KEY, ModelServer } from '../support/model-server.js';
+import { startReceiver } from '../support/receiver.js';
+import { RECIPES } from '../support/workspace.js';
+import { withBrowser } from './browser.js';
+
+const newTab = withBrowser();
+let model, galley, acme, tab, page;
+
+beforeAll(async () => {
+  model = await ModelServer.start();
+  galley = await Galley.start({ GALLEY_OUTBOUND_ALLOW: '127.0.0.1' });
+  acme = await galley.newWorkspace();
+  tab = await newTab(galley.url);
+  ({ page } = tab);
+  await tab.signIn(acme.key);
+});
+afterAll(() => Promise.all([galley.stop(), model.stop()]));
+afterEach(() => expect(tab.errors.splice(0)).toEqual([]));
+
+async function fill(values) {
+  for (const [label, value] of Object.entries(values)) await tab.field(label).fill(value);
+}
+
+it('leads from the offline banner to a provider, after which the banner is gone', async () => {
+  await tab.follow('add a provider');
+  await tab.open('Add a provider');
+  await fill({ Name: 'Ours', 'Base URL': model.url, 'API key': MODEL_KEY, Models: 'our-model' });
+  await tab.finish('Save');
+  await page.getByText('The offline model is answering').waitFor({ state: 'hidden' });
+  expect((await acme.run(await acme.recipe(['Hello']))).output_data.final_output).toBe('re: Hello');
+});
+
+it('adds a member, an MCP server and a webhook endpoint', async () => {
+  const tools = await startToolServer({ look_up: () => 'Found.' });
+  onTestFinished(tools.stop);
+  await page.goto('/settings/members');
+  await tab.open('Add a member');
+  await fill({ 'E-mail address': 'member@example.com' });
+  await tab.finish('Save');
+  await tab.sees('member@example.com');
+
+  await tab.follow('MCP servers');
+  await tab.open('Add a server');
+  await fill({ Name: 'crm', URL: tools.url });
+  await tab.finish('Connect');
+  await tab.sees('1 tool');
+
+  await tab.follow('Webhooks');
+  await tab.open('Add an endpoint');
+  await fill({ URL: (await startReceiver()).url });
+  await tab.press('Save');
+  await tab.sees(/^whsec_/);
+});
+
+it("saves each part of an agent's configuration, and deletes the agent", async () => {
+  const { id } = await acme.agent();
+  const saves = async (part, change, expected) => {
+    await page.goto(`/agents/${id}/${part}`);
+    await change();
+    await tab.press('Save');
+    await tab.sees('Saved.');
+    expect(await acme.get(`/api/agents/${id}`)).toMatchObject(expected);
+  };
+  await saves('persona', () => tab.field('It follows').selectOption('chatbot-friendly'), {
+    persona: { prompt_slug: 'chatbot-friendly' },
+  });
+  await saves('model', () => fill({ Temperature: '0' }), { model_config: { temperature: 0 } });
+  await saves('tools', () => tab.field('search_documents').check(), {
+    tools: ['search_documents'],
+  });
+  await saves('limits', () => fill({ 'Rounds of tool calls': '3' }), {
+    config: { resource_limits: { max_tool_rounds: 3 } },
+  });
+  await saves('about', () => fill({ Tags: 'one, two' }), { tags: ['one', 'two'] });
+  await tab.open('Delete');
+  await tab.finish('Delete');
+  await page.waitForURL('/agents');
+  await tab.settle();
+  expect((await acme.send('GET', `/api/agents/${id}`)).status).toBe(404);
+});
+
+it('runs a recipe by keyboard from typed inputs, with a refusal at its field', async () => {
+  const properties = {
+    order: { type: 'integer', minimum: 1 },
+    urgent: { type: 'boolean' },
+    size: { enum: ['small', 'large'] },
+  };
+  const { id } = await acme.recipe(['{order} {urgent} {size}'], {
+    inputs: { type: 'object', properties },
+  });
+  await page.goto(`/recipes/${id}`);
+  await page.getByRole('button', { name: 'Run', exact: true }).press('Enter');
+  await page.locator('[role=dialog] :focus').waitFor();
+  for (const key of ['Tab', '0', 'Tab', 'f', 'Tab', 'l', 'Tab', 'Enter'])
+    await page.keyboard.press(key);
+  await page.locator('input[aria-invalid=true]:focus').waitFor();
+  expect(tab.errors.splice(0)).toEqual([expect.stringContaining('status of 400')]);
+  await page.keyboard.press('ControlOrMeta+a');
+  await page.keyboard.type('1234567890123456789\n');
+  await tab.sees('re: 1234567890123456789 false large');
+  await tab.sees('"order": 1234567890123456789');
+});
+
+it('offers the input that the templates name, where a recipe declares none', async () => {
+  const { id } = await acme.recipe(['About {input.issue.title}']);
+  await page.goto(`/recipes/${id}`);
+  await tab.open('Run');
+  await tab.finish('Start the run');
+  await tab.sees('re: About text');
+});
+
+it('exports a recipe, imports the file and deletes the copy', async () => {
+  const { id } = await acme.recipe(['Travel'], { name: 'Portable' });
+  await page.goto(`/recipes/${id}`);
+  const [file] = await Promise.all([page.waitForEvent('download'), tab.press('Export')]);
+  await tab.follow('Recipes');
+  await page.locator('input[type=file]').setInputFiles(await file.path());
+  await page.getByRole('heading', { level: 1, name: /^Portable/ }).waitFor();
+  const { total } = await acme.get(RECIPES);
+  await tab.open('Delete');
+  await tab.finish('Delete');
+  await page.waitForURL('/recipes');
+  await tab.settle();
+  expect((await acme.get(RECIPES)).total).toBe(total - 1);
+  expect((await acme.get(`${RECIPES}/${id}`)).name).toBe('Portable');
+});
+
+it('lets the operator assess a prompt, and make and erase a workspace', async () => {
+  const judged = await Galley.start(model.env);
+  onTestFinished(() => judged.stop());
+  model.on('', JSON.stringify(verdict(1, CHECKS)));
+  tab = await newTab(judged.url);
+  ({ page } = tab);
+  await tab.signIn(ADMIN_KEY, '/admin/prompts/chatbot-friendly');
+  await tab.open('Assess');
+  await tab.field('Kind').selectOption('safety');
+  await tab.finish('Start');
+  await page.getByText('Safe', { exact: true }).click();
+  await tab.sees('Toxicity: 100%');
+
+  await tab.follow('Admin');
+  await tab.open('New workspace');
+  await fill({ Name: 'Brief' });
+  await tab.press('Create');
+  await tab.sees(/^gk_/);
+  await tab.finish('Close');
+  const [{ slug }] = (await judged.operator.get('/api/admin/workspaces?search=Brief')).items;
+  const row = page.getByRole('row', { name: slug });
+  await row.getByRole('button', { name: 'Erase' }).click();
+  await fill({ [`Type ${slug} to confirm`]: slug });
+  await tab.finish('Erase everything in it');
+  await row.waitFor({ state: 'hidden' });
+});
