@@ -3,18 +3,15 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { inject } from 'vitest';
 import { variablesFor } from '../../scripts/services.js';
 import { Client } from './client.js';
+import { ADMIN_KEY, BIN, SECRET_KEY, TEMPLATE } from './template.js';
 import { until } from './until.js';
 import { Workspace } from './workspace.js';
 
-export const ADMIN_KEY = 'the-operator-key-of-the-tests-0123456789';
-export const SECRET_KEY = 'the-secret-key-of-the-tests-0123456789ab';
-
-const BIN = fileURLToPath(new URL('../../bin/galley.js', import.meta.url));
+export { ADMIN_KEY, SECRET_KEY };
 
 export function scratchFolder() {
   return mkdtempSync(join(inject('scratch'), 'data-'));
@@ -32,10 +29,12 @@ export async function query(url, text, values = undefined) {
   }
 }
 
-export async function newDatabase() {
+/** In server mode it is always empty, because there each installation needs an id of its own in Redis. */
+export async function newDatabase({ seeded = false } = {}) {
   const url = new URL(inject('postgresUrl'));
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  await query(url.href, `CREATE DATABASE ${name} ${inject('services') ? 'OWNER owner' : ''}`);
+  const origin = inject('services') ? 'OWNER owner' : seeded ? `TEMPLATE ${TEMPLATE}` : '';
+  await query(url.href, `CREATE DATABASE ${name} ${origin}`);
   url.pathname = name;
   return url.href;
 }

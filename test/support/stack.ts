@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
-import { Galley } from './galley.js';
+import { Galley, newDatabase } from './galley.js';
 import { ModelServer } from './model-server.js';
 import { placesWith, SECRETS } from './secrets.js';
 
@@ -10,6 +10,7 @@ export function withGalley(ready, env = {}) {
   beforeAll(async () => {
     model = await ModelServer.start();
     galley = await Galley.start({
+      DATABASE_URL: await newDatabase({ seeded: true }),
       ...model.env,
       ...(typeof env === 'function' ? await env() : env),
     });
