@@ -286,3 +286,19 @@ describe('after kill -9', () => {
     expect(await statusOf(recent)).toBe(200);
   });
 });
+
+it('keeps a forgiven failure in a retry, once a kept step has come after it', async () => {
+  model.on('forgiven', { status: 400 });
+  model.on('fatal', { status: 400 }, 'Now it works.');
+  const steps = [
+    { prompt_template: 'forgiven', error_handling: 'continue' },
+    'built on it',
+    'fatal',
+  ];
+  const { execution_id } = await acme.run(await acme.recipe(steps));
+
+  const retry = await acme.post(`${RECIPES}/executions/${execution_id}/retry`);
+
+  expect((await acme.outcomeOf(retry)).status).toBe('completed');
+  expect(model.callsFor('forgiven')).toHaveLength(1);
+});

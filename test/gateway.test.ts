@@ -174,6 +174,26 @@ describe('chat completions', () => {
     );
   });
 
+  it('refuse a stream that holds nothing, and count a call whose provider does not', async () => {
+    const shop = await galley.newWorkspace();
+    const { completions } = clientOf(shop).chat;
+    model.on('Hollow', {
+      status: 200,
+      headers: { 'content-type': 'text/event-stream' },
+      body: 'data: [DONE]\n\n',
+    });
+    model.on('Uncounted', { status: 200, body: { choices: [{ message: { content: 'Free?' } }] } });
+
+    expect(await failureOf(completions.create(asking('Hollow', { stream: true })))).toEqual([
+      503,
+      'backend_unavailable',
+    ]);
+    await completions.create(asking('Uncounted'));
+    expect(
+      await galley.sqlIn(shop, 'SELECT FROM usage_by_day WHERE completion_tokens > 0'),
+    ).toHaveLength(1);
+  });
+
   it('abort the call when the client leaves, and record what it used', async () => {
     const shop = await galley.newWorkspace();
     model.on('Leave', { content: 'So far', midway: () => new Promise(() => {}) });
@@ -342,6 +362,13 @@ describe('responses', () => {
       status: 'incomplete',
       incomplete_details: { reason: 'max_output_tokens' },
     });
+    model.on('Newer', ({ body }) =>
+      body.max_tokens
+        ? { status: 400, body: { error: { message: 'Use max_completion_tokens.' } } }
+        : 'OK',
+    );
+    await respond('Newer', { model: 'reasoner', max_output_tokens: 9 });
+    expect(lastSent('Newer').max_completion_tokens).toBe(9);
     expect(await failureOf(respond('x', { tools: [{ type: 'web_search' }] }))).toEqual([
       400,
       'invalid_request',
@@ -483,6 +510,20 @@ describe('batches', () => {
     expect(await all(openai.files.list({ purpose: 'batch_output', limit: 1 }))).toHaveLength(4);
     shaped('FileDeleted', await openai.files.delete(chat.input_file_id));
     expect(await failureOf(openai.files.retrieve(chat.input_file_id))).toEqual([404, 'not_found']);
+  });
+
+  it('do not start an agent over once it has used a tool', async () => {
+    const { id } = await acme.agent({ tools: ['search_documents'] });
+    model.on('Midway', { tool_calls: [['search_documents', { query: 'x' }]] }, { status: 429 });
+
+    const { failures } = await outcomeOf(
+      await start(linesFor([asking('Midway', { model: `agent:${id}` })])[0]),
+    );
+
+    expect([failures[0].error.code, model.callsFor('Midway').length]).toEqual([
+      'capacity_exceeded',
+      2,
+    ]);
   });
 
   it('name each bad line, and then run none', async () => {

@@ -57,7 +57,10 @@ function within<T>(milliseconds: number, work: () => T): T | undefined {
   }
 }
 
-function compile({ $schema, ...schema }: Record<string, unknown>): ValidateFunction {
+function compile(
+  { $schema, ...schema }: Record<string, unknown>,
+  milliseconds: number,
+): ValidateFunction {
   const dialect = (/2020-12|2019-09/.exec(String($schema))?.[0] ?? 'draft-07') as Dialect;
   const checker = checkers.get(dialect) ?? new DIALECTS[dialect]({ logger: false });
   checkers.set(dialect, checker);
@@ -67,8 +70,8 @@ function compile({ $schema, ...schema }: Record<string, unknown>): ValidateFunct
   if (schema.$async !== undefined) throw new Error('$async is not supported');
   // An instance of its own, because Ajv shares `$id`s among all the schemas that it compiles.
   const ajv = new DIALECTS[dialect]({ ...OPTIONS, meta: false, validateSchema: false });
-  const validate = within(COMPILE_MILLISECONDS, () => formats.default(ajv).compile(schema));
-  if (!validate) throw new Error('it is too complex');
+  const validate = within(milliseconds, () => formats.default(ajv).compile(schema));
+  if (!validate) throw new Error('it is too complex, alone or with the others beside it');
   return validate;
 }
 
@@ -90,14 +93,17 @@ export class JsonSchema {
   private readonly validate: ValidateFunction;
   private readonly mayRunLong: boolean;
 
-  constructor(readonly source: Record<string, unknown>) {
+  constructor(
+    readonly source: Record<string, unknown>,
+    compileMilliseconds = COMPILE_MILLISECONDS,
+  ) {
     const text = JSON.stringify(source);
     if (text.length > MAX_SCHEMA_CHARACTERS) {
       throw new InvalidSchema(`it has more than ${MAX_SCHEMA_CHARACTERS} characters`);
     }
     this.mayRunLong = MAY_RUN_LONG.test(text);
     try {
-      this.validate = compile(source);
+      this.validate = compile(source, Math.max(1, compileMilliseconds));
     } catch (error) {
       throw new InvalidSchema((error as Error).message, { cause: error });
     }

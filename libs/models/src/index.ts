@@ -19,7 +19,7 @@ export type { GrowingCall } from './openai/chunks.js';
 export { OpenAiProvider } from './openai/openai-provider.js';
 export { textAt } from './openai/read-answer.js';
 export type { ChunkListener } from './openai/read-stream.js';
-export { Relay } from './relay.js';
+export { Relay, tokensIn } from './relay.js';
 export type { WireObject } from './relay.js';
 export type { PaidCall } from './routing/failover.js';
 export { ModelRouter } from './routing/model-router.js';

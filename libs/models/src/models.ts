@@ -48,9 +48,12 @@ export class Models {
               }),
           ),
         usageOf: (completion, model) =>
-          completion && (completion.usage.total_tokens > 0 || written === '' || model === OFFLINE)
+          completion && (completion.usage.total_tokens > 0 || model === OFFLINE)
             ? completion.usage
-            : estimateUsage(estimatePromptTokens(request), estimateTokens(written)),
+            : estimateUsage(
+                estimatePromptTokens(request),
+                estimateTokens(completion?.text ?? written),
+              ),
       },
     );
     return { ...result, usage };

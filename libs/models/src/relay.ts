@@ -12,7 +12,7 @@ import { estimateUsage } from './usage/estimate.js';
 export type WireObject = Record<string, unknown>;
 
 /** Only what is text counts: an image's bytes say little about its tokens. */
-function tokensIn(value: unknown): number {
+export function tokensIn(value: unknown): number {
   if (typeof value === 'string') return value.startsWith('data:') ? 0 : estimateTokens(value);
   const parts: unknown[] = Array.isArray(value)
     ? value
@@ -41,7 +41,10 @@ export class Relay {
           messageIn(answer);
           return answer as WireObject;
         },
-        usageOf,
+        usageOf: (answer) =>
+          answer?.usage
+            ? usageOf(answer)
+            : estimateUsage(tokensIn([request.messages, request.tools]), tokensIn(answer?.choices)),
       },
     );
     return result;

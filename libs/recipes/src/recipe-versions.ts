@@ -54,7 +54,7 @@ export class RecipeVersions {
       const row = await this.database.lookup(sql<{ definition: RecipeDefinition }>`
         SELECT definition FROM recipe_versions WHERE recipe_id = ${recipeId} AND version = ${version}`);
       if (!row) throw notFound('recipe', recipeId);
-      return { recipeId, version, plan: new RecipePlan(row.definition) };
+      return { recipeId, version, plan: new RecipePlan(row.definition, 'saved') };
     });
   }
 

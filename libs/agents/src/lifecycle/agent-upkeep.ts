@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database, json, sql } from '#database';
 import { ApiError } from '#http';
-import { Metering, ModelError, Models } from '#models';
+import { Budget, Metering, ModelError, Models } from '#models';
 import { type JobRow, Jobs, type Lease } from '#queue';
 import { withDefaults } from '../agent-config.dto.js';
 import { AgentDependents } from '../agent-dependents.js';
@@ -25,6 +25,7 @@ export class AgentUpkeep {
     private readonly dependents: AgentDependents,
     private readonly readiness: Readiness,
     private readonly models: Models,
+    private readonly budget: Budget,
     private readonly metering: Metering,
     jobs: Jobs,
   ) {
@@ -53,11 +54,11 @@ export class AgentUpkeep {
   private async beat(lease: Lease, agent: Agent): Promise<void> {
     const { interval_seconds, failure_threshold } = withDefaults(agent.config).heartbeat;
     const error = await this.faultOf(agent, lease.signal);
+    const next = new Date(Date.now() + interval_seconds * 1000);
+    if (error === undefined) return lease.commit(UNCHANGED, next);
     const failures = error === null ? 0 : (agent.lastHeartbeat?.failures ?? 0) + 1;
     const record = sql`last_heartbeat = ${json({ at: new Date().toISOString(), error, failures })}`;
-    if (failures < failure_threshold) {
-      return lease.commit(record, new Date(Date.now() + interval_seconds * 1000));
-    }
+    if (failures < failure_threshold) return lease.commit(record, next);
     const reason = `Its heartbeat failed: ${error ?? ''}`.replaceAll('\0', '');
     await lease.commitWith(record, 'done', async (transaction) =>
       this.changes.apply(
@@ -68,18 +69,24 @@ export class AgentUpkeep {
     );
   }
 
-  private async faultOf(agent: Agent, leaseSignal: AbortSignal): Promise<string | null> {
+  /** Undefined when it cannot be told: a spent budget, a suspension or a busy provider is not the agent's fault. */
+  private async faultOf(
+    agent: Agent,
+    leaseSignal: AbortSignal,
+  ): Promise<string | null | undefined> {
     const [problem] = await this.readiness.problemsOf(agent);
     if (problem) return problem;
     const patience = AbortSignal.timeout(BEAT_MILLISECONDS);
     const signal = AbortSignal.any([leaseSignal, patience]);
     try {
+      await this.budget.requireRoom();
       await this.metering.around({ agentId: agent.id }, (meter) =>
         this.models.complete(agent.modelConfig, PING, { signal, meter }),
       );
       return null;
     } catch (error) {
-      if (error instanceof ModelError || error instanceof ApiError) return error.message;
+      if (error instanceof ApiError) return undefined;
+      if (error instanceof ModelError) return error.status === 429 ? undefined : error.message;
       if (patience.aborted) return 'The model did not answer in time.';
       throw error;
     }

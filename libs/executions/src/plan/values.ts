@@ -1,6 +1,9 @@
 import { jsonIn, isRecord, valueAt } from '#json';
 import type { PlannedStep, Reference } from '#recipes';
-import type { Run } from './run.js';
+import type { Run, StepState } from './run.js';
+
+/** A template may name one long output thousands of times. */
+const parsedOutputs = new WeakMap<StepState, unknown>();
 
 export function outputOf(stepId: string | undefined, run: Run): string | undefined {
   const state = stepId === undefined ? undefined : run.steps.get(stepId);
@@ -17,8 +20,12 @@ export function stepBehind(reference: Reference, from: PlannedStep, run: Run): s
 /** The value in which a reference's path starts. */
 export function rootOf(reference: Reference, from: PlannedStep, run: Run): unknown {
   if (reference.source === 'input') return run.input;
-  const output = outputOf(stepBehind(reference, from, run), run);
-  return output !== undefined && reference.path.length > 0 ? jsonIn(output) : output;
+  const stepId = stepBehind(reference, from, run) ?? '';
+  const output = outputOf(stepId, run);
+  const state = run.steps.get(stepId);
+  if (output === undefined || !state || reference.path.length === 0) return output;
+  if (!parsedOutputs.has(state)) parsedOutputs.set(state, jsonIn(output));
+  return parsedOutputs.get(state);
 }
 
 export function valueOf(reference: Reference, from: PlannedStep, run: Run): unknown {

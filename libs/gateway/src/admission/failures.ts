@@ -1,4 +1,5 @@
 import { ApiError } from '#http';
+import { valueAt } from '#json';
 import { ModelError } from '#models';
 
 const REQUESTS_FAULT = [
@@ -23,11 +24,13 @@ export function inGatewayTerms(error: unknown): never {
   if (code === 'preempted') throw new ApiError('preempted', message, after(1));
   if (status === 429) throw new ApiError('capacity_exceeded', message, after(1));
   if (code === 'timeout' || status === 408) throw new ApiError('timeout', message);
-  throw new ApiError('backend_unavailable', message, after(10));
+  throw new ApiError('backend_unavailable', message, { ...after(10), details: [{ code }] });
 }
 
 /** For work that nobody waits on: the milliseconds until its turn, if it was only refused for now. */
 export function mustWait({ code, particulars }: ApiError): number | undefined {
-  const isBusy = ['rate_limit_exceeded', 'capacity_exceeded', 'preempted'].includes(code);
+  const isBusy =
+    ['rate_limit_exceeded', 'capacity_exceeded', 'preempted'].includes(code) ||
+    valueAt(particulars.details, ['0', 'code']) === 'circuit_open';
   return isBusy ? (particulars.retryAfterSeconds ?? 1) * 1000 : undefined;
 }

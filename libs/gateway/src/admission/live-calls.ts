@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { once } from 'node:events';
 import { Database, type Statement } from '#database';
-import { type EventStream, EventStreams, whileConnected } from '#http';
+import { ApiError, type EventStream, EventStreams, whileConnected } from '#http';
 import { Logger } from '#logging';
 import type { OpenDoor } from '../door.js';
 import { Admission, type AdmittedCall } from './admission.js';
@@ -65,6 +65,8 @@ export class LiveCalls {
     await working.catch((error: unknown) => {
       if (!state.closed) throw error;
     });
+    if (!state.closed)
+      throw new ApiError('backend_unavailable', "The provider's stream held no answer.");
     await state.closed;
   }
 }

@@ -69,7 +69,8 @@ export class BatchRunner {
         return;
       }
     } catch (error) {
-      if (!(error instanceof ApiError)) throw error;
+      // While the file store is away, the batch waits to be taken up again.
+      if (!(error instanceof ApiError) || error.code === 'service_unavailable') throw error;
       failure = [{ code: error.code, message: error.message, param: null, line: null }];
     }
     await this.finish(lease, batch, failure);

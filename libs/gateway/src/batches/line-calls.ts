@@ -75,7 +75,8 @@ export class LineCalls {
           PASSING.includes(code) && attempt < MAX_ATTEMPTS
             ? RETRY_MILLISECONDS * attempt++
             : undefined;
-        const wait = mustWait(error) ?? retry;
+        // Starting over would pay for an agent's finished rounds again, and run its tools again.
+        const wait = charges.length > 0 ? undefined : (mustWait(error) ?? retry);
         if (wait === undefined) {
           const response = { status_code, request_id, body: error.bodyFor(request_id) };
           return { succeeded: false, output: outputLine(custom_id, response, { code, message }) };

@@ -4,6 +4,8 @@ import { invalidRequest, notFound } from '#http';
 import {
   type ChunkListener,
   chunksOf,
+  contextWindowOf,
+  Models,
   OFFLINE,
   Relay,
   type TextListener,
@@ -31,6 +33,7 @@ export function modelBehind({ endpoint }: Door, named: string | undefined): stri
 export class Answerers {
   constructor(
     private readonly relay: Relay,
+    private readonly models: Models,
     private readonly roster: AgentRoster,
     private readonly runtime: AgentRuntime,
   ) {}
@@ -71,6 +74,15 @@ export class Answerers {
       ? await this.byAgent(agent, model, body, call, tools, { streams: isLive, onText }, () => '')
       : await this.relay.whole({ ...body, model }, call);
     for (const chunk of chunksOf(rest)) await onChunk(chunk);
+  }
+
+  /** The tokens that it can read. */
+  async windowOf(model: string): Promise<number> {
+    const { modelConfig } = (await this.agentFor(model, [])) ?? bareAgent(model);
+    return (
+      modelConfig.context_window ??
+      contextWindowOf(modelConfig.model ?? (await this.models.nameOf(modelConfig)))
+    );
   }
 
   private async agentFor(model: string, tools: readonly Tool[]): Promise<Agent | undefined> {

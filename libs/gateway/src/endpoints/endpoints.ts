@@ -111,6 +111,7 @@ export class Endpoints {
       await transaction.lock('endpoints');
       const endpoints = transaction.repository(Endpoint);
       const draft = await draftIn(transaction);
+      const joinsTier = tierId !== undefined || !endpoints.hasId(draft);
       await this.check(fields, transaction);
       const target = (model ?? agent_id) !== undefined && {
         model: model ?? null,
@@ -125,7 +126,7 @@ export class Endpoints {
       if (!tier)
         throw invalidRequest('tier', `must be one of: ${tiers.map(({ id }) => id).join(', ')}`);
       const others = await endpoints.countBy({ tier: tier.id, slug: Not(draft.slug) });
-      if (tierId !== undefined && others >= (tier.max_endpoints ?? Infinity)) {
+      if (joinsTier && others >= (tier.max_endpoints ?? Infinity)) {
         throw new ApiError(
           'plan_limit_reached',
           `A workspace has up to ${others} endpoints of the tier ${tier.id}. Choose another tier.`,

@@ -88,7 +88,8 @@ export class BackgroundResponses {
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       const isPatient = Date.now() / 1000 - opening.created_at < PATIENCE_SECONDS;
-      const wait = isPatient ? mustWait(error) : undefined;
+      // Starting over would pay for an agent's finished rounds again, and run its tools again.
+      const wait = isPatient && charges.length === 0 ? mustWait(error) : undefined;
       return wait === undefined ? brokenOff(opening, [], error) : new Date(Date.now() + wait);
     }
   }

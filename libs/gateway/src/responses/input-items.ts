@@ -60,6 +60,12 @@ export function itemsIn(input: unknown): Item[] {
       );
     const missing = texts.find((name) => typeof item[name] !== 'string');
     if (missing) throw invalidRequest(`${at}.${missing}`, 'must be a text');
+    const { output } = item;
+    const isText =
+      typeof output === 'string' ||
+      (Array.isArray(output) && output.every((part) => textAt(part, 'type') === 'input_text'));
+    if (type === 'function_call_output' && !isText)
+      throw invalidRequest(`${at}.output`, 'must be a text. Send JSON as a string');
     return { status: 'completed', ...item, id: newId('item_'), type };
   });
 }

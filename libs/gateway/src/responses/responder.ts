@@ -1,8 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { ApiError } from '#http';
-import { stringifyJson } from '#json';
-import { contextWindowOf, type WireObject } from '#models';
-import { estimateTokens } from '#text';
+import { tokensIn, type WireObject } from '#models';
 import type { AdmittedCall } from '../admission/admission.js';
 import { Answerers } from '../chat/answerers.js';
 import { secondsOf } from '../wire/fields.js';
@@ -21,9 +19,7 @@ const CUT_SHORT = new Map([
 /** Drops the oldest turns. The system messages and the newest question always stay. */
 function trimmed(messages: readonly WireObject[], tokens: number): WireObject[] {
   let room = tokens;
-  const tooOld = messages.findLastIndex(
-    (message) => (room -= estimateTokens(stringifyJson(message))) < 0,
-  );
+  const tooOld = messages.findLastIndex((message) => (room -= tokensIn(message)) < 0);
   const questions = messages.flatMap(({ role }, index) => (role === 'user' ? [index] : []));
   const start =
     tooOld < 0 ? 0 : (questions.find((index) => index > tooOld) ?? questions.at(-1) ?? 0);
@@ -69,7 +65,9 @@ export class Responder {
       ...(instructions ? [{ role: 'system', content: instructions }] : []),
       ...messagesFrom([...earlier, ...input]),
     ];
-    const messages = trims ? trimmed(all, contextWindowOf(model) * SHARE_OF_WINDOW) : all;
+    const messages = trims
+      ? trimmed(all, (await this.answerers.windowOf(model)) * SHARE_OF_WINDOW)
+      : all;
     const tools = search ? [this.fileSearch.toolFor(search, output)] : [];
     await this.answerers.stream(
       { model, body: { ...settings, messages } },

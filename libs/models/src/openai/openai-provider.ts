@@ -8,7 +8,7 @@ import { ModelError } from '../model-error.js';
 import { chunksOf, StreamedAnswer } from './chunks.js';
 import { completionFrom, messageIn, parsed, refusalOf, textAt, textOf } from './read-answer.js';
 import { type ChunkListener, readChunks } from './read-stream.js';
-import { bodyOf, type LimitField } from './request-body.js';
+import { bodyOf, type RequestBody } from './request-body.js';
 
 const CHAT = 'chat/completions';
 const MAX_REMEMBERED_MODELS = 100;
@@ -48,7 +48,7 @@ export class OpenAiProvider implements ChatProvider {
   private readonly origin: string;
   private readonly pathOf: (route: string) => string;
   private readonly headers: Record<string, string> = { 'content-type': 'application/json' };
-  private readonly limitFields = new LRUCache<string, LimitField>({ max: MAX_REMEMBERED_MODELS });
+  private readonly newerModels = new LRUCache<string, true>({ max: MAX_REMEMBERED_MODELS });
 
   constructor(
     private readonly endpoint: Endpoint,
@@ -60,45 +60,31 @@ export class OpenAiProvider implements ChatProvider {
     if (endpoint.apiKey) this.headers.authorization = `Bearer ${endpoint.apiKey}`;
   }
 
-  /** Most providers know only `max_tokens`. A model that refuses it gets the newer name from then on. */
   async complete(
     choice: ModelChoice & { model: string },
     request: ChatRequest,
     signal: AbortSignal,
     onText?: TextListener,
   ): Promise<Completion> {
-    const { model } = choice;
-    const limitField = this.limitFields.get(model) ?? 'max_tokens';
-    try {
-      const body = bodyOf(choice, request, limitField);
-      const answer = await (onText
-        ? this.speak(body, signal, onText)
-        : this.call(CHAT, body, signal));
-      return completionFrom(model, answer);
-    } catch (error) {
-      if (limitField !== 'max_tokens' || !asksForNewLimitField(error)) throw error;
-      this.limitFields.set(model, 'max_completion_tokens');
-      return this.complete(choice, request, signal, onText);
-    }
+    const body = bodyOf(choice, request);
+    const answer = await (onText
+      ? this.speak(body, signal, onText)
+      : this.call(CHAT, body, signal));
+    return completionFrom(choice.model, answer);
   }
 
   /** Another route of the same provider. Answers with the JSON of a 200, or throws `ModelError`. */
-  call(route: string, request: object, signal: AbortSignal): Promise<unknown> {
-    return this.post(
-      stringifyJson(request),
-      signal,
-      async ({ body }) => parsed(await textOf(body)),
-      route,
-    );
+  call(route: string, request: RequestBody, signal: AbortSignal): Promise<unknown> {
+    return this.post(request, signal, async ({ body }) => parsed(await textOf(body)), route);
   }
 
   /** A provider that cannot stream sends the whole answer, whatever it was asked. That is returned. */
   stream(
-    request: object,
+    request: RequestBody,
     signal: AbortSignal,
     onChunk: ChunkListener,
   ): Promise<Record<string, unknown> | undefined> {
-    return this.post(stringifyJson(request), signal, async ({ headers, body }) => {
+    return this.post(request, signal, async ({ headers, body }) => {
       if (String(headers['content-type']).startsWith('text/event-stream')) {
         await readChunks(body, onChunk);
         return undefined;
@@ -110,7 +96,7 @@ export class OpenAiProvider implements ChatProvider {
   }
 
   private async speak(
-    request: object,
+    request: RequestBody,
     signal: AbortSignal,
     onText: TextListener,
   ): Promise<unknown> {
@@ -133,11 +119,32 @@ export class OpenAiProvider implements ChatProvider {
     return whole ?? answer.whole;
   }
 
+  /** Most providers know only `max_tokens`. A model that refuses it gets the newer name from then on. */
   private async post<T>(
-    body: string,
+    request: RequestBody,
     signal: AbortSignal,
     use: (answer: Dispatcher.ResponseData) => Promise<T>,
     route = CHAT,
+  ): Promise<T> {
+    const { model, max_tokens } = request;
+    const renames = max_tokens !== undefined && this.newerModels.has(model);
+    const body = renames
+      ? { ...request, max_tokens: undefined, max_completion_tokens: max_tokens }
+      : request;
+    try {
+      return await this.send(stringifyJson(body), signal, use, route);
+    } catch (error) {
+      if (renames || max_tokens === undefined || !asksForNewLimitField(error)) throw error;
+      this.newerModels.set(model, true);
+      return this.post(request, signal, use, route);
+    }
+  }
+
+  private async send<T>(
+    body: string,
+    signal: AbortSignal,
+    use: (answer: Dispatcher.ResponseData) => Promise<T>,
+    route: string,
   ): Promise<T> {
     const { origin, headers } = this;
     const path = this.pathOf(route);

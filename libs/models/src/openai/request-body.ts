@@ -1,6 +1,6 @@
 import type { ChatMessage, ChatRequest, ModelChoice } from '../chat.js';
 
-export type LimitField = 'max_tokens' | 'max_completion_tokens';
+export type RequestBody = Record<string, unknown> & { readonly model: string };
 
 function onTheWire(message: ChatMessage): object {
   return 'parts' in message && message.parts
@@ -9,15 +9,14 @@ function onTheWire(message: ChatMessage): object {
 }
 
 export function bodyOf(
-  { model, temperature, max_tokens }: ModelChoice,
+  { model, temperature, max_tokens }: ModelChoice & { model: string },
   request: ChatRequest,
-  limitField: LimitField,
-): object {
+): RequestBody {
   const { messages, tools = [], mustAnswer, responseSchema: schema, extra = {} } = request;
   const hasOwnLimit = 'max_tokens' in extra || 'max_completion_tokens' in extra;
   return {
     temperature,
-    [limitField]: hasOwnLimit ? undefined : max_tokens,
+    max_tokens: hasOwnLimit ? undefined : max_tokens,
     ...extra,
     model,
     messages: messages.map(onTheWire),

@@ -1,7 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#context';
-import { Database, sqlStateOf, violatedConstraint } from '#database';
-import { ApiError, invalidRequest, notFound, type Page, pageOf, type PageQuery } from '#http';
+import { Database, sqlStateOf } from '#database';
+import {
+  ApiError,
+  invalidRequest,
+  notFound,
+  type Page,
+  pageOf,
+  type PageQuery,
+  takenName,
+} from '#http';
 import { Outbound } from '#outbound';
 import { SecretBox } from '#secrets';
 import { PlanLimits } from '#workspaces';
@@ -12,12 +20,7 @@ import { type ProviderView, providerView } from './provider.view.js';
 
 const STILL_REFERENCED = '23503';
 
-function explainTakenName(error: unknown): never {
-  if (violatedConstraint(error) !== 'providers_name_unique') throw error;
-  throw new ApiError('conflict', 'Another provider has this name. Choose another.', {
-    param: 'name',
-  });
-}
+const explainTakenName = takenName('providers_name_unique', 'provider');
 
 function explainUse(error: unknown): never {
   if (sqlStateOf(error) !== STILL_REFERENCED) throw error;

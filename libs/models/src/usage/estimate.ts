@@ -11,7 +11,7 @@ export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): num
   );
 }
 
-/** For a stream that ended before its provider said what it had used. */
+/** For a call whose provider has not said what it used, so that budgets and limits still hold. */
 export function estimateUsage(prompt_tokens: number, completion_tokens: number): Usage {
   const total_tokens = prompt_tokens + completion_tokens;
   return { prompt_tokens, completion_tokens, total_tokens, cost_usd: null };

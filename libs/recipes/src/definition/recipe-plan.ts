@@ -6,6 +6,9 @@ import { MalformedReference, parseReference, type Reference } from './reference.
 import { linkSteps } from './step-graph.js';
 import { parseTemplate, type Template } from './template.js';
 
+/** For all of a recipe's schemas. One that was saved must not be refused later, on a busier machine. */
+const COMPILE_MILLISECONDS = { new: 1500, saved: 60_000 };
+
 export interface ParsedStep {
   readonly id: string;
   /** Where the caller wrote it, such as `steps[2]`. */
@@ -28,9 +31,10 @@ export interface PlannedStep extends ParsedStep {
 function schemaOf(
   source: Record<string, unknown> | null | undefined,
   param: string,
+  deadline: number,
 ): JsonSchema | undefined {
   try {
-    return source ? new JsonSchema(source) : undefined;
+    return source ? new JsonSchema(source, deadline - Date.now()) : undefined;
   } catch (error) {
     if (!(error instanceof InvalidSchema)) throw error;
     throw invalidRequest(param, `is not a usable JSON Schema: ${error.message}`);
@@ -87,13 +91,17 @@ export class RecipePlan {
   readonly steps: readonly PlannedStep[];
   readonly agentIds: readonly number[];
 
-  constructor(readonly definition: RecipeDefinition) {
+  constructor(
+    readonly definition: RecipeDefinition,
+    origin: keyof typeof COMPILE_MILLISECONDS = 'new',
+  ) {
+    const deadline = Date.now() + COMPILE_MILLISECONDS[origin];
     this.config = definition.execution_config;
-    this.inputs = schemaOf(definition.inputs, 'inputs');
-    this.outputs = schemaOf(definition.outputs, 'outputs');
+    this.inputs = schemaOf(definition.inputs, 'inputs', deadline);
+    this.outputs = schemaOf(definition.outputs, 'outputs', deadline);
     this.steps = plannedStepsOf(definition).map((step) => ({
       ...step,
-      outputSchema: schemaOf(step.settings.output_schema, `${step.param}.output_schema`),
+      outputSchema: schemaOf(step.settings.output_schema, `${step.param}.output_schema`, deadline),
     }));
     this.agentIds = [...new Set(definition.steps.map((step) => step.agent_id))];
   }
