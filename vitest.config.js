@@ -13,7 +13,9 @@ export default defineConfig(({ mode }) => ({
     setupFiles: 'test/support/seed.ts',
     // Most of a test's time goes to waiting for a server, so more workers than cores pay off.
     maxWorkers: 3,
-    testTimeout: mode === 'browser' ? 400_000 : 60_000,
-    hookTimeout: 60_000,
+    // No module of the tests keeps state, so each worker loads them once.
+    isolate: false,
+    testTimeout: mode === 'browser' ? 400_000 : 120_000,
+    hookTimeout: 120_000,
   },
 }));

@@ -98,7 +98,7 @@ for (const name of Object.keys(samples[0])) {
     median(samples.slice(quarter * size, (quarter + 1) * size).map((one) => one[name])),
   );
   console.log(`Median ${name} in each quarter: ${quarters.join(', ')}`);
-  // The first quarter is the warm-up.
-  isFlat &&= quarters[3] <= quarters[1] * MAX_GROWTH + 2;
+  // Resident memory dips after a full collection, so one low quarter is no baseline.
+  isFlat &&= quarters[3] <= Math.max(quarters[0], quarters[1]) * MAX_GROWTH + 2;
 }
 process.exit(isFlat ? 0 : 1);

@@ -46,14 +46,20 @@ const checkers = new Map<Dialect, Ajv>();
 const sandbox = createContext({});
 const callWork = new Script('work()');
 
-/** Answers undefined when `work` had to be stopped. */
-function within<T>(milliseconds: number, work: () => T): T | undefined {
+/**
+ * Answers undefined when `work` had to be stopped. The limit is on the clock, so on a machine that
+ * gave this process little of that time, the work is not at fault and gets another go.
+ */
+function within<T>(milliseconds: number, work: () => T, goesLeft = 4): T | undefined {
+  const before = process.cpuUsage();
   try {
     return callWork.runInContext(Object.assign(sandbox, { work }), { timeout: milliseconds }) as T;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ERR_SCRIPT_EXECUTION_TIMEOUT' || error instanceof RangeError) return undefined;
-    throw error;
+    if (error instanceof RangeError) return undefined;
+    if (code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    const wasStarved = process.cpuUsage(before).user / 1000 < milliseconds / 2;
+    return wasStarved && goesLeft > 0 ? within(milliseconds, work, goesLeft - 1) : undefined;
   }
 }
 
@@ -68,9 +74,11 @@ function compile(
     throw new Error(checker.errorsText(checker.errors?.slice(0, 1), { dataVar: 'schema' }));
   }
   if (schema.$async !== undefined) throw new Error('$async is not supported');
-  // An instance of its own, because Ajv shares `$id`s among all the schemas that it compiles.
-  const ajv = new DIALECTS[dialect]({ ...OPTIONS, meta: false, validateSchema: false });
-  const validate = within(milliseconds, () => formats.default(ajv).compile(schema));
+  const validate = within(milliseconds, () => {
+    // An instance of its own, because Ajv shares `$id`s among all the schemas that it compiles.
+    const ajv = new DIALECTS[dialect]({ ...OPTIONS, meta: false, validateSchema: false });
+    return formats.default(ajv).compile(schema);
+  });
   if (!validate) throw new Error('it is too complex, alone or with the others beside it');
   return validate;
 }
