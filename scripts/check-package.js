@@ -57,6 +57,9 @@ const [packed] = JSON.parse(
 );
 const strays = packed.files.filter(({ path }) => /\.(ts|map)$|^(test|bench|\.)/.test(path));
 if (strays.length > 0) throw new Error(`The package holds ${strays.map(({ path }) => path)}`);
+if (!packed.files.some(({ path }) => path === 'dist/console/index.html')) {
+  throw new Error('The package lacks the console.');
+}
 console.log(`The package has ${packed.entryCount} files, in ${Math.round(packed.size / 1000)} kB.`);
 await check('tarball', join(scratch, packed.filename));
 await check('git', `git+${ROOT.href}`);

@@ -4,9 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 
-export const TYPES_FILE = fileURLToPath(
-  new URL('../apps/console/src/api/schema.ts', import.meta.url),
-);
+const TYPES_FILE = fileURLToPath(new URL('../apps/console/src/api/schema.ts', import.meta.url));
 
 const PRIMITIVES = { string: 'string', integer: 'number', number: 'number', boolean: 'boolean' };
 
@@ -48,7 +46,7 @@ function routeOf({ parameters = [], requestBody, responses }) {
   return objectOf({ properties: Object.fromEntries(present), required: Object.keys(properties) });
 }
 
-export async function typesOf({ paths, components }) {
+async function typesOf({ paths, components }) {
   const routes = Object.entries(paths)
     .filter(([path]) => path.startsWith('/api/'))
     .flatMap(([path, item]) =>
@@ -66,9 +64,5 @@ export async function typesOf({ paths, components }) {
   return format(source, { ...(await resolveConfig(TYPES_FILE)), parser: 'typescript' });
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const response = await fetch(
-    new URL('/openapi.json', process.argv[2] ?? 'http://127.0.0.1:3000'),
-  );
-  writeFileSync(TYPES_FILE, await typesOf(await response.json()));
-}
+const response = await fetch(new URL('/openapi.json', process.argv[2] ?? 'http://127.0.0.1:3000'));
+writeFileSync(TYPES_FILE, await typesOf(await response.json()));

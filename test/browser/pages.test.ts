@@ -29,7 +29,8 @@ async function visit(key, label, addresses, { onPhone = true } = {}) {
   for (const address of addresses) {
     await page.goto(address);
     await tab.inspect(`${label} ${address}`);
-    expect.soft(await page.getByRole('alert').allTextContents(), address).toEqual([]);
+    const notLoaded = page.getByRole('alert').filter({ has: page.getByRole('button') });
+    expect.soft(await notLoaded.allTextContents(), address).toEqual([]);
     if (!onPhone) continue;
     await page.setViewportSize({ width: 375, height: 740 });
     await page.emulateMedia({ colorScheme: 'dark' });

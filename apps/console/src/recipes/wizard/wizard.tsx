@@ -100,7 +100,7 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
           <Stack>
             <Stepper className="stages" wrap={false} active={stage} onStepClick={goTo} size="xs">
               {STAGES.map(({ label }) => (
-                <Stepper.Step key={label} label={label} aria-label={label} />
+                <Stepper.Step key={label} label={label} />
               ))}
             </Stepper>
             {stage === 0 && <Basics {...part} />}
