@@ -16,7 +16,8 @@ export const TRIAGER = {
 
 export const RESPONDER = {
   name: 'Responder',
-  description: 'Answers a customer from the help articles.',
+  description:
+    'Answers a customer from the help articles: passwords, refunds, invoices, shipping and subscriptions.',
   persona:
     'You answer support tickets. Search the help articles first, answer only from what you find, and name the article. If none covers the question, say so.',
   tools: ['search_documents'],

@@ -52,6 +52,6 @@ export function recommendationsFor(
       `${counted(facts.dependent_agents.length, 'agent')} would get an error on asking this one.`,
     );
   }
-  if (found.length === 0) say('info', 'No run, recipe or other agent would be held up.');
+  if (found.length === 0) say('info', 'No run is under way, and nothing would be refused.');
   return found;
 }
