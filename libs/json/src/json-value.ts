@@ -16,6 +16,12 @@ export function valueAt(root: unknown, path: readonly string[]): unknown {
   return value;
 }
 
+/** Empty when there is no text at the path. */
+export function textAt(root: unknown, ...path: string[]): string {
+  const found = valueAt(root, path);
+  return typeof found === 'string' ? found : '';
+}
+
 /** Looks at JSON text without parsing it, so that no depth can overflow a stack. */
 export function nestsDeeperThan(text: string, limit: number): boolean {
   let depth = 0;

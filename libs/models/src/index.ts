@@ -17,7 +17,6 @@ export { PlatformModel } from './platform-model.js';
 export { chunksOf, GrowingCalls, recordsIn, StreamedAnswer } from './openai/chunks.js';
 export type { GrowingCall } from './openai/chunks.js';
 export { OpenAiProvider } from './openai/openai-provider.js';
-export { textAt } from './openai/read-answer.js';
 export type { ChunkListener } from './openai/read-stream.js';
 export { Relay, tokensIn } from './relay.js';
 export type { WireObject } from './relay.js';

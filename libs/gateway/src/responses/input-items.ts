@@ -1,6 +1,6 @@
 import { invalidRequest } from '#http';
-import { isRecord } from '#json';
-import { recordsIn, textAt, type WireObject } from '#models';
+import { isRecord, textAt } from '#json';
+import { recordsIn, type WireObject } from '#models';
 import { textOf } from '../chat/agent-task.js';
 import { newId } from '../wire/fields.js';
 import type { Item } from './response.js';

@@ -1,4 +1,5 @@
-import { recordsIn, textAt, type WireObject } from '#models';
+import { textAt } from '#json';
+import { recordsIn, type WireObject } from '#models';
 import type { Item, ResponseObject } from './response.js';
 
 export type ResponseEvent = WireObject & { readonly type: string };

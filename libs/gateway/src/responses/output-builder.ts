@@ -1,6 +1,6 @@
 import { ApiError } from '#http';
-import { valueAt } from '#json';
-import { type GrowingCall, GrowingCalls, recordsIn, textAt, type WireObject } from '#models';
+import { textAt, valueAt } from '#json';
+import { type GrowingCall, GrowingCalls, recordsIn, type WireObject } from '#models';
 import { newId } from '../wire/fields.js';
 import {
   closingOf,

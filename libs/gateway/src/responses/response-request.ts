@@ -1,6 +1,6 @@
 import { Field, invalidRequest, validatedPart } from '#http';
-import { isRecord } from '#json';
-import { textAt, type WireObject } from '#models';
+import { isRecord, textAt } from '#json';
+import { type WireObject } from '#models';
 import { modelBehind } from '../chat/answerers.js';
 import { EFFORTS, SamplingFields } from '../chat/chat-request.js';
 import type { Door } from '../door.js';

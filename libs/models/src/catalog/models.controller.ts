@@ -1,6 +1,6 @@
 import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, Field, type Page, pageOf, PageQuery, validated } from '#http';
+import { Answers, Field, type Page, pageFrom, PageQuery, validated } from '#http';
 import { PlatformAdmin, Requires } from '#workspaces';
 import { ModelRouter } from '../routing/model-router.js';
 import { ModelCatalog } from './model-catalog.across-workspaces.js';
@@ -25,9 +25,8 @@ export class ModelsController {
   @Answers(200, "List the workspace's and the catalog's models, with prices", { pageOf: ModelView })
   async list(@Query() query: PageQuery): Promise<Page<ModelView>> {
     const [[usual], known] = await Promise.all([this.router.routesOf({}), this.router.known()]);
-    const { skip, take } = query.window;
-    const items = known.slice(skip, skip + take).map((route) => modelView(route, usual));
-    return pageOf(query, items, known.length);
+    const items = known.map((route) => modelView(route, usual));
+    return pageFrom(query, items);
   }
 
   @Put('admin/models/:id')

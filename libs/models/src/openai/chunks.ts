@@ -1,6 +1,6 @@
-import { isRecord } from '#json';
+import { isRecord, textAt } from '#json';
 import { ModelError } from '../model-error.js';
-import { MAX_ANSWER_BYTES, textAt, tooLarge } from './read-answer.js';
+import { MAX_ANSWER_BYTES, tooLarge } from './read-answer.js';
 
 type Fields = Record<string, unknown>;
 

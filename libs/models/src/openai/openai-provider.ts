@@ -1,12 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import type { Dispatcher } from 'undici';
 import { ApiError } from '#http';
-import { stringifyJson } from '#json';
+import { stringifyJson, textAt } from '#json';
 import { OutboundRefused } from '#outbound';
 import type { ChatProvider, ChatRequest, Completion, ModelChoice, TextListener } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import { chunksOf, StreamedAnswer } from './chunks.js';
-import { completionFrom, messageIn, parsed, refusalOf, textAt, textOf } from './read-answer.js';
+import { completionFrom, messageIn, parsed, refusalOf, textOf } from './read-answer.js';
 import { type ChunkListener, readChunks } from './read-stream.js';
 import { bodyOf, type RequestBody } from './request-body.js';
 

@@ -1,5 +1,5 @@
 import type { Dispatcher } from 'undici';
-import { isRecord, valueAt } from '#json';
+import { isRecord, textAt, valueAt } from '#json';
 import type { Completion, ToolCall } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import type { Usage } from '../usage/usage.js';
@@ -28,11 +28,6 @@ export function parsed(text: string): unknown {
   } catch {
     return undefined;
   }
-}
-
-export function textAt(value: unknown, ...path: string[]): string {
-  const found = valueAt(value, path);
-  return typeof found === 'string' ? found : '';
 }
 
 export function usageOf(answer: unknown): Usage {

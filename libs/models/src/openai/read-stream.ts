@@ -1,7 +1,7 @@
 import { createParser } from 'eventsource-parser';
-import { isRecord } from '#json';
+import { isRecord, textAt } from '#json';
 import { ModelError } from '../model-error.js';
-import { MAX_ANSWER_BYTES, parsed, textAt, tooLarge } from './read-answer.js';
+import { MAX_ANSWER_BYTES, parsed, tooLarge } from './read-answer.js';
 
 /** Hears each chunk of a stream. The provider waits for it. */
 export type ChunkListener = (chunk: Record<string, unknown>) => Promise<void>;

@@ -6,18 +6,14 @@ import { runAsSystem } from '#context';
 import { Database, sql } from '#database';
 import { ExecutionIntake } from '#executions';
 import { ApiError, parseJsonBody } from '#http';
-import { valueAt } from '#json';
+import { textAt, valueAt } from '#json';
 import { RecipeVersions } from '#recipes';
 import { occasionOf } from '../log/occasion.js';
 import { duplicateOf, refusal, type Subject, TriggerLog } from '../log/trigger-log.js';
-import { type Delivery, textOf } from '../senders/sender.js';
+import type { Delivery } from '../senders/sender.js';
 import { COMPOSIO } from '../senders/senders.js';
 import { verifySignature } from '../senders/signature.js';
 import { type ReceiptView, receiptView } from '../webhooks/receipt.view.js';
-
-function textAt(event: unknown, ...path: string[]): string {
-  return textOf(valueAt(event, path)) ?? '';
-}
 
 /** Composio has one address for the whole installation, and names the workspace as its user. */
 @Injectable()

@@ -2,8 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { currentWorkspaceId } from '#context';
 import { Database, sql, type Statement } from '#database';
-import type { ApiError, Page, PageQuery } from '#http';
-import { pageOf } from '#http';
+import { type ApiError, type Page, pageFrom, type PageQuery } from '#http';
 import { Logger } from '#logging';
 import { Housekeeping } from '#queue';
 import { RecipeVersions } from '#recipes';
@@ -122,7 +121,6 @@ export class TriggerLog {
       ) AS entries
       WHERE source = ANY(${sources}) AND status = coalesce(${query.status}, status)
       ORDER BY created_at DESC, status = 'accepted', id DESC`);
-    const { skip, take } = query.window;
-    return pageOf(query, entries.slice(skip, skip + take).map(viewOf), entries.length);
+    return pageFrom(query, entries.map(viewOf));
   }
 }
