@@ -203,6 +203,8 @@ describe('a trigger', () => {
       deliver(composio.event(instance, { id, user_id: ours.id }, { type, metadata: {} }));
     expect((await announce('composio.trigger.disabled', instance.id)).status).toBe(200);
     await subscription(ours, recipe, /^failed Composio has disabled/);
+    await ours.recipe(['x'], on(STARS));
+    await subscription(ours, recipe, /^active/);
     account.status = 'EXPIRED';
     await announce('composio.connected_account.expired', account.id);
     await subscription(ours, recipe, /^pending The connection to github is expired/);

@@ -163,10 +163,11 @@ describe('a sender', () => {
   it('may ping, or ask for its challenge back, without starting a run', async () => {
     const [github, slack] = [await signedBy('github'), await signedBy('slack')];
     const challenge = '{"type": "url_verification", "challenge": "c1"}';
+    const quiet = { webhook_url: `${slack.webhook_url}?galley_reply=empty` };
 
     expect((await deliverAs('github', github, '{}', { event: 'ping' })).status).toBe(200);
     expect((await deliver(slack, challenge)).status).toBe(401);
-    const { status, body } = await deliverAs('slack', slack, challenge);
+    const { status, body } = await deliverAs('slack', quiet, challenge);
     expect([status, body]).toEqual([200, { challenge: 'c1' }]);
     expect([await runCount(github), await runCount(slack)]).toEqual([0, 0]);
     expect((await logOf(github)).items).toMatchObject([{ status: 'ignored' }]);
@@ -184,6 +185,17 @@ describe('a sender', () => {
     );
 
     expect([answer.status, answer.text, await runCount(recipe)]).toEqual([200, '', 1]);
+  });
+
+  it("cannot read another's run by repeating its delivery id", async () => {
+    const { webhook_url } = await acme.recipe(['x'], TRIGGERED);
+    const send = (body) =>
+      deliver({ webhook_url: `${webhook_url}?wait=30` }, body, { 'webhook-id': 'order-1' });
+    const { execution_id } = (await send({ card: 'private' })).body;
+
+    expect((await send({ card: 'private' })).body.input_data).toEqual({ card: 'private' });
+    expect((await send({})).body).toMatchObject({ execution_id });
+    expect((await send({})).text).not.toContain('private');
   });
 
   it('may use an Idempotency-Key, for one body', async () => {
@@ -276,6 +288,28 @@ describe('a webhook', () => {
     expect([await statusOf(moved), await statusOf(moved, OTHER_SECRET)]).toEqual([202, 202]);
     await galley.sql('UPDATE recipe_webhooks SET old_secret_until = now()');
     expect([await statusOf(moved), await statusOf(moved, OTHER_SECRET)]).toEqual([401, 202]);
+  });
+
+  it('shows its URL only to those who may start runs', async () => {
+    const { id, webhook_url } = await acme.recipe(['x'], TRIGGERED);
+    const urlFor = async (role, scopes) => {
+      const { key } = await acme.post('/api/api-keys', { name: 'k', role, scopes });
+      return (await galley.as(key).get(`${RECIPES}/${id}`)).webhook_url;
+    };
+
+    expect(await urlFor('viewer')).toBeNull();
+    expect(await urlFor('editor', ['recipes:read'])).toBeNull();
+    expect(await urlFor('editor', ['recipes:write'])).toBe(webhook_url);
+  });
+
+  it("is the operator's alone to rotate, on a system recipe", async () => {
+    const { steps } = await acme.recipe(['x']);
+    const within = `?workspace_id=${acme.id}`;
+    const body = { name: 'Ours', steps, is_system: true, ...TRIGGERED };
+    const { id } = await galley.operator.post(RECIPES + within, body);
+    const rotate = (client) => client.send('POST', `${RECIPES}/${id}/webhook/rotate${within}`);
+
+    expect([(await rotate(acme)).status, (await rotate(galley.operator)).status]).toEqual([403, 200]);
   });
 
   it('keeps its secret out of sight, and in force until the signature is null', async () => {

@@ -158,7 +158,8 @@ export class Recipes implements RecipeUsers {
     return this.view(recipe.id, transaction);
   }
 
-  private async lock(id: number, transaction: Transaction): Promise<Recipe> {
+  /** For any change to a recipe. Only the operator changes a system recipe. */
+  async lock(id: number, transaction: Transaction): Promise<Recipe> {
     const recipe = await transaction
       .repository(Recipe)
       .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });

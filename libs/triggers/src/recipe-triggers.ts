@@ -5,6 +5,7 @@ import type { Transaction } from '#database';
 import { invalidRequest, PublicAddress } from '#http';
 import { RecipeSchedules, type RecipeVersion, type ScheduleDto } from '#recipes';
 import type { ScheduleFields, Scheduler } from '#recipes';
+import { covers } from '#workspaces';
 import { AppTriggers } from './apps/app-triggers.js';
 import { CronSchedules } from './cron/cron-schedules.js';
 import { type Portable, portableOf } from './portable.js';
@@ -26,6 +27,12 @@ const NO_SECRET =
   'The webhook refuses every delivery until schedule_config.trigger_config.signature has a secret.';
 const NO_COMPOSIO_SECRET =
   "Composio's events are refused until the operator sets COMPOSIO_WEBHOOK_SECRET.";
+
+/** A webhook's address starts runs, so only those who may start them see it. */
+function mayStartRuns(): boolean {
+  const { role, scopes } = currentContext();
+  return holdsRole(role, 'editor') && (!scopes || covers(scopes, 'recipes:write'));
+}
 
 /** No field is stored and then ignored. */
 function refuseStrayFields(schedule: ScheduleDto): void {
@@ -101,7 +108,7 @@ export class RecipeTriggers implements Scheduler {
   private fieldsOf(parts: ScheduleParts): ScheduleFields {
     const { cron, webhook, app } = parts;
     const config: Readonly<ScheduleDto> = configOf(parts);
-    const webhook_id = holdsRole(currentContext().role, 'editor') ? webhook?.id : undefined;
+    const webhook_id = mayStartRuns() ? webhook?.id : undefined;
     return {
       schedule_config: { ...config, webhook_id },
       next_run_at: cron?.next_run_at ?? null,

@@ -86,11 +86,11 @@ export class SubscriptionSync {
       SELECT * FROM app_triggers WHERE app = ${app} AND status = 'pending' ORDER BY recipe_id`);
     let setback: ApiError | undefined;
     for (const { recipe_id, wish, trigger_name, config } of pending) {
-      let outcome;
+      let outcome, instance;
       try {
         if (setback) throw setback;
         const account = await this.connections.accountFor(app, lease.signal);
-        const instance = await this.composio.subscribe(trigger_name, account, config, lease.signal);
+        instance = await this.composio.subscribe(trigger_name, account, config, lease.signal);
         instances.add(instance);
         outcome = sql`status = 'active', reason = NULL, instance_id = ${instance}`;
       } catch (error) {
@@ -104,6 +104,9 @@ export class SubscriptionSync {
         sql`instance_ids = ${[...instances]}`,
         'continue',
         sql`UPDATE app_triggers SET ${outcome} WHERE recipe_id = ${recipe_id} AND wish = ${wish}`,
+        // Subscribing enables an instance again, for every recipe that shares it.
+        sql`UPDATE app_triggers SET status = 'active', reason = NULL
+            WHERE status = 'failed' AND instance_id = ${instance}`,
       );
     }
     return setback;

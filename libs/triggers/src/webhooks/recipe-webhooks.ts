@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { currentWorkspaceId } from '#context';
 import { Database, sql, type Transaction } from '#database';
 import { ApiError, invalidRequest } from '#http';
-import { RecipeVersions, type ScheduleDto, type SignatureScheme } from '#recipes';
+import { Recipes, RecipeVersions, type ScheduleDto, type SignatureScheme } from '#recipes';
 import { digestOf, SecretBox } from '#secrets';
 import type { RotateDto } from './webhook.dto.js';
 
@@ -29,6 +29,7 @@ interface WebhookRow {
 export class RecipeWebhooks {
   constructor(
     private readonly database: Database,
+    private readonly recipes: Recipes,
     private readonly versions: RecipeVersions,
     private readonly secrets: SecretBox,
   ) {}
@@ -79,6 +80,7 @@ export class RecipeWebhooks {
     }
     const { recipeId } = await this.versions.current(recipe);
     await this.database.transaction(async (transaction) => {
+      await this.recipes.lock(recipeId, transaction);
       const [webhook] = await transaction.query(sql<Pick<WebhookRow, 'scheme'>>`
         SELECT scheme FROM recipe_webhooks WHERE recipe_id = ${recipeId} FOR UPDATE`);
       if (!webhook) {

@@ -19,6 +19,8 @@ import { WebhookAddresses, type WebhookTarget } from './webhook-addresses.across
 export interface Answer {
   readonly status: 200 | 202;
   readonly body: object;
+  /** The sender asked for this body, so it gets it also where it wants no other. */
+  readonly isOwed?: boolean;
 }
 
 function subjectOf(target: WebhookTarget, deliveryId?: string, key?: string): Subject {
@@ -26,10 +28,9 @@ function subjectOf(target: WebhookTarget, deliveryId?: string, key?: string): Su
   return { recipeId: target.recipe_id, source: 'webhook', occasion };
 }
 
-function requireSameInput({ execution }: Accepted, input: unknown): void {
-  if (stringifyJson(execution.row.input_data) === stringifyJson(input)) return;
+function keyReused(): ApiError {
   const message = 'This Idempotency-Key came with another body before. Use a new key.';
-  throw new ApiError('conflict', message, { param: 'Idempotency-Key' });
+  return new ApiError('conflict', message, { param: 'Idempotency-Key' });
 }
 
 /** Turns a delivery into a run: one look-up and one write. Any other outcome goes to the log. */
@@ -85,7 +86,7 @@ export class WebhookReceiver {
       if (handshake) {
         const { reason, answer = { status: 'ignored', reason } } = handshake;
         await this.log.record(subject, { status: 'ignored', code: 'handshake', reason });
-        return { status: 200, body: answer };
+        return { status: 200, body: answer, isOwed: handshake.answer !== undefined };
       }
 
       if (!target.enabled) {
@@ -97,9 +98,12 @@ export class WebhookReceiver {
       const accepted = await this.intake.accept({ recipe, input, triggeredBy, occasion });
       if (!accepted.isRepeat) return accepted;
       // A sender's retry may differ, as Stripe's do in `pending_webhooks`. A key's may not.
-      if (!deliveryId) requireSameInput(accepted, input);
-      await this.log.record(subject, duplicateOf(accepted.execution.row.execution_id));
-      return accepted;
+      const { execution_id, input_data } = accepted.execution.row;
+      const isSame = stringifyJson(input_data) === stringifyJson(input);
+      if (!isSame && !deliveryId) throw keyReused();
+      await this.log.record(subject, duplicateOf(execution_id));
+      // Knowing a delivery's id is not enough to read its run.
+      return isSame ? accepted : { status: 202, body: receiptView(accepted) };
     } catch (error) {
       if (error instanceof ApiError) {
         await this.log.record(subjectOf(target, deliveryId, key), refusal(error));

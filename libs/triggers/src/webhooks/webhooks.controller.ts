@@ -41,9 +41,9 @@ export class WebhooksController {
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<object | undefined> {
     const { wait, galley_reply } = optionsIn(request.query);
-    const { status, body } = await this.receiver.receive(id, request, wait);
+    const { status, body, isOwed } = await this.receiver.receive(id, request, wait);
     reply.status(galley_reply ? 200 : status);
-    return galley_reply ? undefined : body;
+    return galley_reply && !isOwed ? undefined : body;
   }
 
   @Post('api/workflow-recipes/:id/webhook/rotate')
