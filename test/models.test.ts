@@ -2,6 +2,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { MODEL_KEY, ModelServer } from './support/model-server.js';
 import { TENANT_SECRET } from './support/secrets.js';
 import { withGalley } from './support/stack.js';
+import { until } from './support/until.js';
 import { RECIPES } from './support/workspace.js';
 
 const CURRENT = '/api/workspaces/current';
@@ -14,6 +15,7 @@ const own = await ModelServer.start();
 let galley, model;
 withGalley((stack) => ({ galley, model } = stack), {
   GALLEY_OUTBOUND_ALLOW: new URL(own.url).host,
+  LLM_TIMEOUT_SECONDS: '3',
 });
 afterAll(() => own.stop());
 
@@ -48,6 +50,13 @@ describe("a workspace's own provider", () => {
     const path = `/api/agents/${(await rival.agent()).id}/model-config`;
     const choice = { model: 'mine', provider_id: provider.id };
     expect(await rival.refusal('PUT', path, choice)).toMatchObject({ param: 'provider_id' });
+  });
+
+  it('may be given by the URL of its completions route', async () => {
+    const query = '?api-version=2024-10-21';
+    const { provider } = await teamWith({ base_url: `${own.url}/chat/completions${query}` });
+
+    expect(provider.base_url).toBe(own.url + query);
   });
 
   it('is refused at a private address that the operator has not allowed', async () => {
@@ -103,6 +112,31 @@ describe('failures', () => {
     expect(runs.map(({ status }) => status)).toEqual(['completed', 'completed', 'failed']);
     expect(runs[0].step_results[0].model).toBe('test-model');
     expect(model.callsFor('bad')).toEqual([]);
+  });
+
+  it("falls back from the operator's silent provider, and counts the prompt that it was sent", async () => {
+    const { team } = await teamWith();
+    const release = model.hold('mute');
+
+    const run = await runOn(team, { model: 'test-model', fallback_models: ['mine'] }, 'mute');
+    release();
+
+    expect(run.step_results[0].model).toBe('mine');
+    const { total } = await team.get(`${CURRENT}/usage?model=test-model`);
+    expect(total).toMatchObject({ calls: 1, completion_tokens: 0 });
+    expect(total.prompt_tokens).toBeGreaterThan(0);
+  });
+
+  it('counts the prompt of a call that is cancelled', async () => {
+    const { team } = await teamWith();
+    const release = own.hold('dropped');
+    const run = await team.execute(await recipeOn(team, { model: 'mine' }, 'dropped'));
+    await own.untilCalled('dropped');
+
+    await team.post(`${RECIPES}/executions/${run.execution_id}/cancel`);
+    const tokens = async () => (await team.get(`${CURRENT}/usage`)).total.prompt_tokens;
+    expect(await until(tokens, 'usage')).toBeGreaterThan(0);
+    release();
   });
 
   it("stops calling one tenant's broken provider, and nobody else's", async () => {

@@ -3,7 +3,11 @@ import { StartupError } from '../startup-error.js';
 
 export interface ModelSettings {
   /** The default provider. Without one, the `offline` model answers. */
-  readonly provider?: { readonly baseUrl: string; readonly apiKey?: string };
+  readonly provider?: {
+    readonly baseUrl: string;
+    readonly apiKey?: string;
+    readonly timeoutSeconds?: number;
+  };
   /** The model of an agent that names none. */
   readonly defaultModel?: string;
 }
@@ -12,6 +16,7 @@ export function readModels(env: Environment): ModelSettings {
   const baseUrl = env.url('LLM_BASE_URL');
   const apiKey = env.text('LLM_API_KEY');
   const defaultModel = env.text('LLM_MODEL');
+  const timeoutSeconds = env.integer('LLM_TIMEOUT_SECONDS', 1, 3600);
   if (baseUrl === undefined) {
     if (defaultModel === undefined || defaultModel === 'offline') return {};
     throw new StartupError('LLM_MODEL is set but LLM_BASE_URL is not. Set both, or neither.');
@@ -19,5 +24,5 @@ export function readModels(env: Environment): ModelSettings {
   if (defaultModel === undefined) {
     throw new StartupError('LLM_BASE_URL is set but LLM_MODEL is not. Name the default model.');
   }
-  return { provider: { baseUrl, apiKey }, defaultModel };
+  return { provider: { baseUrl, apiKey, timeoutSeconds }, defaultModel };
 }

@@ -117,6 +117,6 @@ export class Providers {
     if ([...new URL(url).searchParams.keys()].some((name) => name !== 'api-version')) {
       throw invalidRequest('base_url', 'may have no query but api-version. A key goes in api_key');
     }
-    return url.replace(/(\/chat\/completions)?\/?$/, '');
+    return url.replace(/(\/chat\/completions)?\/?(?=\?|$)/, '');
   }
 }

@@ -29,6 +29,12 @@ interface Work<T> {
   usageOf(result: T | undefined, model: string): Usage;
 }
 
+/** What has gone to the provider, and how much of its answer has gone on to the caller. */
+interface Sent {
+  request: boolean;
+  pieces: number;
+}
+
 export function unserved(model: string): ModelError {
   const message = `No provider serves the model ${model}. Add one at /api/providers, set LLM_BASE_URL, or use the model offline.`;
   return new ModelError('no_provider', message, { transient: false });
@@ -52,12 +58,15 @@ export class Failover {
   ): Promise<{ result: T; usage: Usage }> {
     const failures: ModelError[] = [];
     for (const route of pool ? await pool.routesFor(routes) : routes) {
-      const sent = { pieces: 0 };
+      const sent: Sent = { request: false, pieces: 0 };
       try {
-        const result = await this.call(route, signal, work, () => (sent.pieces += 1));
+        const result = await this.call(route, signal, work, sent);
         return { result, usage: this.record(route, work.usageOf(result, route.model), meter) };
       } catch (error) {
-        if (sent.pieces > 0) this.record(route, work.usageOf(undefined, route.model), meter);
+        // A provider charges for a prompt that it has read, also when nobody waits for the answer.
+        const gaveUp = signal.aborted || (error instanceof ModelError && error.code === 'timeout');
+        const isCharged = sent.pieces > 0 || (sent.request && gaveUp);
+        if (isCharged) this.record(route, work.usageOf(undefined, route.model), meter);
         if (signal.aborted || sent.pieces > 0 || !(error instanceof ModelError)) throw error;
         failures.push(error);
         if (BAD_REQUEST.includes(error.status ?? 0)) break;
@@ -78,16 +87,18 @@ export class Failover {
     { model, provider, price, seat }: Route,
     signal: AbortSignal,
     work: Work<T>,
-    progress: Progress,
+    sent: Sent,
   ): Promise<T> {
     if (!provider) throw unserved(model);
     const isOwn = provider.id !== null;
     await this.budget.requireRoomForCall(isOwn || price ? undefined : model);
-    const run = (inner: AbortSignal, observe?: Progress): Promise<T> =>
-      work.run(model, provider, inner, () => {
-        progress();
+    const run = (inner: AbortSignal, observe?: Progress): Promise<T> => {
+      sent.request = !inner.aborted;
+      return work.run(model, provider, inner, () => {
+        sent.pieces += 1;
         observe?.();
       });
+    };
     // Each workspace has circuits of its own, also for the provider that all of them share.
     return this.breakers.call(
       `${currentWorkspaceId()} ${provider.revision} ${model}`,
