@@ -156,6 +156,30 @@ describe('sign-in', () => {
     expect(late.sort()).toEqual([200, 200, 200, 403, 403, 403]);
   });
 
+  it("lets an organisation's admin succeed its owner, who may come back as a guest", async () => {
+    const [founder, heir] = [newUserId(), newUserId()];
+    const inOrg = (sub) => user({ sub, o: { id: 'org_2', rol: 'admin' } });
+    const { id } = await inOrg(founder).get(CURRENT);
+    const { key } = await inOrg(founder).post(KEYS, { name: 'k', role: 'owner' });
+
+    await inOrg(heir).delete(`${MEMBERS}/${founder}`);
+    expect((await inOrg(heir).get(CURRENT)).role).toBe('owner');
+    expect(await statusOf(galley.as(key), 'GET', CURRENT)).toBe(401);
+
+    await inOrg(heir).post(MEMBERS, { user_id: founder, role: 'viewer' });
+    const guest = user({ sub: founder }, { 'x-workspace-id': id });
+    expect(await guest.get(CURRENT)).toMatchObject({ id, role: 'viewer' });
+  });
+
+  it('makes no workspace for the new organisation of a suspended user', async () => {
+    const sub = newUserId();
+    const { id } = await user({ sub }).get(CURRENT);
+    await galley.operator.put(`/api/admin/workspaces/${id}`, { suspended: true });
+
+    const founder = user({ sub, o: { id: 'org_3', rol: 'admin' } });
+    expect((await founder.refusal('GET', CURRENT)).message).toContain('suspended');
+  });
+
   it("opens the platform admins' routes to a user whom the operator names, and no others", async () => {
     const sub = newUserId();
     const price = { input_usd_per_million: 1, output_usd_per_million: 2 };

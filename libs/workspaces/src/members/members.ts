@@ -12,6 +12,8 @@ import { Member } from './member.entity.js';
 import { type MemberView, memberView } from './member.view.js';
 
 export const PRESENT = { removedAt: IsNull() };
+/** One who is added again may have left the organisation, so nothing of it is remembered. */
+const FRESH = { removedAt: null, orgRole: null, orgRoleAt: null };
 
 function requireToGrant(role: Role): void {
   requireToHold(role, 'make a member');
@@ -28,6 +30,16 @@ async function requireAnotherOwner(transaction: Transaction, member: Member): Pr
   const others = { ...PRESENT, role: 'owner', id: Not(member.id), userId: Not(IsNull()) } as const;
   if (await transaction.repository(Member).existsBy(others)) return;
   throw new ApiError('invalid_state', 'This is the last owner. Make another one first.');
+}
+
+/**
+ * An organisation's owner here is only the first of its admins in Clerk. When that one has left,
+ * another must be able to remove them, and is then the heir.
+ */
+async function isFellowAdmin(transaction: Transaction, member: Member): Promise<boolean> {
+  const { type, id: userId } = currentContext().actor;
+  if (type !== 'user' || member.orgRole !== 'admin' || member.userId === userId) return false;
+  return transaction.repository(Member).existsBy({ ...PRESENT, userId, orgRole: 'admin' });
 }
 
 /** `ref` is a member's id or their user's. */
@@ -67,7 +79,7 @@ export class Members {
       }
       await this.requireRoom(transaction);
       const removed = user_id === undefined ? null : await members.findOneBy(who);
-      if (removed) await members.update({ id: removed.id }, { role, removedAt: null });
+      if (removed) await members.update({ id: removed.id }, { ...FRESH, role });
       else await members.insert({ ...who, role });
       return memberView(await members.findOneByOrFail({ ...who, ...PRESENT }));
     });
@@ -88,8 +100,10 @@ export class Members {
     return this.oneAtATime(async (transaction) => {
       const member = await find(transaction, ref);
       const { id, userId } = member;
-      requireToHold(member.role, 'remove a member');
-      await requireAnotherOwner(transaction, member);
+      if (!(await isFellowAdmin(transaction, member))) {
+        requireToHold(member.role, 'remove a member');
+        await requireAnotherOwner(transaction, member);
+      }
       const members = transaction.repository(Member);
       if (userId === null) {
         await members.delete({ id });

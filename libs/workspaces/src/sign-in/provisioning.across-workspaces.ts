@@ -4,6 +4,7 @@ import { AcrossWorkspaces, sql } from '#database';
 import { uniqueSlugOf } from '#text';
 import { Member } from '../members/member.entity.js';
 import { Members, PRESENT } from '../members/members.js';
+import { suspension } from '../plans/workspace-terms.js';
 import { type Identity, type Organisation, roleOf } from './identity.js';
 
 /** Makes the rows that a token calls for. Any number of requests may do so at once. */
@@ -37,7 +38,8 @@ export class Provisioning {
         INSERT INTO members (workspace_id, id, user_id, email, role, created_at)
         OVERRIDING SYSTEM VALUE SELECT workspace_id, id, ${userId}, email, role, created_at FROM taken
         ON CONFLICT (user_id, workspace_id) DO UPDATE
-          SET role = excluded.role, email = excluded.email, removed_at = NULL
+          SET role = excluded.role, email = excluded.email, removed_at = NULL,
+            org_role = NULL, org_role_at = NULL
           WHERE members.removed_at IS NOT NULL`);
     });
   }
@@ -47,9 +49,12 @@ export class Provisioning {
     const name = organisation.slug?.slice(0, 200) ?? 'Organisation';
     const [workspace] = await this.database.query(sql<{ id: string }>`
       INSERT INTO workspaces (name, slug, plan, clerk_org_id)
-      VALUES (${name}, ${uniqueSlugOf(name)}, 'starter', ${organisation.id})
+      SELECT ${name}, ${uniqueSlugOf(name)}, 'starter', ${organisation.id}
+      WHERE EXISTS (SELECT FROM workspaces WHERE clerk_org_id = ${organisation.id}
+        OR clerk_user_id = ${identity.userId} AND suspended_at IS NULL)
       ON CONFLICT (clerk_org_id) DO UPDATE SET clerk_org_id = excluded.clerk_org_id RETURNING id`);
-    if (!workspace) throw new Error('An upsert answers with its row.');
+    // Or a suspended user would start afresh with each organisation that they make.
+    if (!workspace) throw suspension();
     await runAsSystem(workspace.id, 'sign-in', () => this.join(identity, organisation));
   }
 
