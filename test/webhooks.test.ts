@@ -309,7 +309,9 @@ describe('a webhook', () => {
     const { id } = await galley.operator.post(RECIPES + within, body);
     const rotate = (client) => client.send('POST', `${RECIPES}/${id}/webhook/rotate${within}`);
 
-    expect([(await rotate(acme)).status, (await rotate(galley.operator)).status]).toEqual([403, 200]);
+    expect([(await rotate(acme)).status, (await rotate(galley.operator)).status]).toEqual([
+      403, 200,
+    ]);
   });
 
   it('keeps its secret out of sight, and in force until the signature is null', async () => {

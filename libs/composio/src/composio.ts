@@ -21,7 +21,7 @@ export interface AppAction {
   readonly parameters: object;
 }
 
-function textAt(answer: unknown, ...path: string[]): string {
+function requiredText(answer: unknown, ...path: string[]): string {
   const value = valueAt(answer, path);
   if (typeof value === 'string' && value !== '') return value;
   throw new ComposioError(`Composio's answer has no ${path.join('.')}.`, true);
@@ -47,8 +47,8 @@ export class Composio {
     };
     const link = await this.api.send('POST', '/connected_accounts/link', { body });
     return {
-      accountId: textAt(link, 'connected_account_id'),
-      redirectUrl: textAt(link, 'redirect_url'),
+      accountId: requiredText(link, 'connected_account_id'),
+      redirectUrl: requiredText(link, 'redirect_url'),
     };
   }
 
@@ -56,7 +56,7 @@ export class Composio {
     const path = `/connected_accounts/${encodeURIComponent(accountId)}`;
     const status = await this.api
       .send('GET', path, { signal })
-      .then((account) => textAt(account, 'status'), unlessGone);
+      .then((account) => requiredText(account, 'status'), unlessGone);
     return STATUSES.get(status ?? '') ?? 'expired';
   }
 
@@ -71,7 +71,7 @@ export class Composio {
       valueAt(found, [field]),
     );
     return {
-      app: textAt(found, 'toolkit', 'slug').toLowerCase(),
+      app: requiredText(found, 'toolkit', 'slug').toLowerCase(),
       description: typeof description === 'string' ? description : '',
       parameters: {
         type: 'object',
@@ -108,7 +108,7 @@ export class Composio {
   ): Promise<string> {
     const path = `/trigger_instances/${encodeURIComponent(trigger)}/upsert`;
     const body = { connected_account_id: accountId, trigger_config: config };
-    return textAt(await this.api.send('POST', path, { body, signal }), 'trigger_id');
+    return requiredText(await this.api.send('POST', path, { body, signal }), 'trigger_id');
   }
 
   async unsubscribe(instanceId: string, signal: AbortSignal): Promise<void> {
@@ -128,8 +128,12 @@ export class Composio {
         valueAt(item, ['toolkit', 'slug']) === app && valueAt(item, ['status']) !== 'DISABLED',
     );
     const own = usable.find((item) => valueAt(item, ['is_composio_managed']) === false);
-    if (usable.length > 0) return textAt(own ?? usable[0], 'id');
+    if (usable.length > 0) return requiredText(own ?? usable[0], 'id');
     const body = { toolkit: { slug: app }, auth_config: { type: 'use_composio_managed_auth' } };
-    return textAt(await this.api.send('POST', '/auth_configs', { body }), 'auth_config', 'id');
+    return requiredText(
+      await this.api.send('POST', '/auth_configs', { body }),
+      'auth_config',
+      'id',
+    );
   }
 }

@@ -1,10 +1,9 @@
 import type { AgentTask } from '#agents';
 import { invalidRequest } from '#http';
-import { isRecord } from '#json';
+import { isRecord, textAt } from '#json';
 import {
   type ChatMessage,
   recordsIn,
-  textAt,
   type ToolCall,
   type ToolDefinition,
   type WireObject,
