@@ -3,7 +3,7 @@ export { DatabaseModule } from './database.module.js';
 export { AcrossWorkspaces, Database } from './database.js';
 export { isUnavailable, sqlStateOf, violatedConstraint } from './failures.js';
 export { Signals } from './signals.js';
-export { containing, identifier, joined, json, sql, Statement } from './sql.js';
+export { containing, identifier, joined, json, sql, type Statement, verbatim } from './sql.js';
 export { TenantRow } from './tenant-row.js';
 export { Transaction } from './transaction.js';
 export { Caches, WorkspaceCache } from './workspace-cache.js';

@@ -1,4 +1,3 @@
-import { hash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import pg from 'pg';
 import { parseJson } from '#json';
@@ -21,19 +20,12 @@ const PARSERS = new Map<number, Parser>([
 const defaultParserOf = pg.types.getTypeParser as (type: number) => Parser;
 
 /** Statement texts come from the code, so there are only so many names. */
-const names = new Map<string, string>();
 const preparedOn = new WeakMap<pg.Connection, Set<string>>();
 const pooled = new WeakSet<pg.Connection>();
 
 /** Behind a pooler the next transaction may reach another server, which knows none of our names. */
 export function keepNoStatementsOn({ connection }: pg.Client): void {
   pooled.add(connection);
-}
-
-function nameOf(text: string): string {
-  const name = names.get(text) ?? `g${hash('sha1', text, 'hex').slice(0, 20)}`;
-  names.set(text, name);
-  return name;
 }
 
 /**
@@ -58,8 +50,8 @@ class RoundTrip implements pg.Submittable {
     this.prepared = preparedOn.get(connection) ?? this.prepared;
     preparedOn.set(connection, this.prepared);
     connection.stream.cork();
-    for (const { text, values } of this.statements) {
-      const name = pooled.has(connection) ? '' : nameOf(text);
+    for (const { shape, text, values } of this.statements) {
+      const name = pooled.has(connection) ? '' : shape.name;
       if (name === '') {
         connection.parse({ name, text, types: [] }, true);
       } else if (!this.prepared.has(name) && !this.newlyPrepared.has(name)) {

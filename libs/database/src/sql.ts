@@ -1,48 +1,51 @@
 import pg from 'pg';
 import { stringifyJson } from '#json';
+import { PARAMETER, Shape, shapeOf } from './sql-shape.js';
 
 /** SQL and its parameters. `Row` is what the author says that it returns. */
 export class Statement<Row = unknown> {
   declare readonly row?: Row;
 
   constructor(
-    /** The text between the parameters: always one more piece than there are values. */
-    readonly pieces: readonly string[],
+    readonly shape: Shape,
     readonly values: readonly unknown[],
   ) {}
 
   get text(): string {
-    return this.pieces.reduce((text, piece, index) => `${text}$${index}${piece}`);
+    return this.shape.text;
   }
 }
 
 /** Every interpolated value travels as a parameter. Another statement is spliced in. */
 export function sql<Row = unknown>(text: TemplateStringsArray, ...args: unknown[]): Statement<Row> {
-  if (!args.some((arg) => arg instanceof Statement)) return new Statement(text, args);
-  const pieces: string[] = [];
+  const parts: Shape[] = [];
   const values: unknown[] = [];
-  let open = text[0] ?? '';
-  args.forEach((arg, index) => {
-    const part = arg instanceof Statement ? arg : new Statement(['', ''], [arg]);
-    values.push(...part.values);
-    open += part.pieces[0] ?? '';
-    for (const piece of part.pieces.slice(1)) {
-      pieces.push(open);
-      open = piece;
-    }
-    open += text[index + 1] ?? '';
-  });
-  return new Statement([...pieces, open], values);
+  for (const arg of args) {
+    const isSpliced = arg instanceof Statement;
+    parts.push(isSpliced ? arg.shape : PARAMETER);
+    if (isSpliced) values.push(...arg.values);
+    else values.push(arg);
+  }
+  return new Statement(shapeOf(text, parts), values);
+}
+
+const texts = new Map<string, Statement>();
+
+/** SQL from the code or the operator's settings, which cannot be a parameter. Never a caller's text. */
+export function verbatim(text: string): Statement {
+  const statement = texts.get(text) ?? new Statement(new Shape([text]), []);
+  texts.set(text, statement);
+  return statement;
 }
 
 /** A table or column name from the code or the catalog. Never a caller's text. */
 export function identifier(name: string): Statement {
-  return new Statement([pg.escapeIdentifier(name)], []);
+  return verbatim(pg.escapeIdentifier(name));
 }
 
 /** One statement after another, with `separator`, a text from the code, between them. */
 export function joined(statements: readonly Statement[], separator: string): Statement {
-  const between = new Statement([separator], []);
+  const between = verbatim(separator);
   return statements.reduce((all, next) => sql`${all}${between}${next}`);
 }
 

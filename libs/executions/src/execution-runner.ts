@@ -60,7 +60,7 @@ export class ExecutionRunner {
         const made = await observedStep(step, attempt, () =>
           this.attempts.attempt({ plan, step, run }, { limitMs, signal: lease.signal, journal }),
         );
-        return { ...made, usageWrites: journal.takeUsage(), endWrites: journal.clearing() };
+        return { usageWrites: journal.takeUsage(), endWrites: journal.clearing(), ...made };
       },
       storedSteps: () => this.history.stepsOf(executionId),
       checkpoint: async (change, next) => {

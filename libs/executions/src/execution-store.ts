@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { randomBytes } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { FREEZING } from '#agents';
 import { currentWorkspaceId } from '#context';
 import { Database, json, sql, type Statement, violatedConstraint } from '#database';
@@ -90,18 +90,22 @@ export class ExecutionStore {
   ): Promise<ExecutionRow | undefined> {
     const now = new Date();
     const row = {
-      ...fields,
       workspace_id: currentWorkspaceId(),
+      ...fields,
       trace_parent: currentTraceParent(),
-      execution_id: `exec-${randomBytes(6).toString('hex')}`,
-      ...{ output_data: null, error: null, quality: null, elapsed_ms: 0 },
-      ...{
-        created_at: now,
-        updated_at: now,
-        started_at: reservation ? now : null,
-        completed_at: null,
-      },
-      ...{ due_at: now, lease_token: reservation?.token ?? null, revision: 0, interruptions: 0 },
+      execution_id: `exec-${randomUUID().slice(-12)}`,
+      output_data: null,
+      error: null,
+      quality: null,
+      elapsed_ms: 0,
+      created_at: now,
+      updated_at: now,
+      started_at: reservation ? now : null,
+      completed_at: null,
+      due_at: now,
+      lease_token: reservation?.token ?? null,
+      revision: 0,
+      interruptions: 0,
       status: reservation ? ('running' as const) : ('pending' as const),
       timeline: reservation ? [{ type: 'execution.started', at: now.getTime() }] : [],
     };
@@ -118,7 +122,7 @@ export class ExecutionStore {
       RETURNING id`;
     try {
       const [saved] = await this.database.write(insert, ...writes, ...alongside(row.execution_id));
-      return saved && { ...row, id: saved.id };
+      return saved && { id: saved.id, ...row };
     } catch (error) {
       const constraint = violatedConstraint(error);
       if (constraint === 'executions_occasion_unique') return undefined;

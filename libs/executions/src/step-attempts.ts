@@ -82,6 +82,6 @@ export class StepAttempts {
         error instanceof AgentFrozen ? { frozen: true } : { ...outcome, failure: failureOf(error) };
     }
     const durationMs = Math.round(performance.now() - startedAt);
-    return { ...outcome, content, usage: journal.usage, durationMs };
+    return { content, usage: journal.usage, durationMs, ...outcome };
   }
 }

@@ -57,9 +57,9 @@ export class AgentRuntime {
       const persona = await this.personas.textOf(agent);
       const opening = await this.opening(agent, [persona.text, ...instructions], tools, task);
       const answer = await new ToolLoop(opening, {
+        tools,
         ...call,
         signal,
-        tools,
         allowance,
         isCallers: (called) => isCallers(called.function.name),
         maxRounds: limits.max_tool_rounds,
@@ -67,8 +67,8 @@ export class AgentRuntime {
           this.models.complete(
             agent.modelConfig,
             {
-              ...request,
               tools: offered,
+              ...request,
               responseSchema,
               extra: isFirst ? extra : { ...extra, tool_choice: undefined },
             },
@@ -77,7 +77,7 @@ export class AgentRuntime {
         askAgent: (agentId, input, key) =>
           this.ask(agentId, input, key, { ...call, signal }, allowance),
       }).run();
-      return { ...answer, systemPrompt: persona.use };
+      return { systemPrompt: persona.use, ...answer };
     } finally {
       release();
       // An answer does not wait for its servers' goodbyes.

@@ -70,5 +70,5 @@ export function qualityOf(plan: RecipePlan, run: Run, elapsedMs: number, error?:
     cost: spent > 0 ? rounded(wanted / spent) : 1,
   };
   const score = rounded(sum(Object.values(marks)) / 5);
-  return { ...marks, score, grade: gradeOf(score), below_threshold: score < quality_threshold };
+  return { score, grade: gradeOf(score), below_threshold: score < quality_threshold, ...marks };
 }

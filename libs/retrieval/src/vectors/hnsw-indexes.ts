@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import pg from 'pg';
-import { type Connections, sql, sqlStateOf, Statement } from '#database';
+import { type Connections, sql, sqlStateOf, type Statement, verbatim } from '#database';
 import type { Logger } from '#logging';
 import type { Space } from './vector-store.js';
 
@@ -29,12 +29,11 @@ function nameOf({ model, dimensions }: Space): string {
 }
 
 function indexOf({ model, dimensions }: Space, schema: string): HnswIndex {
-  const text = (piece: string): Statement => new Statement([piece], []);
   return {
-    covers: text(`model = ${pg.escapeLiteral(model)} AND dimensions = ${dimensions}`),
-    vector: text(`${schema}.vector`),
-    halfvec: text(`${schema}.halfvec(${dimensions})`),
-    distance: text(`OPERATOR(${schema}.<#>)`),
+    covers: verbatim(`model = ${pg.escapeLiteral(model)} AND dimensions = ${dimensions}`),
+    vector: verbatim(`${schema}.vector`),
+    halfvec: verbatim(`${schema}.halfvec(${dimensions})`),
+    distance: verbatim(`OPERATOR(${schema}.<#>)`),
   };
 }
 
