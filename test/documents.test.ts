@@ -113,6 +113,8 @@ describe('the API', () => {
       ['old.xls', compoundFile('Workbook'), 400, /save it as \.xlsx/],
       ['fake.pdf', 'just text', 400, /does not match its content/],
       ['photo.txt', Buffer.from('89504e470d0a1a0a', 'hex'), 400, /cannot be read/],
+      ['sound.txt', 'RIFF$\0\0\0WAVEfmt \x10\0\0\0', 400, /cannot be read/],
+      ['program.txt', '\x7fELF\x02\x01\x01\0', 400, /cannot be read/],
       ['empty.txt', '', 400, /is empty/],
       ['huge.txt', Buffer.alloc(50 * 2 ** 20 + 1, 'a'), 413, /50 MB/],
       ['a.txt', 'text', 400, /encoding must name/, { encoding: 'klingon' }],
@@ -272,6 +274,12 @@ describe('formats', () => {
         'Prices 2030\nName | Price\nName: Crème brûlée | Price: 4,50\nName: Œufs | Price: 0\n',
       );
     }
+  });
+
+  it('takes text that starts like another type of file for text', async () => {
+    const starts = ['SELF-', 'BELFAST', 'RIFF or WAVE', 'GIF89a', 'ID3\t', '%PDF-1.7', '<head-office>'];
+    for (const text of starts.map((start) => `${start} is how it starts.`))
+      expect(await contentOf('note', text)).toBe(text);
   });
 
   it.each([

@@ -8,6 +8,19 @@ const HEAD_BYTES = 8192;
 const SUPPORTED = 'Upload PDF, DOCX, XLSX, CSV, TSV, Markdown, HTML, JSON or text';
 const BINARY_TYPES: readonly FileType[] = ['pdf', 'docx', 'xlsx'];
 
+/* eslint-disable no-control-regex -- each needs a byte that no text has there, as letters alone may start one */
+const SIGNATURES = [
+  /^\x89PNG\r\n\x1a/,
+  /^GIF8[79]a[^]{0,6}[\0-\x08]/,
+  /^\xff\xd8\xff/,
+  /^II\*\0/,
+  /^RIFF[^]{4}(WAVE|AVI |WEBP)[^]{0,8}\0/,
+  /^ID3[\x02-\x04]\0/,
+  /^\x7fELF/,
+  /^MZ[^]{0,8}\0\0/,
+];
+/* eslint-enable no-control-regex */
+
 const EXTENSIONS: Record<FileType, string[]> = {
   pdf: ['.pdf'],
   docx: ['.docx', '.docm', '.dotx'],
@@ -77,8 +90,7 @@ async function archiveTypeOf(path: string, named: FileType | undefined): Promise
 function isText(head: Buffer): boolean {
   const start = head.toString('latin1');
   if (/^(\xff\xfe|\xfe\xff|\0\0\xfe\xff)/.test(start)) return true;
-  if (/^(\x89PNG|GIF8[79]a|\xff\xd8\xff|.ELF|RIFF|II\*\0|MZ[^]{0,8}\0|ID3[^ -~])/.test(start))
-    return false;
+  if (SIGNATURES.some((signature) => signature.test(start))) return false;
   // In unmarked UTF-16, every other byte of Cyrillic, Greek, Hebrew or Arabic is one control code.
   // eslint-disable-next-line no-control-regex -- control characters are what it looks for
   const controls = start.match(/[\x01-\x08\x0e-\x19\x1c-\x1f]/g) ?? [];
@@ -93,7 +105,7 @@ function textTypeOf(head: Buffer, filename: string): FileType {
   if (start.startsWith('{\\rtf')) throw mustConvert('in Rich Text Format', 'Word', 'docx');
   const named = typeNamedBy(filename);
   if (named && !BINARY_TYPES.includes(named)) return named;
-  if (/^(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table)\b/i.test(start)) return 'html';
+  if (/^(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table)[\s>]/i.test(start)) return 'html';
   // Many programs export a table as text, and call it .xls.
   if (/\.xls$/i.test(filename) && !start.startsWith('<')) return 'csv';
   return /^(\[\s*)?\{\s*"/.test(start) ? 'json' : 'text';
@@ -104,8 +116,8 @@ async function contentTypeOf(path: string, filename: string): Promise<FileType> 
   const named = typeNamedBy(filename);
   if (head.length === 0) throw new UnsupportedFile('is empty');
   // Readers allow some bytes before a PDF's first line, but a text may just mention that line.
-  const pdfStart = head.subarray(0, 1024).indexOf('%PDF-');
-  if (pdfStart === 0 || (pdfStart > 0 && named === 'pdf')) return 'pdf';
+  const pdfLine = named === 'pdf' ? /%PDF-/ : /^%PDF-\d\.\d *[\r\n%\d]/;
+  if (pdfLine.test(head.toString('latin1', 0, 1024))) return 'pdf';
   if (head.toString('latin1', 0, 4) === 'PK\x03\x04') return archiveTypeOf(path, named);
   if (await isCompoundFile(path)) return compoundTypeOf(path, filename);
   if (isText(head)) return textTypeOf(head, filename);
