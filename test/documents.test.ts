@@ -283,6 +283,16 @@ describe('formats', () => {
   });
 
   it.each([
+    ['Région;T1;T2;T3;T4\nNord;1;2;3;4', 'Région: Nord | T1: 1 | T2: 2'],
+    ['Zone,1T2023,E1,Z2\nSur,1,2,3', 'Zone: Sur | 1T2023: 1 | E1: 2 | Z2: 3'],
+    ['Country,Code,2023\nPeru,PE,34.4\nChad,TD,18.3', 'Country: Peru | Code: PE | 2023: 34.4'],
+    ['Ada,Paris,2023\nBo,Rome,2021', '\nBo | Rome | 2021'],
+    ['a,1e-3,2030-01-01T10:00:00Z\nb,2E5,2030-01-02T10:00:00Z', '\nb | 2E5 | 2030'],
+  ])('tells names from values in %j', async (table, record) => {
+    expect(await contentOf('table.csv', table)).toContain(record);
+  });
+
+  it.each([
     ['gbk', '我们的产品在中国生产。'],
     ['shift_jis', '東京の会社で働いています。'],
     ['windows-1251', 'Съешь ещё этих мягких булок.'],

@@ -16,18 +16,35 @@ export interface Cell {
 /** The cells that are not empty. */
 export type Row = readonly Cell[];
 
+/** The letters that a value may have: in an exponent, and around the time of an ISO date. */
+const NOTATION = /(?<=\d)e(?=[+−-]?\d)|(?<=\d{4}-?\d\d-?\d\d)T(?=\d)|(?<=\d{2})Z$/gi;
+const NUMERIC = /^(?=.*\d)[\d\s.,:/'’%()+\-–−\p{Sc}]+$/u;
+const MAX_VALUE = 40;
+
 /** A number, an amount, a date or a truth value: nothing that a column is named. */
 function isValue({ text }: Cell): boolean {
-  return /^(?=.*\d)[\d\s.,:/'’%()+\-–−\p{Sc}eETZ]{1,40}$|^(true|false)$/iu.test(text);
+  if (text.length > MAX_VALUE) return false;
+  return NUMERIC.test(text.replace(NOTATION, '')) || /^(true|false)$/i.test(text);
 }
 
-/** Years and dates do name columns, where there are several and no other values. */
-function isNames(row: Row): boolean {
+function isPeriod({ text }: Cell): boolean {
+  return /^(?:\d\d?[./-]){0,2}(19|20)\d\d(?:[/-]\d\d){0,2}$/.test(text);
+}
+
+/** Figures stand below it. Below a year that is data there are more years. */
+function headsFigures(period: Cell, row: Row, below: readonly Row[]): boolean {
+  if (below.some(({ length }) => length > row.length)) return false;
+  const cells = below.flat().filter(({ column }) => column === period.column);
+  return cells.filter((cell) => isValue(cell) && !isPeriod(cell)).length * 2 > cells.length;
+}
+
+/** Years and dates do name columns, where the row has no other values. */
+function isNames(row: Row, below: readonly Row[]): boolean {
   const values = row.filter(isValue);
-  const arePeriods = values.every(({ text }) =>
-    /^(?:\d\d?[./-]){0,2}(19|20)\d\d(?:[/-]\d\d){0,2}$/.test(text),
-  );
-  return values.length === 0 || (arePeriods && values.length > 1) || values.length * 4 < row.length;
+  const [first, second] = values;
+  if (!first || values.length * 4 < row.length) return true;
+  if (!values.every(isPeriod)) return false;
+  return second !== undefined || (row.length > 1 && headsFigures(first, row, below));
 }
 
 function widthOf(row: Row): number {
@@ -41,7 +58,7 @@ function isHeader(row: Row, below: readonly Row[]): boolean {
     .filter(Boolean)
     .sort((a, b) => a - b);
   const usual = widths[Math.floor(widths.length * 0.75)];
-  if (usual === undefined || !isNames(row)) return false;
+  if (usual === undefined || !isNames(row, below)) return false;
   if (!row.some(({ text }) => /[\p{L}\d]/u.test(text))) return false;
   if (row.length === 1)
     return (
@@ -147,7 +164,7 @@ export class Sheet {
           next.filter((cell) => cell.column >= column && cell.column < column + span).length > 1,
       );
       row =
-        (isDivided && isNames(next)) || namesMore(next, this.names, below)
+        (isDivided && isNames(next, this.rows.slice(1))) || namesMore(next, this.names, below)
           ? this.rows.shift()
           : undefined;
     }
