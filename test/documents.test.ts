@@ -293,6 +293,18 @@ describe('formats', () => {
   });
 
   it.each([
+    ['<head><script src="a.js"/></head><p>Body</p>', 'Body\n\n'],
+    ['<?xml version="1.0"?><head><title/></head><p><![CDATA[a < b]]></p>', 'a < b\n\n'],
+    ['<pre>one<br>  two<div>three</div><div>four<i hidden>!</i></div></pre>', 'one\n  two\nthree\nfour\n\n'],
+    [
+      '<table><tr><th>A<th>B<tr><td hidden>key<td>1<td>2<tbody style="display:none"><tr><td>3<td>4</table>',
+      '| A | B |\n| --- | --- |\n| 1 | 2 |\n\n',
+    ],
+  ])('shows %s as a browser does', async (html, text) => {
+    expect(await contentOf('page.html', html)).toBe(text);
+  });
+
+  it.each([
     ['gbk', '我们的产品在中国生产。'],
     ['shift_jis', '東京の会社で働いています。'],
     ['windows-1251', 'Съешь ещё этих мягких булок.'],

@@ -20,6 +20,37 @@ function isUnseen({ name, attributes: { hidden, style = '' } }: Element): boolea
   return UNSEEN.has(name) || hidden !== undefined || /display\s*:\s*none/i.test(style);
 }
 
+/** Takes what is not shown out of the tree. */
+function pruned(element: Element): Element {
+  const { children } = element;
+  let kept = 0;
+  for (const child of children) {
+    if (typeof child === 'string') children[kept++] = child;
+    else if (!isUnseen(child)) children[kept++] = pruned(child);
+  }
+  children.length = kept;
+  return element;
+}
+
+/** Highlighters end a line of code with `br`, or give each line a block of its own. */
+function linesIn(pre: Element): string {
+  const pieces: string[] = [];
+  const endLine = (): void => {
+    if (pieces.at(-1)?.endsWith('\n') === false) pieces.push('\n');
+  };
+  const visit = (node: Element | string): void => {
+    if (typeof node === 'string') pieces.push(node);
+    else if (node.name === 'br') pieces.push('\n');
+    else {
+      if (BLOCKS.has(node.name)) endLine();
+      node.children.forEach(visit);
+      if (BLOCKS.has(node.name)) endLine();
+    }
+  };
+  visit(pre);
+  return pieces.join('').replace(/^\n/, '').trimEnd();
+}
+
 function spanOf(value: string | undefined): number {
   return Math.min(MAX_SPAN, Math.max(1, Math.floor(Number(value)) || 1));
 }
@@ -35,7 +66,7 @@ function flatTextOf(element: Element): string {
 
 /** A cell that spans rows is repeated in each, and one that spans columns leaves the others empty. */
 function cellsOf(table: Element): string[][] {
-  const rows = findAll(table, 'tr').filter((row) => !isUnseen(row));
+  const rows = findAll(table, 'tr');
   const grid = rows.map((): (string | undefined)[] => []);
   rows.forEach((row, top) => {
     let left = 0;
@@ -78,12 +109,10 @@ class Page {
 
   private visit(node: Element | string): void {
     if (typeof node === 'string') this.line += node.replace(/\s+/g, ' ');
-    else if (isUnseen(node)) return;
     else if (node.name === 'br') this.line += '\n';
     else if (node.name === 'img')
       this.line += node.attributes.alt ? ` ${node.attributes.alt} ` : '';
-    else if (node.name === 'pre')
-      this.add([{ text: `${textIn(node).replace(/^\n/, '').trimEnd()}\n\n`, whole: true }]);
+    else if (node.name === 'pre') this.add([{ text: `${linesIn(node)}\n\n`, whole: true }]);
     else if (/^h[1-6]$/.test(node.name)) {
       const title = flatTextOf(node);
       this.add(title ? [heading(Number(node.name[1]), title)] : []);
@@ -121,16 +150,23 @@ class Page {
   }
 }
 
-export const read: Format = function* (file, findings) {
+function treeOf(html: string): Element {
   const root: Element = { name: 'root', attributes: {}, children: [] };
   const builder = treeBuilder(
     () => true,
     (element) => root.children.push(element),
   );
+  // XHTML closes any element with a slash. Left open, a script or a title would take the whole page.
+  const options = { recognizeSelfClosing: true, recognizeCDATA: html.startsWith('<?xml') };
   // The wrapper keeps text that stands outside any element.
-  new Parser(builder).end(`<galley-page>${textOf(file, findings, CHARSET)}`);
-  const blocks = new Page().read(root.children);
+  new Parser(builder, options).end(`<galley-page>${html}`);
+  return root;
+}
+
+export const read: Format = function* (file, findings) {
+  const root = treeOf(textOf(file, findings, CHARSET));
   const title = oneLine(textIn(findAll(root, 'title', 'svg').find(({ name }) => name === 'title')));
+  const blocks = new Page().read(pruned(root).children);
   if (title && !blocks.some((block) => block.heading?.title === title)) yield heading(1, title);
   for (const [index, block] of blocks.entries()) {
     findings.progress = index / blocks.length;
