@@ -304,6 +304,14 @@ describe('formats', () => {
     expect(await contentOf('page.html', html)).toBe(text);
   });
 
+  it('leaves the rarer line breaks within their values in JSON and CSV', async () => {
+    expect(await contentOf('a.json', '{"a": "x\u2028y\x85z", "b": 1}')).toBe('a: x\ny\nz | b: 1\n');
+    expect(await contentOf('a.csv', 'Note,Count\nw\vx\u2028y\x85z,1\n')).toContain(
+      'Note: w\nx\ny\nz | Count: 1\n',
+    );
+    expect(await contentOf('a.csv', 'Note,Count\x85x,1\x85')).toContain('Note: x | Count: 1\n');
+  });
+
   it.each([
     ['gbk', '我们的产品在中国生产。'],
     ['shift_jis', '東京の会社で働いています。'],

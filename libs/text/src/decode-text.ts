@@ -80,21 +80,38 @@ export function encodingOf(bytes: Buffer, declared?: string): string {
   return guessCodePage(sample);
 }
 
-/** Composed, with one kind of line end, and with no character that Postgres or a reader refuses. */
-export function cleanText(text: string): string {
+function withoutControls(text: string): string {
   return (
     text
       // eslint-disable-next-line no-control-regex -- it removes control characters and colour codes
       .replace(/\x1b\[[\d;]{0,20}m|[\0-\x08\x0e-\x1f\x7f\xad\ufeff]/g, '')
-      .replace(/\r\r\n|\r\n?|[\v\f\x85\u2028\u2029]/g, '\n')
-      .toWellFormed()
-      .normalize()
+      .replace(/\r\r\n|\r\n?/g, '\n')
   );
+}
+
+/** Composed, with one kind of line end, and with no character that Postgres or a reader refuses. */
+export function cleanText(text: string): string {
+  return withoutControls(text)
+    .replace(/[\v\f\x85\u2028\u2029]/g, '\n')
+    .toWellFormed()
+    .normalize();
+}
+
+function decoded(bytes: Buffer, encoding: string): string {
+  if (encoding.toLowerCase() === JIS) return new TextDecoder(JIS).decode(bytes);
+  const superset = SUPERSETS.find(([name]) => name.test(encoding))?.[1];
+  return iconv.decode(bytes, superset ?? encoding);
 }
 
 /** A file's text, whatever its encoding and line ends, in a form that Postgres can store. */
 export function decodeText(bytes: Buffer, encoding = encodingOf(bytes)): string {
-  if (encoding.toLowerCase() === JIS) return cleanText(new TextDecoder(JIS).decode(bytes));
-  const superset = SUPERSETS.find(([name]) => name.test(encoding))?.[1];
-  return cleanText(iconv.decode(bytes, superset ?? encoding));
+  return cleanText(decoded(bytes, encoding));
+}
+
+/**
+ * For a parser, to which only CR and LF end a line: other breaks are part of a value. What it finds
+ * still needs `cleanText`.
+ */
+export function decodeData(bytes: Buffer, encoding: string): string {
+  return withoutControls(decoded(bytes, encoding));
 }

@@ -1,4 +1,4 @@
-export { cleanText, decodeText, encodingOf, isKnownEncoding } from './decode-text.js';
+export { cleanText, decodeData, decodeText, encodingOf, isKnownEncoding } from './decode-text.js';
 export { sentencesOf } from './sentences.js';
 export { queryTermsOf, termsOf } from './terms.js';
 export { estimateTokens } from './tokens.js';

@@ -1,6 +1,7 @@
 import { parse } from 'csv-parse';
 import { CsvError, parse as parseAll } from 'csv-parse/sync';
 import { Readable } from 'node:stream';
+import { cleanText } from '#text';
 import type { Findings, Format } from '../reading.js';
 import { Sheet } from '../tables/sheet.js';
 import { textOf } from './text.js';
@@ -56,7 +57,9 @@ function hasOpenQuote(bytes: Buffer, delimiter: string): boolean {
 }
 
 export const read: Format = async function* (file, findings) {
-  const text = textOf(file, findings);
+  const data = textOf(file, findings);
+  // A mainframe's export ends its rows with another kind of break.
+  const text = data.includes('\n') ? data : cleanText(data);
   // Excel reads and writes this first line.
   const [hint = '', named] = /^"?sep=(.)"?\n/i.exec(text) ?? [];
   const delimiter = named ?? separatorOf(text, file.type === 'tsv' ? '\t' : ',');

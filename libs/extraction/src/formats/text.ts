@@ -1,15 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { decodeText, encodingOf } from '#text';
-import type { Block, Findings, Format, ReadRequest } from '../reading.js';
+import { decodeData, decodeText, encodingOf } from '#text';
+import type { Block, FileType, Findings, Format, ReadRequest } from '../reading.js';
 
 const BLOCK_CHARACTERS = 65_536;
+const DATA_TYPES: readonly FileType[] = ['csv', 'tsv', 'json'];
 
 /** `declaration` finds the encoding that a format names within the file. */
 export function textOf(file: ReadRequest, findings: Findings, declaration?: RegExp): string {
   const bytes = readFileSync(file.path);
   const declared = declaration?.exec(bytes.toString('latin1', 0, 4096))?.[1];
   findings.encoding = file.encoding ?? encodingOf(bytes, declared);
-  const text = decodeText(bytes, findings.encoding);
+  const decode = DATA_TYPES.includes(file.type) ? decodeData : decodeText;
+  const text = decode(bytes, findings.encoding);
   if (text.includes('\ufffd')) {
     findings.warnings.push(
       `Some characters are not valid ${findings.encoding}. If the file has another encoding, delete it and upload it with the field "encoding".`,
