@@ -312,6 +312,29 @@ describe('formats', () => {
     expect(await contentOf('a.csv', 'Note,Count\x85x,1\x85')).toContain('Note: x | Count: 1\n');
   });
 
+  it('keeps symbols, and sets superscripts apart from their neighbours', async () => {
+    const text = '10⁶ in Paris¹, 2⁻³ and x^n on the 1st';
+    const pieces = ['10', '6', ' in Paris', '1', ', 2', '-3', ' and x', 'n', ' on the 1', 'st'];
+    const marked = (plain, up) => pieces.map((piece, n) => (n % 2 ? up : plain)(piece)).join('');
+    const run = (piece, settings = '') => `<w:r><w:rPr>${settings}</w:rPr><w:t>${piece}</w:t></w:r>`;
+    const up = '<w:vertAlign w:val="superscript"/>';
+    const runs = marked(run, (piece) => [...piece].map((sign) => run(sign, up)).join(''));
+    const sym = (font, code) => `<w:r><w:sym w:font="${font}" w:char="${code}"/></w:r>`;
+    const symbols = [
+      sym('Wingdings', 'F0FE') + sym('Symbol', 'F0B3') + run('5 ') + sym('Symbol', 'F06D'),
+      run('g ') + run('a\uf062', '<w:rFonts w:ascii="Symbol"/>') + run('2', '<w:rStyle w:val="Up"/>'),
+    ].join('');
+    const styles = ['styles', 's.xml', `<w:style w:styleId="Up"><w:rPr>${up}</w:rPr></w:style>`];
+    const page = [[50, 700, '10'], [61.2, 704, '6', 6], [67, 700, 'cells in all']];
+
+    expect(await contentOf('a.docx', docx(`<w:p>${runs}</w:p><w:p>${symbols}</w:p>`, [styles]))).toBe(
+      `${text}\n\n☑≥5 μg αβ²\n\n`,
+    );
+    expect(await contentOf('a.html', marked(String, (piece) => `<sup>${piece}</sup>`))).toContain(text);
+    expect(await contentOf('a.xlsx', xlsx({ A: [[{ xml: `t="inlineStr"><is>${runs}</is>` }]] }))).toContain(text);
+    expect(await contentOf('a.pdf', pdf([page]))).toContain('10⁶ cells');
+  });
+
   it.each([
     ['gbk', '我们的产品在中国生产。'],
     ['shift_jis', '東京の会社で働いています。'],
@@ -352,6 +375,7 @@ describe('keyword search', () => {
       'ja.txt': 'パスワードを忘れた場合は再設定してください。',
       'part.txt': 'Order valve AB-1234/X for the pump.',
       'sum.txt': 'Profit was 7,351.',
+      'raised.txt': 'Paris¹ has 10⁶ m² of parks.',
       'near.txt': 'AB-1234/Y and AB-9/X are old.',
     };
     for (const [name, text] of Object.entries(texts)) await own.document(name, text);
@@ -363,6 +387,7 @@ describe('keyword search', () => {
       similarity: null,
     });
     expect(await best('7351')).toBe('sum.txt');
+    for (const query of ['paris', 'm2', '10⁶']) expect(await best(query)).toBe('raised.txt');
     expect(await best('CAFE')).toBe('day.txt');
     expect(await best('退款多久到账')).toBe('zh.txt');
     expect(await best('パスワード')).toBe('ja.txt');
@@ -370,7 +395,7 @@ describe('keyword search', () => {
     expect(await best(`${'I was wondering about something. '.repeat(300)} Must dogs walk?`)).toBe(
       'pets.md',
     );
-    for (const query of ['submarine', "'&|!:*", 'the']) expect(await best(query)).toBeUndefined();
+    for (const query of ['submarine', '106', "'&|!:*", 'the']) expect(await best(query)).toBeUndefined();
   });
 
   it('says so when it is asked for vectors and has none', async () => {

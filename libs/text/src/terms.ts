@@ -25,6 +25,7 @@ const TOKEN = new RegExp(`([${UNSPACED}]+)|${WORD}(?:[-_./]${WORD}){0,7}`, 'gu')
 const ASCII_TOKEN = /[a-z\d]+(?:[-_./][a-z\d]+){0,7}/g;
 /** A sheet shows 7,351, and people search for 7351. */
 const GROUPED_NUMBER = /(?<![\d,.])\d{1,3}(?:,\d{3}){1,6}(?!\d)/g;
+const RAISED_DIGITS = /[⁰¹²³⁴-⁹]+/g;
 const WORD_BY_ITSELF = /[\p{sc=Han}\p{sc=Hangul}]/u;
 
 /** Accents, and the vowel points of Hebrew and Arabic. In other scripts a mark is part of the word. */
@@ -55,11 +56,17 @@ function isAscii(text: string): boolean {
   return !/[^\0-\x7f]/.test(text);
 }
 
+/** 10⁶ is not 106. Beside a letter they count as in a code, so that `m2` finds m² and `Paris` Paris¹. */
+function setApart(digits: string, at: number, text: string): string {
+  return `${/\p{L}/u.test(text.charAt(at - 1)) ? '-' : ' '}${digits}-`;
+}
+
 function folded(text: string): string {
   const plain = isAscii(text)
     ? text.toLowerCase()
     : text
         .replace(/[™®]/g, ' ')
+        .replace(RAISED_DIGITS, setApart)
         .normalize('NFKD')
         .toLowerCase()
         .replace(OPTIONAL_MARKS, '')

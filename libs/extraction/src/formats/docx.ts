@@ -1,5 +1,7 @@
 import { type Element, elementAt, elementsIn, findAll, textIn } from '../markup/element.js';
+import { raised, withSuperscripts } from '../markup/superscripts.js';
 import { OfficePackage, type Relation } from '../office/office-package.js';
+import { shownIn, symbolOf } from '../office/symbol-fonts.js';
 import { settingAt, WordStyles } from '../office/word-styles.js';
 import { type Block, type Format, heading, paragraph } from '../reading.js';
 import { gridOf } from '../tables/grid.js';
@@ -47,7 +49,7 @@ class WordText {
     const start = this.carried;
     this.carried = '';
     const asides: Block[] = [];
-    const text = start + this.textOf(element, asides);
+    const text = start + withSuperscripts(this.textOf(element, asides));
     const mark = elementAt(element, 'pPr', 'rPr');
     if (elementAt(mark, 'del') ?? elementAt(mark, 'moveFrom')) {
       this.carried = text;
@@ -59,10 +61,11 @@ class WordText {
     return [level ? heading(level, line) : paragraph(line), ...asides];
   }
 
-  private textOf(element: Element, asides: Block[]): string {
+  private textOf(element: Element, asides: Block[], font?: string): string {
     const { name, attributes } = element;
     if (UNSEEN.has(name) || (name === 'r' && isHidden(element))) return '';
-    if (name === 't') return textIn(element);
+    if (name === 't') return shownIn(font, textIn(element));
+    if (name === 'sym') return symbolOf(parseInt(attributes.char ?? '', 16), attributes.font);
     if (name === 'txbxContent') {
       asides.push(...this.blocksOf(element));
       return '';
@@ -74,12 +77,16 @@ class WordText {
       this.notes.delete(key);
       asides.push(paragraph(`[${++this.noteCount}] ${this.flatTextOf(note)}`));
     }
-    return (
+    const setting = (which: string): Element['attributes'] | undefined =>
+      name === 'r' ? this.styles.settingOf(element, which)?.attributes : undefined;
+    const ownFont = setting('rFonts')?.ascii;
+    const text =
       SIGNS.get(name) ??
       elementsIn(element)
-        .map((child) => this.textOf(child, asides))
-        .join('')
-    );
+        .map((child) => this.textOf(child, asides, ownFont))
+        .join('');
+    // An equation has an element for it.
+    return name === 'sup' || setting('vertAlign')?.val === 'superscript' ? raised(text) : text;
   }
 
   private flatTextOf(element: Element): string {

@@ -1,5 +1,6 @@
 import { Parser } from 'htmlparser2';
 import { type Element, elementsIn, findAll, textIn, treeBuilder } from '../markup/element.js';
+import { raised, withSuperscripts } from '../markup/superscripts.js';
 import { type Block, type Format, heading, oneLine, paragraph } from '../reading.js';
 import { gridOf } from '../tables/grid.js';
 import { textOf } from './text.js';
@@ -41,6 +42,7 @@ function linesIn(pre: Element): string {
   const visit = (node: Element | string): void => {
     if (typeof node === 'string') pieces.push(node);
     else if (node.name === 'br') pieces.push('\n');
+    else if (isSuperscript(node)) pieces.push(raised(textIn(node)));
     else {
       if (BLOCKS.has(node.name)) endLine();
       node.children.forEach(visit);
@@ -48,7 +50,11 @@ function linesIn(pre: Element): string {
     }
   };
   visit(pre);
-  return pieces.join('').replace(/^\n/, '').trimEnd();
+  return withSuperscripts(pieces.join('')).replace(/^\n/, '').trimEnd();
+}
+
+function isSuperscript({ name, attributes: { style = '' } }: Element): boolean {
+  return name === 'sup' || /vertical-align\s*:\s*super/i.test(style);
 }
 
 function spanOf(value: string | undefined): number {
@@ -119,7 +125,9 @@ class Page {
     } else if (node.name === 'table' && holdsData(node)) {
       for (const caption of elementsIn(node, 'caption')) this.visit(caption);
       this.add(gridOf(cellsOf(node)));
-    } else this.visitChildren(node);
+    } else if (isSuperscript(node) && findAll(node, ...BLOCKS).length === 0)
+      this.line += raised(textIn(node).replace(/\s+/g, ' '));
+    else this.visitChildren(node);
   }
 
   private visitChildren({ name, attributes, children }: Element): void {
@@ -142,7 +150,7 @@ class Page {
   }
 
   private endParagraph(): void {
-    const text = this.line.split('\n').map(oneLine).join('\n').trim();
+    const text = withSuperscripts(this.line).split('\n').map(oneLine).join('\n').trim();
     this.line = '';
     if (text === '') return;
     this.blocks.push(paragraph(this.marker + text));

@@ -1,5 +1,6 @@
 import { format, isDateFormat } from 'numfmt';
 import { type Element, elementAt, elementsIn, textIn } from '../markup/element.js';
+import { raised, withSuperscripts } from '../markup/superscripts.js';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
 const DAYS_FROM_1900_TO_1970 = 25_569;
@@ -39,15 +40,13 @@ const BUILT_IN = new Map<number, string>([
 
 /** A string's text, without the phonetic guide that Japanese Excel adds. */
 export function stringOf(item: Element | undefined): string {
-  const pieces = elementsIn(item).map((child) =>
-    child.name === 'r' ? elementAt(child, 't') : child,
-  );
-  return unescaped(
-    pieces
-      .filter((piece) => piece?.name === 't')
-      .map(textIn)
-      .join(''),
-  );
+  const pieces = elementsIn(item).map((child) => {
+    if (child.name === 't') return textIn(child);
+    const text = child.name === 'r' ? textIn(elementAt(child, 't')) : '';
+    const position = elementAt(child, 'rPr', 'vertAlign')?.attributes.val;
+    return position === 'superscript' ? raised(text) : text;
+  });
+  return unescaped(withSuperscripts(pieces.join('')));
 }
 
 function unescaped(text: string): string {

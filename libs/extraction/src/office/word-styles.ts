@@ -94,9 +94,16 @@ export class WordStyles {
     return label && `${label} `;
   }
 
-  private chainOf(paragraph: Element): Element[] {
-    const chain = [paragraph];
-    let style = this.styles.get(settingAt(paragraph, 'pPr', 'pStyle'));
+  /** A setting of a run of text: its own, or that of its character style. */
+  settingOf(run: Element, name: string): Element | undefined {
+    return this.chainOf(run, settingAt(run, 'rPr', 'rStyle'))
+      .map((source) => elementAt(source, 'rPr', name))
+      .find(Boolean);
+  }
+
+  private chainOf(element: Element, styleId = settingAt(element, 'pPr', 'pStyle')): Element[] {
+    const chain = [element];
+    let style = this.styles.get(styleId);
     while (style && chain.push(style) < MAX_INHERITANCE)
       style = this.styles.get(settingAt(style, 'basedOn'));
     return chain;

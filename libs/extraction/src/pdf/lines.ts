@@ -1,3 +1,5 @@
+import { raised, withSuperscripts } from '../markup/superscripts.js';
+
 const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Syriac}\p{sc=Thaana}]/gu;
 /** In font sizes: from here on a gap is a space, and from there on it parts columns or cells. */
 const WORD_GAP = 0.15;
@@ -53,24 +55,28 @@ function withAccentsJoined(text: string): string {
   );
 }
 
+/** An exponent, or the number of a note. Raised letters are mostly endings and logos. */
+function isRaisedNumber({ text, size, y }: Run, main: Run): boolean {
+  return size < main.size * 0.85 && main.y - y > main.size * 0.2 && /^[\d\s,+−–-]+$/.test(text);
+}
+
 function joined(runs: Run[]): Run {
+  const main = runs.reduce((longest, run) =>
+    run.text.length > longest.text.length ? run : longest,
+  );
   const spaced = runs.map((run, index) => ({
     ...run,
+    text: isRaisedNumber(run, main) ? raised(run.text) : run.text,
     isApart: run.left - (runs[index - 1]?.right ?? run.left) > WORD_GAP * run.size,
   }));
   const words = spaced.flatMap((run) => (run.isApart ? [{ ...run, text: ' ' }, run] : [run]));
   const ordered = isRightToLeft(runs.map(({ text }) => text).join(''))
     ? inRightToLeftOrder(words)
     : words;
-  const main = runs.reduce((longest, run) =>
-    run.text.length > longest.text.length ? run : longest,
-  );
   return {
     ...main,
     text: withAccentsJoined(
-      ordered
-        .map(({ text }) => text)
-        .join('')
+      withSuperscripts(ordered.map(({ text }) => text).join(''))
         .replace(/\s+/g, ' ')
         .trim(),
     ),

@@ -18,7 +18,7 @@ export type Row = readonly Cell[];
 
 /** The letters that a value may have: in an exponent, and around the time of an ISO date. */
 const NOTATION = /(?<=\d)e(?=[+−-]?\d)|(?<=\d{4}-?\d\d-?\d\d)T(?=\d)|(?<=\d{2})Z$/gi;
-const NUMERIC = /^(?=.*\d)[\d\s.,:/'’%()+\-–−\p{Sc}]+$/u;
+const NUMERIC = /^(?=.*\d)[\d\s.,:/'’%()+\-–−\p{Sc}⁰¹²³⁴-⁹⁺⁻⁽⁾]+$/u;
 const MAX_VALUE = 40;
 
 /** A number, an amount, a date or a truth value: nothing that a column is named. */
