@@ -335,6 +335,20 @@ describe('formats', () => {
     expect(await contentOf('a.pdf', pdf([page]))).toContain('10⁶ cells');
   });
 
+  it('reads what was filled in, chosen and typed onto a PDF', async () => {
+    const annotations = [
+      '/Subtype/Widget/FT/Tx/T(Name)/V(Ada)',
+      '/Subtype/Widget/FT/Ch/T(Country)/Opt[[(PE)(Peru)][(TD)(Chad)]]/V(TD)',
+      '/Subtype/Widget/FT/Ch/Ff 2097152/T(Days)/Opt[(Mon)(Tue)(Wed)]/V[(Mon)(Wed)]',
+      '/Subtype/Widget/FT/Ch/T(Unanswered)/Opt[(Yes)]',
+      '/Subtype/FreeText/Contents(Paid in full)',
+    ];
+
+    expect(await contentOf('form.pdf', pdf([[[50, 700, 'Form']]], { annotations }))).toBe(
+      'Form\n\nPaid in full\nName: Ada\nCountry: Chad\nDays: Mon, Wed\n',
+    );
+  });
+
   it.each([
     ['gbk', '我们的产品在中国生产。'],
     ['shift_jis', '東京の会社で働いています。'],

@@ -36,8 +36,9 @@ function lockOf(password) {
   };
 }
 
-/** Each page is a list of `[x, y, text, size]`. `\x01` is the ligature fi. */
-export function pdf(pages, { password } = {}) {
+/** Each page is a list of `[x, y, text, size]`. `\x01` is the ligature fi. Every page gets the `annotations`. */
+export function pdf(pages, { password, annotations = [] } = {}) {
+  const notes = annotations.map((entries) => `<</Type/Annot/Rect[50 50 200 70]${entries}>>`);
   const lock = password === undefined ? undefined : lockOf(password);
   const objects = [
     '<</Type/Catalog/Pages 2 0 R>>',
@@ -50,7 +51,7 @@ export function pdf(pages, { password } = {}) {
       const plain = Buffer.from(drawn.join('\n'), 'latin1');
       const stream = lock?.seal(5 + 2 * n, plain) ?? plain;
       return [
-        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R>>>>/Contents ${5 + 2 * n} 0 R>>`,
+        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R>>>>/Annots[${notes.join('')}]/Contents ${5 + 2 * n} 0 R>>`,
         `<</Length ${stream.length}>>\nstream\n${stream.toString('latin1')}\nendstream`,
       ];
     }),

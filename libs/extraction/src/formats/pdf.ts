@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { getDocument, type PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { entriesOn } from '../pdf/annotations.js';
 import { inReadingOrder } from '../pdf/columns.js';
 import { linesOf, type Run } from '../pdf/lines.js';
 import { flattened, Paragraphs } from '../pdf/paragraphs.js';
@@ -36,20 +37,6 @@ async function runsOn(page: PDFPageProxy): Promise<Run[]> {
   });
 }
 
-/** What the user can fill in is not part of the page's own text. */
-async function formValuesOn(page: PDFPageProxy): Promise<string[]> {
-  const fields = (await page.getAnnotations()) as {
-    fieldName?: string;
-    fieldValue?: unknown;
-    password?: boolean;
-  }[];
-  return fields.flatMap(({ fieldName, fieldValue: value, password }) =>
-    typeof value === 'string' && !['', 'Off'].includes(value) && !password
-      ? `${fieldName ?? ''}: ${value}\n`
-      : [],
-  );
-}
-
 function listOf(pages: number[]): string {
   return (
     pages.slice(0, MAX_LISTED_PAGES).join(', ') + (pages.length > MAX_LISTED_PAGES ? ', …' : '')
@@ -71,7 +58,7 @@ export const read: Format = async function* ({ path }, findings) {
     for (let number = 1; number <= pdf.numPages; number++) {
       const page = await pdf.getPage(number);
       const lines = inReadingOrder(linesOf(await runsOn(page))).map(flattened);
-      pages.push({ lines, values: [...new Set(await formValuesOn(page))] });
+      pages.push({ lines, values: await entriesOn(page) });
       page.cleanup();
       findings.progress = number / pdf.numPages / 2;
     }
