@@ -2,7 +2,7 @@ import iconv from 'iconv-lite';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { compoundFile, docx, pdf, xlsx } from './support/files.js';
+import { compoundFile, docx, pdf, PICTURE, xlsx } from './support/files.js';
 import { startReceiver } from './support/receiver.js';
 import { withGalley } from './support/stack.js';
 import { until } from './support/until.js';
@@ -347,6 +347,21 @@ describe('formats', () => {
     expect(await contentOf('form.pdf', pdf([[[50, 700, 'Form']]], { annotations }))).toBe(
       'Form\n\nPaid in full\nName: Ada\nCountry: Chad\nDays: Mon, Wed\n',
     );
+  });
+
+  it('is not deceived by a stamp on a scan', async () => {
+    const stamped = (text) => [PICTURE, [50, 20, text]];
+    const outcomeOf = async (...pages) => {
+      const { error, warnings } = await acme.document('scan.pdf', pdf(pages));
+      return error?.code ?? warnings.join();
+    };
+
+    expect(await outcomeOf(stamped('Scanned by CamScanner'))).toBe('no_text');
+    expect(await outcomeOf(stamped('- 1 -'))).toBe('no_text');
+    expect(await outcomeOf(stamped('ACME-001'), stamped('ACME-002'))).toBe('no_text');
+    expect(await outcomeOf([[50, 700, 'Cover letter']], stamped('2'))).toMatch(/scans: 2\.$/);
+    expect(await outcomeOf(stamped('Our goals'), stamped('Our team'))).toMatch(/scans: 1, 2\.$/);
+    expect(await outcomeOf([[50, 700, '42']])).toBe('');
   });
 
   it.each([

@@ -36,7 +36,13 @@ function lockOf(password) {
   };
 }
 
-/** Each page is a list of `[x, y, text, size]`. `\x01` is the ligature fi. Every page gets the `annotations`. */
+/** Among a page's lines: a picture over all of it. */
+export const PICTURE = 'q 600 0 0 800 0 0 cm /I Do Q';
+
+/**
+ * Each page is a list of `[x, y, text, size]`. `\x01` is the ligature fi. Every page gets the
+ * `annotations`.
+ */
 export function pdf(pages, { password, annotations = [] } = {}) {
   const notes = annotations.map((entries) => `<</Type/Annot/Rect[50 50 200 70]${entries}>>`);
   const lock = password === undefined ? undefined : lockOf(password);
@@ -45,16 +51,16 @@ export function pdf(pages, { password, annotations = [] } = {}) {
     `<</Type/Pages/Count ${pages.length}/Kids[${pages.map((_, n) => `${4 + 2 * n} 0 R`).join(' ')}]>>`,
     '<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding<</Differences[1/fi]>>>>',
     ...pages.flatMap((lines, n) => {
-      const drawn = lines.map(
-        ([x, y, text, size = 10]) => `BT /F ${size} Tf ${x} ${y} Td (${text}) Tj ET`,
-      );
+      const write = ([x, y, text, size = 10]) => `BT /F ${size} Tf ${x} ${y} Td (${text}) Tj ET`;
+      const drawn = lines.map((line) => (line === PICTURE ? line : write(line)));
       const plain = Buffer.from(drawn.join('\n'), 'latin1');
       const stream = lock?.seal(5 + 2 * n, plain) ?? plain;
       return [
-        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R>>>>/Annots[${notes.join('')}]/Contents ${5 + 2 * n} 0 R>>`,
+        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R>>/XObject<</I ${4 + 2 * pages.length} 0 R>>>>/Annots[${notes.join('')}]/Contents ${5 + 2 * n} 0 R>>`,
         `<</Length ${stream.length}>>\nstream\n${stream.toString('latin1')}\nendstream`,
       ];
     }),
+    `<</Subtype/Image/Width 320/Height 320/ColorSpace/DeviceGray/BitsPerComponent 1/Length 12800>>\nstream\n${'U'.repeat(12800)}\nendstream`,
   ];
   let text = '%PDF-1.4\n';
   let table = `xref\n0 ${objects.length + 1}\n0000000000 65535 f \n`;

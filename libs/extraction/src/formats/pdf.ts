@@ -5,9 +5,9 @@ import { entriesOn } from '../pdf/annotations.js';
 import { inReadingOrder } from '../pdf/columns.js';
 import { linesOf, type Run } from '../pdf/lines.js';
 import { flattened, Paragraphs } from '../pdf/paragraphs.js';
+import { hasOnlyStamps, isScan, MAX_IMAGE_PIXELS, type PageText, warningsOfScans } from '../pdf/scans.js';
 import { type Format, passwordProtected, Unreadable } from '../reading.js';
 
-const MAX_LISTED_PAGES = 20;
 /** Ligatures, and the joined shapes of Arabic letters. */
 const PRESENTATION_FORMS = /[\ufb00-\ufdff\ufe70-\ufefc\u2f00-\u2fd5]+/g;
 /** What the ligature becomes in a TeX document that macOS has saved again. */
@@ -37,28 +37,23 @@ async function runsOn(page: PDFPageProxy): Promise<Run[]> {
   });
 }
 
-function listOf(pages: number[]): string {
-  return (
-    pages.slice(0, MAX_LISTED_PAGES).join(', ') + (pages.length > MAX_LISTED_PAGES ? ', …' : '')
-  );
-}
-
 export const read: Format = async function* ({ path }, findings) {
   const loading = getDocument({
     data: new Uint8Array(readFileSync(path)),
     cMapUrl: bundled('cmaps'),
     standardFontDataUrl: bundled('standard_fonts'),
     isEvalSupported: false,
+    maxImageSize: MAX_IMAGE_PIXELS,
     verbosity: 0,
   });
-  const pages: { lines: Run[]; values: string[] }[] = [];
+  const pages: PageText[] = [];
   try {
     const pdf = await loading.promise;
     findings.pageCount = pdf.numPages;
     for (let number = 1; number <= pdf.numPages; number++) {
       const page = await pdf.getPage(number);
       const lines = inReadingOrder(linesOf(await runsOn(page))).map(flattened);
-      pages.push({ lines, values: await entriesOn(page) });
+      pages.push({ lines, values: await entriesOn(page), isScan: await isScan(page, lines) });
       page.cleanup();
       findings.progress = number / pdf.numPages / 2;
     }
@@ -68,17 +63,13 @@ export const read: Format = async function* ({ path }, findings) {
     await loading.destroy();
   }
 
-  const blank = pages.flatMap(({ lines, values }, index) =>
-    lines.length + values.length ? [] : index + 1,
-  );
-  if (blank.length === pages.length) {
+  if (hasOnlyStamps(pages)) {
     throw new Unreadable(
       'no_text',
       'The PDF has no text: its pages are scanned images, or empty. Run it through OCR, and upload the result.',
     );
   }
-  if (blank.length > 0)
-    findings.warnings.push(`These pages have no text, and may be scans: ${listOf(blank)}.`);
+  findings.warnings.push(...warningsOfScans(pages));
   const paragraphs = new Paragraphs(pages.flatMap(({ lines }) => lines));
   for (const [index, { lines, values }] of pages.entries()) {
     for (const block of paragraphs.of(lines)) yield { ...block, page: index + 1 };
