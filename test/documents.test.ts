@@ -364,6 +364,35 @@ describe('formats', () => {
     expect(await outcomeOf([[50, 700, '42']])).toBe('');
   });
 
+  it('reads the pages and documents that a Word file imports, or says that it cannot', async () => {
+    const importing = (...files) =>
+      docx(
+        files.map((_, n) => `<w:altChunk r:id="r${n}"/>`).join(''),
+        files.map((file) => ['aFChunk', ...file]),
+      );
+    const archive = [
+      'MIME-Version: 1.0\nContent-Type: multipart/related;\n type="text/html";\n boundary="--=part"\n',
+      '----=part\nContent-Type: text/html;\n charset="utf-8"\nContent-Transfer-Encoding: quoted-printable\n',
+      '<p class=3D"a">Caf=C3=A9 cr=\nème</p>\n----=part\nContent-Type: image/png\n\nAAAA\n----=part--',
+    ].join('\n');
+    const rtf = ['d.rtf', '{\\rtf1 Lost}'];
+    const { id, warnings } = await acme.document(
+      'report.docx',
+      importing(
+        ['a.mht', archive],
+        ['b.dat', '<h1>Sales</h1>'],
+        ['c.docx', importing(['c.txt', 'Within <b>'])],
+        rtf,
+      ),
+    );
+
+    expect((await acme.get(`${DOCUMENTS}/${id}/content`)).content).toBe(
+      'Café crème\n\nSales\n\nWithin <b>\n\n',
+    );
+    expect(warnings).toEqual([expect.stringContaining('Open the file in Word')]);
+    expect((await acme.document('only.docx', importing(rtf))).error.message).toContain(warnings[0]);
+  });
+
   it.each([
     ['gbk', '我们的产品在中国生产。'],
     ['shift_jis', '東京の会社で働いています。'],

@@ -1,5 +1,5 @@
 // Small files of each format, written by hand.
-import { strToU8, zipSync } from 'fflate';
+import { zipSync } from 'fflate';
 import { hash } from 'node:crypto';
 
 const PADDING = Buffer.from(
@@ -87,7 +87,7 @@ function office(folder, name, xml, parts) {
     ...parts.map(([, part, text]) => [`${folder}/${part}`, text]),
   ];
   return Buffer.from(
-    zipSync(Object.fromEntries(files.map(([path, text]) => [path, strToU8(text)]))),
+    zipSync(Object.fromEntries(files.map(([path, text]) => [path, Buffer.from(text)]))),
   );
 }
 

@@ -1,18 +1,24 @@
+import { buffer } from 'node:stream/consumers';
 import { type Element, elementAt, elementsIn, findAll, textIn } from '../markup/element.js';
 import { raised, withSuperscripts } from '../markup/superscripts.js';
+import { blocksOfImport } from '../office/imported-content.js';
 import { OfficePackage, type Relation } from '../office/office-package.js';
 import { shownIn, symbolOf } from '../office/symbol-fonts.js';
 import { settingAt, WordStyles } from '../office/word-styles.js';
-import { type Block, type Format, heading, paragraph } from '../reading.js';
+import { type Block, type Findings, type Format, heading, paragraph } from '../reading.js';
 import { gridOf } from '../tables/grid.js';
 
 const MAX_COLUMNS = 64;
+/** Documents within documents. */
+const MAX_NESTING = 3;
+const UNREAD_IMPORT =
+  'Content that the file embeds in another format, such as RTF, was not read. Open the file in Word, save it, and upload that.';
 /** Tracked deletions, the second copy of a drawing, settings, and the readings above kanji. */
 const UNSEEN = new Set(['del', 'moveFrom', 'Fallback', 'pPr', 'rPr', 'rt']);
 const SIGNS = new Map(
   Object.entries({ tab: '\t', ptab: '\t', br: '\n', cr: '\n', noBreakHyphen: '-' }),
 );
-const CONTENT = ['p', 'tbl', 'del', 'moveFrom', 'Fallback'];
+const CONTENT = ['p', 'tbl', 'altChunk', 'del', 'moveFrom', 'Fallback'];
 
 function isHidden(run: Element): boolean {
   const vanish = elementAt(run, 'rPr', 'vanish');
@@ -23,6 +29,9 @@ function isHidden(run: Element): boolean {
 class WordText {
   /** Footnotes and endnotes by kind and id. Each follows the paragraph that refers to it. */
   readonly notes = new Map<string, Element>();
+  /** What the `altChunk` elements of the part at hand stand for, by their ids. */
+  imports = new Map<string, Block[] | undefined>();
+  lacksImport = false;
   private noteCount = 0;
   /** The start of a paragraph whose end was deleted. */
   private carried = '';
@@ -33,6 +42,11 @@ class WordText {
     if (UNSEEN.has(element.name)) return [];
     if (element.name === 'p') return this.paragraphOf(element);
     if (element.name === 'tbl') return this.tableOf(element);
+    if (element.name === 'altChunk') {
+      const blocks = this.imports.get(element.attributes.id ?? '');
+      this.lacksImport ||= !blocks;
+      return [...this.rest(), ...(blocks ?? [])];
+    }
     return [
       ...findAll(element, ...CONTENT).flatMap((child) => this.blocksOf(child)),
       ...this.rest(),
@@ -117,11 +131,39 @@ class WordText {
   }
 }
 
+/** A document, which may lie within another. */
+interface Source {
+  readonly file: OfficePackage;
+  readonly findings: Findings;
+  readonly depth: number;
+}
+
+async function importOf({ file, findings, depth }: Source, path: string): Promise<Block[] | undefined> {
+  if (!file.has(path)) return undefined;
+  const bytes = await buffer(file.bytes(path));
+  if (bytes.toString('latin1', 0, 4) !== 'PK\x03\x04') return blocksOfImport(path, bytes);
+  if (depth === MAX_NESTING) return undefined;
+  // It shares the warnings, and not the progress.
+  const inner = { file: await file.openInner(bytes), findings: { ...findings }, depth: depth + 1 };
+  const blocks: Block[] = [];
+  for await (const block of documentOf(inner)) blocks.push(block);
+  return blocks;
+}
+
+async function importsOf(source: Source, part: string): Promise<WordText['imports']> {
+  const imports: WordText['imports'] = new Map();
+  for (const { id, kind, path } of await source.file.relationsOf(part)) {
+    if (kind.toLowerCase() === 'afchunk') imports.set(id, await importOf(source, path));
+  }
+  return imports;
+}
+
 /** The text of page headers or footers. First, odd and even pages often have the same. */
-async function marginsOf(file: OfficePackage, parts: Relation[], word: WordText): Promise<Block[]> {
+async function marginsOf(source: Source, parts: Relation[], word: WordText): Promise<Block[]> {
   const texts = new Set<string>();
   for (const { path } of parts) {
-    for (const root of await file.all(path, 'hdr', 'ftr')) {
+    word.imports = await importsOf(source, path);
+    for (const root of await source.file.all(path, 'hdr', 'ftr')) {
       texts.add(
         word
           .blocksOf(root)
@@ -133,36 +175,44 @@ async function marginsOf(file: OfficePackage, parts: Relation[], word: WordText)
   return [...texts].map((text) => ({ text }));
 }
 
+async function* documentOf(source: Source): AsyncGenerator<Block> {
+  const { file, findings } = source;
+  const main = await file.mainPart();
+  const relations = await file.relationsOf(main);
+  const partsOf = (kind: string): Relation[] => relations.filter((part) => part.kind === kind);
+  const allOf = (kind: string, ...names: string[]): Promise<Element[]> =>
+    file.all(partsOf(kind)[0]?.path, ...names);
+  const word = new WordText(
+    new WordStyles([
+      ...(await allOf('styles', 'style')),
+      ...(await allOf('numbering', 'num', 'abstractNum')),
+    ]),
+  );
+  for (const note of [
+    ...(await allOf('footnotes', 'footnote')),
+    ...(await allOf('endnotes', 'endnote')),
+  ]) {
+    word.notes.set(`${note.name} ${note.attributes.id ?? ''}`, note);
+  }
+
+  yield* await marginsOf(source, partsOf('header'), word);
+  word.imports = await importsOf(source, main);
+  for await (const element of file.each(main, CONTENT, (share) => (findings.progress = share))) {
+    yield* word.blocksOf(element);
+  }
+  yield* word.rest();
+  for (const diagram of partsOf('diagramData')) {
+    for (const label of await file.all(diagram.path, 'p')) yield* word.blocksOf(label);
+  }
+  yield* await marginsOf(source, partsOf('footer'), word);
+  if (word.lacksImport && !findings.warnings.includes(UNREAD_IMPORT))
+    findings.warnings.push(UNREAD_IMPORT);
+}
+
 export const read: Format = async function* ({ path }, findings) {
   const file = await OfficePackage.open(path);
   try {
-    const main = await file.mainPart();
-    const relations = await file.relationsOf(main);
-    const partsOf = (kind: string): Relation[] => relations.filter((part) => part.kind === kind);
-    const allOf = (kind: string, ...names: string[]): Promise<Element[]> =>
-      file.all(partsOf(kind)[0]?.path, ...names);
-    const word = new WordText(
-      new WordStyles([
-        ...(await allOf('styles', 'style')),
-        ...(await allOf('numbering', 'num', 'abstractNum')),
-      ]),
-    );
-    for (const note of [
-      ...(await allOf('footnotes', 'footnote')),
-      ...(await allOf('endnotes', 'endnote')),
-    ]) {
-      word.notes.set(`${note.name} ${note.attributes.id ?? ''}`, note);
-    }
-
-    yield* await marginsOf(file, partsOf('header'), word);
-    for await (const element of file.each(main, CONTENT, (share) => (findings.progress = share))) {
-      yield* word.blocksOf(element);
-    }
-    yield* word.rest();
-    for (const diagram of partsOf('diagramData')) {
-      for (const label of await file.all(diagram.path, 'p')) yield* word.blocksOf(label);
-    }
-    yield* await marginsOf(file, partsOf('footer'), word);
+    yield* documentOf({ file, findings, depth: 0 });
   } finally {
     file.close();
   }

@@ -1,4 +1,5 @@
 import { Parser } from 'htmlparser2';
+import { decodeText, encodingOf } from '#text';
 import { type Element, elementsIn, findAll, textIn, treeBuilder } from '../markup/element.js';
 import { raised, withSuperscripts } from '../markup/superscripts.js';
 import { type Block, type Format, heading, oneLine, paragraph } from '../reading.js';
@@ -169,6 +170,12 @@ function treeOf(html: string): Element {
   // The wrapper keeps text that stands outside any element.
   new Parser(builder, options).end(`<galley-page>${html}`);
   return root;
+}
+
+/** A page that is part of another file. */
+export function blocksOfPage(bytes: Buffer, charset?: string): Block[] {
+  const declared = charset ?? CHARSET.exec(bytes.toString('latin1', 0, 4096))?.[1];
+  return new Page().read(pruned(treeOf(decodeText(bytes, encodingOf(bytes, declared)))).children);
 }
 
 export const read: Format = function* (file, findings) {

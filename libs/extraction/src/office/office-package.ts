@@ -21,31 +21,46 @@ export interface Relation {
 /** A DOCX or XLSX file: a ZIP archive of XML parts, which are read as streams. */
 export class OfficePackage {
   private readonly touched = new Set<yauzl.Entry>();
-  private unpacked = 0;
 
   private constructor(
     private readonly zip: yauzl.ZipFile,
     private readonly entries: ReadonlyMap<string, yauzl.Entry>,
+    /** Shared with the packages within it. */
+    private readonly unpacked: { bytes: number; parts: number },
   ) {}
 
   static async open(path: string): Promise<OfficePackage> {
     // Office wraps a file in its older container when it encrypts it.
     if (await isCompoundFile(path)) throw passwordProtected();
     const open = promisify<string, yauzl.Options, yauzl.ZipFile>(yauzl.open);
-    const zip = await open(path, { autoClose: false });
+    return OfficePackage.of(await open(path, { autoClose: false }), { bytes: 0, parts: 0 });
+  }
+
+  private static async of(zip: yauzl.ZipFile, unpacked: OfficePackage['unpacked']): Promise<OfficePackage> {
+    unpacked.parts += zip.entryCount;
     const entries = new Map<string, yauzl.Entry>();
     try {
       await new Promise((resolve, reject) => {
         zip.on('entry', (entry: yauzl.Entry) => entries.set(entry.fileName.toLowerCase(), entry));
         zip.on('end', resolve).on('error', reject);
-        if (zip.entryCount <= MAX_ENTRIES) return;
+        if (unpacked.parts <= MAX_ENTRIES) return;
         reject(new Unreadable('too_large', `The file has over ${MAX_ENTRIES} parts. Split it.`));
       });
     } catch (error) {
       zip.close();
       throw error;
     }
-    return new OfficePackage(zip, entries);
+    return new OfficePackage(zip, entries, unpacked);
+  }
+
+  /** A package that is one of its parts, and counts towards its limits. It needs no closing. */
+  async openInner(bytes: Buffer): Promise<OfficePackage> {
+    const open = promisify<Buffer, yauzl.Options, yauzl.ZipFile>(yauzl.fromBuffer);
+    return OfficePackage.of(await open(bytes, {}), this.unpacked);
+  }
+
+  has(part: string): boolean {
+    return this.entries.has(part.toLowerCase());
   }
 
   hasFolder(name: string): boolean {
@@ -68,7 +83,7 @@ export class OfficePackage {
   async relationsOf(part: string): Promise<Relation[]> {
     const folder = posix.dirname(part);
     const list = posix.join(folder, '_rels', `${posix.basename(part)}.rels`);
-    if (!this.entries.has(list.toLowerCase())) return [];
+    if (!this.has(list)) return [];
     return (await this.all(list, 'Relationship'))
       .filter(({ attributes }) => attributes.TargetMode !== 'External')
       .map(({ attributes: { Id = '', Type = '', Target = '' } }) => ({
@@ -81,7 +96,7 @@ export class OfficePackage {
   /** The part's outermost elements with one of those names. An absent optional part has none. */
   async all(part: string | undefined, ...names: string[]): Promise<Element[]> {
     const elements: Element[] = [];
-    if (part === undefined || !this.entries.has(part.toLowerCase())) return elements;
+    if (part === undefined || !this.has(part)) return elements;
     for await (const element of this.each(part, names)) elements.push(element);
     return elements;
   }
@@ -107,19 +122,25 @@ export class OfficePackage {
   }
 
   async *text(part: string, onProgress?: (share: number) => void): AsyncGenerator<string> {
+    let decoder: InstanceType<typeof TextDecoder> | undefined;
+    for await (const bytes of this.bytes(part, onProgress)) {
+      decoder ??= new TextDecoder({ 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0] ?? 0] ?? 'utf-8');
+      yield decoder.decode(bytes, { stream: true });
+    }
+  }
+
+  async *bytes(part: string, onProgress?: (share: number) => void): AsyncGenerator<Buffer> {
     const entry = this.entryOf(part);
     const stream = await promisify<yauzl.Entry, Readable>(this.zip.openReadStream.bind(this.zip))(
       entry,
     );
-    let decoder: InstanceType<typeof TextDecoder> | undefined;
     let size = 0;
     let checksum = 0;
     for await (const bytes of stream as AsyncIterable<Buffer>) {
-      decoder ??= new TextDecoder({ 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0] ?? 0] ?? 'utf-8');
       checksum = crc32(bytes, checksum);
       size += bytes.length;
       onProgress?.(size / entry.uncompressedSize);
-      yield decoder.decode(bytes, { stream: true });
+      yield bytes;
     }
     if (checksum !== entry.crc32) throw new Error(`${part} fails its checksum`);
   }
@@ -129,9 +150,9 @@ export class OfficePackage {
     const entry = this.entries.get(part.toLowerCase());
     if (!entry) throw new Error(`${part} is missing`);
     if (entry.isEncrypted()) throw passwordProtected();
-    if (!this.touched.has(entry)) this.unpacked += entry.uncompressedSize;
+    if (!this.touched.has(entry)) this.unpacked.bytes += entry.uncompressedSize;
     this.touched.add(entry);
-    if (this.unpacked <= MAX_UNPACKED_MEGABYTES * 2 ** 20) return entry;
+    if (this.unpacked.bytes <= MAX_UNPACKED_MEGABYTES * 2 ** 20) return entry;
     throw new Unreadable(
       'too_large',
       `The file unpacks to over ${MAX_UNPACKED_MEGABYTES} MB. Split it.`,
