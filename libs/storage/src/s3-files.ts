@@ -60,20 +60,9 @@ export class S3Files implements Files {
 
   /** One by one: stores disagree on the checksum that removing many at once needs. */
   async removeAll(): Promise<void> {
-    const { Bucket, Key: Prefix } = this.objectOf('');
-    await this.call(async (s3) => {
-      let ContinuationToken: string | undefined;
-      do {
-        const page = await s3.listObjectsV2({
-          Bucket,
-          Prefix,
-          ContinuationToken,
-          MaxKeys: REMOVALS_AT_ONCE,
-        });
-        await Promise.all((page.Contents ?? []).map(({ Key }) => s3.deleteObject({ Bucket, Key })));
-        ContinuationToken = page.NextContinuationToken;
-      } while (ContinuationToken);
-    });
+    const keys = await this.keys();
+    while (keys.length > 0)
+      await Promise.all(keys.splice(0, REMOVALS_AT_ONCE).map((key) => this.remove(key)));
   }
 
   private objectOf(key: string): { Bucket: string; Key: string } {

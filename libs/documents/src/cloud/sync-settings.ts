@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AppConnections } from '#composio';
 import { Database, sql, type Transaction } from '#database';
-import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#http';
+import { ApiError, notFound, type Page, pageFrom, type PageQuery } from '#http';
 import { tagsIn } from '../tags.js';
 import { DRIVES, isDrive } from './drives/drives.js';
 import { scheduling, SyncRunner } from './sync-runner.js';
@@ -35,8 +35,7 @@ export class SyncSettings {
   /** There is one for each service at most. */
   async list(query: PageQuery): Promise<Page<SyncSettingsView>> {
     const all = await this.database.query(sql<SyncSettingsView>`${VIEWS} ORDER BY connection_id`);
-    const { skip, take } = query.window;
-    return pageOf(query, all.slice(skip, skip + take), all.length);
+    return pageFrom(query, all);
   }
 
   async get(id: number): Promise<SyncSettingsView> {
