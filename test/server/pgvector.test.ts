@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { Galley } from '../support/galley.js';
+import { command, Galley } from '../support/galley.js';
 import { until } from '../support/until.js';
 import { VectorModels } from '../support/vector-models.js';
 
@@ -65,4 +65,36 @@ it.each([384, 3072])('finds by HNSW what the exact scan finds, in %i dimensions'
 
   await acme.delete(`/api/documents/${other.id}`);
   expect((await search({ limit: 100, tags: 'pets' })).join()).not.toMatch(/more|cars/);
+});
+
+it('searches exactly while pgvector is in a schema closed to tenants, and opens it if it may', async () => {
+  models.dimensions = 8;
+  const galley = await Galley.start({ ...models.env.embedding, GALLEY_EXACT_SCAN_LIMIT: '5' });
+  onTestFinished(() => galley.stop('SIGKILL'));
+  await galley.sql(`
+    CREATE SCHEMA "Add-ons"; ALTER EXTENSION vector SET SCHEMA "Add-ons";
+    GRANT USAGE ON SCHEMA "Add-ons" TO owner`);
+  const acme = await galley.newWorkspace();
+  await acme.document(
+    'cars.md',
+    sections(12, () => 'car'),
+  );
+  const search = async () =>
+    expect(await acme.search('automobile', { mode: 'semantic' })).toHaveLength(5);
+  const doctor = async () => (await command(galley.env, 'doctor')).output;
+
+  await search();
+  expect(await doctor()).toMatch(/warn +Vectors.*GRANT USAGE ON SCHEMA "Add-ons" TO galley_tenant/);
+  await search();
+
+  await galley.sql('ALTER SCHEMA "Add-ons" OWNER TO owner');
+  await galley.killAndRestart();
+  await until(async () => {
+    await search();
+    return (await galley.sql(INDEXES, [8]))[0]?.scans > 0;
+  }, 'the index to be used');
+  expect(await doctor()).toMatch(/ok +Vectors/);
+
+  await galley.sql('REVOKE USAGE ON SCHEMA "Add-ons" FROM galley_tenant');
+  await search();
 });

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import pg from 'pg';
 import { type Connections, sql, sqlStateOf, type Statement, verbatim } from '#database';
 import type { Logger } from '#logging';
+import { grantFor, PGVECTOR, type PgvectorExtension } from './pgvector-extension.js';
 import type { Space } from './vector-store.js';
 
 /** The most that pgvector indexes, as 16-bit numbers. */
@@ -18,11 +19,6 @@ export interface HnswIndex {
   readonly halfvec: Statement;
   readonly distance: Statement;
 }
-
-/** Iterative scans, without which a filter loses results, came with 0.8. */
-const PGVECTOR = sql<{ schema: string }>`
-  SELECT extnamespace::regnamespace::text AS schema FROM pg_extension
-  WHERE extname = 'vector' AND extversion !~ '^0[.][0-7][.]'`;
 
 function nameOf({ model, dimensions }: Space): string {
   return `chunk_vectors_hnsw_${dimensions}_${hash('sha256', model, 'hex').slice(0, 12)}`;
@@ -49,15 +45,15 @@ export class HnswIndexes {
     private readonly logger: Logger,
   ) {}
 
-  /** Undefined while it is being built, and where pgvector cannot be had. */
+  /** Undefined while it is being built, and where pgvector cannot be had or used. */
   async find(space: Space): Promise<HnswIndex | undefined> {
     if (space.dimensions > MAX_DIMENSIONS) return undefined;
     const name = nameOf(space);
     const [rows] = await this.connections.send([
       sql`${PGVECTOR} AND (SELECT indisvalid FROM pg_index WHERE indexrelid = to_regclass(${name}))`,
     ]);
-    const [found] = rows as { schema: string }[];
-    if (found) return indexOf(space, found.schema);
+    const [found] = rows as PgvectorExtension[];
+    if (found?.is_usable) return indexOf(space, found.schema);
     if (Date.now() - (this.tried.get(name) ?? 0) > RECHECK_MILLISECONDS) {
       this.tried.set(name, Date.now());
       this.connections
@@ -77,8 +73,13 @@ export class HnswIndexes {
       if (sqlStateOf(cause) !== INSUFFICIENT_PRIVILEGE) throw cause;
       throw new Error('Have a superuser run: CREATE EXTENSION vector', { cause });
     });
-    const { schema } = (await session.query<{ schema: string }>(PGVECTOR.text)).rows[0] ?? {};
-    if (!schema) throw new Error('Upgrade pgvector to 0.8 or later.');
+    const [extension] = (await session.query<PgvectorExtension>(PGVECTOR.text)).rows;
+    if (!extension) throw new Error('Upgrade pgvector to 0.8 or later.');
+    const { schema, is_usable, may_grant } = extension;
+    if (!is_usable) {
+      if (!may_grant) throw new Error(`Have a superuser run: ${grantFor(extension)}`);
+      await session.query(grantFor(extension));
+    }
     const isDone = `SELECT FROM pg_index WHERE indexrelid = to_regclass($1) AND indisvalid`;
     if ((await session.query(isDone, [name])).rowCount) return;
 

@@ -1,5 +1,6 @@
 import type { Config } from '#config';
 import { RUNNING } from '#database';
+import { grantFor, PGVECTOR, type PgvectorExtension } from '#retrieval';
 import { SecretBox } from '#secrets';
 import { opensKeyCheck, storedKeyCheck } from '#workspaces';
 import type { Opened } from '../with-database.js';
@@ -72,11 +73,13 @@ export function databaseChecks(
 
   if (config.database.url !== undefined && config.retrieval.embedding && !config.storage.vectors) {
     checks.Vectors = async () => {
-      const version = await ask(`SELECT extversion FROM pg_extension WHERE extname = 'vector'`);
-      if (version && !/^0\.[0-7]\./.test(version)) return `pgvector ${version}.`;
-      throw new Warning(
-        'Large workspaces search slowly. Install pgvector 0.8 or later, and run: CREATE EXTENSION vector',
-      );
+      const [rows] = await connections.send([PGVECTOR]);
+      const [extension] = rows as PgvectorExtension[];
+      if (extension?.is_usable || extension?.may_grant) return `pgvector ${extension.version}.`;
+      const advice = extension
+        ? `Have a superuser run: ${grantFor(extension)}`
+        : 'Install pgvector 0.8 or later, and run: CREATE EXTENSION vector';
+      throw new Warning(`Large workspaces search slowly. ${advice}`);
     };
   }
   return checks;
