@@ -18,6 +18,9 @@ export class Vectors1766000400000 extends SqlMigration {
     COMMENT ON TABLE chunk_vectors IS 'not exported: an index of document_chunks';
     CALL isolate_by_workspace('chunk_vectors');
 
+    -- How many of a part's chunks the embedding model did not take whole.
+    ALTER TABLE document_parts ADD refused_chunks smallint NOT NULL DEFAULT 0;
+
     -- Documents whose vectors are missing, or are those of another model.
     CREATE TABLE embedding_jobs (
       workspace_id uuid,

@@ -32,6 +32,21 @@ const untilChunks = (workspace, count) =>
     async () => (await galley.sqlIn(workspace, 'SELECT FROM document_chunks')).length === count,
   );
 
+/** A document of 40 chunks, of which the model takes one only in part and one not at all. */
+async function expectRefusalsToCostOnlyTheirChunks() {
+  const own = await galley.newWorkspace();
+  models.before = ({ body: { input = [] } }) =>
+    input.some(({ length }) => length > 300) ? 413 : input.some((text) => text.startsWith('§')) && 400;
+  const text = `§ Odd.\n\n# Long\n\nA dog. ${'On and on. '.repeat(35)}\n\n${sections(38, 'A car.')}`;
+
+  expect(await own.document('odd.md', text)).toMatchObject({
+    warnings: [expect.stringContaining('refused 2 of its chunks')],
+  });
+  const found = async (query) => (await ask(own, { query, mode: 'semantic', limit: 100 })).results;
+  expect(await found('vehicle')).toHaveLength(38);
+  expect(await found('hound')).toMatchObject([{ chunk_index: 1 }]);
+}
+
 describe('search', () => {
   it('finds by meaning, and fuses that with keywords', async () => {
     const hybrid = await ask(acme, { query: 'hound outside' });
@@ -102,7 +117,7 @@ describe('search', () => {
 describe('indexing', () => {
   it('retries a batch, and makes up for vectors that it could not get', async () => {
     const own = await galley.newWorkspace();
-    const refusals = [429, undefined, 400];
+    const refusals = [429, undefined, 400, 400];
     models.before = () => refusals.shift();
     expect(await own.document('a.txt', 'A car.')).toMatchObject({
       embedding_model: 'embed-1',
@@ -118,6 +133,8 @@ describe('indexing', () => {
     await untilShown(own, late, ({ warnings }) => warnings.length === 0);
     expect(namesOf(await ask(own, { query: 'hound' }))).toEqual(['b.txt']);
   });
+
+  it('embeds the rest of a document when the model refuses a chunk', expectRefusalsToCostOnlyTheirChunks);
 
   it('searches the old text during a reprocess, and leaves no doubled or orphan chunk', async () => {
     const own = await galley.newWorkspace();
@@ -199,6 +216,8 @@ describe('after a kill in mid-indexing, and a start with another model, a rerank
       'car.txt',
     ]);
   });
+
+  it('leaves out of S3 Vectors only the chunks that the model refuses', expectRefusalsToCostOnlyTheirChunks);
 
   it('reranks, and says so when it could not', async () => {
     const query = { query: 'automobile parked outside', limit: 1 };

@@ -7,9 +7,9 @@ import { Passages } from './passages.js';
 import { fused } from './ranking/fusion.js';
 import type { Mode } from './search.dto.js';
 import type { SearchResult } from './search.view.js';
-import { DocumentEmbedder, type Embedded } from './vectors/document-embedder.js';
+import { DocumentEmbedder } from './vectors/document-embedder.js';
 import { VectorIndex } from './vectors/vector-index.js';
-import { VectorStore } from './vectors/vector-store.js';
+import { type Embedded, VectorStore } from './vectors/vector-store.js';
 
 const EMBEDDING_SECONDS = 10;
 const MAX_EMBEDDED_CHARACTERS = 6000;

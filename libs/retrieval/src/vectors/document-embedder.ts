@@ -5,7 +5,8 @@ import { Database, sql } from '#database';
 import { Embeddings, Metering, ModelError, type UsageMeter } from '#models';
 import { within } from '../outside-call.js';
 import { searchableTextOf } from '../searchable.js';
-import { type Space, unitVectorOf, type Vector, VectorStore } from './vector-store.js';
+import { dimensionsChanged, embedAroundRefusals, isRefusal } from './refused-texts.js';
+import { type Embedded, type Space, unitVectorOf, VectorStore } from './vector-store.js';
 
 const CALL_SECONDS = 60;
 /** The waits between a batch's tries. A provider that asks for longer is left to the job. */
@@ -18,11 +19,6 @@ interface PartRow {
   readonly tags: string[];
   readonly chunk_count: number;
   readonly vector_space: string | null;
-}
-
-export interface Embedded {
-  readonly space: Space;
-  readonly vectors: Vector[];
 }
 
 /** Makes vectors with the operator's embedding model, and stores those of documents. */
@@ -78,11 +74,7 @@ export class DocumentEmbedder {
         known && part.vector_space === this.store.labelOf(known)
           ? known
           : await this.embedPart(part, signal);
-      if (space && common && space.dimensions !== common.dimensions) {
-        throw new ModelError('provider_error', "The model's number of dimensions changed.", {
-          transient: true,
-        });
-      }
+      if (space && common && space.dimensions !== common.dimensions) throw dimensionsChanged();
       common = space ?? common;
       if (index < parts.length - 1) await onProgress?.((index + 1) / parts.length);
     }
@@ -96,13 +88,14 @@ export class DocumentEmbedder {
     }>`
       SELECT headers, content FROM document_chunks WHERE part_id = ${part.id} ORDER BY position`);
     if (chunks.length === 0) return undefined;
-    const { space, vectors } = await this.embedWithRetries(chunks.map(searchableTextOf), signal);
+    const { space, vectors, refused } = await embedAroundRefusals(chunks.map(searchableTextOf), (texts) => this.embedWithRetries(texts, signal));
     const label = this.store.labelOf(space);
     const old = part.vector_space === label ? undefined : this.store.spaceOf(part.vector_space);
     await this.store.put(space, { ...part, vectors });
     if (old) await this.store.remove(old, part.id, part.chunk_count);
     const [kept] = await this.database.write(sql`
-      UPDATE document_parts SET vector_space = ${label} WHERE id = ${part.id} AND document_id IS NOT NULL RETURNING 1`);
+      UPDATE document_parts SET vector_space = ${label}, refused_chunks = ${refused}
+      WHERE id = ${part.id} AND document_id IS NOT NULL RETURNING 1`);
     // It was retired meanwhile, and whoever removes it does not know of these vectors.
     if (!kept) await this.store.remove(space, part.id, part.chunk_count);
     return space;
@@ -119,6 +112,7 @@ export class DocumentEmbedder {
         if (
           !(error instanceof ModelError) ||
           !error.transient ||
+          isRefusal(error) ||
           error.code === 'timeout' ||
           !usual
         )

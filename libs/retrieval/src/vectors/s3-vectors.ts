@@ -45,11 +45,15 @@ export class S3Vectors extends VectorStore {
       collection: tokenOf(collection),
       ...(tags.length > 0 && { tags: tags.map(tokenOf) }),
     };
-    const items = vectors.map((vector, position) => ({
-      key: String(keyOf(id, position)),
-      data: { float32: [...vector] },
-      metadata,
-    }));
+    const items = vectors
+      .map((vector, position) => ({
+        key: String(keyOf(id, position)),
+        data: { float32: [...vector] },
+        metadata,
+      }))
+      // Zeros have no cosine, and the service refuses them.
+      .filter(({ data }) => data.float32.some(Boolean));
+    if (items.length === 0) return;
     await this.call(async (s3) => {
       const put = (): Promise<object> => s3.putVectors({ ...index, vectors: items });
       if (await put().catch(unless('NotFoundException'))) return;

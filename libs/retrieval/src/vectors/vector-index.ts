@@ -10,6 +10,8 @@ import { type Space, VectorStore } from './vector-store.js';
 
 const FIRST_WAIT_MILLISECONDS = 2000;
 const MAX_WAIT_MILLISECONDS = 3_600_000;
+const SOME_REFUSED =
+  'The embedding model refused %s of its chunks, perhaps as too long. Those are found by keyword, and by meaning at most by their start.';
 
 interface EmbeddingJob extends JobRow {
   readonly document_id: number;
@@ -101,8 +103,10 @@ export class VectorIndex implements PartIndex {
 
   private success(documentId: number, space: Space | undefined): Statement {
     return sql`
-      UPDATE documents SET embedding_model = ${space?.model}, embedding_error = NULL,
-        vector_space = ${space && this.store.labelOf(space)}
+      UPDATE documents SET embedding_model = ${space?.model}, vector_space = ${space && this.store.labelOf(space)},
+        embedding_error = (
+          SELECT format(${SOME_REFUSED}, sum(refused_chunks)) FROM document_parts
+          WHERE document_id = ${documentId} AND live HAVING sum(refused_chunks) > 0)
       WHERE id = ${documentId}`;
   }
 }

@@ -6,8 +6,13 @@ export interface Space {
   readonly dimensions: number;
 }
 
-/** Of length 1. */
+/** Of length 1, or all zeros for a chunk that the model refused. */
 export type Vector = Float32Array;
+
+export interface Embedded {
+  readonly space: Space;
+  readonly vectors: Vector[];
+}
 
 export interface PartVectors {
   readonly id: number;
