@@ -7,6 +7,7 @@ import { AwsServer } from './support/aws-server.js';
 import { ADMIN_KEY, command, Galley, newDatabase, query } from './support/galley.js';
 import { scratchFolder } from './support/galley.js';
 import { MODEL_KEY, ModelServer } from './support/model-server.js';
+import { VectorModels } from './support/vector-models.js';
 import { RECIPES, Workspace } from './support/workspace.js';
 
 const AWKWARD = 'tab\there \\N back\\slash\r\n\\.\nMärz 報告 🙂';
@@ -160,6 +161,20 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
       expect.stringContaining('set DOCUMENT_STORAGE_DIR'),
       expect.stringContaining('Check LLM_API_KEY'),
     ]);
+  });
+
+  it('doctor tries S3 Vectors and the reranker, and leaves nothing behind', async () => {
+    const models = await VectorModels.start();
+    onTestFinished(() => models.stop());
+    const env = { ...aws.env, ...models.env.rerank, GALLEY_DATA_DIR: scratchFolder() };
+    const [sound, broken] = await Promise.all([
+      succeed(env, 'doctor'),
+      refusal({ ...env, S3_VECTORS_BUCKET: 'typo', RERANK_API_KEY: 'wrong' }, 'doctor'),
+    ]);
+
+    expect(sound).toMatch(/ok +Vectors[^]*ok +Reranker/);
+    expect(broken).toMatch(/FAIL +Vectors.*S3_VECTORS_BUCKET[^]*FAIL +Reranker.*RERANK_API_KEY/);
+    expect(aws.indexes.size).toBe(0);
   });
 
   it('backs up while Galley runs, and restores every table and sequence of the catalog', async () => {

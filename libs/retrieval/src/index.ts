@@ -4,3 +4,4 @@ export { SearchResult } from './search.view.js';
 export { SearchQuery } from './search.dto.js';
 export { grantFor, PGVECTOR } from './vectors/pgvector-extension.js';
 export type { PgvectorExtension } from './vectors/pgvector-extension.js';
+export { VectorBucket } from './vectors/vector-bucket.js';

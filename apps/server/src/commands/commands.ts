@@ -33,9 +33,9 @@ a worker does runs, documents and other jobs, and all, the default, does both.`,
     'doctor',
     {
       usage: 'doctor',
-      summary: 'Check the database, queue, storage and model',
+      summary: 'Check the database, queue, storage and models',
       details: `It says what to fix, and exits with 1 if anything fails. It makes one short call to each
-model, and writes and removes one small file.`,
+model, and writes and removes one small file, and with S3 Vectors one index.`,
       run: async (config) => (await import('./doctor.js')).doctor(config),
     },
   ],

@@ -26,7 +26,7 @@ export const CHOSEN_VECTOR_STORE: FactoryProvider<VectorStore> = {
       return new Pgvector(database, new HnswIndexes(pool, logger), retrieval.exactScanLimit);
     }
     const store = new S3Vectors(storage.vectors, database, logger);
-    files.alsoErase(() => store.removeAll());
+    files.alsoErase(() => store.bucket.removeAll());
     return store;
   },
 };

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Config } from '#config';
+import type { Bucket, Config } from '#config';
 import { runAsSystem } from '#context';
 import type { Logger } from '#logging';
+import { VectorBucket } from '#retrieval';
 import { FileStore } from '#storage';
 import { type Check, Warning } from './check.js';
 
@@ -9,7 +10,7 @@ const ADVICE_FOR_STATUS: Record<number, string> = {
   400: 'Check %_MODEL.',
   401: 'Check %_API_KEY.',
   403: 'Check %_API_KEY.',
-  404: 'Check %_MODEL, and that %_BASE_URL ends in /v1.',
+  404: 'Check %_MODEL, and that %_BASE_URL ends in its version, such as /v1.',
 };
 
 async function checkRedis(url: string): Promise<string> {
@@ -46,6 +47,27 @@ function checkStorage(config: Config, logger: Logger): Promise<string> {
   });
 }
 
+/** Each kind of call that Galley makes, since each needs a permission of its own. */
+function checkVectorBucket(bucket: Bucket, logger: Logger): Promise<string> {
+  const vectors = new VectorBucket(bucket, logger);
+  const [scope, vector] = [{ collection: '', tags: [] }, Float32Array.of(1, 0)];
+  return runAsSystem(randomUUID(), 'doctor', async () => {
+    try {
+      try {
+        await vectors.put('probe', { ...scope, id: 1, vectors: [vector] });
+        await vectors.query('probe', vector, scope);
+        await vectors.remove('probe', 1, 1);
+      } finally {
+        await vectors.removeAll();
+      }
+    } catch (cause) {
+      const advice = 'Check S3_VECTORS_BUCKET, S3_VECTORS_ENDPOINT and the AWS keys.';
+      throw new Error(`${(cause as Error).message} ${advice}`, { cause });
+    }
+    return `Vectors can be kept in the bucket ${bucket.name}.`;
+  });
+}
+
 /** The provider's own words are left out, because they may repeat the key. */
 async function checkProvider(
   prefix: string,
@@ -74,10 +96,12 @@ async function checkProvider(
 export function outsideChecks(config: Config, logger: Logger): Record<string, Check> {
   const { redisUrl } = config.engine;
   const { provider, defaultModel: model } = config.models;
-  const { embedding } = config.retrieval;
+  const { embedding, rerank } = config.retrieval;
+  const { vectors } = config.storage;
   return {
     Queue: () => (redisUrl ? checkRedis(redisUrl) : 'In Postgres, because REDIS_URL is not set.'),
     Storage: () => checkStorage(config, logger),
+    ...(vectors && { Vectors: () => checkVectorBucket(vectors, logger) }),
     Model() {
       if (!provider)
         throw new Warning('offline, which only quotes. Set LLM_BASE_URL and LLM_MODEL.');
@@ -91,6 +115,10 @@ export function outsideChecks(config: Config, logger: Logger): Record<string, Ch
           input: ['OK'],
           dimensions: embedding.dimensions,
         }),
+    }),
+    ...(rerank && {
+      Reranker: () =>
+        checkProvider('RERANK', rerank, 'rerank', { model: rerank.model, query: 'OK', documents: ['OK'] }),
     }),
   };
 }
