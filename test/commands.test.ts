@@ -240,8 +240,19 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
 
   it('rotates a generated key by itself, and keeps the old one', async () => {
     const before = secretKey();
+    const refusals = await Promise.all(
+      [before, NEW_KEY].map((key) => refusal({ ...embedded.env, GALLEY_NEW_SECRET_KEY: key }, 'rotate-key')),
+    );
+    expect(refusals.join()).toMatch(/is the present one[^]*Stop all its processes/);
+    expect(readdirSync(dataFile(''))).not.toContain('secret.key.new');
     await embedded.stop();
     await succeed(embedded.env, 'rotate-key');
+    // As if it had been killed between its commit and its last step.
+    const rotated = secretKey();
+    writeFileSync(dataFile('secret.key.new'), rotated);
+    writeFileSync(dataFile('secret.key'), before);
+    await succeed(embedded.env, 'rotate-key');
+    expect(secretKey()).toBe(rotated);
     await embedded.start();
 
     const old = readdirSync(dataFile('')).find((name) => name.startsWith('secret.key.until'));

@@ -64,15 +64,20 @@ async function reseal(
   return count;
 }
 
-/** Seals every secret anew, in one transaction. Answers with how many there are. */
+/**
+ * Seals every secret anew, in one transaction. Answers with how many there are. It calls `onReady`
+ * once it has the database to itself, and knows that the secrets still have the old key.
+ */
 export function rotateSecretKey(
   connections: Connections,
   keys: Keys,
   progress: Progress,
+  onReady?: () => void,
 ): Promise<number> {
   return connections.underStartupLock(async (session) => {
     await requireNoneRunning(session);
     await requireSecretKey(connections, keys.from);
+    onReady?.();
     await session.query(`${SESSION_SETTINGS}; BEGIN`);
     let count = 0;
     for (const table of await tablesOf(session)) {

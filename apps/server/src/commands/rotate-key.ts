@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, renameSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync, renameSync } from 'node:fs';
 import { rotateSecretKey } from '#backup';
 import { type Config, StartupError } from '#config';
 import { newToken, SecretBox, writeKeyFile } from '#secrets';
@@ -6,19 +6,27 @@ import { opensKeyCheck, storedKeyCheck } from '#workspaces';
 import { showProgress } from './progress.js';
 import { type Opened, withDatabase } from './with-database.js';
 
-/** Can be repeated after a crash: what has the new key already is left alone. */
-async function rotateTo(key: string, { connections, keys }: Opened): Promise<void> {
+async function isInUse(key: string, { connections }: Opened): Promise<boolean> {
+  return opensKeyCheck(new SecretBox(key), (await storedKeyCheck(connections)) ?? '');
+}
+
+/**
+ * Can be repeated after a crash: what has the new key already is left alone. `keep` is called past
+ * every refusal, and before anything is sealed.
+ */
+async function rotateTo(key: string, opened: Opened, keep?: () => void): Promise<void> {
+  const { connections, keys } = opened;
   if (key === keys.secret) throw new StartupError('The new key is the present one. Make another.');
   if ((await connections.migrations.applied()).length === 0) {
     throw new StartupError('Galley has never used this database.');
   }
-  const to = new SecretBox(key);
-  if (opensKeyCheck(to, (await storedKeyCheck(connections)) ?? '')) {
+  if (await isInUse(key, opened)) {
+    keep?.();
     console.log('The secrets are encrypted with the new key already.');
     return;
   }
-  const from = new SecretBox(keys.secret);
-  const count = await rotateSecretKey(connections, { from, to }, showProgress);
+  const [from, to] = [new SecretBox(keys.secret), new SecretBox(key)];
+  const count = await rotateSecretKey(connections, { from, to }, showProgress, keep);
   console.log(`Encrypted ${count} secrets with the new key.`);
 }
 
@@ -29,14 +37,16 @@ async function rotateKeyFile(given: string | undefined, opened: Opened): Promise
     `${path}.new`,
     `${path}.until-${new Date().toISOString().replace(/\D/g, '')}`,
   ];
-  writeKeyFile(next, given ?? newToken('galley_secret'), 'keep');
-  const key = readFileSync(next, 'utf8').trim();
+  const left = existsSync(next) ? readFileSync(next, 'utf8').trim() : '';
+  // What an earlier rotation left counts only if it got as far as to seal the secrets with it.
+  const isUnfinished = left !== '' && left !== opened.keys.secret && (await isInUse(left, opened));
+  const key = isUnfinished ? left : (given ?? newToken('galley_secret'));
   if (given !== undefined && key !== given) {
     throw new StartupError(
       `An earlier rotation left ${next}. Finish it without GALLEY_NEW_SECRET_KEY.`,
     );
   }
-  await rotateTo(key, opened);
+  await rotateTo(key, opened, () => writeKeyFile(next, key, 'replace'));
   copyFileSync(path, old);
   renameSync(next, path);
   console.log(`It is in ${path}. Earlier backups need the old key, which is in ${old}.`);
