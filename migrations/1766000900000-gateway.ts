@@ -107,6 +107,9 @@ export class Gateway1766000900000 extends SqlMigration {
     CREATE INDEX ON gateway_files (workspace_id, seq) WHERE seq > 0;
     CALL isolate_by_workspace('gateway_files');
     CALL add_job_columns('gateway_files');
+    -- For backups. From when its job is taken, the store may no longer have the file.
+    ALTER TABLE gateway_files ADD file_path text GENERATED ALWAYS AS (
+      CASE WHEN due_at IS NOT NULL AND lease_token IS NULL THEN 'gateway/' || id END) STORED;
 
     CREATE TABLE batches (
       workspace_id uuid REFERENCES workspaces ON DELETE CASCADE,

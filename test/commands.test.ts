@@ -116,6 +116,13 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
     });
     run = await acme.run(recipe, { text: AWKWARD });
     document = await acme.document('März.txt', `Zebras graze at dawn. ${AWKWARD}`);
+    const uploads = ['kept', 'deleted'].map((name) => {
+      const form = new FormData();
+      form.set('purpose', 'batch');
+      form.set('file', new Blob(['{}']), `${name}.jsonl`);
+      return acme.post('/v1/files', form);
+    });
+    await acme.delete(`/v1/files/${(await Promise.all(uploads))[1].id}`);
     // Its stored answer is sealed for no workspace.
     await makeWorkspace(embedded);
     // More than one piece of a backup, in a table that no code of the backup has heard of.
@@ -235,7 +242,7 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
   it('says so when a file has gone missing from the store', async () => {
     rmSync(dataFile(`files/${acme.id}`), { recursive: true });
 
-    expect(await refusal(embedded.env, 'backup', join(folder, 'third'))).toContain('lacks 1 files');
+    expect(await refusal(embedded.env, 'backup', join(folder, 'third'))).toMatch(/lacks 2 files.*gateway\/file-/);
   });
 
   it('rotates a generated key by itself, and keeps the old one', async () => {

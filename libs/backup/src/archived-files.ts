@@ -15,7 +15,7 @@ export function inWorkspaceOf<T>(name: string, work: (key: string) => T): T {
 /** The files that rows name, in a column `file_path`. */
 export async function filesNamedIn(session: pg.Client, tables: Table[]): Promise<string[]> {
   const selects = tables
-    .filter(({ columns, is_exported }) => is_exported && columns.includes('file_path'))
+    .filter(({ names_files, is_exported }) => is_exported && names_files)
     .map(({ name }) => `SELECT workspace_id, file_path FROM ${quoted(name)}`);
   const { rows } = await session.query<{ name: string }>(`
     SELECT workspace_id || '/' || file_path AS name FROM (${selects.join(' UNION ')}) named

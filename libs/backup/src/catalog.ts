@@ -7,6 +7,7 @@ export interface Table {
   /** Without the generated ones, which Postgres works out again. */
   readonly columns: string[];
   readonly sealed: string[];
+  readonly names_files: boolean;
   readonly is_forced: boolean;
   readonly is_exported: boolean;
   readonly is_visible: boolean;
@@ -22,6 +23,7 @@ export async function tablesOf(session: pg.Client): Promise<Table[]> {
     SELECT relname::text AS name, relforcerowsecurity AS is_forced,
       ${columnsWhere(`attgenerated = ''`)} AS columns,
       ${columnsWhere(`atttypid = ANY ('{sealed, sealed[]}'::regtype[])`)} AS sealed,
+      'file_path' = ANY (${columnsWhere('true')}) AS names_files,
       coalesce(obj_description(c.oid, 'pg_class'), '') NOT LIKE 'not exported%' AS is_exported,
       NOT row_security_active(c.oid) OR pg_has_role('galley_system', 'USAGE') AND EXISTS (
         SELECT FROM pg_policy WHERE polrelid = c.oid AND polcmd = '*' AND polpermissive
