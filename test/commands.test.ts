@@ -194,6 +194,7 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
     expect(await refusal(server, 'restore', cut)).toContain('not a whole Galley backup');
     expect(await query(server.DATABASE_URL, 'SELECT FROM workspaces')).toEqual([]);
 
+    aws.faults = [500, 503];
     await succeed(server, 'restore', backup);
     expect(await stateOf(server.DATABASE_URL)).toEqual(state);
   });
@@ -231,12 +232,15 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
     expect(await galley.sql(forced)).toEqual(await query(embeddedUrl(), forced));
 
     const again = { ...galley.env, GALLEY_NEW_SECRET_KEY: randomBytes(20).toString('hex') };
+    const listings = (await galley.sql('SELECT FROM workspaces')).map(() => undefined);
+    aws.faults = [503, ...listings, 500, 'cut'];
     const [running, fromBucket] = await Promise.all([
       refusal(again, 'rotate-key'),
       succeed(galley.env, 'backup', join(folder, 'second.tar.gz')),
     ]);
     expect(running).toContain('Stop all its processes');
     expect(fromBucket).toContain(`and ${aws.objects.size} files`);
+    expect(aws.faults).toEqual([]);
   });
 
   it('says so when a file has gone missing from the store', async () => {

@@ -22,6 +22,8 @@ export class AwsServer {
   /** By name: `{dimension, vectors}`. */
   indexes = new Map();
   isDown = false;
+  /** For the next requests, one each: a status, `'cut'` to break off within the answer, or nothing. */
+  faults = [];
   env;
   private server = createServer(async (request, response) => {
     const body = await buffer(request);
@@ -29,6 +31,12 @@ export class AwsServer {
     const service = url.pathname.startsWith('/files') ? 's3' : 's3vectors';
     try {
       if (this.isDown) refuse(503, 'ServiceUnavailableException');
+      const fault = this.faults.shift();
+      if (fault === 'cut') {
+        response.writeHead(200, { 'content-length': 100 });
+        return void response.write('half', () => setTimeout(() => response.destroy(), 100));
+      }
+      if (fault) refuse(fault, 'InternalError');
       const signed = new RegExp(
         `^AWS4-HMAC-SHA256 Credential=${KEY_ID}/\\d{8}/us-east-1/${service}/`,
       );

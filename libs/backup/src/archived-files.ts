@@ -4,6 +4,7 @@ import { type FileStore, MissingFile } from '#storage';
 import type { ArchiveWriter } from './archive.js';
 import { quoted, type Table } from './catalog.js';
 import type { Progress } from './format.js';
+import { withRetries } from './retries.js';
 
 /** A file's name in a backup is `<workspace>/<key>`. */
 export function inWorkspaceOf<T>(name: string, work: (key: string) => T): T {
@@ -38,7 +39,7 @@ export class ArchivedFiles {
     const { rows } = await session.query<{ id: string }>('SELECT id FROM workspaces');
     const stored: string[] = [];
     for (const { id } of rows) {
-      const keys = await runAsSystem(id, 'backup', () => this.store.keys());
+      const keys = await runAsSystem(id, 'backup', () => withRetries(() => this.store.keys()));
       for (const key of keys) stored.push(`${id}/${key}`);
     }
     const fresh = stored.filter((name) => !this.names.has(name));
@@ -51,10 +52,12 @@ export class ArchivedFiles {
   }
 
   private async copy(name: string): Promise<void> {
+    // Only the download is repeated: an entry that was begun cannot be begun again.
+    let added: Promise<void> | undefined;
+    const add = (path: string): Promise<void> =>
+      (added ??= this.archive.addFile(`files/${name}`, path));
     try {
-      await inWorkspaceOf(name, (key) =>
-        this.store.withPath(key, (path) => this.archive.addFile(`files/${name}`, path)),
-      );
+      await inWorkspaceOf(name, (key) => withRetries(() => added ?? this.store.withPath(key, add)));
       this.names.add(name);
     } catch (error) {
       const isGone =

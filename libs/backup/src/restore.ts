@@ -10,6 +10,7 @@ import { inWorkspaceOf } from './archived-files.js';
 import { requireNoneRunning, tablesOf } from './catalog.js';
 import { CONTENTS, type Contents, FORMAT, HEADER, type Header } from './format.js';
 import type { Progress, Totals } from './format.js';
+import { withRetries } from './retries.js';
 import { TableLoader } from './table-loader.js';
 
 interface Target {
@@ -61,7 +62,10 @@ export function restore(path: string, target: Target, progress: Progress): Promi
         header = (await json(content)) as Header;
         await prepare(header, session, target);
       } else if (folder === 'files') {
-        await inWorkspaceOf(rest.join('/'), (key) => files.write(key, content));
+        await inWorkspaceOf(rest.join('/'), async (key) => {
+          const file = await files.receive(content);
+          await withRetries(() => files.keep(key, file)).finally(() => file.discard());
+        });
         progress('Files', ++fileCount);
       } else if (name === CONTENTS) {
         loader = await TableLoader.begin(session, (await json(content)) as Contents);
@@ -78,7 +82,7 @@ export function restore(path: string, target: Target, progress: Progress): Promi
       throw damaged(path, `it lacks ${loader?.incomplete ?? CONTENTS}`);
 
     const { tables, deleted_files } = loader.contents;
-    for (const name of deleted_files) await inWorkspaceOf(name, (key) => files.remove(key));
+    for (const name of deleted_files) await inWorkspaceOf(name, (key) => withRetries(() => files.remove(key)));
     await loader.commit();
     await connections.migrations.apply();
     return { tables: tables.length, rows: loader.rows, files: fileCount - deleted_files.length };
