@@ -7,6 +7,7 @@ import { AwsServer } from './support/aws-server.js';
 import { ADMIN_KEY, command, Galley, newDatabase, query } from './support/galley.js';
 import { scratchFolder } from './support/galley.js';
 import { MODEL_KEY, ModelServer } from './support/model-server.js';
+import { until } from './support/until.js';
 import { VectorModels } from './support/vector-models.js';
 import { RECIPES, Workspace } from './support/workspace.js';
 
@@ -78,6 +79,27 @@ it("migrates an older Galley's backup, whose Galley then refuses the database", 
   expect(await query(to, 'SELECT FROM migrations')).toHaveLength(migrations.length);
   expect(await asOlder(to, 'migrate')).toContain('A newer Galley');
 }, 120_000);
+
+it('makes the vectors again that S3 Vectors has lost since the backup', async () => {
+  const [aws, models] = await Promise.all([AwsServer.start(), VectorModels.start()]);
+  onTestFinished(() => [aws, models].forEach((server) => server.stop()));
+  const galley = await Galley.start({ ...aws.env, ...models.env.embedding });
+  onTestFinished(() => galley.stop('SIGKILL'));
+  const acme = await galley.newWorkspace();
+  const { id } = await acme.document('dog.txt', 'A puppy barks.');
+  const backup = join(scratchFolder(), 'backup');
+  await succeed(galley.env, 'backup', backup);
+  await acme.delete(`/api/documents/${id}`);
+  await until(() => aws.holdingsOf(acme).vectors === 0);
+  await galley.stop('SIGKILL');
+
+  galley.env.DATABASE_URL = await newDatabase();
+  expect(await succeed(galley.env, 'restore', backup)).toContain('will be embedded again');
+  await galley.start();
+
+  await until(() => aws.holdingsOf(acme).vectors === 1);
+  await until(async () => (await acme.search('hound', { mode: 'semantic' })).length === 1);
+});
 
 describe('from an embedded installation to a server with a bucket', { timeout: 180_000 }, () => {
   let model, aws, embedded, acme, recipe, run, document, server, backup, folder;

@@ -17,6 +17,8 @@ interface Target {
   readonly connections: Connections;
   readonly files: FileStore;
   readonly secrets: SecretBox;
+  /** Changes the rows before they commit. They still have the schema of the backup's own Galley. */
+  readonly amend: (session: pg.Client) => Promise<void>;
 }
 
 /** Gives an empty database the schema that the backup's own Galley had. */
@@ -83,6 +85,7 @@ export function restore(path: string, target: Target, progress: Progress): Promi
 
     const { tables, deleted_files } = loader.contents;
     for (const name of deleted_files) await inWorkspaceOf(name, (key) => withRetries(() => files.remove(key)));
+    await target.amend(session);
     await loader.commit();
     await connections.migrations.apply();
     return { tables: tables.length, rows: loader.rows, files: fileCount - deleted_files.length };

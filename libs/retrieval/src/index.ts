@@ -5,3 +5,4 @@ export { SearchQuery } from './search.dto.js';
 export { grantFor, PGVECTOR } from './vectors/pgvector-extension.js';
 export type { PgvectorExtension } from './vectors/pgvector-extension.js';
 export { VectorBucket } from './vectors/vector-bucket.js';
+export { FORGET_S3_VECTORS } from './vectors/s3-vectors.js';

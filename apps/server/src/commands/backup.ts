@@ -1,6 +1,8 @@
 import { access } from 'node:fs/promises';
+import type pg from 'pg';
 import { backUp, restore } from '#backup';
 import { type Config, StartupError } from '#config';
+import { FORGET_S3_VECTORS } from '#retrieval';
 import { SecretBox } from '#secrets';
 import { FileStore } from '#storage';
 import { showProgress } from './progress.js';
@@ -24,10 +26,16 @@ export async function restoreCommand(config: Config, path: string): Promise<void
   await access(path).catch(() => {
     throw new StartupError(`There is no file ${path}.`);
   });
+  let toEmbed = 0;
+  const amend = async (session: pg.Client): Promise<void> => {
+    toEmbed = (await session.query(FORGET_S3_VECTORS)).rowCount ?? 0;
+  };
   const { rows, tables, files } = await withDatabase(config, 'create', (opened) => {
     const store = new FileStore(config, opened.logger);
     const secrets = new SecretBox(opened.keys.secret);
-    return restore(path, { ...opened, files: store, secrets }, showProgress);
+    return restore(path, { ...opened, files: store, secrets, amend }, showProgress);
   });
+  if (toEmbed > 0)
+    console.log(`${toEmbed} documents had their vectors in S3 Vectors, and will be embedded again.`);
   console.log(`Restored ${rows} rows of ${tables} tables, and ${files} files. Now: galley start`);
 }

@@ -1,10 +1,22 @@
 import type { Bucket } from '#config';
 import { type Database, sql } from '#database';
 import type { Logger } from '#logging';
-import { type Hit, partOf, type Scope } from '../hit.js';
+import { type Hit, partOf, positionOf, type Scope } from '../hit.js';
 import { partsIn } from '../searchable.js';
 import { VectorBucket } from './vector-bucket.js';
 import { type PartVectors, type Space, type Vector, VectorStore } from './vector-store.js';
+
+const PREFIX = 's3:';
+
+/**
+ * For restored rows, across workspaces. The bucket has moved on since their backup, so they no longer
+ * claim to have vectors there, and the next start has those made again.
+ */
+export const FORGET_S3_VECTORS = `
+  WITH parts AS (
+    UPDATE document_parts SET vector_space = NULL WHERE live AND vector_space LIKE '${PREFIX}%'
+  )
+  UPDATE documents SET embedding_model = NULL, vector_space = NULL WHERE vector_space LIKE '${PREFIX}%'`;
 
 /** Amazon S3 Vectors, with an index for each workspace and space. */
 export class S3Vectors extends VectorStore {
@@ -17,7 +29,7 @@ export class S3Vectors extends VectorStore {
     logger: Logger,
   ) {
     super();
-    this.name = `s3:${bucket.name}`;
+    this.name = PREFIX + bucket.name;
     this.bucket = new VectorBucket(bucket, logger);
   }
 
@@ -27,12 +39,13 @@ export class S3Vectors extends VectorStore {
 
   async nearest(space: Space, query: Vector, scope: Scope, count: number): Promise<Hit[]> {
     const hits = await this.bucket.query(this.labelOf(space), query, scope);
-    // Only Postgres knows which parts are live.
-    const live = await this.database.query(sql<{ id: number }>`
-      SELECT part.id ${partsIn(scope)} AND part.id = ANY(${hits.map(({ key }) => partOf(key))})`);
-    const ids = new Set(live.map(({ id }) => id));
+    // Only Postgres knows which parts are live. After a restore, a new one can have a lost one's id.
+    const live = await this.database.query(sql<{ id: number; chunk_count: number }>`
+      SELECT part.id, part.chunk_count ${partsIn(scope)} AND part.vector_space = ${this.labelOf(space)}
+        AND part.id = ANY(${hits.map(({ key }) => partOf(key))})`);
+    const sizes = new Map(live.map(({ id, chunk_count }) => [id, chunk_count]));
     return hits
-      .filter(({ key }) => ids.has(partOf(key)))
+      .filter(({ key }) => positionOf(key) < (sizes.get(partOf(key)) ?? 0))
       .sort((a, b) => b.score - a.score)
       .slice(0, count);
   }
