@@ -1,4 +1,4 @@
-import { afterAll, expect, it } from 'vitest';
+import { afterAll, afterEach, expect, it } from 'vitest';
 import { addDrives } from './support/cloud-drives.js';
 import { ComposioServer } from './support/composio-server.js';
 import { docx } from './support/files.js';
@@ -16,6 +16,7 @@ withGalley(
     return { ...composio.env, GALLEY_OUTBOUND_ALLOW: '127.0.0.1' };
   },
 );
+afterEach(() => (composio.before = undefined));
 afterAll(() => Promise.all([composio.stop(), drives.stop()]));
 
 /** A workspace whose drive has those files. */
@@ -122,6 +123,72 @@ it('deletes nothing when the listing fails, and tries a file that came short aga
   await own.delete(path);
   expect(await names()).toEqual(['a.txt']);
   expect((await own.refusal('POST', `${path}/sync`)).status).toBe(404);
+});
+
+const textFiles = (count) =>
+  Object.fromEntries(
+    Array.from({ length: count }, (_, n) => [`f${n}`, { name: `${n}.txt`, content: 'x'.repeat(n + 1) }]),
+  );
+
+it("downloads nothing that the plan has no room for, and still follows what it has", async () => {
+  const files = textFiles(5);
+  const { own, sync } = await connected('box', files);
+  await galley.operator.put(`/api/admin/workspaces/${own.id}`, { plan_limits: { max_documents: 2 } });
+  const before = drives.downloads.length;
+  expect(await sync()).toMatchObject({ files_synced: 2, files_failed: 3 });
+
+  files.f0.content = 'A changed file.';
+  files.twin = { ...files.f1, name: 'twin.txt' };
+  expect(await sync()).toMatchObject({ files_synced: 2, files_failed: 3 });
+  expect(drives.downloads.length - before).toBe(4);
+  expect((await own.get(`${CLOUD}?sync_status=failed`)).items[0].error).toContain('plan allows 2');
+});
+
+/** Refuses the downloads for which `refusalOf` gives fields. Answers with the ids that were asked for. */
+function refuseDownloads(refusalOf) {
+  const asked = [];
+  composio.before = ({ path, body }) => {
+    if (!path.endsWith('DOWNLOAD_FILE')) return;
+    const refusal = refusalOf(asked.push(body.arguments.file_id), body.arguments.file_id);
+    if (refusal) throw Object.assign(new Error('Not now'), refusal);
+  };
+  return asked;
+}
+
+/** Waits for a sync to pause, and ends the pause. Answers with how long that would have been. */
+async function skipPause(own, attempts) {
+  const [{ seconds }] = await until(async () => {
+    const rows = await galley.sqlIn(
+      own,
+      `WITH paused AS (SELECT id, due_at FROM cloud_sync_jobs WHERE status = 'pending' AND attempts = ${attempts})
+       UPDATE cloud_sync_jobs job SET due_at = now() FROM paused WHERE job.id = paused.id
+       RETURNING extract(epoch FROM paused.due_at - now())::integer AS seconds`,
+    );
+    return rows.length > 0 && rows;
+  });
+  return seconds;
+}
+
+it('waits for as long as a rate limit asks, and then goes on', async () => {
+  const { own, path, outcomeOf } = await connected('box', textFiles(4));
+  const asked = refuseDownloads((n) => n === 2 && { status: 429, headers: { 'retry-after': '900' } });
+  const job = await own.post(`${path}/sync`);
+
+  expect(await skipPause(own, 1)).toBeGreaterThan(800);
+  expect(await outcomeOf(job)).toMatchObject({ status: 'completed', files_synced: 4, files_failed: 0 });
+  expect(asked).toEqual(['f0', 'f1', 'f2', 'f3', 'f1']);
+});
+
+it('stops at an outage and fails if it lasts, but gets past files that always cause one', async () => {
+  const { own, path, outcomeOf, names } = await connected('box', textFiles(5));
+  const asked = refuseDownloads((_, id) => id < 'f3' && { status: 503 });
+  const job = await own.post(`${path}/sync`);
+  await skipPause(own, 1);
+  await skipPause(own, 2);
+
+  expect(await outcomeOf(job)).toMatchObject({ status: 'failed', error: expect.stringContaining('503') });
+  expect(await names()).toEqual(['3.txt', '4.txt']);
+  expect(asked).toHaveLength(11);
 });
 
 it('syncs on its schedule until that is taken away, and only in its own workspace', async () => {

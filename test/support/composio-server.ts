@@ -172,11 +172,11 @@ export class ComposioServer {
   }
 
   private async answer(request, response) {
-    const [status, body] = await this.handle(request).then(
+    const [status, body, headers] = await this.handle(request).then(
       (result) => [200, result],
-      ({ status = 500, message }) => [status, { error: { message, status } }],
+      ({ status = 500, message, headers }) => [status, { error: { message, status } }, headers],
     );
-    response.writeHead(status, { 'content-type': 'application/json' });
+    response.writeHead(status, { 'content-type': 'application/json', ...headers });
     response.end(JSON.stringify(body));
   }
 }

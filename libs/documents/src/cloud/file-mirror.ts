@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, sql, type Statement, type Transaction } from '#database';
 import { typeNamedBy } from '#extraction';
 import { ApiError } from '#http';
-import type { DocumentRow } from '../document.row.js';
+import { type DocumentRow, within } from '../document.row.js';
 import { Documents } from '../documents.js';
 import {
   DocumentIntake,
@@ -46,6 +46,11 @@ function isUnshared(except: Statement): Statement {
     SELECT FROM cloud_files WHERE document_id = documents.id AND NOT (${except}))`;
 }
 
+/** A condition on `documents`: it is the one that this file, and no other, has. */
+function isOwnOf(row: Statement): Statement {
+  return sql`id = (SELECT document_id FROM cloud_files WHERE ${row}) AND ${isUnshared(row)}`;
+}
+
 function rowOf({ settings }: Sync, fileId: string): Statement {
   return sql`connection_id = ${settings.connection_id} AND external_file_id = ${fileId}`;
 }
@@ -61,16 +66,17 @@ export class FileMirror {
   ) {}
 
   /** If that fails, the document of its earlier version stays. */
-  async update(sync: Sync, file: CloudFile): Promise<FileStatus> {
+  async update(sync: Sync, file: CloudFile): Promise<{ status: FileStatus; error?: ApiError }> {
     try {
       requireFit(file);
+      await this.requireRoom(sync, file);
       const local = await this.drives.download(sync.account, file);
       await this.intake
         .store({ filename: file.name }, local, (stored, transaction) =>
           this.link(sync, file, stored, transaction),
         )
         .finally(() => local.discard());
-      return 'synced';
+      return { status: 'synced' };
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       const status = isUnfit(error) ? 'skipped' : 'failed';
@@ -78,7 +84,7 @@ export class FileMirror {
         await sync.fence(transaction);
         await transaction.query(this.record(sync, file, status, error.message));
       });
-      return status;
+      return { status, error };
     }
   }
 
@@ -94,6 +100,19 @@ export class FileMirror {
     });
   }
 
+  /** Spares the download, unless the file may replace its document, or share one of its size. */
+  private requireRoom(sync: Sync, { id, size }: CloudFile): Promise<void> {
+    return this.database.transaction((transaction) =>
+      this.intake.requireRoom(transaction).catch(async (error: unknown) => {
+        if (!(error instanceof ApiError)) throw error;
+        const places = await transaction.query(sql`
+          SELECT FROM documents WHERE ${isOwnOf(rowOf(sync, id))}
+          UNION ALL SELECT FROM documents WHERE ${within()} AND file_size = ${size} LIMIT 1`);
+        if (places.length === 0) throw error;
+      }),
+    );
+  }
+
   private async link(
     sync: Sync,
     file: CloudFile,
@@ -106,8 +125,7 @@ export class FileMirror {
     const ours = rowOf(sync, file.id);
     const twin = await this.intake.twinOf(stored, fields, transaction);
     const [old] = await transaction.query(sql<DocumentRow>`
-      SELECT * FROM documents
-      WHERE id = (SELECT document_id FROM cloud_files WHERE ${ours}) AND ${isUnshared(ours)} FOR UPDATE`);
+      SELECT * FROM documents WHERE ${isOwnOf(ours)} FOR UPDATE`);
     const document =
       twin ??
       (await (old

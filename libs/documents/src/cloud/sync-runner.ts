@@ -4,15 +4,27 @@ import { Database, json, sql, type Statement, type Transaction } from '#database
 import { ApiError } from '#http';
 import { type JobQueue, Jobs, type Lease } from '#queue';
 import { WorkspaceTerms } from '#workspaces';
-import { CloudDrives } from './drives/cloud-drives.js';
+import { CloudDrives, type CloudFile } from './drives/cloud-drives.js';
 import { DRIVES } from './drives/drives.js';
 import { FileMirror, type Sync } from './file-mirror.js';
-import type { Counts, FileRow, SettingsRow, SyncJobRow } from './sync.rows.js';
+import type { Counts, FileRow, FileStatus, SettingsRow, SyncJobRow } from './sync.rows.js';
 
 const MAX_ATTEMPTS = 3;
 const MAX_INTERRUPTIONS = 5;
 const RETRY_SECONDS = 5;
 const KEPT_JOBS = 100;
+/** Fewer in a row may be the fault of those files. */
+const MAX_OUTAGES = 3;
+
+/** Of Composio, the drive or the file store. */
+function isOutage(error: ApiError): boolean {
+  return error.code === 'service_unavailable';
+}
+
+function asksToWait(error: ApiError): boolean {
+  if (!(error instanceof ComposioError)) return false;
+  return error.answered === 429 || error.particulars.retryAfterSeconds !== undefined;
+}
 
 /** Puts a connection's next sync in place, if it has a schedule and no sync is under way. */
 export function scheduling(connectionId: number): Statement {
@@ -59,8 +71,7 @@ export class SyncRunner {
         await this.end(lease, job, null);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
-      const isWorthRetrying =
-        error instanceof ComposioError && error.transient && job.attempts + 1 < MAX_ATTEMPTS;
+      const isWorthRetrying = isOutage(error) && job.attempts + 1 < MAX_ATTEMPTS;
       if (!isWorthRetrying) return this.end(lease, job, error.message);
       const seconds = Math.min(
         3600,
@@ -94,7 +105,7 @@ export class SyncRunner {
   private async mirrorAll(lease: Lease, job: SyncJobRow, sync: Sync): Promise<boolean> {
     const files = await this.drives.filesIn(sync.account, sync.settings.root_folder);
     const rows = await this.database.query(sql<FileRow>`
-      SELECT external_file_id, path, version, sync_status FROM cloud_files WHERE connection_id = ${job.connection_id}`);
+      SELECT external_file_id, path, version, sync_status, synced_at FROM cloud_files WHERE connection_id = ${job.connection_id}`);
     const known = new Map(rows.map((row) => [row.external_file_id, row]));
     const changed = files.filter(({ id, version, path }) => {
       const row = known.get(id);
@@ -102,6 +113,12 @@ export class SyncRunner {
         !version || row?.version !== version || row.path !== path || row.sync_status === 'failed'
       );
     });
+    // What failed before goes last, so that it cannot keep the others waiting for ever.
+    const failedAt = ({ id }: CloudFile): number => {
+      const row = known.get(id);
+      return row?.sync_status === 'failed' ? row.synced_at.getTime() : 0;
+    };
+    changed.sort((a, b) => failedAt(a) - failedAt(b));
     const { synced = 0, skipped = 0, deleted = 0 } = job.counts;
     const unchanged = Math.max(0, files.length - changed.length - synced - skipped);
     const counts: Required<Counts> = {
@@ -122,12 +139,33 @@ export class SyncRunner {
       counts.deleted++;
     }
     await save();
-    for (const file of changed) {
-      if (lease.stopping) break;
-      counts[await this.mirror.update(sync, file)]++;
-      await save();
-    }
+    await this.updateAll(lease, sync, changed, (status) => {
+      counts[status]++;
+      return save();
+    });
     return !lease.stopping;
+  }
+
+  /** Throws if there was an outage: at once when it looks general, and else after the other files. */
+  private async updateAll(
+    lease: Lease,
+    sync: Sync,
+    files: readonly CloudFile[],
+    count: (status: FileStatus) => Promise<void>,
+  ): Promise<void> {
+    let outage: ApiError | undefined;
+    let inARow = 0;
+    for (const file of files) {
+      if (lease.stopping) return;
+      const { status, error } = await this.mirror.update(sync, file);
+      await count(status);
+      if (!error) inARow = 0;
+      else if (isOutage(error)) {
+        outage = error;
+        if (++inARow === MAX_OUTAGES || asksToWait(error)) break;
+      }
+    }
+    if (outage) throw outage;
   }
 
   private async end(

@@ -35,4 +35,5 @@ export interface FileRow {
   readonly path: string;
   readonly version: string;
   readonly sync_status: FileStatus;
+  readonly synced_at: Date;
 }

@@ -129,6 +129,15 @@ export class DocumentIntake {
     return twin;
   }
 
+  /** Throws unless the plan has room for one more of the workspace's own documents. */
+  requireRoom(transaction: Transaction): Promise<void> {
+    return this.plan.requireRoomFor('documents', transaction, async () => {
+      const [own] = await transaction.query(sql<{ count: number }>`
+        SELECT count(*) FROM documents WHERE ${within()}`);
+      return own?.count ?? 0;
+    });
+  }
+
   async insert(
     document: NewDocument,
     file: StoredFile,
@@ -143,13 +152,7 @@ export class DocumentIntake {
       source = 'upload',
     } = document;
     if (collection) await collection.admit(transaction);
-    else {
-      await this.plan.requireRoomFor('documents', transaction, async () => {
-        const [own] = await transaction.query(sql<{ count: number }>`
-          SELECT count(*) FROM documents WHERE ${within()}`);
-        return own?.count ?? 0;
-      });
-    }
+    else await this.requireRoom(transaction);
     const [row] = await transaction.query(sql<DocumentRow>`
       INSERT INTO documents (collection, source, filename, description, tags, declared_encoding,
         file_type, file_size, file_path, content_hash, created_by, due_at, max_characters)

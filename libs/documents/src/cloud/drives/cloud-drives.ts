@@ -5,11 +5,13 @@ import { valueAt } from '#json';
 import { Outbound, OutboundRefused } from '#outbound';
 import type { LocalFile } from '#storage';
 import { DocumentIntake } from '../../intake/document-intake.js';
-import type { Drive, Entry } from './drive.js';
+import type { Drive, Entry, ToolCall } from './drive.js';
 
 const MAX_ENTRIES = 20_000;
 const MAX_PAGES = 5000;
 const DOWNLOAD_MILLISECONDS = 300_000;
+/** A drive's own refusal reaches us as the words of a tool that failed. */
+const RATE_LIMITED = /rate.?limit|too.many.requests/i;
 /** Where the tools put a file: as a link to it, or as its content. */
 const FILE_FIELDS = [
   'downloaded_file_content',
@@ -40,7 +42,7 @@ function bytesOf(content: string, size: number | undefined): Buffer {
   if (whole) return whole;
   throw new ComposioError(
     `Composio's answer does not hold the file's ${String(size)} bytes.`,
-    true,
+    false,
   );
 }
 
@@ -54,14 +56,15 @@ export class CloudDrives {
   ) {}
 
   /** Every file in that folder and below it, or an error: never just some. */
-  async filesIn({ drive, id, signal }: Account, root: string): Promise<CloudFile[]> {
+  async filesIn(account: Account, root: string): Promise<CloudFile[]> {
+    const { drive } = account;
     const found = new Map<string, CloudFile>();
     const pages: { folder: string; prefix: string; cursor?: string }[] = [
       { folder: root === '/' ? drive.root : root, prefix: '' },
     ];
     for (const { folder, prefix, cursor } of pages) {
       const [tool, args] = drive.list(folder, cursor);
-      const { entries, next } = drive.pageOf(await this.composio.execute(tool, id, args, signal));
+      const { entries, next } = drive.pageOf(await this.execute(account, [tool, args]));
       if (next && next === cursor)
         throw new ComposioError(`${tool} gives the same page again and again.`, false);
       if (next) pages.push({ folder, prefix, cursor: next });
@@ -80,30 +83,38 @@ export class CloudDrives {
   }
 
   /** It refuses with `ApiError`. */
-  async download({ drive, id, signal }: Account, file: Entry): Promise<LocalFile> {
-    const [tool, args] = drive.download(file);
-    const data = await this.composio.execute(tool, id, args, signal);
+  async download(account: Account, file: Entry): Promise<LocalFile> {
+    const [tool, args] = account.drive.download(file);
+    const data = await this.execute(account, [tool, args]);
     const fields = FILE_FIELDS.map((name) => valueAt(data, [name]));
     const link = [data, ...fields].map((field) => valueAt(field, ['s3url'])).find(Boolean);
-    if (typeof link === 'string') return this.fetch(link, signal);
+    if (typeof link === 'string') return this.fetch(link, account.signal);
     const content = fields.find((field) => typeof field === 'string');
     if (content === undefined) throw new ComposioError(`${tool} gave no file.`, false);
     return this.intake.receive(bytesOf(content, file.size));
   }
 
+  private execute({ id, signal }: Account, [tool, args]: ToolCall): Promise<unknown> {
+    return this.composio.execute(tool, id, args, signal).catch((error: unknown) => {
+      const isLimited =
+        error instanceof ComposioError && error.answered === 200 && RATE_LIMITED.test(error.message);
+      throw isLimited ? new ComposioError(error.message, true, 429) : error;
+    });
+  }
+
   private async fetch(link: string, outer: AbortSignal): Promise<LocalFile> {
     const signal = AbortSignal.any([outer, AbortSignal.timeout(DOWNLOAD_MILLISECONDS)]);
     try {
-      const { statusCode, body } = await this.outbound.request(link, { signal });
+      const { statusCode, headers, body } = await this.outbound.request(link, { signal });
       if (statusCode === 200) return await this.intake.receive(body);
       await body.dump();
-      throw new ComposioError(`The file's link answered ${statusCode}.`, true);
+      throw new ComposioError(`The file's link answered ${statusCode}.`, statusCode === 429 || statusCode >= 500, statusCode, Number(headers['retry-after']) || undefined);
     } catch (error) {
       outer.throwIfAborted();
       if (error instanceof ApiError) throw error;
-      const cause =
-        error instanceof OutboundRefused ? error.message : `It ended in ${(error as Error).name}.`;
-      throw new ComposioError(`The file could not be fetched from its link. ${cause}`, true);
+      const isRefused = error instanceof OutboundRefused;
+      const cause = isRefused ? error.message : `It ended in ${(error as Error).name}.`;
+      throw new ComposioError(`The file could not be fetched from its link. ${cause}`, !isRefused);
     }
   }
 }
