@@ -127,13 +127,18 @@ it('deletes nothing when the listing fails, and tries a file that came short aga
 
 const textFiles = (count) =>
   Object.fromEntries(
-    Array.from({ length: count }, (_, n) => [`f${n}`, { name: `${n}.txt`, content: 'x'.repeat(n + 1) }]),
+    Array.from({ length: count }, (_, n) => [
+      `f${n}`,
+      { name: `${n}.txt`, content: 'x'.repeat(n + 1) },
+    ]),
   );
 
-it("downloads nothing that the plan has no room for, and still follows what it has", async () => {
+it('downloads nothing that the plan has no room for, and still follows what it has', async () => {
   const files = textFiles(5);
   const { own, sync } = await connected('box', files);
-  await galley.operator.put(`/api/admin/workspaces/${own.id}`, { plan_limits: { max_documents: 2 } });
+  await galley.operator.put(`/api/admin/workspaces/${own.id}`, {
+    plan_limits: { max_documents: 2 },
+  });
   const before = drives.downloads.length;
   expect(await sync()).toMatchObject({ files_synced: 2, files_failed: 3 });
 
@@ -171,11 +176,17 @@ async function skipPause(own, attempts) {
 
 it('waits for as long as a rate limit asks, and then goes on', async () => {
   const { own, path, outcomeOf } = await connected('box', textFiles(4));
-  const asked = refuseDownloads((n) => n === 2 && { status: 429, headers: { 'retry-after': '900' } });
+  const asked = refuseDownloads(
+    (n) => n === 2 && { status: 429, headers: { 'retry-after': '900' } },
+  );
   const job = await own.post(`${path}/sync`);
 
   expect(await skipPause(own, 1)).toBeGreaterThan(800);
-  expect(await outcomeOf(job)).toMatchObject({ status: 'completed', files_synced: 4, files_failed: 0 });
+  expect(await outcomeOf(job)).toMatchObject({
+    status: 'completed',
+    files_synced: 4,
+    files_failed: 0,
+  });
   expect(asked).toEqual(['f0', 'f1', 'f2', 'f3', 'f1']);
 });
 
@@ -186,7 +197,10 @@ it('stops at an outage and fails if it lasts, but gets past files that always ca
   await skipPause(own, 1);
   await skipPause(own, 2);
 
-  expect(await outcomeOf(job)).toMatchObject({ status: 'failed', error: expect.stringContaining('503') });
+  expect(await outcomeOf(job)).toMatchObject({
+    status: 'failed',
+    error: expect.stringContaining('503'),
+  });
   expect(await names()).toEqual(['3.txt', '4.txt']);
   expect(asked).toHaveLength(11);
 });

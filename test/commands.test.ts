@@ -268,13 +268,17 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
   it('says so when a file has gone missing from the store', async () => {
     rmSync(dataFile(`files/${acme.id}`), { recursive: true });
 
-    expect(await refusal(embedded.env, 'backup', join(folder, 'third'))).toMatch(/lacks 2 files.*gateway\/file-/);
+    expect(await refusal(embedded.env, 'backup', join(folder, 'third'))).toMatch(
+      /lacks 2 files.*gateway\/file-/,
+    );
   });
 
   it('rotates a generated key by itself, and keeps the old one', async () => {
     const before = secretKey();
     const refusals = await Promise.all(
-      [before, NEW_KEY].map((key) => refusal({ ...embedded.env, GALLEY_NEW_SECRET_KEY: key }, 'rotate-key')),
+      [before, NEW_KEY].map((key) =>
+        refusal({ ...embedded.env, GALLEY_NEW_SECRET_KEY: key }, 'rotate-key'),
+      ),
     );
     expect(refusals.join()).toMatch(/is the present one[^]*Stop all its processes/);
     expect(readdirSync(dataFile(''))).not.toContain('secret.key.new');

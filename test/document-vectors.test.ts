@@ -36,7 +36,9 @@ const untilChunks = (workspace, count) =>
 async function expectRefusalsToCostOnlyTheirChunks() {
   const own = await galley.newWorkspace();
   models.before = ({ body: { input = [] } }) =>
-    input.some(({ length }) => length > 300) ? 413 : input.some((text) => text.startsWith('§')) && 400;
+    input.some(({ length }) => length > 300)
+      ? 413
+      : input.some((text) => text.startsWith('§')) && 400;
   const text = `§ Odd.\n\n# Long\n\nA dog. ${'On and on. '.repeat(35)}\n\n${sections(38, 'A car.')}`;
 
   expect(await own.document('odd.md', text)).toMatchObject({
@@ -134,7 +136,10 @@ describe('indexing', () => {
     expect(namesOf(await ask(own, { query: 'hound' }))).toEqual(['b.txt']);
   });
 
-  it('embeds the rest of a document when the model refuses a chunk', expectRefusalsToCostOnlyTheirChunks);
+  it(
+    'embeds the rest of a document when the model refuses a chunk',
+    expectRefusalsToCostOnlyTheirChunks,
+  );
 
   it('searches the old text during a reprocess, and leaves no doubled or orphan chunk', async () => {
     const own = await galley.newWorkspace();
@@ -217,7 +222,10 @@ describe('after a kill in mid-indexing, and a start with another model, a rerank
     ]);
   });
 
-  it('leaves out of S3 Vectors only the chunks that the model refuses', expectRefusalsToCostOnlyTheirChunks);
+  it(
+    'leaves out of S3 Vectors only the chunks that the model refuses',
+    expectRefusalsToCostOnlyTheirChunks,
+  );
 
   it('reranks, and says so when it could not', async () => {
     const query = { query: 'automobile parked outside', limit: 1 };

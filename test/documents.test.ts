@@ -277,7 +277,15 @@ describe('formats', () => {
   });
 
   it('takes text that starts like another type of file for text', async () => {
-    const starts = ['SELF-', 'BELFAST', 'RIFF or WAVE', 'GIF89a', 'ID3\t', '%PDF-1.7', '<head-office>'];
+    const starts = [
+      'SELF-',
+      'BELFAST',
+      'RIFF or WAVE',
+      'GIF89a',
+      'ID3\t',
+      '%PDF-1.7',
+      '<head-office>',
+    ];
     for (const text of starts.map((start) => `${start} is how it starts.`))
       expect(await contentOf('note', text)).toBe(text);
   });
@@ -295,7 +303,10 @@ describe('formats', () => {
   it.each([
     ['<head><script src="a.js"/></head><p>Body</p>', 'Body\n\n'],
     ['<?xml version="1.0"?><head><title/></head><p><![CDATA[a < b]]></p>', 'a < b\n\n'],
-    ['<pre>one<br>  two<div>three</div><div>four<i hidden>!</i></div></pre>', 'one\n  two\nthree\nfour\n\n'],
+    [
+      '<pre>one<br>  two<div>three</div><div>four<i hidden>!</i></div></pre>',
+      'one\n  two\nthree\nfour\n\n',
+    ],
     [
       '<table><tr><th>A<th>B<tr><td hidden>key<td>1<td>2<tbody style="display:none"><tr><td>3<td>4</table>',
       '| A | B |\n| --- | --- |\n| 1 | 2 |\n\n',
@@ -316,22 +327,36 @@ describe('formats', () => {
     const text = '10⁶ in Paris¹, 2⁻³ and x^n on the 1st';
     const pieces = ['10', '6', ' in Paris', '1', ', 2', '-3', ' and x', 'n', ' on the 1', 'st'];
     const marked = (plain, up) => pieces.map((piece, n) => (n % 2 ? up : plain)(piece)).join('');
-    const run = (piece, settings = '') => `<w:r><w:rPr>${settings}</w:rPr><w:t>${piece}</w:t></w:r>`;
+    const run = (piece, settings = '') =>
+      `<w:r><w:rPr>${settings}</w:rPr><w:t>${piece}</w:t></w:r>`;
     const up = '<w:vertAlign w:val="superscript"/>';
     const runs = marked(run, (piece) => [...piece].map((sign) => run(sign, up)).join(''));
     const sym = (font, code) => `<w:r><w:sym w:font="${font}" w:char="${code}"/></w:r>`;
     const symbols = [
       sym('Wingdings', 'F0FE') + sym('Symbol', 'F0B3') + run('5 ') + sym('Symbol', 'F06D'),
-      run('g ') + run('a\uf062', '<w:rFonts w:ascii="Symbol"/>') + run('2', '<w:rStyle w:val="Up"/>'),
+      run('g ') +
+        run('a\uf062', '<w:rFonts w:ascii="Symbol"/>') +
+        run('2', '<w:rStyle w:val="Up"/>'),
     ].join('');
     const styles = ['styles', 's.xml', `<w:style w:styleId="Up"><w:rPr>${up}</w:rPr></w:style>`];
-    const page = [[50, 700, '10'], [61.2, 704, '6', 6], [67, 700, 'cells in all']];
+    const page = [
+      [50, 700, '10'],
+      [61.2, 704, '6', 6],
+      [67, 700, 'cells in all'],
+    ];
 
-    expect(await contentOf('a.docx', docx(`<w:p>${runs}</w:p><w:p>${symbols}</w:p>`, [styles]))).toBe(
-      `${text}\n\n☑≥5 μg αβ²\n\n`,
-    );
-    expect(await contentOf('a.html', marked(String, (piece) => `<sup>${piece}</sup>`))).toContain(text);
-    expect(await contentOf('a.xlsx', xlsx({ A: [[{ xml: `t="inlineStr"><is>${runs}</is>` }]] }))).toContain(text);
+    expect(
+      await contentOf('a.docx', docx(`<w:p>${runs}</w:p><w:p>${symbols}</w:p>`, [styles])),
+    ).toBe(`${text}\n\n☑≥5 μg αβ²\n\n`);
+    expect(
+      await contentOf(
+        'a.html',
+        marked(String, (piece) => `<sup>${piece}</sup>`),
+      ),
+    ).toContain(text);
+    expect(
+      await contentOf('a.xlsx', xlsx({ A: [[{ xml: `t="inlineStr"><is>${runs}</is>` }]] })),
+    ).toContain(text);
     expect(await contentOf('a.pdf', pdf([page]))).toContain('10⁶ cells');
   });
 
@@ -453,7 +478,8 @@ describe('keyword search', () => {
     expect(await best(`${'I was wondering about something. '.repeat(300)} Must dogs walk?`)).toBe(
       'pets.md',
     );
-    for (const query of ['submarine', '106', "'&|!:*", 'the']) expect(await best(query)).toBeUndefined();
+    for (const query of ['submarine', '106', "'&|!:*", 'the'])
+      expect(await best(query)).toBeUndefined();
   });
 
   it('says so when it is asked for vectors and has none', async () => {

@@ -105,7 +105,9 @@ export class AwsServer {
       '/PutVectors': () => {
         check(
           body.vectors.length <= 500 &&
-            body.vectors.every(({ data }) => data.float32.length === index().dimension && data.float32.some(Boolean)),
+            body.vectors.every(
+              ({ data }) => data.float32.length === index().dimension && data.float32.some(Boolean),
+            ),
         );
         for (const vector of body.vectors) index().vectors.set(vector.key, vector);
       },

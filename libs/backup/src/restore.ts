@@ -84,7 +84,8 @@ export function restore(path: string, target: Target, progress: Progress): Promi
       throw damaged(path, `it lacks ${loader?.incomplete ?? CONTENTS}`);
 
     const { tables, deleted_files } = loader.contents;
-    for (const name of deleted_files) await inWorkspaceOf(name, (key) => withRetries(() => files.remove(key)));
+    for (const name of deleted_files)
+      await inWorkspaceOf(name, (key) => withRetries(() => files.remove(key)));
     await target.amend(session);
     await loader.commit();
     await connections.migrations.apply();

@@ -45,5 +45,6 @@ export async function* readParts(file: ReadRequest, findings: Findings): AsyncGe
       `The file is damaged, or is no ${file.type.toUpperCase()} file (${cause}). Save it again, and upload that.`,
     );
   }
-  if (characters === 0) throw new Unreadable('no_text', ['The file has no text.', ...findings.warnings].join(' '));
+  if (characters === 0)
+    throw new Unreadable('no_text', ['The file has no text.', ...findings.warnings].join(' '));
 }

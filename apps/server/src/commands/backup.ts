@@ -36,6 +36,8 @@ export async function restoreCommand(config: Config, path: string): Promise<void
     return restore(path, { ...opened, files: store, secrets, amend }, showProgress);
   });
   if (toEmbed > 0)
-    console.log(`${toEmbed} documents had their vectors in S3 Vectors, and will be embedded again.`);
+    console.log(
+      `${toEmbed} documents had their vectors in S3 Vectors, and will be embedded again.`,
+    );
   console.log(`Restored ${rows} rows of ${tables} tables, and ${files} files. Now: galley start`);
 }

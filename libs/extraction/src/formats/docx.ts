@@ -138,7 +138,10 @@ interface Source {
   readonly depth: number;
 }
 
-async function importOf({ file, findings, depth }: Source, path: string): Promise<Block[] | undefined> {
+async function importOf(
+  { file, findings, depth }: Source,
+  path: string,
+): Promise<Block[] | undefined> {
   if (!file.has(path)) return undefined;
   const bytes = await buffer(file.bytes(path));
   if (bytes.toString('latin1', 0, 4) !== 'PK\x03\x04') return blocksOfImport(path, bytes);

@@ -5,7 +5,13 @@ import { entriesOn } from '../pdf/annotations.js';
 import { inReadingOrder } from '../pdf/columns.js';
 import { linesOf, type Run } from '../pdf/lines.js';
 import { flattened, Paragraphs } from '../pdf/paragraphs.js';
-import { hasOnlyStamps, isScan, MAX_IMAGE_PIXELS, type PageText, warningsOfScans } from '../pdf/scans.js';
+import {
+  hasOnlyStamps,
+  isScan,
+  MAX_IMAGE_PIXELS,
+  type PageText,
+  warningsOfScans,
+} from '../pdf/scans.js';
 import { type Format, passwordProtected, Unreadable } from '../reading.js';
 
 /** Ligatures, and the joined shapes of Arabic letters. */

@@ -36,7 +36,10 @@ export class OfficePackage {
     return OfficePackage.of(await open(path, { autoClose: false }), { bytes: 0, parts: 0 });
   }
 
-  private static async of(zip: yauzl.ZipFile, unpacked: OfficePackage['unpacked']): Promise<OfficePackage> {
+  private static async of(
+    zip: yauzl.ZipFile,
+    unpacked: OfficePackage['unpacked'],
+  ): Promise<OfficePackage> {
     unpacked.parts += zip.entryCount;
     const entries = new Map<string, yauzl.Entry>();
     try {

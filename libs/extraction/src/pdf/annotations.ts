@@ -16,7 +16,9 @@ function textOf(annotation: Annotation): string {
   if (password || fieldValue === 'Off') return '';
   const shown = [fieldValue]
     .flat()
-    .map((value) => options?.find(({ exportValue }) => exportValue === value)?.displayValue ?? value)
+    .map(
+      (value) => options?.find(({ exportValue }) => exportValue === value)?.displayValue ?? value,
+    )
     .filter((value) => typeof value === 'string' && value.trim() !== '');
   return shown.length > 0 ? `${fieldName}: ${shown.join(', ')}` : '';
 }

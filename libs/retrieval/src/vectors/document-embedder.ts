@@ -88,7 +88,10 @@ export class DocumentEmbedder {
     }>`
       SELECT headers, content FROM document_chunks WHERE part_id = ${part.id} ORDER BY position`);
     if (chunks.length === 0) return undefined;
-    const { space, vectors, refused } = await embedAroundRefusals(chunks.map(searchableTextOf), (texts) => this.embedWithRetries(texts, signal));
+    const { space, vectors, refused } = await embedAroundRefusals(
+      chunks.map(searchableTextOf),
+      (texts) => this.embedWithRetries(texts, signal),
+    );
     const label = this.store.labelOf(space);
     const old = part.vector_space === label ? undefined : this.store.spaceOf(part.vector_space);
     await this.store.put(space, { ...part, vectors });

@@ -118,7 +118,11 @@ export function outsideChecks(config: Config, logger: Logger): Record<string, Ch
     }),
     ...(rerank && {
       Reranker: () =>
-        checkProvider('RERANK', rerank, 'rerank', { model: rerank.model, query: 'OK', documents: ['OK'] }),
+        checkProvider('RERANK', rerank, 'rerank', {
+          model: rerank.model,
+          query: 'OK',
+          documents: ['OK'],
+        }),
     }),
   };
 }

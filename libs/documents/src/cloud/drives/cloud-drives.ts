@@ -97,7 +97,9 @@ export class CloudDrives {
   private execute({ id, signal }: Account, [tool, args]: ToolCall): Promise<unknown> {
     return this.composio.execute(tool, id, args, signal).catch((error: unknown) => {
       const isLimited =
-        error instanceof ComposioError && error.answered === 200 && RATE_LIMITED.test(error.message);
+        error instanceof ComposioError &&
+        error.answered === 200 &&
+        RATE_LIMITED.test(error.message);
       throw isLimited ? new ComposioError(error.message, true, 429) : error;
     });
   }
@@ -108,7 +110,12 @@ export class CloudDrives {
       const { statusCode, headers, body } = await this.outbound.request(link, { signal });
       if (statusCode === 200) return await this.intake.receive(body);
       await body.dump();
-      throw new ComposioError(`The file's link answered ${statusCode}.`, statusCode === 429 || statusCode >= 500, statusCode, Number(headers['retry-after']) || undefined);
+      throw new ComposioError(
+        `The file's link answered ${statusCode}.`,
+        statusCode === 429 || statusCode >= 500,
+        statusCode,
+        Number(headers['retry-after']) || undefined,
+      );
     } catch (error) {
       outer.throwIfAborted();
       if (error instanceof ApiError) throw error;
