@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql } from '#database';
-import { type Page, pageOf, type PageQuery } from '#http';
+import { type Page, pageFrom, type PageQuery } from '#http';
 import {
   type Learner,
   type LearningData,
@@ -39,9 +39,7 @@ export class RecipeLearning implements Learner {
 
   async suggestions(name: string, query: PageQuery): Promise<Page<Suggestion>> {
     const recipe = await this.versions.current(name);
-    const all = suggestionsFrom(recipe.plan, await this.learn(recipe));
-    const { skip, take } = query.window;
-    return pageOf(query, all.slice(skip, skip + take), all.length);
+    return pageFrom(query, suggestionsFrom(recipe.plan, await this.learn(recipe)));
   }
 
   /** Only runs with today's steps and settings: advice that has been taken must go away. */
