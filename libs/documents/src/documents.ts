@@ -1,10 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { containing, Database, sql, type Statement, type Transaction } from '#database';
-import { notFound, type Page } from '#http';
+import { notFound, type Page, pageOfRows } from '#http';
 import type { DocumentsQuery } from './document.dto.js';
 import { type DocumentRow, within } from './document.row.js';
 import { type DocumentView, documentView } from './document.view.js';
-import { pageOfRows } from './page-of-rows.js';
 import { DiscardedFiles } from './processing/discarded-files.js';
 import { DocumentParts } from './processing/document-parts.js';
 import { DocumentProcessing } from './processing/document-processing.js';

@@ -7,6 +7,7 @@ export { Field, partialOf } from './input/fields.js';
 export { parseJsonBody } from './input/json-body.js';
 export { validated, validatedPart } from './input/validated.js';
 export { Answers, ApiNullable, describeApi, summaryOf } from './openapi.js';
+export { pageOfRows } from './page-of-rows.js';
 export { pageFrom, pageOf, PageQuery } from './paging.js';
 export type { Page } from './paging.js';
 export { PublicAddress } from './public-address.js';

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql } from '#database';
-import { notFound, type Page } from '#http';
-import { pageOfRows } from '../page-of-rows.js';
+import { notFound, type Page, pageOfRows } from '#http';
 import type { CloudFilesQuery, SyncJobsQuery } from './sync.dto.js';
 import type { SyncJobRow } from './sync.rows.js';
 import { type CloudFileView, type SyncJobView, syncJobView } from './sync.view.js';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, containing, json, sql, type Statement } from '#database';
-import { notFound, type Page, pageOf, type PageQuery } from '#http';
+import { notFound, type Page, pageOfRows, type PageQuery } from '#http';
 import { Toolbox } from '#tools';
 import { ITEM_TYPES } from '../item-id.js';
 import type { ItemQuery } from './item.dto.js';
@@ -37,23 +37,16 @@ export class Listings {
       ) AS offer) AS listing`;
   }
 
-  async list(page: PageQuery, filters: Filters): Promise<Page<ItemView>> {
+  list(page: PageQuery, filters: Filters): Promise<Page<ItemView>> {
     const { category, tag, search = '', featured = false } = filters;
     const type = filters.type === 'model' ? 'llm' : filters.type;
-    const { skip, take } = page.window;
-    const found = sql`${this.all}
+    const found = sql<ItemView>`SELECT * FROM ${this.all}
       WHERE type = coalesce(${type}, type) AND lower(category) = lower(coalesce(${category}, category))
         AND tags @> ${tag === undefined ? [] : [tag]} AND (is_featured OR NOT ${featured})
         AND concat_ws(' ', name, description, array_to_string(tags, ' ')) ILIKE ${containing(search)}`;
-    const [items, [count]] = await Promise.all([
-      this.database.query(sql<ItemView>`
-        SELECT * FROM ${found}
-        ORDER BY is_featured DESC, install_count DESC, array_position(${ITEM_TYPES}::text[], type),
-          lower(name), id
-        OFFSET ${skip} LIMIT ${take}`),
-      this.database.query(sql<{ total: number }>`SELECT count(*) AS total FROM ${found}`),
-    ]);
-    return pageOf(page, items, count?.total ?? 0);
+    const order = sql`is_featured DESC, install_count DESC,
+      array_position(${ITEM_TYPES}::text[], type), lower(name), id`;
+    return pageOfRows(this.database, page, order, found);
   }
 
   async find(id: string): Promise<ItemView | undefined> {

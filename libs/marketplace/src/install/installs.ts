@@ -7,7 +7,7 @@ import {
   notFound,
   type Page,
   pageFrom,
-  pageOf,
+  pageOfRows,
   type PageQuery,
 } from '#http';
 import { Listings } from '../browse/listings.across-workspaces.js';
@@ -71,17 +71,9 @@ export class Installs {
     return { ...install, warnings: await copy.warnings() };
   }
 
-  async list(query: PageQuery): Promise<Page<InstallView>> {
-    const { skip, take } = query.window;
-    const [installs, [count]] = await Promise.all([
-      this.database.query(sql<InstallView>`
-        SELECT ${INSTALL_COLUMNS} FROM marketplace_installs i
-        ORDER BY i.id DESC OFFSET ${skip} LIMIT ${take}`),
-      this.database.query(
-        sql<{ total: number }>`SELECT count(*) AS total FROM marketplace_installs`,
-      ),
-    ]);
-    return pageOf(query, installs, count?.total ?? 0);
+  list(query: PageQuery): Promise<Page<InstallView>> {
+    const all = sql<InstallView>`SELECT ${INSTALL_COLUMNS} FROM marketplace_installs i`;
+    return pageOfRows(this.database, query, sql`i.id DESC`, all);
   }
 
   async updates(query: PageQuery): Promise<Page<UpdateView>> {

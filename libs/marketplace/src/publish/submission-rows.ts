@@ -1,5 +1,5 @@
 import { sql, type Statement, type Transaction } from '#database';
-import { type Page, pageOf } from '#http';
+import { type Page, pageOfRows } from '#http';
 import type { SubmissionQuery } from './submission.dto.js';
 import type { SubmissionView } from './submission.view.js';
 
@@ -28,18 +28,12 @@ export async function latestSubmissionOf(
 }
 
 /** Newest first. */
-export async function pageOfSubmissions<View>(
+export function pageOfSubmissions<View>(
   columns: Statement<View>,
   query: SubmissionQuery,
   reader: Reader,
 ): Promise<Page<View>> {
-  const { skip, take } = query.window;
-  const found = sql`marketplace_submissions s WHERE status = coalesce(${query.status}, status)`;
-  const [items, [count]] = await Promise.all([
-    reader.query(
-      sql<View>`SELECT ${columns} FROM ${found} ORDER BY s.id DESC OFFSET ${skip} LIMIT ${take}`,
-    ),
-    reader.query(sql<{ total: number }>`SELECT count(*) AS total FROM ${found}`),
-  ]);
-  return pageOf(query, items, count?.total ?? 0);
+  const found = sql<View>`
+    SELECT ${columns} FROM marketplace_submissions s WHERE status = coalesce(${query.status}, status)`;
+  return pageOfRows(reader, query, sql`s.id DESC`, found);
 }

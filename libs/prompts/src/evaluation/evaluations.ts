@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { currentActorName } from '#context';
 import { Database, json, sql, type Statement } from '#database';
-import { ApiError, invalidRequest, notFound, type Page, pageOf } from '#http';
+import { ApiError, invalidRequest, notFound, type Page, pageOfRows } from '#http';
 import { PlatformModel } from '#models';
 import { asKey } from '../prompt-rows.js';
 import type { PromptView } from '../prompt.view.js';
@@ -67,14 +67,10 @@ export class Evaluations {
 
   async list(idOrSlug: string, query: EvaluationQuery): Promise<Page<EvaluationView>> {
     const { id } = await this.prompts.get(idOrSlug);
-    const { skip, take } = query.window;
-    const wanted = sql`prompt_id = ${id} AND run_type = coalesce(${query.run_type}, run_type)
-      AND status = coalesce(${query.status}, status)`;
-    const runs = await this.query(sql<EvaluationView>`
-      ${EVALUATION_VIEWS} WHERE ${wanted} ORDER BY created_at DESC, id OFFSET ${skip} LIMIT ${take}`);
-    const [count] = await this.query(sql<{ total: number }>`
-      SELECT count(*) AS total FROM prompt_evaluations WHERE ${wanted}`);
-    return pageOf(query, runs, count?.total ?? 0);
+    const found = sql<EvaluationView>`${EVALUATION_VIEWS}
+      WHERE prompt_id = ${id} AND run_type = coalesce(${query.run_type}, run_type)
+        AND status = coalesce(${query.status}, status)`;
+    return asPlatform(() => pageOfRows(this.database, query, sql`created_at DESC, id`, found));
   }
 
   async get(idOrSlug: string, id: string): Promise<EvaluationView> {

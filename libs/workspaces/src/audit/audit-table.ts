@@ -1,5 +1,5 @@
 import { containing, type Database, identifier, json, sql } from '#database';
-import { type Page, pageOf } from '#http';
+import { type Page, pageOfRows } from '#http';
 import type { AuditEntry, AuditEntryView, AuditQuery } from './audit-entry.js';
 
 const COLUMNS = sql`actor, action, summary, resource_id, details, status, request_id`;
@@ -18,18 +18,12 @@ export class AuditTable {
         ${json(entry.details)}, ${entry.status}, ${entry.request_id})`);
   }
 
-  async list(query: AuditQuery): Promise<Page<AuditEntryView>> {
-    const { skip, take } = query.window;
-    const found = sql`${identifier(this.table)}
+  list(query: AuditQuery): Promise<Page<AuditEntryView>> {
+    const found = sql<AuditEntryView>`
+      SELECT id, ${COLUMNS}, created_at FROM ${identifier(this.table)}
       WHERE actor = coalesce(${query.actor}, actor) AND action ILIKE ${containing(query.action ?? '')}
         AND resource_id IS NOT DISTINCT FROM coalesce(${query.resource_id}, resource_id)
         AND created_at BETWEEN ${query.from ?? '-infinity'} AND ${query.to ?? 'infinity'}`;
-    const [entries, [count]] = await Promise.all([
-      this.database.query(sql<AuditEntryView>`
-        SELECT id, ${COLUMNS}, created_at FROM ${found}
-        ORDER BY id DESC OFFSET ${skip} LIMIT ${take}`),
-      this.database.query(sql<{ total: number }>`SELECT count(*) AS total FROM ${found}`),
-    ]);
-    return pageOf(query, entries, count?.total ?? 0);
+    return pageOfRows(this.database, query, sql`id DESC`, found);
   }
 }

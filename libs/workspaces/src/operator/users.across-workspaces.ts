@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { AcrossWorkspaces, containing, sql } from '#database';
-import { ApiNullable, type Page, pageOf } from '#http';
+import { ApiNullable, type Page, pageOfRows } from '#http';
 import type { SearchQuery } from '../workspace.dto.js';
 
 export class UserView {
@@ -18,15 +18,10 @@ const COLUMNS = sql`id, email, name, is_platform_admin, created_at`;
 export class Users {
   constructor(private readonly database: AcrossWorkspaces) {}
 
-  async list(query: SearchQuery): Promise<Page<UserView>> {
-    const { skip, take } = query.window;
-    const found = sql`users WHERE concat_ws(' ', id, email, name) ILIKE ${containing(query.search ?? '')}`;
-    const [users, [count]] = await Promise.all([
-      this.database.query(sql<UserView>`
-        SELECT ${COLUMNS} FROM ${found} ORDER BY created_at, id OFFSET ${skip} LIMIT ${take}`),
-      this.database.query(sql<{ total: number }>`SELECT count(*) AS total FROM ${found}`),
-    ]);
-    return pageOf(query, users, count?.total ?? 0);
+  list(query: SearchQuery): Promise<Page<UserView>> {
+    const found = sql<UserView>`SELECT ${COLUMNS} FROM users
+      WHERE concat_ws(' ', id, email, name) ILIKE ${containing(query.search ?? '')}`;
+    return pageOfRows(this.database, query, sql`created_at, id`, found);
   }
 
   /** They need not have signed in yet. */

@@ -1,9 +1,9 @@
 import { type Database, sql, type Statement } from '#database';
-import { type Page, pageOf, type PageQuery } from '#http';
+import { type Page, pageOf, type PageQuery } from './paging.js';
 
 /** The page that a query asks for, of all that `select` gives. */
 export async function pageOfRows<Row>(
-  database: Database,
+  database: Pick<Database, 'query'>,
   query: PageQuery,
   order: Statement,
   select: Statement<Row>,
