@@ -472,3 +472,47 @@ describe('installing', () => {
     );
   });
 });
+
+it('asks a key with scopes for those of every area that it touches', async () => {
+  const recipe = await acme.recipe(['x']);
+  const agent = await acme.agent();
+  const sources = [
+    ['agent', agent],
+    ['recipe', recipe],
+  ];
+  const items = await Promise.all(sources.map((source) => publish(...source)));
+  const copies = await Promise.all(items.map((item) => install(acme, item)));
+  await Promise.all(sources.map((source) => publish(...source)));
+  await admin.post('/api/admin/plugins', { id: 'desk', name: 'Desk' });
+  const file = await acme.get(`${RECIPES}/${recipe.id}/export`);
+  const keyWith = async (scopes) =>
+    galley.as((await acme.post('/api/api-keys', { name: 'k', role: 'admin', scopes })).key);
+  const installing = (id, body = undefined) => ['POST', `${ITEMS}/${id}/install`, body];
+  const submitting = (type, { id }) => ['POST', `${ITEMS}/submit`, { type, item_id: id }];
+  const toAgent = { agent_id: agent.id };
+  const market = 'marketplace:write';
+
+  for (const [request, ...needed] of [
+    [installing('llm-gpt-4o', toAgent), market, 'agents:write'],
+    [installing('tool-search_documents', toAgent), market, 'agents:write'],
+    [installing('plugin-desk'), market, 'workspaces:write'],
+    [installing('plugin-desk', toAgent), market, 'workspaces:write', 'agents:write'],
+    [installing(items[0].id), market, 'agents:write'],
+    [installing(items[1].id), market, 'agents:write', 'recipes:write'],
+    [['POST', upgradeOf(copies[0])], market, 'agents:write'],
+    [['POST', upgradeOf(copies[1])], market, 'agents:write', 'recipes:write'],
+    [submitting('agent', agent), market, 'agents:read'],
+    [submitting('recipe', recipe), market, 'agents:read', 'recipes:read'],
+    [['GET', `${RECIPES}/${recipe.id}/export`], 'recipes:read', 'agents:read'],
+    [['POST', `${RECIPES}/import`, file], 'recipes:write', 'agents:write'],
+  ]) {
+    for (const lacking of needed.slice(1)) {
+      const key = await keyWith(needed.filter((scope) => scope !== lacking));
+      expect(await key.refusal(...request)).toMatchObject({
+        status: 403,
+        message: expect.stringContaining(lacking),
+      });
+    }
+    expect((await (await keyWith(needed)).send(...request)).status, request[1]).toBeLessThan(300);
+  }
+});

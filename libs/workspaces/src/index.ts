@@ -1,4 +1,5 @@
 export { OperatorOnly, PlatformAdmin, Public, Requires } from './access/access.js';
+export { requireScopeTo } from './access/grants.js';
 export { Audited } from './audit/audited.js';
 export { Occasion } from './idempotency/idempotency.js';
 export {

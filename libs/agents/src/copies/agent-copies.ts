@@ -5,6 +5,7 @@ import { invalidRequest, notFound } from '#http';
 import { Models, OFFLINE } from '#models';
 import { freeNameFor } from '#text';
 import { Outfitter, Toolbox } from '#tools';
+import { requireScopeTo } from '#workspaces';
 import { AgentRows } from '../agent-rows.js';
 import { Agent } from '../agent.entity.js';
 import { Agents, withoutNulls } from '../agents.js';
@@ -44,6 +45,7 @@ export class AgentCopies {
     ids: readonly number[],
     transaction: Transaction,
   ): Promise<{ agents: PortableAgent[]; warnings: string[] }> {
+    requireScopeTo('copy agents out of the workspace', 'agents:read');
     const found = await transaction.repository(Agent).findBy({ id: In(ids) });
     const warnings: string[] = [];
     const agents = ids.map((id, index) => {
@@ -63,6 +65,7 @@ export class AgentCopies {
     transaction: Transaction,
     over: AgentIds = new Map(),
   ): Promise<{ ids: AgentIds; warnings: string[] }> {
+    requireScopeTo('add or overwrite agents', 'agents:write');
     const ids = new Map<number, number>();
     const warnings: string[] = [];
     await transaction.lock('names of agents');
@@ -84,6 +87,7 @@ export class AgentCopies {
 
   /** What `place` would write over, by field; undefined for a deleted agent. It locks the agent. */
   async overwritable(id: number, transaction: Transaction): Promise<object | undefined> {
+    requireScopeTo('overwrite an agent', 'agents:write');
     const agent = await lockedOrGone(id, transaction);
     if (!agent) return undefined;
     const { model_config, ...fields } = this.carriedBy(agent);

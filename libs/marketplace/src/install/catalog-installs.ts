@@ -5,6 +5,7 @@ import { Database, type Transaction } from '#database';
 import { ApiError, invalidRequest } from '#http';
 import { ModelError, Models } from '#models';
 import { Plugins } from '#tools';
+import { requireScopeTo } from '#workspaces';
 import type { ItemView } from '../browse/item.view.js';
 import { keyOf } from '../item-id.js';
 import { recordInstall } from './install-rows.js';
@@ -48,7 +49,9 @@ export class CatalogInstalls {
     { id, type }: ItemView,
     agentId: number | undefined,
   ): Promise<void> {
+    if (agentId !== undefined) requireScopeTo('change an agent', 'agents:write');
     if (type === 'plugin') {
+      requireScopeTo('enable a plugin', 'workspaces:write');
       if (holdsRole(currentContext().role, 'admin')) return;
       throw new ApiError('permission_denied', 'Enabling a plugin needs the role admin.');
     }

@@ -3,6 +3,7 @@ import { AgentCopies, type AgentIds } from '#agents';
 import { Database, type Transaction } from '#database';
 import { invalidRequest } from '#http';
 import { freeNameFor } from '#text';
+import { requireScopeTo } from '#workspaces';
 import { ExecutionConfig } from '../definition/definition.dto.js';
 import { RecipeSchedules } from '../recipe-schedules.js';
 import { RecipeVersions } from '../recipe-versions.js';
@@ -52,6 +53,7 @@ export class RecipeFiles {
   }
 
   async take(id: number, transaction: Transaction): Promise<TakenRecipe> {
+    requireScopeTo('copy a recipe out of the workspace', 'recipes:read');
     const { name, description, inputs, outputs, steps, execution_config } = await this.recipes.view(
       id,
       transaction,
@@ -73,6 +75,7 @@ export class RecipeFiles {
     transaction: Transaction,
     over?: { readonly id: number; readonly agentIds: AgentIds },
   ): Promise<PlacedRecipe> {
+    requireScopeTo('add or overwrite a recipe', 'recipes:write');
     const { ids: agentIds, warnings } = await this.agents.place(
       agents,
       transaction,
@@ -109,6 +112,7 @@ export class RecipeFiles {
 
   /** What `place` would write over, by field; undefined for a deleted recipe. It locks the recipe. */
   async overwritable(id: number, transaction: Transaction): Promise<object | undefined> {
+    requireScopeTo('overwrite a recipe', 'recipes:write');
     const lock = { mode: 'for_no_key_update' } as const;
     if (!(await transaction.repository(Recipe).findOne({ where: { id }, lock }))) return undefined;
     const { description, inputs, outputs, steps, execution_config } = await this.recipes.view(

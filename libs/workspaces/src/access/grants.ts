@@ -1,5 +1,6 @@
 import { currentContext, holdsRole, type Role } from '#context';
 import { ApiError } from '#http';
+import { covers } from '../keys/scopes.js';
 
 /** Nobody grants more than they hold, or takes it from one who holds more. */
 export function requireToHold(role: Role, deed: string): void {
@@ -9,4 +10,11 @@ export function requireToHold(role: Role, deed: string): void {
     'permission_denied',
     `To ${deed} with the role ${role} you need that role, and yours is ${held}.`,
   );
+}
+
+/** The guard checks the scope of a route's own area. This is for work that reaches into another. */
+export function requireScopeTo(deed: string, scope: string): void {
+  const { scopes } = currentContext();
+  if (!scopes || covers(scopes, scope)) return;
+  throw new ApiError('permission_denied', `To ${deed}, a key also needs the scope ${scope}.`);
 }
