@@ -442,6 +442,36 @@ describe('installing', () => {
     expect((await user.run(copy)).status).toBe('completed');
   });
 
+  it('takes a save that changes no meaning for no edit', async () => {
+    const recipe = await acme.recipe([
+      { prompt_template: 'second', order: 20, when: null, expected_output: '' },
+      { prompt_template: 'first', order: 10, pass_to: null },
+    ]);
+    const user = await galley.newWorkspace();
+    const copy = await install(user, await publish('recipe', recipe));
+    const path = `${RECIPES}/${copy.id}`;
+    const [second, first] = (await user.get(path)).steps;
+    const save = async (steps, max_tool_rounds) => {
+      await user.put(path, {
+        steps: steps.map(({ step_id, agent_id, prompt_template }, index) => ({
+          ...{ step_id, agent_id, prompt_template },
+          order: index + 1,
+          requires_approval: false,
+        })),
+      });
+      await user.put(`/api/agents/${first.agent_id}/config`, {
+        resource_limits: { max_tool_rounds, max_total_tokens: null, timeout_seconds: null },
+      });
+    };
+    await publish('recipe', recipe);
+
+    await save([second, first], 7);
+    expect((await user.refusal('POST', upgradeOf(copy))).message).toMatch(/steps.*resource_limits/);
+
+    await save([first, second], 8);
+    expect((await user.post(upgradeOf(copy))).version).toBe('1.0.1');
+  });
+
   it("upgrades an agent, and keeps the model of the workspace's own provider", async () => {
     const agent = await acme.agent({ persona: 'One', model: { model: 'gpt-4o' } });
     const user = await galley.newWorkspace();

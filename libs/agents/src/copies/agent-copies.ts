@@ -6,6 +6,7 @@ import { Models, OFFLINE } from '#models';
 import { freeNameFor } from '#text';
 import { Outfitter, Toolbox } from '#tools';
 import { requireScopeTo } from '#workspaces';
+import { ResourceLimits } from '../agent-config.dto.js';
 import { AgentRows } from '../agent-rows.js';
 import { Agent } from '../agent.entity.js';
 import { Agents, withoutNulls } from '../agents.js';
@@ -26,6 +27,13 @@ function lockedOrGone(id: number | undefined, transaction: Transaction): Promise
   return transaction
     .repository(Agent)
     .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });
+}
+
+function withoutDefaults(limits: object = {}): object {
+  const defaults = new Map<string, unknown>(Object.entries(new ResourceLimits()));
+  return Object.fromEntries(
+    Object.entries(limits).filter(([name, value]) => value !== defaults.get(name)),
+  );
 }
 
 /** Takes agents out of a workspace, and into one. Only fields named here ever travel. */
@@ -85,12 +93,20 @@ export class AgentCopies {
     return { ids, warnings };
   }
 
-  /** What `place` would write over, by field; undefined for a deleted agent. It locks the agent. */
+  /**
+   * What `place` would write over, by field, in a form that is equal where the meaning is. Undefined
+   * for a deleted agent. It locks the agent.
+   */
   async overwritable(id: number, transaction: Transaction): Promise<object | undefined> {
     requireScopeTo('overwrite an agent', 'agents:write');
     const agent = await lockedOrGone(id, transaction);
     if (!agent) return undefined;
-    const { model_config, ...fields } = this.carriedBy(agent);
+    const { model_config, resource_limits, tools, ...rest } = this.carriedBy(agent);
+    const fields = {
+      ...rest,
+      resource_limits: withoutDefaults(resource_limits),
+      tools: tools.toSorted(),
+    };
     return agent.modelConfig.provider_id === undefined ? { ...fields, model_config } : fields;
   }
 

@@ -4,7 +4,7 @@ import { Database, type Transaction } from '#database';
 import { invalidRequest } from '#http';
 import { freeNameFor } from '#text';
 import { requireScopeTo } from '#workspaces';
-import { ExecutionConfig } from '../definition/definition.dto.js';
+import { ExecutionConfig, type StepDto } from '../definition/definition.dto.js';
 import { RecipeSchedules } from '../recipe-schedules.js';
 import { RecipeVersions } from '../recipe-versions.js';
 import { Recipe } from '../recipe.entity.js';
@@ -24,6 +24,15 @@ export interface PlacedRecipe {
   readonly recipe: RecipeView;
   readonly agentIds: AgentIds;
   readonly warnings: string[];
+}
+
+/** Their sequence counts and its numbers do not. An option that is empty or off is one left out. */
+function meaningOf(steps: readonly StepDto[]): object[] {
+  return steps
+    .toSorted((a, b) => a.order - b.order)
+    .map((step) =>
+      Object.fromEntries(Object.entries(step).filter(([name, value]) => name !== 'order' && value)),
+    );
 }
 
 /** Takes a recipe out of a workspace, and into one. Only fields named here ever travel. */
@@ -110,7 +119,10 @@ export class RecipeFiles {
     };
   }
 
-  /** What `place` would write over, by field; undefined for a deleted recipe. It locks the recipe. */
+  /**
+   * What `place` would write over, by field, in a form that is equal where the meaning is. Undefined
+   * for a deleted recipe. It locks the recipe.
+   */
   async overwritable(id: number, transaction: Transaction): Promise<object | undefined> {
     requireScopeTo('overwrite a recipe', 'recipes:write');
     const lock = { mode: 'for_no_key_update' } as const;
@@ -119,7 +131,7 @@ export class RecipeFiles {
       id,
       transaction,
     );
-    return { description, inputs, outputs, steps, execution_config };
+    return { description, inputs, outputs, steps: meaningOf(steps), execution_config };
   }
 
   /** Call it after the commit. */
