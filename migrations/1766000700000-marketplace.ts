@@ -18,6 +18,9 @@ export class Marketplace1766000700000 extends SqlMigration {
     GRANT SELECT ON marketplace_items TO galley_tenant;
     GRANT SELECT, INSERT, UPDATE, DELETE ON marketplace_items TO galley_system;
 
+    -- A model's name that is in the catalog is no secret, so it may travel with an agent.
+    GRANT SELECT ON model_catalog TO galley_tenant;
+
     CREATE SEQUENCE marketplace_item_numbers;
     GRANT USAGE ON marketplace_item_numbers TO galley_system;
 

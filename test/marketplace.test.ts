@@ -256,6 +256,24 @@ describe('publishing', () => {
     expect((await stranger.send('GET', `${ITEMS}/${seen[0].id}`)).status).toBe(200);
   });
 
+  it("keeps the name of a model that only the workspace's own provider lists", async () => {
+    const owner = await galley.newWorkspace();
+    const models = [{ id: 'ft:secret-project' }, { id: 'gpt-4o' }];
+    await owner.post('/api/providers', { name: 'own', base_url: model.url, models });
+    const shown = [];
+    for (const { id: name } of models) {
+      const agent = await owner.agent({ model: { model: name } });
+      const { id } = await owner.post(`${ITEMS}/submit`, { type: 'agent', item_id: agent.id });
+      shown.push(await owner.get(`${ITEMS}/${id}`));
+    }
+
+    expect(JSON.stringify(shown)).not.toContain('secret-project');
+    expect(shown.map(({ dependencies }) => dependencies)).toMatchObject([
+      { models: [], setup: [expect.stringContaining('without its provider')] },
+      { models: ['gpt-4o'], setup: [] },
+    ]);
+  });
+
   it('refuses a text into which a key, a webhook or the workspace has been pasted', async () => {
     const { webhook_url } = await acme.recipe(['x'], { schedule_config: { type: 'trigger' } });
 
@@ -472,15 +490,17 @@ describe('installing', () => {
     expect((await user.post(upgradeOf(copy))).version).toBe('1.0.1');
   });
 
-  it("upgrades an agent, and keeps the model of the workspace's own provider", async () => {
+  it.each(['named', 'listing'])('upgrades an agent, and keeps a %s provider', async (how) => {
     const agent = await acme.agent({ persona: 'One', model: { model: 'gpt-4o' } });
     const user = await galley.newWorkspace();
     const copy = await install(user, await publish('agent', agent));
     const path = `/api/agents/${copy.id}`;
-    const provider = await user.post('/api/providers', { name: 'own', base_url: model.url });
-    await user.put(`${path}/model-config`, { provider_id: provider.id, model: 'own' });
+    const models = how === 'listing' ? [{ id: 'own' }] : [];
+    const provider = await user.post('/api/providers', { name: 'p', base_url: model.url, models });
+    const provider_id = how === 'named' ? provider.id : null;
+    await user.put(`${path}/model-config`, { provider_id, model: 'own' });
     await user.put(`${path}/persona`, { system_prompt: 'Mine' });
-    await acme.put(`/api/agents/${agent.id}`, { name: 'Renamed' });
+    await acme.put(`/api/agents/${agent.id}`, { name: `Renamed ${how}` });
     await acme.put(`/api/agents/${agent.id}/persona`, { prompt_slug: 'chatbot-friendly' });
     await publish('agent', agent);
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
-import type { Transaction } from '#database';
+import { sql, type Transaction } from '#database';
 import { invalidRequest, notFound } from '#http';
 import { Models, OFFLINE } from '#models';
 import { freeNameFor } from '#text';
@@ -27,6 +27,17 @@ function lockedOrGone(id: number | undefined, transaction: Transaction): Promise
   return transaction
     .repository(Agent)
     .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });
+}
+
+/** A model of the workspace's own provider means nothing elsewhere, and its name may be private. */
+async function hasOwnModel({ modelConfig }: Agent, transaction: Transaction): Promise<boolean> {
+  const { provider_id, model } = modelConfig;
+  if (provider_id !== undefined) return true;
+  if (model === undefined) return false;
+  const listings = await transaction.query(sql`
+    SELECT FROM providers, json_array_elements(models) AS listed
+    WHERE listed->>'id' = ${model} AND ${model} NOT IN (SELECT id FROM model_catalog)`);
+  return listings.length > 0;
 }
 
 function withoutDefaults(limits: object = {}): object {
@@ -56,14 +67,16 @@ export class AgentCopies {
     requireScopeTo('copy agents out of the workspace', 'agents:read');
     const found = await transaction.repository(Agent).findBy({ id: In(ids) });
     const warnings: string[] = [];
-    const agents = ids.map((id, index) => {
+    const agents: PortableAgent[] = [];
+    for (const [index, id] of ids.entries()) {
       const agent = found.find((candidate) => candidate.id === id);
       if (!agent) throw notFound('agent', id);
-      for (const part of this.leftBehindBy(agent)) {
+      const ownModel = await hasOwnModel(agent, transaction);
+      for (const part of this.leftBehindBy(agent, ownModel)) {
         warnings.push(`The agent "${agent.name}" came without its ${part}. Set that again.`);
       }
-      return { id: index + 1, name: agent.name, ...this.carriedBy(agent) };
-    });
+      agents.push({ id: index + 1, name: agent.name, ...this.carriedBy(agent, ownModel) });
+    }
     return { agents, warnings };
   }
 
@@ -83,7 +96,10 @@ export class AgentCopies {
       const skills = agent.skills.filter((skill) => !missing.includes(skill));
       const columns = this.columnsOf({ ...agent, skills }, `agents[${index}]`);
       const old = await lockedOrGone(over.get(agent.id), transaction);
-      if (old) await this.rows.write(old.id, this.keepingOwnParts(old, columns), transaction);
+      if (old) {
+        const merged = this.keepingOwnParts(old, columns, await hasOwnModel(old, transaction));
+        await this.rows.write(old.id, merged, transaction);
+      }
       const { id, name } = old ?? (await this.insert(agent.name, columns, transaction));
       ids.set(agent.id, id);
       for (const skill of missing) {
@@ -101,13 +117,14 @@ export class AgentCopies {
     requireScopeTo('overwrite an agent', 'agents:write');
     const agent = await lockedOrGone(id, transaction);
     if (!agent) return undefined;
-    const { model_config, resource_limits, tools, ...rest } = this.carriedBy(agent);
+    const ownModel = await hasOwnModel(agent, transaction);
+    const { model_config, resource_limits, tools, ...rest } = this.carriedBy(agent, ownModel);
     const fields = {
       ...rest,
       resource_limits: withoutDefaults(resource_limits),
       tools: tools.toSorted(),
     };
-    return agent.modelConfig.provider_id === undefined ? { ...fields, model_config } : fields;
+    return ownModel ? fields : { ...fields, model_config };
   }
 
   /** What keeps placed agents from working. It reads outside any transaction: call it after commit. */
@@ -133,11 +150,10 @@ export class AgentCopies {
     return warnings;
   }
 
-  private carriedBy(agent: Agent): Omit<PortableAgent, 'id' | 'name'> {
+  private carriedBy(agent: Agent, ownModel: boolean): Omit<PortableAgent, 'id' | 'name'> {
     const { agentType, description, tags, persona, skills } = agent;
-    const { provider_id, model, temperature, max_tokens, context_window } = agent.modelConfig;
-    // The name of a model at the workspace's own provider means nothing elsewhere, and may be private.
-    const which = provider_id === undefined ? { model, context_window } : {};
+    const { model, temperature, max_tokens, context_window } = agent.modelConfig;
+    const which = ownModel ? {} : { model, context_window };
     return {
       agent_type: agentType,
       description,
@@ -183,25 +199,23 @@ export class AgentCopies {
   }
 
   /** What never travels is never overwritten. */
-  private keepingOwnParts(old: Agent, columns: Carried): Carried {
-    const { provider_id, fallback_models } = old.modelConfig;
+  private keepingOwnParts(old: Agent, columns: Carried, ownModel: boolean): Carried {
+    const { fallback_models } = old.modelConfig;
     return {
       ...columns,
-      modelConfig:
-        provider_id === undefined ? { ...columns.modelConfig, fallback_models } : old.modelConfig,
+      modelConfig: ownModel ? old.modelConfig : { ...columns.modelConfig, fallback_models },
       config: { ...old.config, ...columns.config },
       tools: [...columns.tools, ...old.tools.filter((tool) => !this.toolbox.isBuiltIn(tool))],
     };
   }
 
   /** Kinds and not names, because the name of a workspace's own thing is its own too. */
-  private leftBehindBy({ configuration, modelConfig, tools, plugins, patterns }: Agent): string[] {
+  private leftBehindBy(agent: Agent, ownModel: boolean): string[] {
+    const { configuration, modelConfig, tools, plugins, patterns } = agent;
     const parts = {
       // It is free-form, so it is where people keep their credentials.
       configuration: Object.keys(configuration).length > 0,
-      'provider or fallback models': Boolean(
-        modelConfig.provider_id ?? modelConfig.fallback_models?.length,
-      ),
+      'provider or fallback models': ownModel || Boolean(modelConfig.fallback_models?.length),
       'MCP, app or agent tools': tools.some((tool) => !this.toolbox.isBuiltIn(tool)),
       plugins: plugins.length > 0,
       patterns: patterns.length > 0,
