@@ -308,18 +308,20 @@ describe('publishing', () => {
       is_approved: false,
       submission: { rejection_reason: 'Too terse' },
     });
-    expect(await publish('agent', agent)).toMatchObject({
+    await submit('agent', agent);
+    expect((await admin.refusal('POST', `${path}/approve`, { version: '1.0.0' })).status).toBe(409);
+    expect(await admin.post(`${path}/approve`)).toMatchObject({
       id,
-      version: '1.0.0',
+      version: '1.0.1',
       category: 'Spies',
     });
 
     await acme.put(`/api/agents/${agent.id}/persona`, { system_prompt: 'Second' });
     await submit('agent', agent);
     await submit('agent', agent);
-    expect((await admin.refusal('POST', `${path}/approve`, { version: '1.0.1' })).status).toBe(409);
+    expect((await admin.refusal('POST', `${path}/approve`, { version: '1.0.2' })).status).toBe(409);
     expect(await rival.get(path)).toMatchObject({
-      version: '1.0.0',
+      version: '1.0.1',
       submission: null,
       content: { agents: [{ persona: { system_prompt: 'First' } }] },
     });
@@ -328,7 +330,7 @@ describe('publishing', () => {
     ).toEqual(['pending', 'replaced', 'approved', 'rejected']);
     expect((await rival.get(`${MARKET}/submissions`)).total).toBe(0);
     for (const [version, status] of [
-      ['1.0.2', 409],
+      ['1.0.3', 409],
       ['2', 400],
     ]) {
       expect(

@@ -11,7 +11,7 @@ import type { SubmissionView } from './submission.view.js';
 
 const MAX_PENDING = 20;
 
-type Earlier = Pick<SubmissionView, 'id' | 'category' | 'icon' | 'version' | 'status'>;
+type Earlier = Pick<SubmissionView, 'id' | 'category' | 'icon' | 'version'>;
 
 async function requireRoom(workspaceId: string, transaction: Transaction): Promise<void> {
   const pending = await transaction.query(sql`
@@ -40,13 +40,11 @@ export class Submissions {
         UPDATE marketplace_submissions SET status = 'replaced', content = NULL
         WHERE ${ofSource} AND status = 'pending'`);
       await requireRoom(workspaceId, transaction);
-      const earlier = await transaction.query(sql<Earlier>`
-        SELECT item_id AS id, category, icon, version, status FROM marketplace_submissions s
-        WHERE ${ofSource} ORDER BY s.id DESC`);
-      const [last] = earlier;
-      // A rejected version was never public, so its number is free again.
-      const highest = earlier.find(({ status }) => status !== 'rejected');
-      const version = nextVersion(request.version, highest?.version);
+      const [last] = await transaction.query(sql<Earlier>`
+        SELECT item_id AS id, category, icon, version FROM marketplace_submissions s
+        WHERE ${ofSource} ORDER BY s.id DESC LIMIT 1`);
+      // Not even a rejected number is given again: an approval names by it the text that was read.
+      const version = nextVersion(request.version, last?.version);
       const id = last?.id ?? (await this.items.newId(type, transaction));
       const { category = last?.category ?? 'General', icon = last?.icon } = request;
       const { name, description, tags } = labelsOf(snapshot);
