@@ -325,6 +325,10 @@ describe('publishing', () => {
       submission: null,
       content: { agents: [{ persona: { system_prompt: 'First' } }] },
     });
+    expect(await acme.get(path)).toMatchObject({
+      content: { agents: [{ persona: { system_prompt: 'First' } }] },
+      submission: { content: { agents: [{ persona: { system_prompt: 'Second' } }] } },
+    });
     expect(
       (await acme.get(`${MARKET}/submissions?limit=4`)).items.map(({ status }) => status),
     ).toEqual(['pending', 'replaced', 'approved', 'rejected']);

@@ -90,7 +90,7 @@ export default function Item(): ReactNode {
                   </Action>
                 </>
               )}
-              <Install item={item} />
+              {item.is_approved && <Install item={item} />}
             </>
           }
         >
@@ -104,6 +104,11 @@ export default function Item(): ReactNode {
                 </Section>
               )}
               <Contents of={item.content} />
+              {item.is_approved && item.submission?.status === 'pending' && (
+                <Section boxed title={`Waiting for review: ${item.submission.version}`}>
+                  <Contents of={item.submission.content} />
+                </Section>
+              )}
             </Stack>
             <Section boxed title="Details">
               <Facts

@@ -112,7 +112,12 @@ function Published(): ReactNode {
       request={{}}
       empty="This workspace has published nothing yet."
       columns={{
-        Name: ({ name }) => name,
+        Name: ({ id, name, status }) =>
+          ['pending', 'approved'].includes(status) ? (
+            <Link href={`/marketplace/items/${id}`}>{name}</Link>
+          ) : (
+            name
+          ),
         Type: ({ type }) => kindOf(type),
         Version: ({ version }) => version,
         Review: ({ status, rejection_reason }) => (

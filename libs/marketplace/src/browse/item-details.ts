@@ -24,7 +24,7 @@ export class ItemDetails {
     const latest = await (currentContext().isPlatformAdmin
       ? this.moderation.latestSubmissionOf(id)
       : latestSubmissionOf(id, this.database));
-    const submission = latest?.view ?? null;
+    const submission = latest ?? null;
     if (listed && !isCopied(listed.type)) {
       return { ...listed, dependencies: await this.needsOf(listed), content: null, submission };
     }

@@ -1,7 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#http';
 import { ITEM_TYPES, type ItemType } from '../item-id.js';
-import { ItemLabels, SubmissionView } from '../publish/submission.view.js';
+import { ItemLabels, ReviewView } from '../publish/submission.view.js';
 import { Snapshot } from '../snapshot.js';
 
 export class ItemView extends ItemLabels {
@@ -24,8 +24,8 @@ export class Dependencies {
 export class ItemDetailView extends ItemView {
   @ApiProperty() dependencies!: Dependencies;
   @ApiNullable(Snapshot, 'Of an agent or a recipe.') content!: Snapshot | null;
-  @ApiNullable(SubmissionView, 'The latest, shown to its submitter and to platform admins.')
-  submission!: SubmissionView | null;
+  @ApiNullable(ReviewView, 'The latest, shown to its submitter and to platform admins.')
+  submission!: ReviewView | null;
 }
 
 export class StatsView {

@@ -8,12 +8,11 @@ import { Items } from '../items.across-workspaces.js';
 import {
   latestSubmissionOf,
   pageOfSubmissions,
-  type Submission,
   SUBMISSION_COLUMNS,
 } from '../publish/submission-rows.js';
 import type { SubmissionQuery } from '../publish/submission.dto.js';
-import type { SubmissionView } from '../publish/submission.view.js';
-import type { ApproveDto, QueuedSubmissionView, RejectDto, ReviewView } from './moderation.dto.js';
+import type { ReviewView, SubmissionView } from '../publish/submission.view.js';
+import type { ApproveDto, QueuedSubmissionView, RejectDto } from './moderation.dto.js';
 
 /** What the platform admins do to the marketplace. */
 @Injectable()
@@ -29,14 +28,14 @@ export class Moderation {
     return pageOfSubmissions(columns, query, this.database);
   }
 
-  latestSubmissionOf(id: string): Promise<Submission | undefined> {
+  latestSubmissionOf(id: string): Promise<ReviewView | undefined> {
     return latestSubmissionOf(id, this.database);
   }
 
   async review(id: string): Promise<ReviewView> {
     const latest = await this.latestSubmissionOf(id);
     if (!latest) throw notFound('submission', id);
-    return { ...latest.view, content: latest.content };
+    return latest;
   }
 
   approve(id: string, request: ApproveDto): Promise<SubmissionView> {
@@ -92,7 +91,7 @@ export class Moderation {
       WHERE item_id = ${id} AND status = 'pending' AND version = coalesce(${version}, version)
       RETURNING ${SUBMISSION_COLUMNS}, content`);
     if (decided) return decided;
-    const latest = (await latestSubmissionOf(id, transaction))?.view;
+    const latest = await latestSubmissionOf(id, transaction);
     if (!latest) throw notFound('submission', id);
     const message = `That version is not waiting for review. The latest, ${latest.version}, is ${latest.status}.`;
     throw new ApiError('invalid_state', message);

@@ -5,15 +5,9 @@ import { PlatformAdmin } from '#workspaces';
 import { ItemView } from '../browse/item.view.js';
 import { ITEM_ID } from '../item-id.js';
 import { SubmissionQuery } from '../publish/submission.dto.js';
-import { SubmissionView } from '../publish/submission.view.js';
+import { ReviewView, SubmissionView } from '../publish/submission.view.js';
 import { Moderation } from './moderation.across-workspaces.js';
-import {
-  ApproveDto,
-  FeatureDto,
-  QueuedSubmissionView,
-  RejectDto,
-  ReviewView,
-} from './moderation.dto.js';
+import { ApproveDto, FeatureDto, QueuedSubmissionView, RejectDto } from './moderation.dto.js';
 
 @ApiTags('Marketplace')
 @Controller('api')

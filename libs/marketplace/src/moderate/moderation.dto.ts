@@ -1,8 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { ApiNullable, Field } from '#http';
+import { Field } from '#http';
 import { VERSION } from '../publish/submission.dto.js';
 import { SubmissionView } from '../publish/submission.view.js';
-import { Snapshot } from '../snapshot.js';
 
 export class ApproveDto {
   @Field.text({
@@ -24,8 +23,4 @@ export class FeatureDto {
 
 export class QueuedSubmissionView extends SubmissionView {
   @ApiProperty({ description: "The submitter's." }) workspace_id!: string;
-}
-
-export class ReviewView extends SubmissionView {
-  @ApiNullable(Snapshot, 'While it is pending or rejected.') content!: object | null;
 }

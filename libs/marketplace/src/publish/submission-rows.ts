@@ -1,7 +1,7 @@
 import { sql, type Statement, type Transaction } from '#database';
 import { type Page, pageOfRows } from '#http';
 import type { SubmissionQuery } from './submission.dto.js';
-import type { SubmissionView } from './submission.view.js';
+import type { ReviewView } from './submission.view.js';
 
 // Whose submissions these find depends on the reader: one workspace's, or everybody's.
 type Reader = Pick<Transaction, 'query'>;
@@ -10,21 +10,14 @@ export const SUBMISSION_COLUMNS = sql`
   item_id AS id, type, name, description, category, icon, tags, version, source_id, status,
   status = 'approved' AS is_approved, rejection_reason, created_at, reviewed_at`;
 
-export interface Submission {
-  readonly view: SubmissionView;
-  readonly content: object | null;
-}
-
 export async function latestSubmissionOf(
   itemId: string,
   reader: Reader,
-): Promise<Submission | undefined> {
-  const [row] = await reader.query(sql<SubmissionView & Pick<Submission, 'content'>>`
+): Promise<ReviewView | undefined> {
+  const [latest] = await reader.query(sql<ReviewView>`
     SELECT ${SUBMISSION_COLUMNS}, content FROM marketplace_submissions s
     WHERE item_id = ${itemId} ORDER BY s.id DESC LIMIT 1`);
-  if (!row) return undefined;
-  const { content, ...view } = row;
-  return { view, content };
+  return latest;
 }
 
 /** Newest first. */

@@ -1,6 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#http';
 import { COPIED_TYPES, type CopiedType } from '../item-id.js';
+import { Snapshot } from '../snapshot.js';
 
 export const SUBMISSION_STATUSES = ['pending', 'approved', 'rejected', 'replaced', 'removed'];
 
@@ -23,4 +24,8 @@ export class SubmissionView extends ItemLabels {
   @ApiNullable(String) rejection_reason!: string | null;
   @ApiProperty() created_at!: Date;
   @ApiNullable(Date) reviewed_at!: Date | null;
+}
+
+export class ReviewView extends SubmissionView {
+  @ApiNullable(Snapshot, 'While it is pending or rejected.') content!: object | null;
 }
