@@ -44,7 +44,7 @@ export class Marketplace1766000700000 extends SqlMigration {
       -- Kept while it is pending or rejected.
       content json,
       status text NOT NULL DEFAULT 'pending'
-        CHECK (status IN ('pending', 'approved', 'rejected', 'replaced', 'removed')),
+        CHECK (status IN ('pending', 'approved', 'rejected', 'replaced', 'removed', 'withdrawn')),
       rejection_reason text,
       created_at timestamptz NOT NULL DEFAULT now(),
       reviewed_at timestamptz,
@@ -55,6 +55,17 @@ export class Marketplace1766000700000 extends SqlMigration {
     CALL isolate_by_workspace('marketplace_submissions');
     -- A workspace that could write here could claim another's item, or change its own in review.
     REVOKE INSERT, UPDATE, DELETE ON marketplace_submissions FROM galley_tenant;
+
+    -- Submissions are deleted only with their workspace, and its items go too. A foreign key
+    -- would have to name the workspace in a table that every tenant reads.
+    CREATE FUNCTION unlist_item() RETURNS trigger LANGUAGE plpgsql AS $$
+    BEGIN
+      DELETE FROM marketplace_items WHERE id = OLD.item_id;
+      DELETE FROM marketplace_features WHERE item_id = OLD.item_id;
+      RETURN NULL;
+    END $$;
+    CREATE TRIGGER unlist AFTER DELETE ON marketplace_submissions
+      FOR EACH ROW EXECUTE FUNCTION unlist_item();
 
     -- It outlives its item and its copy, so it has a foreign key to neither.
     CREATE TABLE marketplace_installs (

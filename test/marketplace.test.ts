@@ -253,7 +253,29 @@ describe('publishing', () => {
     // With its own rows gone, whatever is left in any table has travelled.
     await admin.delete(`/api/admin/workspaces/${owner.id}`);
     expect(await placesWith(galley, hidden.join('|'))).toEqual(['platform_audit_log', 'the log']);
-    expect((await stranger.send('GET', `${ITEMS}/${seen[0].id}`)).status).toBe(200);
+  });
+
+  it.each([
+    ['withdrawn', (owner, id) => owner.delete(`${MARKET}/submissions/${id}`)],
+    ['erased with its workspace', (owner) => admin.delete(`/api/admin/workspaces/${owner.id}`)],
+  ])('lists an item no longer once it is %s, and its installs go on', async (_, end) => {
+    const owner = await galley.newWorkspace();
+    const source = { type: 'recipe', item_id: (await owner.recipe(['x'])).id };
+    const { id } = await owner.post(`${ITEMS}/submit`, source);
+    await admin.post(`${ITEMS}/${id}/approve`);
+    await admin.post(`${ITEMS}/${id}/feature`);
+    await owner.post(`${ITEMS}/submit`, source);
+    const copy = await install(acme, { id });
+    const { total } = await acme.get(ITEMS);
+    expect((await acme.refusal('DELETE', `${MARKET}/submissions/${id}`)).status).toBe(404);
+
+    await end(owner, id);
+
+    expect((await acme.refusal('GET', `${ITEMS}/${id}`)).status).toBe(404);
+    expect((await acme.get(ITEMS)).total).toBe(total - 1);
+    expect(await galley.sql('TABLE marketplace_features')).not.toContainEqual({ item_id: id });
+    expect((await admin.send('POST', `${ITEMS}/${id}/approve`)).status).toBeOneOf([404, 409]);
+    expect((await acme.run(copy)).status).toBe('completed');
   });
 
   it("keeps the name of a model that only the workspace's own provider lists", async () => {
@@ -296,7 +318,7 @@ describe('publishing', () => {
     expect(await namesIn(rival, `${ITEMS}?search=Hidden`)).toEqual([]);
     expect((await acme.refusal('POST', `${path}/approve`)).status).toBe(403);
     expect(
-      (await admin.get('/api/admin/marketplace/submissions?status=pending')).items,
+      (await admin.get('/api/admin/marketplace/submissions?status=pending&limit=1')).items,
     ).toMatchObject([{ id, workspace_id: acme.id }]);
     expect(
       (await admin.get(`/api/admin/marketplace/submissions/${id}`)).content.agents[0].persona

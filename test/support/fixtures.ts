@@ -90,6 +90,8 @@ export const FIXTURES = {
     (await w.post(`/api/marketplace/items/${await w.idOf('marketplace/items')}/install`))
       .install_id,
   'marketplace/items': async (w) => (await w.get('/api/marketplace/items?type=agent')).items[0],
+  'marketplace/submissions': async (w) =>
+    w.post('/api/marketplace/items/submit', { type: 'agent', item_id: await w.idOf('agents') }),
   members: (w) =>
     w.post('/api/workspaces/current/members', { user_id: newUserId() + w.mark, role: 'viewer' }),
   patterns: (w) => w.post('/api/patterns', { name: w.mark, instructions: w.mark }),

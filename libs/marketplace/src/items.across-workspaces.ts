@@ -12,7 +12,7 @@ export interface Release extends Labels {
   readonly content: object;
 }
 
-/** Writes the listed agents and recipes. Only an approval and the seeds get here. */
+/** Writes the listed agents and recipes. Only an approval and the seeds list one. */
 @Injectable()
 export class Items {
   constructor(private readonly database: AcrossWorkspaces) {}
@@ -32,6 +32,12 @@ export class Items {
       ON CONFLICT (id) DO UPDATE SET name = excluded.name, description = excluded.description,
         category = excluded.category, icon = excluded.icon, tags = excluded.tags,
         version = excluded.version, content = excluded.content, updated_at = now()`);
+  }
+
+  /** Installs are copies, and go on working. */
+  async unlist(id: string, transaction: Transaction): Promise<void> {
+    await transaction.query(sql`DELETE FROM marketplace_items WHERE id = ${id}`);
+    await this.setFeatured(id, false, transaction);
   }
 
   async setFeatured(

@@ -4,6 +4,7 @@ import { Link } from 'wouter';
 import { api } from '../api/client';
 import { ALL, useApi } from '../api/queries';
 import type { UpdateView } from '../api/schema';
+import { Action } from '../ui/action';
 import { useChoice, useSearchBox } from '../ui/filters';
 import { FormButton } from '../ui/form';
 import { counted } from '../ui/format';
@@ -127,6 +128,15 @@ function Published(): ReactNode {
           </>
         ),
         Submitted: ({ created_at }) => <Time at={created_at} />,
+        Actions: ({ id, status }) =>
+          ['pending', 'approved'].includes(status) && (
+            <Action
+              confirm="All its versions leave the marketplace. Installed copies stay."
+              run={() => api('DELETE /api/marketplace/submissions/{id}', { id })}
+            >
+              Withdraw
+            </Action>
+          ),
       }}
     />
   );

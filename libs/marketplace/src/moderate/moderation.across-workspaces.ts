@@ -62,7 +62,6 @@ export class Moderation {
     return { ...item, is_featured };
   }
 
-  /** Installs are copies, and go on working. */
   async remove(id: string): Promise<void> {
     const listed = await this.listings.find(id);
     if (listed && !isCopied(listed.type)) {
@@ -74,8 +73,7 @@ export class Moderation {
         UPDATE marketplace_submissions SET status = 'removed', content = NULL, reviewed_at = now()
         WHERE item_id = ${id} AND status IN ('pending', 'approved') RETURNING 1`);
       if (!listed && submitted.length === 0) throw notFound('marketplace item', id);
-      await transaction.query(sql`DELETE FROM marketplace_items WHERE id = ${id}`);
-      await this.items.setFeatured(id, false, transaction);
+      await this.items.unlist(id, transaction);
     });
   }
 

@@ -1,15 +1,20 @@
-import { Body, Controller, Get, Post, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Answers, type Page } from '#http';
 import { Requires } from '#workspaces';
+import { ITEM_ID } from '../item-id.js';
 import { Publishing } from './publishing.js';
 import { SubmissionQuery, SubmitDto } from './submission.dto.js';
 import { SubmissionView } from './submission.view.js';
+import { Submissions } from './submissions.across-workspaces.js';
 
 @ApiTags('Marketplace')
 @Controller('api/marketplace')
 export class PublishingController {
-  constructor(private readonly publishing: Publishing) {}
+  constructor(
+    private readonly publishing: Publishing,
+    private readonly submissions: Submissions,
+  ) {}
 
   @Post('items/submit')
   @Requires('editor')
@@ -23,5 +28,12 @@ export class PublishingController {
   @Answers(200, "List the workspace's submissions, newest first", { pageOf: SubmissionView })
   list(@Query() query: SubmissionQuery): Promise<Page<SubmissionView>> {
     return this.publishing.list(query);
+  }
+
+  @Delete('submissions/:id')
+  @Requires('editor')
+  @Answers(204, "Withdraw one of the workspace's items, with all its versions")
+  withdraw(@Param('id', ITEM_ID) id: string): Promise<void> {
+    return this.submissions.withdraw(id);
   }
 }

@@ -3,7 +3,14 @@ import { ApiNullable } from '#http';
 import { COPIED_TYPES, type CopiedType } from '../item-id.js';
 import { Snapshot } from '../snapshot.js';
 
-export const SUBMISSION_STATUSES = ['pending', 'approved', 'rejected', 'replaced', 'removed'];
+export const SUBMISSION_STATUSES = [
+  'pending',
+  'approved',
+  'rejected',
+  'replaced',
+  'removed',
+  'withdrawn',
+];
 
 export class ItemLabels {
   @ApiProperty({ description: "The item's id, such as `agent-12`." }) id!: string;

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#context';
 import { AcrossWorkspaces, json, sql, type Transaction } from '#database';
-import { ApiError } from '#http';
+import { ApiError, notFound } from '#http';
 import { Items } from '../items.across-workspaces.js';
 import { labelsOf, type Snapshot } from '../snapshot.js';
 import { nextVersion } from './next-version.js';
@@ -55,6 +55,20 @@ export class Submissions {
           ${icon}, ${tags}, ${version}, ${json(snapshot)})
         RETURNING ${SUBMISSION_COLUMNS}`);
       return added as SubmissionView;
+    });
+  }
+
+  /** Every version of one of the workspace's own items, listed or not. */
+  withdraw(itemId: string): Promise<void> {
+    const workspaceId = currentWorkspaceId();
+    return this.database.transaction(async (transaction) => {
+      await transaction.lock(`submissions of ${workspaceId}`);
+      const withdrawn = await transaction.query(sql`
+        UPDATE marketplace_submissions SET status = 'withdrawn', content = NULL
+        WHERE workspace_id = ${workspaceId} AND item_id = ${itemId}
+          AND status IN ('pending', 'approved', 'rejected') RETURNING 1`);
+      if (withdrawn.length === 0) throw notFound('submission', itemId);
+      await this.items.unlist(itemId, transaction);
     });
   }
 }
