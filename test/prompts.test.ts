@@ -445,6 +445,18 @@ describe('after a restart, now with a FutureAGI worker', () => {
     expect(model.callsFor('Grade this')).toHaveLength(graded);
   });
 
+  it('has the worker grade no empty answer', async () => {
+    const { slug } = await newPrompt();
+    model.on('Say nothing', '');
+
+    expect(await evaluated(galley, slug, { cases: ['Say nothing'] })).toMatchObject({
+      status: 'failed',
+      scores: null,
+      error_message: expect.stringContaining('empty answer'),
+    });
+    expect(JSON.stringify(worker.calls)).not.toContain('Say nothing');
+  });
+
   it("sends live samples to the worker's own route", async () => {
     const { slug, path } = await newPrompt();
     await admin.send('PATCH', `${path}/futureagi-toggle`, { enabled: true });

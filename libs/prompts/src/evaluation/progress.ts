@@ -62,6 +62,8 @@ export class Progress {
     const { text, usage, truncated } = await this.model.complete({ messages }, this.signal);
     this.usage = addUsage(this.usage, usage);
     if (truncated) throw new EvaluationFailure('The model stopped at its token limit.');
+    // A FutureAGI worker would grade a sentence of its own in place of nothing.
+    if (text.trim() === '') throw new EvaluationFailure('The model gave an empty answer.');
     return text;
   }
 }
