@@ -392,6 +392,18 @@ describe('after a restart, now with a FutureAGI worker', () => {
   it('survives kill -9, repeating only the call in flight, and seeds over nothing', async () => {
     const { path } = await newPrompt();
     await activate(`${PROMPTS}/task-decomposer`, "The operator's own");
+    // Both have had built-in updates since a draft was deleted, and one has been rolled back.
+    const [followed, rolledBack] = ['agent-selector', 'nl2sql-generator'].map(
+      (slug) => `${PROMPTS}/${slug}`,
+    );
+    for (const gapped of [followed, rolledBack]) {
+      await admin.post(`${gapped}/versions`, { content: 'Deleted' });
+      await admin.delete(`${gapped}/versions/2`);
+      await activate(gapped, 'Released');
+    }
+    await activate(rolledBack, 'Released');
+    await admin.post(`${rolledBack}/rollback`);
+    await galley.sql(`UPDATE prompt_versions SET created_by = 'system' WHERE content = 'Released'`);
     // As after an upgrade that brings new texts.
     await galley.sql(`DELETE FROM installation WHERE name = 'seed:prompts';
       UPDATE prompt_versions SET content = 'Old' WHERE content LIKE 'Rate the work%'`);
@@ -418,6 +430,13 @@ describe('after a restart, now with a FutureAGI worker', () => {
     ]);
     expect(await statusesOf(`${PROMPTS}/complexity-analyzer`)).toEqual(['2 active', '1 archived']);
     expect(await statusesOf(`${PROMPTS}/chatbot-friendly`)).toEqual(['1 active']);
+    expect(await statusesOf(followed)).toEqual(['4 active', '3 archived', '1 archived']);
+    expect(await statusesOf(rolledBack)).toEqual([
+      '5 draft',
+      '4 archived',
+      '3 active',
+      '1 archived',
+    ]);
   });
 
   it('uses the FutureAGI worker in place of the model', async () => {

@@ -43,9 +43,6 @@ export class PromptSeed {
     // The operator may have taken the slug first, for a prompt with other variables.
     const fits = Object.keys(variables).every((name) => name in stored.variables);
     if (!fits || stored.active_version.content === content) return;
-    const active = await this.versions.get(slug, undefined);
-    const activate = active.created_by === AUTHOR && active.version_number === stored.version_count;
-    const change_note = "This release's built-in text.";
-    await this.versions.create(slug, { content, change_note, activate }, AUTHOR);
+    await this.versions.addBuiltIn(slug, content, AUTHOR);
   }
 }

@@ -97,6 +97,18 @@ export class PromptVersions {
     return activate ? this.advance(transaction, prompt, id) : find(transaction, prompt.id, id);
   }
 
+  /** It takes over only from a version by the same author that no other has followed. */
+  addBuiltIn(idOrSlug: string, content: string, author: string): Promise<VersionView> {
+    return this.database.transaction(async (transaction) => {
+      const { id } = await lock(transaction, idOrSlug);
+      const [newest] = await transaction.query(sql<VersionView>`
+        ${VERSION_VIEWS} WHERE prompt_id = ${id} ORDER BY version_number DESC LIMIT 1`);
+      const activate = newest?.status === 'active' && newest.created_by === author;
+      const change_note = "This release's built-in text.";
+      return this.createIn(transaction, id, { content, change_note, activate }, author);
+    });
+  }
+
   activate(idOrSlug: string, idOrNumber: string): Promise<VersionView> {
     return this.database.transaction(async (transaction) => {
       const prompt = await lock(transaction, idOrSlug);
