@@ -83,7 +83,7 @@ describe('versions', () => {
   });
 
   it('rolls back through the activations, and audits each change', async () => {
-    const { path } = await newPrompt();
+    const { id, path } = await newPrompt();
     const two = await activate(path, 'Two');
     await admin.post(`${path}/versions`, { content: 'Never active' });
     await activate(path, 'Four');
@@ -101,6 +101,14 @@ describe('versions', () => {
     expect(await statusesOf(path)).toEqual(['4 archived', '3 draft', '2 archived', '1 active']);
     const { items } = await admin.get(`/api/admin/audit?resource_id=${two.id}`);
     expect(items.map(({ action }) => action.split('/').at(-1))).toEqual(['rollback', 'versions']);
+    await admin.put(path, { is_active: false, description: 'Off' });
+    await admin.send('PATCH', `${path}/futureagi-toggle`, { enabled: true });
+    const switched = (await admin.get(`/api/admin/audit?resource_id=${id}&limit=2`)).items;
+    expect([items[1], ...switched].map(({ details }) => details.values)).toEqual([
+      { activate: true },
+      { enabled: true },
+      { is_active: false },
+    ]);
   });
 
   it('leaves one active version and no repeated number after twelve activations at once', async () => {
@@ -216,6 +224,9 @@ describe('evaluation', () => {
       'Be better, {agent_name}.',
     );
     expect(await statusesOf(path)).toEqual(['2 draft', '1 active']);
+    expect((await admin.get('/api/admin/audit?actor=system:optimizer')).items).toMatchObject([
+      { resource_id: scores.draft_version_id, details: { values: { activate: false } } },
+    ]);
     const casesIn = (calls) => [...new Set(JSON.stringify(calls).match(/Case \w/g))];
     expect(casesIn(model.callsFor('Improve this'))).toEqual(['Case a', 'Case c']);
     expect(casesIn(model.calls.filter(({ prompt }) => prompt.includes('Told: Be better')))).toEqual(
@@ -430,6 +441,10 @@ describe('after a restart, now with a FutureAGI worker', () => {
     ]);
     expect(await statusesOf(`${PROMPTS}/complexity-analyzer`)).toEqual(['2 active', '1 archived']);
     expect(await statusesOf(`${PROMPTS}/chatbot-friendly`)).toEqual(['1 active']);
+    const { active_version } = await admin.get(followed);
+    expect(
+      (await admin.get(`/api/admin/audit?actor=system&resource_id=${active_version.id}`)).items,
+    ).toMatchObject([{ details: { values: { activate: true } } }]);
     expect(await statusesOf(followed)).toEqual(['4 active', '3 archived', '1 archived']);
     expect(await statusesOf(rolledBack)).toEqual([
       '5 draft',

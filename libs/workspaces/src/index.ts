@@ -1,5 +1,6 @@
 export { OperatorOnly, PlatformAdmin, Public, Requires } from './access/access.js';
 export { requireScopeTo } from './access/grants.js';
+export { platformAuditEntry } from './audit/audit-table.js';
 export { Audited } from './audit/audited.js';
 export { Occasion } from './idempotency/idempotency.js';
 export {

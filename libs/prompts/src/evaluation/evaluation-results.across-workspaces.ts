@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, json, sql, type Statement } from '#database';
 import { hasMovedOn, type Lease } from '#queue';
 import { PromptVersions } from '../versions/prompt-versions.across-workspaces.js';
+import { auditEntryOf } from '../versions/version-audit.js';
 import type { EvaluationJob, Outcome } from './evaluation.js';
 
 @Injectable()
@@ -19,6 +20,7 @@ export class EvaluationResults {
         const made =
           draft &&
           (await this.versions.createIn(transaction, job.prompt_id, draft, 'system:optimizer'));
+        if (made) await transaction.query(auditEntryOf(made, "Add the optimizer's draft", job.id));
         if (versionScores) {
           await transaction.query(sql`
             UPDATE prompt_versions SET eval_scores = ${json(versionScores)} WHERE id = ${job.version_id}`);

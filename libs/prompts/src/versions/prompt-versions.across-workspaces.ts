@@ -1,11 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
+import { VERSION } from '#config';
 import { AcrossWorkspaces, sql, type Statement, type Transaction } from '#database';
 import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#http';
 import { asKey, isNamed } from '../prompt-rows.js';
 import { Prompts } from '../prompts.across-workspaces.js';
 import { ActivePrompts } from '../registry/active-prompts.across-workspaces.js';
 import { requireDeclared, type Variables } from '../variables.js';
+import { auditEntryOf } from './version-audit.js';
 import { diffOf } from './version-diff.js';
 import type { CreateVersionDto, DiffQuery } from './version.dto.js';
 import type { DiffView, VersionView } from './version.view.js';
@@ -105,7 +107,9 @@ export class PromptVersions {
         ${VERSION_VIEWS} WHERE prompt_id = ${id} ORDER BY version_number DESC LIMIT 1`);
       const activate = newest?.status === 'active' && newest.created_by === author;
       const change_note = "This release's built-in text.";
-      return this.createIn(transaction, id, { content, change_note, activate }, author);
+      const made = await this.createIn(transaction, id, { content, change_note, activate }, author);
+      await transaction.query(auditEntryOf(made, "Add a release's built-in text", VERSION));
+      return made;
     });
   }
 

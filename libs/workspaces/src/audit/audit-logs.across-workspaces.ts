@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, Database } from '#database';
-import { AuditTable } from './audit-table.js';
+import { AuditTable, PLATFORM_LOG } from './audit-table.js';
 
 @Injectable()
 export class AuditLogs {
@@ -11,6 +11,6 @@ export class AuditLogs {
 
   constructor(database: Database, acrossWorkspaces: AcrossWorkspaces) {
     this.workspace = new AuditTable(database, 'audit_log');
-    this.platform = new AuditTable(acrossWorkspaces, 'platform_audit_log');
+    this.platform = new AuditTable(acrossWorkspaces, PLATFORM_LOG);
   }
 }

@@ -1,8 +1,22 @@
-import { containing, type Database, identifier, json, sql } from '#database';
+import { containing, type Database, identifier, json, sql, type Statement } from '#database';
 import { type Page, pageOfRows } from '#http';
 import type { AuditEntry, AuditEntryView, AuditQuery } from './audit-entry.js';
 
+export const PLATFORM_LOG = 'platform_audit_log';
+
 const COLUMNS = sql`actor, action, summary, resource_id, details, status, request_id`;
+
+function addition(table: string, entry: AuditEntry): Statement {
+  return sql`
+    INSERT INTO ${identifier(table)} (${COLUMNS})
+    VALUES (${entry.actor}, ${entry.action}, ${entry.summary}, ${entry.resource_id},
+      ${json(entry.details)}, ${entry.status}, ${entry.request_id})`;
+}
+
+/** For a change to the installation that no request made. Run it in that change's transaction. */
+export function platformAuditEntry(entry: AuditEntry): Statement {
+  return addition(PLATFORM_LOG, entry);
+}
 
 /** A log that is only ever added to. Postgres refuses anything else. */
 export class AuditTable {
@@ -12,10 +26,7 @@ export class AuditTable {
   ) {}
 
   async add(entry: AuditEntry): Promise<void> {
-    await this.database.write(sql`
-      INSERT INTO ${identifier(this.table)} (${COLUMNS})
-      VALUES (${entry.actor}, ${entry.action}, ${entry.summary}, ${entry.resource_id},
-        ${json(entry.details)}, ${entry.status}, ${entry.request_id})`);
+    await this.database.write(addition(this.table, entry));
   }
 
   list(query: AuditQuery): Promise<Page<AuditEntryView>> {

@@ -8,7 +8,7 @@ const MAX_BODY_BYTES = 256 * 1024;
 const MAX_FIELDS = 50;
 const MAX_VALUE_LENGTH = 2000;
 
-/** Any other field may hold a secret or a tenant's content, so only its name is kept. */
+/** Any other field but a boolean may hold a secret or a tenant's content, so only its name is kept. */
 const FIELDS_WITH_VALUES = new Set([
   'expires_at',
   'is_platform_admin',
@@ -49,7 +49,8 @@ export function describeRequest(
   const fields = statusCode < 400 ? fieldsOf(request.body) : [];
   const values = fields.filter(
     ([name, value]) =>
-      FIELDS_WITH_VALUES.has(name) && JSON.stringify(value).length <= MAX_VALUE_LENGTH,
+      typeof value === 'boolean' ||
+      (FIELDS_WITH_VALUES.has(name) && JSON.stringify(value).length <= MAX_VALUE_LENGTH),
   );
   const resource = answeredId ?? Object.values(params).at(-1);
   return {
