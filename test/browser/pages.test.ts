@@ -151,6 +151,45 @@ it('says why a page cannot be shown, and asks for a key again once its own is re
   await tab.sees('Sign in to Galley');
 });
 
+it('shows nothing of the last workspace to the next key, from this tab or another', async () => {
+  const [first, second, third] = await Promise.all([1, 2, 3].map(() => galley.newWorkspace()));
+  const recipe = await first.recipe(['x'], { name: 'Of the first' });
+  await second.recipe(['x'], { name: 'Of the second' });
+  const { id, key } = await first.post('/api/api-keys', { name: 'Brief', role: 'editor' });
+  const tab = await newTab(galley.url);
+  const { page } = tab;
+  const goTo = (address) => page.evaluate((to) => history.pushState(null, '', to), address);
+  await tab.signIn(key, `/recipes/${recipe.id}`);
+  await tab.sees('Of the first');
+  await goTo('/recipes/new');
+  await tab.field('Name').fill('Unsaved');
+
+  await first.delete(`/api/api-keys/${id}`);
+  await tab.follow('Documents');
+  await tab.field('API key').fill(second.key);
+  await tab.field('Stay signed in on this device').check();
+  await tab.press('Sign in');
+  await page.getByRole('button', { name: 'Sign out' }).waitFor();
+
+  await goTo(`/recipes/${recipe.id}`);
+  await tab.sees((await second.refusal('GET', `${RECIPES}/${recipe.id}`)).message);
+  expect.soft(await page.locator('body').textContent()).not.toContain('Of the first');
+  await goTo('/recipes/new');
+  expect.soft(await tab.field('Name').inputValue()).toBe('');
+
+  await goTo('/recipes');
+  await tab.sees('Of the second');
+  const [other] = await Promise.all([
+    page.waitForEvent('popup'),
+    page.evaluate(() => void open('/health')),
+  ]);
+  await other.waitForURL('**/health');
+  await other.evaluate((next) => localStorage.setItem('galley.key', next), third.key);
+  await expect.poll(() => tab.field('Workspace').inputValue(), { timeout: 25_000 }).toBe(third.id);
+  expect(await page.locator('body').textContent()).not.toContain('Of the second');
+  await page.close();
+});
+
 it("signs in through a stand-in for Clerk's library", async () => {
   const clerk = new Clerk();
   const host = 'clerk.localhost';

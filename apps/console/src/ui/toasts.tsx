@@ -21,6 +21,10 @@ function dismiss(id: number): void {
   show(shown.filter((other) => other.id !== id));
 }
 
+export function dismissAll(): void {
+  show([]);
+}
+
 /** Good news goes by itself. Anything else stays until it is closed. */
 export function toast(message: string, tone: Tone = 'good'): void {
   const id = ++lastId;

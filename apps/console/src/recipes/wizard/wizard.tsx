@@ -7,6 +7,7 @@ import { api } from '../../api/client';
 import { refresh, useApi } from '../../api/queries';
 import { Refusal } from '../../api/refusal';
 import type { RecipeView } from '../../api/schema';
+import { useWorkspace } from '../../shell/session';
 import { Action } from '../../ui/action';
 import { Page, useId } from '../../ui/page';
 import { Loaded, Notice } from '../../ui/states';
@@ -26,12 +27,13 @@ const STAGES = [
 ];
 
 /** So that a look at another page, such as an agent's, loses nothing. */
-const unsaved = new Map<number | undefined, Draft>();
+const unsaved = new Map<string, Draft>();
 
 function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
   const [, navigate] = useLocation();
+  const draftKey = `${useWorkspace().id} ${recipe?.id ?? 'new'}`;
   const [initial] = useState(() => draftOf(recipe));
-  const [draft, setDraft] = useState(unsaved.get(recipe?.id) ?? initial);
+  const [draft, setDraft] = useState(unsaved.get(draftKey) ?? initial);
   const [stage, setStage] = useState(0);
   const form = useRef<HTMLFormElement>(null);
   useWindowEvent('beforeunload', (event) => {
@@ -45,7 +47,7 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
         : api('POST /api/workflow-recipes', { body });
     },
     onSuccess: async ({ id, webhook_url }) => {
-      unsaved.delete(recipe?.id);
+      unsaved.delete(draftKey);
       await refresh();
       navigate(`/recipes/${id}${webhook_url ? '/trigger' : ''}`);
     },
@@ -60,12 +62,12 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
     error: save.error,
     change: (changes: Partial<Draft>) => {
       const changed = { ...draft, ...changes };
-      unsaved.set(recipe?.id, changed);
+      unsaved.set(draftKey, changed);
       setDraft(changed);
     },
   };
   const discard = (): void => {
-    unsaved.delete(recipe?.id);
+    unsaved.delete(draftKey);
     setDraft(initial);
     setStage(0);
     save.reset();
