@@ -83,6 +83,44 @@ it("saves each part of an agent's configuration, and deletes the agent", async (
   expect((await acme.send('GET', `/api/agents/${id}`)).status).toBe(404);
 });
 
+it('does not undo, by saving, what has changed since a page was last read', async () => {
+  const { id } = await acme.agent({ description: 'Old' });
+  const recipe = await acme.recipe(['Old']);
+  const comeBack = (label, expected) =>
+    expect
+      .poll(
+        async () => {
+          await page.evaluate(() => dispatchEvent(new Event('visibilitychange')));
+          return tab.field(label).inputValue();
+        },
+        { timeout: 25_000 },
+      )
+      .toBe(expected);
+
+  await page.goto(`/agents/${id}/about`);
+  await fill({ Tags: 'typed' });
+  await acme.put(`/api/agents/${id}`, { description: 'New' });
+  await comeBack('Description', 'New');
+  await tab.press('Save');
+  await tab.sees('Saved.');
+  expect(await acme.get(`/api/agents/${id}`)).toMatchObject({
+    description: 'New',
+    tags: ['typed'],
+  });
+
+  await page.goto(`/recipes/${recipe.id}/edit`);
+  await fill({ Name: 'Typed' });
+  await tab.press('Next');
+  await acme.put(`${RECIPES}/${recipe.id}`, await acme.draft(['New']));
+  await comeBack('Prompt', 'New');
+  await tab.press('Save recipe');
+  await page.waitForURL(`/recipes/${recipe.id}`);
+  expect(await acme.get(`${RECIPES}/${recipe.id}`)).toMatchObject({
+    name: 'Typed',
+    steps: [{ prompt_template: 'New' }],
+  });
+});
+
 it('runs a recipe by keyboard from typed inputs, with a refusal at its field', async () => {
   const properties = {
     order: { type: 'integer', minimum: 1 },

@@ -32,14 +32,23 @@ export function Form<Values>({
   prefix = '',
   children,
 }: Props<Values>): ReactNode {
-  const [values, setValues] = useState(initial);
+  // Only what has been typed is kept, so every other field follows what is saved.
+  const [edits, setEdits] = useState<Partial<Values>>({});
+  const values: Values = { ...initial, ...edits };
+  const setValues = (changed: Values): void => {
+    const differing = Object.entries(changed as object).filter(
+      ([name, value]) => value !== values[name as keyof Values],
+    );
+    setEdits({ ...edits, ...Object.fromEntries(differing) });
+  };
   const form = useRef<HTMLFormElement>(null);
   const may = useMay(needs);
   const { mutate, error, isPending } = useMutation({
-    mutationFn: () => submit(values),
-    onSuccess: () => {
+    mutationFn: () => submit(values).then(() => edits),
+    onSuccess: async (sent) => {
       if (done) toast(done);
-      return refresh();
+      await refresh();
+      setEdits((now) => (now === sent ? {} : now));
     },
   });
   useEffect(

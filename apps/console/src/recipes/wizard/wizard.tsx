@@ -1,7 +1,7 @@
 import { Button, Group, Stack, Stepper } from '@mantine/core';
 import { useWindowEvent } from '@mantine/hooks';
 import { useMutation } from '@tanstack/react-query';
-import { type ReactNode, useRef, useState } from 'react';
+import { type ReactNode, useMemo, useRef, useState } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../../api/client';
 import { refresh, useApi } from '../../api/queries';
@@ -27,17 +27,18 @@ const STAGES = [
 ];
 
 /** So that a look at another page, such as an agent's, loses nothing. */
-const unsaved = new Map<string, Draft>();
+const unsaved = new Map<string, Partial<Draft>>();
 
 function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
   const [, navigate] = useLocation();
   const draftKey = `${useWorkspace().id} ${recipe?.id ?? 'new'}`;
-  const [initial] = useState(() => draftOf(recipe));
-  const [draft, setDraft] = useState(unsaved.get(draftKey) ?? initial);
+  // Only the stages that have been edited are kept, so the others follow what is saved.
+  const [edits, setEdits] = useState(unsaved.get(draftKey));
+  const draft = { ...useMemo(() => draftOf(recipe), [recipe]), ...edits };
   const [stage, setStage] = useState(0);
   const form = useRef<HTMLFormElement>(null);
   useWindowEvent('beforeunload', (event) => {
-    if (draft !== initial) event.preventDefault();
+    if (edits) event.preventDefault();
   });
   const save = useMutation({
     mutationFn: () => {
@@ -61,14 +62,14 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
     draft,
     error: save.error,
     change: (changes: Partial<Draft>) => {
-      const changed = { ...draft, ...changes };
+      const changed = { ...edits, ...changes };
       unsaved.set(draftKey, changed);
-      setDraft(changed);
+      setEdits(changed);
     },
   };
   const discard = (): void => {
     unsaved.delete(draftKey);
-    setDraft(initial);
+    setEdits(undefined);
     setStage(0);
     save.reset();
   };
@@ -80,7 +81,7 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
     <Page
       title={recipe ? `Edit ${recipe.name}` : 'New recipe'}
       actions={
-        draft !== initial && (
+        edits && (
           <Action
             confirm="What you have entered here is lost."
             run={() => Promise.resolve().then(discard)}
