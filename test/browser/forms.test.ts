@@ -7,6 +7,8 @@ import { startReceiver } from '../support/receiver.js';
 import { RECIPES } from '../support/workspace.js';
 import { withBrowser } from './browser.js';
 
+const COMMITS = { source: 'composio', trigger_name: 'GITHUB_COMMIT_EVENT' };
+
 const newTab = withBrowser();
 let model, galley, acme, tab, page;
 
@@ -119,6 +121,30 @@ it('does not undo, by saving, what has changed since a page was last read', asyn
     name: 'Typed',
     steps: [{ prompt_template: 'New' }],
   });
+});
+
+it.each([
+  [
+    { type: 'cron', cron_expression: '0 0 1 1 *', input_data: { old: 1 } },
+    { 'Input of each run': '' },
+    { input_data: {} },
+  ],
+  [
+    { type: 'trigger', trigger_config: { ...COMMITS, app: 'other', config: { old: 1 } } },
+    { App: '', 'Its settings': '' },
+    { trigger_config: { ...COMMITS, app: 'github', config: {} } },
+  ],
+])('saves the cleared fields of the schedule %j', async (schedule, cleared, expected) => {
+  const { id } = await acme.recipe(['x'], { schedule_config: { ...schedule, enabled: false } });
+  await page.goto(`/recipes/${id}/edit`);
+  await page.getByRole('button', { name: 'Schedule' }).click();
+  await fill(cleared);
+  await tab.press('Save recipe');
+  await page.waitForURL((url) => !url.pathname.endsWith('/edit'));
+
+  expect((await acme.get(`${RECIPES}/${id}`)).schedule_config).toEqual(
+    expect.objectContaining(expected),
+  );
 });
 
 it('runs a recipe by keyboard from typed inputs, with a refusal at its field', async () => {

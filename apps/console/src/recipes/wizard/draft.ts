@@ -117,23 +117,23 @@ export function draftOf(recipe?: RecipeView): Draft {
   };
 }
 
+/** The API keeps a field that is left out, so one that was cleared is sent as its default. */
 function scheduleOf(draft: ScheduleDraft): ScheduleDto {
   const { type, enabled, cron_expression, timezone, misfire, overlap } = draft;
   if (type === 'manual') return { type };
   if (type === 'cron') {
-    const input_data = jsonAt('schedule_config.input_data', draft.input_data);
+    const input_data = jsonAt('schedule_config.input_data', draft.input_data.trim() || '{}');
     return { type, enabled, cron_expression, timezone, misfire, overlap, input_data };
   }
   if (type === 'app') {
     const config = objectAt(
       'schedule_config.trigger_config.config',
-      draft['trigger_config.config'],
+      draft['trigger_config.config'].trim() || '{}',
     );
-    const named = {
-      app: draft['trigger_config.app'] || undefined,
-      trigger_name: draft['trigger_config.trigger_name'],
-    };
-    return { type: 'trigger', enabled, trigger_config: { source: 'composio', ...named, config } };
+    const trigger_name = draft['trigger_config.trigger_name'];
+    const app = draft['trigger_config.app'] || trigger_name.replace(/_.*/, '') || undefined;
+    const trigger_config = { source: 'composio', app, trigger_name, config } as const;
+    return { type: 'trigger', enabled, trigger_config };
   }
   const scheme = draft['trigger_config.signature.scheme'];
   const signature = scheme
