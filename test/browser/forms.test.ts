@@ -147,6 +147,29 @@ it.each([
   );
 });
 
+it("keeps the line breaks in a recipe's description and expected output", async () => {
+  const text = 'One\nTwo';
+  const { id } = await acme.recipe([{ prompt_template: 'x', expected_output: text }], {
+    description: text,
+  });
+  const append = async (label) => {
+    await tab.field(label).press('ControlOrMeta+End');
+    await page.keyboard.type('!');
+  };
+  await page.goto(`/recipes/${id}/edit`);
+  await append('Description');
+  await tab.press('Next');
+  await page.getByText('More options').click();
+  await append('Expected output');
+  await tab.press('Save recipe');
+  await page.waitForURL(`/recipes/${id}`);
+
+  expect(await acme.get(`${RECIPES}/${id}`)).toMatchObject({
+    description: `${text}!`,
+    steps: [{ expected_output: `${text}!` }],
+  });
+});
+
 it('runs a recipe by keyboard from typed inputs, with a refusal at its field', async () => {
   const properties = {
     order: { type: 'integer', minimum: 1 },

@@ -149,7 +149,7 @@ function Controls({
             required: true,
             hint: names && `It may use ${names}.`,
           },
-          { name: 'change_note', label: 'What changed' },
+          { name: 'change_note', label: 'What changed', kind: 'long' },
           { name: 'activate', label: 'Activate it now', kind: 'switch' },
         ]}
         submit={(typed) =>

@@ -47,6 +47,7 @@ export function NewAgent({
         {
           name: 'description',
           label: 'Description',
+          kind: 'long',
           hint: 'A chat with no agent of its own picks one by this.',
         },
         {

@@ -76,7 +76,7 @@ export function Basics({ draft: { basics }, change, error }: Part): ReactNode {
         {...bound}
         fields={[
           { name: 'name', label: 'Name', required: true },
-          { name: 'description', label: 'Description' },
+          { name: 'description', label: 'Description', kind: 'long' },
         ]}
       />
       <InputAdder

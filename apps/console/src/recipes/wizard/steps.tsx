@@ -21,6 +21,7 @@ const MORE: Field<StepDraft>[] = [
   {
     name: 'expected_output',
     label: 'Expected output',
+    kind: 'long',
     hint: 'Tells the model what kind of answer you want.',
   },
   {
