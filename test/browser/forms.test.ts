@@ -229,6 +229,16 @@ it('lets the operator assess a prompt, and make and erase a workspace', async ()
   await page.getByText('Safe', { exact: true }).click();
   await tab.sees('Toxicity: 100%');
 
+  await page.goto('/admin/prompts/nl2sql-generator');
+  await tab.open('Assess');
+  await fill({
+    'Questions to try': 'How many orders?',
+    Variables: '{"dialect": "SQLite", "schema": "orders(id)"}',
+  });
+  await tab.finish('Start');
+  await model.untilCalled('How many orders?');
+  expect(model.callsFor('How many orders?')[0].body.messages[0].content).toContain('orders(id)');
+
   await tab.follow('Admin');
   await tab.open('New workspace');
   await fill({ Name: 'Brief' });

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { api } from '../api/client';
-import { textOf } from '../api/json';
+import { objectAt, textOf } from '../api/json';
 import { ALL, useApi } from '../api/queries';
 import type { EvaluationView, StartEvaluationDto } from '../api/schema';
 import { FormButton } from '../ui/form';
@@ -14,17 +14,26 @@ type Marks = Record<string, { score: number; reason: string }>;
 export function Assess({
   prompt_id,
   version_id,
+  variableNames,
 }: {
   prompt_id: string;
   version_id: string;
+  variableNames: string[];
 }): ReactNode {
+  const variablesField = {
+    name: 'variables',
+    label: 'Variables',
+    kind: 'json',
+    hint: `For every question. An object with: ${variableNames.join(', ')}.`,
+    required: variableNames.some((name) => name !== 'agent_name'),
+  } as const;
   return (
-    <FormButton<{ run_type: StartEvaluationDto['run_type']; cases: string }>
+    <FormButton<{ run_type: StartEvaluationDto['run_type']; cases: string; variables: string }>
       needs="viewer"
       label="Assess"
       submitLabel="Start"
-      initial={{ run_type: 'assess', cases: '' }}
-      fields={({ run_type }) => [
+      initial={{ run_type: 'assess', cases: '', variables: '' }}
+      fields={({ run_type, cases }) => [
         {
           name: 'run_type',
           label: 'Kind',
@@ -43,19 +52,20 @@ export function Assess({
                 kind: 'long',
                 hint: 'One on each line. Without any, Galley finds or writes some.',
               } as const,
+              ...(cases.trim() && variableNames.length > 0 ? [variablesField] : []),
             ]),
       ]}
-      submit={({ run_type, cases }) => {
-        const given = cases
+      submit={({ run_type, cases, variables }) => {
+        const given = (run_type === 'safety' ? '' : cases)
           .split('\n')
           .filter((line) => line.trim())
-          .map((input) => ({ input }));
+          .map((input) => ({ input, variables: objectAt('variables', variables) }));
         return api('POST /api/admin/prompts/{prompt_id}/assess', {
           prompt_id,
           body: {
             run_type,
             version_id,
-            cases: given.length > 0 && run_type !== 'safety' ? given : undefined,
+            cases: given.length > 0 ? given : undefined,
           },
         });
       }}

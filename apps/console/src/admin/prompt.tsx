@@ -30,7 +30,7 @@ function Diff({ prompt_id, to }: { prompt_id: string; to: string }): ReactNode {
   );
 }
 
-function Versions({ prompt_id }: { prompt_id: string }): ReactNode {
+function Versions({ id: prompt_id, variables }: PromptView): ReactNode {
   const [compared, compare] = useAddressed('compare');
   return (
     <Section title="Versions">
@@ -95,7 +95,11 @@ function Versions({ prompt_id }: { prompt_id: string }): ReactNode {
                   </Action>
                 </>
               )}
-              <Assess prompt_id={prompt_id} version_id={version_id} />
+              <Assess
+                prompt_id={prompt_id}
+                version_id={version_id}
+                variableNames={Object.keys(variables)}
+              />
             </>
           ),
         }}
@@ -175,7 +179,7 @@ export default function Prompt(): ReactNode {
           <Section title={`Active: v${prompt.active_version.version_number}`}>
             <pre>{prompt.active_version.content}</pre>
           </Section>
-          <Versions prompt_id={prompt.id} />
+          <Versions {...prompt} />
           <Assessments prompt_id={prompt.id} />
         </Page>
       )}
