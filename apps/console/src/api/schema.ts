@@ -644,7 +644,7 @@ export type ItemDetailView = {
   install_count: number;
   dependencies: Dependencies;
   content: Snapshot | null;
-  submission: SubmissionView | null;
+  submission: ReviewView | null;
 };
 export type ItemView = {
   id: string;
@@ -949,7 +949,7 @@ export type QueuedSubmissionView = {
   type: 'agent' | 'recipe';
   version: string;
   source_id: number;
-  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed';
+  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
   rejection_reason: string | null;
   created_at: string;
   reviewed_at: string | null;
@@ -1083,7 +1083,7 @@ export type ReviewView = {
   type: 'agent' | 'recipe';
   version: string;
   source_id: number;
-  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed';
+  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
   rejection_reason: string | null;
   created_at: string;
   reviewed_at: string | null;
@@ -1237,7 +1237,7 @@ export type SubmissionView = {
   type: 'agent' | 'recipe';
   version: string;
   source_id: number;
-  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed';
+  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
   rejection_reason: string | null;
   created_at: string;
   reviewed_at: string | null;
@@ -1566,6 +1566,7 @@ export interface Routes {
   'DELETE /api/documents/{id}': { answer: unknown };
   'DELETE /api/endpoints/{id}': { answer: unknown };
   'DELETE /api/marketplace/items/{id}': { answer: unknown };
+  'DELETE /api/marketplace/submissions/{id}': { answer: unknown };
   'DELETE /api/mcp-servers/{id}': { answer: unknown };
   'DELETE /api/patterns/{id}': { answer: unknown };
   'DELETE /api/providers/{id}': { answer: unknown };
@@ -1592,7 +1593,7 @@ export interface Routes {
       skip?: number;
       offset?: number;
       limit?: number;
-      status?: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed';
+      status?: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
     };
     answer: { items: QueuedSubmissionView[]; total: number; skip: number; limit: number };
   };
@@ -1780,7 +1781,7 @@ export interface Routes {
       skip?: number;
       offset?: number;
       limit?: number;
-      status?: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed';
+      status?: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
     };
     answer: { items: SubmissionView[]; total: number; skip: number; limit: number };
   };
