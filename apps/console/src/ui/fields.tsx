@@ -103,7 +103,10 @@ function Input<Values>({
         maxRows={20}
         spellCheck={false}
         styles={{ input: { fontFamily: 'monospace' } }}
-        onBlur={() => set(tidied(text.value))}
+        // Not on blur: growing then moves a button from under the pointer, and its click is lost.
+        onKeyDown={({ key }) => {
+          if (key === 'Tab') set(tidied(text.value));
+        }}
       />
     );
   }
