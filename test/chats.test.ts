@@ -97,6 +97,13 @@ it("streams an agent's direct answer", async () => {
   });
 });
 
+it('goes on past the first message with an agent that has tools', async () => {
+  const chat = await newChat({ tools: ['search_documents'] });
+  await chat.say('Tooled one');
+
+  expect((await chat.say('Tooled two')).message).toBe('re: Tooled two');
+});
+
 it('sends each branch its own history, trimmed to the window', async () => {
   const chat = await newChat({ model: { context_window: 400 } });
   await chat.say('one');

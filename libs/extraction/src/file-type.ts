@@ -10,7 +10,7 @@ const BINARY_TYPES: readonly FileType[] = ['pdf', 'docx', 'xlsx'];
 
 /* eslint-disable no-control-regex -- each needs a byte that no text has there, as letters alone may start one */
 const SIGNATURES = [
-  /^\x89PNG\r\n\x1a/,
+  /^\x89PNG\r\n/,
   /^GIF8[79]a[^]{0,6}[\0-\x08]/,
   /^\xff\xd8\xff/,
   /^II\*\0/,

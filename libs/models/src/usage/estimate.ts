@@ -5,9 +5,11 @@ import type { Usage } from './usage.js';
 const TOKENS_AROUND_A_MESSAGE = 4;
 
 export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): number {
+  // A tool may be an object that holds much more than what is sent.
+  const sent = tools.map(({ name, description, parameters }) => [name, description, parameters]);
   return messages.reduce(
     (sum, { content }) => sum + estimateTokens(content) + TOKENS_AROUND_A_MESSAGE,
-    tools.length > 0 ? estimateTokens(JSON.stringify(tools)) : 0,
+    tools.length > 0 ? estimateTokens(JSON.stringify(sent)) : 0,
   );
 }
 
