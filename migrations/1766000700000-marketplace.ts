@@ -83,7 +83,20 @@ export class Marketplace1766000700000 extends SqlMigration {
       updated_at timestamptz NOT NULL DEFAULT now(),
       PRIMARY KEY (workspace_id, id)
     );
-    CREATE INDEX ON marketplace_installs (item_id);
     CALL isolate_by_workspace('marketplace_installs');
+
+    -- So that a list of items reads no workspace's rows. Only the trigger writes it.
+    CREATE TABLE marketplace_install_counts (item_id text PRIMARY KEY, installs integer NOT NULL);
+    GRANT SELECT ON marketplace_install_counts TO galley_system;
+    CREATE FUNCTION count_install() RETURNS trigger LANGUAGE plpgsql
+      SECURITY DEFINER SET search_path = pg_catalog, public, pg_temp AS $$
+    BEGIN
+      INSERT INTO marketplace_install_counts AS counted
+      VALUES (coalesce(NEW.item_id, OLD.item_id), CASE TG_OP WHEN 'INSERT' THEN 1 ELSE -1 END)
+      ON CONFLICT (item_id) DO UPDATE SET installs = counted.installs + excluded.installs;
+      RETURN NULL;
+    END $$;
+    CREATE TRIGGER count AFTER INSERT OR DELETE ON marketplace_installs
+      FOR EACH ROW EXECUTE FUNCTION count_install();
   `;
 }

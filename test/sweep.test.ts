@@ -5,7 +5,7 @@ import { afterAll, expect, it } from 'vitest';
 import { answerCheckOf } from './support/answer-check.js';
 import { Clerk } from './support/clerk.js';
 import { ComposioServer } from './support/composio-server.js';
-import { FIXTURES, PUBLIC, REFERENCES, SHARED } from './support/fixtures.js';
+import { furnish, PUBLIC, REFERENCES, SHARED } from './support/fixtures.js';
 import { oddValues } from './support/odd-values.js';
 import { routesOf } from './support/routes.js';
 import { placesWith, SECRETS } from './support/secrets.js';
@@ -24,18 +24,7 @@ const sinkUrl = `http://127.0.0.1:${sink.address().port}`;
 
 let galley, differenceIn, routes, tenantRoutes, acme, rival, viewer, stranger, webhookId;
 
-async function furnished(mark, modelUrl) {
-  const workspace = await galley.newWorkspace({ name: mark });
-  const making = {};
-  const idOf = (kind) =>
-    (making[kind] ??= (async () => {
-      const made = await FIXTURES[kind](workspace);
-      return (workspace.ids[kind] = made.id ?? made);
-    })());
-  Object.assign(workspace, { mark, modelUrl, composio, idOf, sink: sinkUrl, ids: {} });
-  for (const kind of Object.keys(FIXTURES)) await idOf(kind);
-  return workspace;
-}
+const furnished = (mark, modelUrl) => furnish(galley, { mark, modelUrl, composio, sink: sinkUrl });
 
 withGalley(
   async (stack) => {

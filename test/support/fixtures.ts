@@ -156,3 +156,17 @@ export const PUBLIC = [
   'POST /api/composio/webhook',
   'POST /webhooks/recipe/{webhook_id}',
 ];
+
+/** A workspace with one of everything, whose ids are in `ids`. `setting` is what fixtures need. */
+export async function furnish(galley, setting) {
+  const workspace = await galley.newWorkspace({ name: setting.mark });
+  const making = {};
+  const idOf = (kind) =>
+    (making[kind] ??= (async () => {
+      const made = await FIXTURES[kind](workspace);
+      return (workspace.ids[kind] = made.id ?? made);
+    })());
+  Object.assign(workspace, setting, { idOf, ids: {} });
+  for (const kind of Object.keys(FIXTURES)) await idOf(kind);
+  return workspace;
+}

@@ -6,7 +6,7 @@ import type { Logger } from '#logging';
 import { cannotConnect } from './cannot-connect.js';
 import { isUnavailable } from './failures.js';
 import { type Migration, Migrations } from './migrations.js';
-import { keepNoStatementsOn, roundTrip } from './round-trip.js';
+import { keepNoStatementsOn, type Plans, roundTrip } from './round-trip.js';
 import {
   CONNECT_MILLISECONDS,
   isBehindPooler,
@@ -26,8 +26,8 @@ async function prepare(client: pg.Client): Promise<void> {
 
 /** The process's pool. It knows no workspace: all other code goes through `Database`. */
 export class Connections {
-  readonly lookups = new SharedTrips((statements) => this.send(statements));
-  readonly writes = new SharedTrips((statements) => this.send(statements));
+  readonly lookups = new SharedTrips((statements, plans) => this.send(statements, plans));
+  readonly writes = new SharedTrips((statements, plans) => this.send(statements, plans));
   readonly migrations: Migrations;
   private readonly pool: pg.Pool;
 
@@ -81,10 +81,10 @@ export class Connections {
     return isBehindPooler(client).finally(() => client.release());
   }
 
-  async send(statements: readonly Statement[]): Promise<unknown[][]> {
+  async send(statements: readonly Statement[], plans?: Plans): Promise<unknown[][]> {
     const client = await this.pool.connect();
     try {
-      const results = await roundTrip(client, statements);
+      const results = await roundTrip(client, statements, plans);
       client.release();
       return results;
     } catch (error) {

@@ -6,6 +6,12 @@ import type { Statement } from './sql.js';
 type Row = Record<string, unknown>;
 type Parser = (text: string) => unknown;
 
+/**
+ * Whether Postgres keeps the statements' plans. That suits only work by key: the plan for a large
+ * workspace's list reads the whole table, and would go on doing so for a small one's.
+ */
+export type Plans = 'kept' | 'fresh';
+
 // The driver exports how it turns a value into a parameter, but has no types for it.
 const { prepareValue } = createRequire(import.meta.url)('pg/lib/utils.js') as {
   prepareValue: (value: unknown) => string | Buffer | null;
@@ -42,6 +48,7 @@ class RoundTrip implements pg.Submittable {
 
   constructor(
     private readonly statements: readonly Statement[],
+    private readonly plans: Plans,
     private readonly resolve: (results: Row[][]) => void,
     readonly handleError: (error: Error) => void,
   ) {}
@@ -51,7 +58,7 @@ class RoundTrip implements pg.Submittable {
     preparedOn.set(connection, this.prepared);
     connection.stream.cork();
     for (const { shape, text, values } of this.statements) {
-      const name = pooled.has(connection) ? '' : shape.name;
+      const name = this.plans === 'fresh' || pooled.has(connection) ? '' : shape.name;
       if (name === '') {
         connection.parse({ name, text, types: [] }, true);
       } else if (!this.prepared.has(name) && !this.newlyPrepared.has(name)) {
@@ -102,8 +109,9 @@ class RoundTrip implements pg.Submittable {
 export function roundTrip(
   client: pg.ClientBase,
   statements: readonly Statement[],
+  plans: Plans = 'fresh',
 ): Promise<Row[][]> {
   return new Promise((resolve, reject) => {
-    client.query(new RoundTrip(statements, resolve, reject));
+    client.query(new RoundTrip(statements, plans, resolve, reject));
   });
 }

@@ -1,10 +1,11 @@
 import { outsideContext } from '#context';
 import { isUnavailable } from './failures.js';
+import type { Plans } from './round-trip.js';
 import { enter, type Scope } from './scope.js';
 import { sql, type Statement } from './sql.js';
 
 type Results = unknown[][];
-type Send = (statements: readonly Statement[]) => Promise<Results>;
+type Send = (statements: readonly Statement[], plans?: Plans) => Promise<Results>;
 
 interface Passenger {
   readonly scope: Scope;
@@ -55,7 +56,7 @@ export class SharedTrips {
       return statements.push(...own) - own.length;
     });
     try {
-      const results = await this.send(statements);
+      const results = await this.send(statements, 'kept');
       passengers.forEach(({ statements: own, resolve }, index) => {
         const start = starts[index] ?? 0;
         resolve(results.slice(start, start + own.length));

@@ -8,7 +8,7 @@ import type { ItemView, StatsView } from './item.view.js';
 
 type Filters = Omit<ItemQuery, keyof PageQuery>;
 
-/** Everything on offer, as one list. Of workspaces' rows it reads only how many installs there are. */
+/** Everything on offer, as one list. It reads no workspace's rows. */
 @Injectable()
 export class Listings {
   private readonly all: Statement;
@@ -21,7 +21,8 @@ export class Listings {
     this.all = sql`(
       SELECT *, true AS is_approved,
         id IN (SELECT item_id FROM marketplace_features) AS is_featured,
-        (SELECT count(*) FROM marketplace_installs WHERE item_id = offer.id) AS install_count
+        coalesce((SELECT installs FROM marketplace_install_counts WHERE item_id = offer.id), 0)
+          AS install_count
       FROM (
         SELECT id, type, name, description, category, icon, tags, version FROM marketplace_items
         UNION ALL SELECT 'plugin-' || id, 'plugin', name, description, 'Plugins', NULL, '{}', NULL
