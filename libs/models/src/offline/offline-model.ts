@@ -31,15 +31,15 @@ function passagesIn({ content }: ChatMessage): Passage[] {
 function searchFor(name: string, question: string): ToolCall {
   const args = JSON.stringify({ query: question.slice(0, MAX_QUERY_CHARACTERS) });
   return {
-    id: 'offline_search',
+    id: `offline_${name}`,
     type: 'function',
     function: { name, arguments: args },
   };
 }
 
 /**
- * A stand-in that needs no provider and makes nothing up. With a search tool it searches once
- * and quotes what it found; without, it picks the telling sentences of its input. It uses no tokens.
+ * A stand-in that needs no provider and makes nothing up. It tries each search tool once
+ * and quotes what it found; with none, it picks the telling sentences of its input. It uses no tokens.
  */
 export class OfflineModel implements ChatProvider {
   async complete(
@@ -69,10 +69,13 @@ export class OfflineModel implements ChatProvider {
       .filter(({ role }) => role === 'user')
       .map(({ content }) => content.slice(0, MAX_READ_CHARACTERS));
     const question = said.at(-1) ?? '';
-    const last = messages.at(-1);
-    if (last?.role === 'tool') return { text: quoteBestPassage(question, passagesIn(last)) };
-    const search = SEARCH_TOOLS.find((wanted) => tools.some(({ name }) => name === wanted));
-    if (search && !mustAnswer) return { toolCalls: [searchFor(search, question)] };
+    const results = messages.slice(messages.findLastIndex(({ role }) => role !== 'tool') + 1);
+    if (results.length > 0)
+      return { text: quoteBestPassage(question, results.flatMap(passagesIn)) };
+    const searches = SEARCH_TOOLS.filter((wanted) => tools.some(({ name }) => name === wanted));
+    if (searches.length > 0 && !mustAnswer) {
+      return { toolCalls: searches.map((name) => searchFor(name, question)) };
+    }
     return { text: summarise(question, said.slice(-5, -1).join('\n\n')) };
   }
 }
