@@ -1,16 +1,12 @@
-import { execFileSync, execSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, cpSync, existsSync, mkdirSync, mkdtempSync } from 'node:fs';
-import { readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { curlLineOf, paste } from './support/banner.js';
 import { Galley, newDatabase, query, scratchFolder } from './support/galley.js';
 import { until } from './support/until.js';
-
-const curlLineOf = (galley) => galley.output.match(/curl .*/g).at(-1);
-const paste = (line) => JSON.parse(execSync(line, { encoding: 'utf8' }));
 
 async function failureOf(env) {
   const galley = new Galley({ GALLEY_DATA_DIR: scratchFolder(), ...env }).spawn();
@@ -81,33 +77,6 @@ describe('embedded mode, in a folder with a space that only its owner can enter'
     expect((await starter().get('/api/workflow-recipes')).total).toBe(0);
   });
 });
-
-// Run by anyone else, the tests above are that test.
-it.runIf(process.getuid?.() === 0)(
-  'works for an ordinary user, and for root in a private folder',
-  async () => {
-    const home = mkdtempSync(join(tmpdir(), 'galley home '));
-    onTestFinished(() => rmSync(home, { recursive: true, force: true }));
-    for (const part of ['bin', 'dist', 'seeds', 'package.json']) {
-      cpSync(part, join(home, part), { recursive: true });
-    }
-    execFileSync('sh', [
-      '-c',
-      'cp -alH node_modules "$0/" 2>/dev/null || cp -aH node_modules "$0/"',
-      home,
-    ]);
-
-    for (const uid of [0, 65534]) {
-      chownSync(home, uid, uid);
-      const options = { bin: join(home, 'bin/galley.js'), cwd: home, uid, gid: uid };
-      const galley = await new Galley({ GALLEY_DATA_DIR: `data-${uid}` }, options).start();
-      const { status } = paste(curlLineOf(galley));
-      await galley.stop();
-      expect(status).toBe('completed');
-      expect(statSync(home).mode & 0o777).toBe(0o700);
-    }
-  },
-);
 
 describe('a start that cannot work gives one clear line', () => {
   it.each([

@@ -42,12 +42,14 @@ export async function newDatabase({ seeded = false } = {}) {
 /**
  * Tests keep the superuser's URL. Under `npm run test:server` Galley itself gets Redis, and reaches
  * that database as an owner who is no superuser: through PgBouncer, and directly with TLS.
+ * With `UNPOOLED` it goes only directly.
  */
 function environmentOf(env) {
   const url = URL.canParse(env.DATABASE_URL) && new URL(env.DATABASE_URL);
   const isShared = inject('services') && url.host === new URL(inject('postgresUrl')).host;
   const server = isShared && variablesFor(inject('services'), url.pathname);
-  return { PATH: process.env.PATH, PORT: '0', ...env, ...server };
+  const unpooled = server && env.UNPOOLED && { DATABASE_URL: server.DATABASE_DIRECT_URL };
+  return { PATH: process.env.PATH, PORT: '0', ...env, ...server, ...unpooled };
 }
 
 /** Runs a command of the CLI to its end. */

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { withGalley } from './support/stack.js';
-import { until } from './support/until.js';
-import { RECIPES } from './support/workspace.js';
+import { withGalley } from '../support/stack.js';
+import { until } from '../support/until.js';
+import { RECIPES } from '../support/workspace.js';
 
 const TRACE = '0af7651916cd43dd8448eb211c80319c';
 const CALLER = 'b7ad6b7169203331';

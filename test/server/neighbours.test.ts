@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, it } from 'vitest';
-import { ComposioServer } from './support/composio-server.js';
-import { furnish } from './support/fixtures.js';
-import { routesOf } from './support/routes.js';
-import { withGalley } from './support/stack.js';
-import { until } from './support/until.js';
+import { ComposioServer } from '../support/composio-server.js';
+import { furnish } from '../support/fixtures.js';
+import { routesOf } from '../support/routes.js';
+import { withGalley } from '../support/stack.js';
+import { until } from '../support/until.js';
 
 const COPIES = 3000;
 /** Postgres keeps a statement's plan from its sixth run on a connection. */
@@ -18,6 +18,8 @@ withGalley((stack) => ({ galley, model } = stack), {
   ...composio.env,
   GALLEY_OUTBOUND_ALLOW: '127.0.0.1',
   DATABASE_POOL_SIZE: '4',
+  // Behind a pooler no plan is ever kept.
+  UNPOOLED: 'true',
 });
 afterAll(() => composio.stop());
 
