@@ -3,7 +3,9 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { StartupError } from '#config';
-import { type Account, accountFor, programsFor } from './programs.js';
+import { type Account, accountFor } from './account.js';
+import { installedPrograms } from './installed-programs.js';
+import { packagedPrograms } from './packaged-programs.js';
 
 const SETTINGS = [
   'listen_addresses=127.0.0.1',
@@ -36,7 +38,8 @@ export class Cluster {
   static async in(dataDir: string): Promise<Cluster> {
     const folder = join(dataDir, 'postgres');
     const account = accountFor(folder);
-    return new Cluster(folder, join(dataDir, 'postgres.log'), await programsFor(account), account);
+    const programs = installedPrograms(account) ?? (await packagedPrograms(account));
+    return new Cluster(folder, join(dataDir, 'postgres.log'), programs, account);
   }
 
   /** Builds it under another name first, so that a crash leaves no half-made database. */
@@ -56,6 +59,7 @@ export class Cluster {
         '--locale=C',
         '--pwfile=../password',
       ];
+      // Postgres's own locale, so that no index depends on the libraries of one build.
       const unicode = ['--locale-provider=builtin', '--builtin-locale=C.UTF-8'];
       await promisify(execFile)(
         join(this.programs, 'initdb'),
