@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { curlLineOf, paste } from '../support/banner.js';
-import { Galley } from '../support/galley.js';
+import { Galley, SYSTEM_PATH } from '../support/galley.js';
 
 // Run by anyone else, starting.test.ts is that test.
 it.runIf(process.getuid?.() === 0)(
@@ -24,7 +24,8 @@ it.runIf(process.getuid?.() === 0)(
     for (const uid of [0, 65534]) {
       chownSync(home, uid, uid);
       const options = { bin: join(home, 'bin/galley.js'), cwd: home, uid, gid: uid };
-      const galley = await new Galley({ GALLEY_DATA_DIR: `data-${uid}` }, options).start();
+      const env = { GALLEY_DATA_DIR: `data-${uid}`, PATH: SYSTEM_PATH };
+      const galley = await new Galley(env, options).start();
       const { status } = paste(curlLineOf(galley));
       await galley.stop();
       expect(status).toBe('completed');

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { curlLineOf, paste } from '../support/banner.js';
-import { Galley, scratchFolder } from '../support/galley.js';
+import { Galley, scratchFolder, SYSTEM_PATH } from '../support/galley.js';
 
 // Not a scratch folder, because the account that root lends to Postgres has to reach it.
 const root = mkdtempSync(join(tmpdir(), 'galley-builds-'));
@@ -39,7 +39,6 @@ async function runOnce(dataDir, folders) {
 it('prefers an installed Postgres 18, takes no other version, and keeps its data under each', async () => {
   const dataDir = scratchFolder();
   const others = [onlySaying('17.4'), onlySaying('18beta1'), onlySaying('19.1')];
-  const system = ['/usr/bin', '/bin'];
 
   const first = await runOnce(dataDir, [...others, process.env.PATH]);
   const real = dirname(first.called.split(' "-D"')[0]);
@@ -47,8 +46,8 @@ it('prefers an installed Postgres 18, takes no other version, and keeps its data
     postgres: `exec '${real}/postgres' "$@" -c cluster_name=installed`,
     initdb: `exec '${real}/initdb' "$@"`,
   });
-  const without = await runOnce(dataDir, [...others, ...system]);
-  const installed = await runOnce(dataDir, [...others, marked, ...system]);
+  const without = await runOnce(dataDir, [...others, SYSTEM_PATH]);
+  const installed = await runOnce(dataDir, [...others, marked, SYSTEM_PATH]);
 
   expect(without.called).not.toContain('cluster_name=installed');
   expect(installed.called).toContain('cluster_name=installed');

@@ -13,6 +13,9 @@ import { Workspace } from './workspace.js';
 
 export { ADMIN_KEY, SECRET_KEY };
 
+/** It leaves out a Postgres that was put on `PATH`, as CI does, so that Galley takes npm's. */
+export const SYSTEM_PATH = '/usr/bin:/bin';
+
 export function scratchFolder() {
   return mkdtempSync(join(inject('scratch'), 'data-'));
 }
