@@ -32,7 +32,7 @@ apt() { timeout 600 apt-get -qq -o DPkg::Lock::Timeout=120 "$@" </dev/null; }
 add() { apt install -y --no-install-recommends "$@" >/dev/null; }
 
 apt update
-add postgresql redis-server pgbouncer openssl
+add postgresql redis-server pgbouncer openssl procps
 major=$(ls /usr/lib/postgresql | sort -n | tail -1)
 
 if [ -f "/usr/share/postgresql/$major/extension/vector.control" ]; then

@@ -1,6 +1,6 @@
 // Postgres with pgvector, Redis and PgBouncer for tests and benchmarks: on free ports of loopback,
 // with their data in a temporary folder. Run by itself, it prints their URLs and waits for Ctrl-C.
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
@@ -34,7 +34,7 @@ function hasPgvector() {
 }
 
 function requireInstalled() {
-  const programs = ['postgres', 'psql', 'redis-server', 'pgbouncer', 'openssl'];
+  const programs = ['postgres', 'psql', 'redis-server', 'pgbouncer', 'openssl', 'pgrep'];
   const missing = programs.filter((name) => !programOf(name));
   if (!hasPgvector()) missing.push('pgvector');
   if (missing.length === 0) return;
@@ -77,6 +77,20 @@ class Service {
         if (child.exitCode === null && Date.now() < deadline) continue;
         throw new Error(`${this.name} did not start:\n${fs.readFileSync(logFile)}`, { cause });
       }
+    }
+  }
+
+  /** Holds it and its children still during `work`, with their connections open. */
+  async frozenDuring(work) {
+    this.process.kill('SIGSTOP');
+    // Each of Postgres's processes leads a group of its own, so no one signal reaches them all.
+    const found = spawnSync('pgrep', ['-P', this.process.pid], { encoding: 'utf8' });
+    const children = found.stdout.match(/\d+/g)?.map(Number) ?? [];
+    for (const pid of children) process.kill(pid, 'SIGSTOP');
+    try {
+      return await work();
+    } finally {
+      for (const pid of [...children, this.process.pid]) process.kill(pid, 'SIGCONT');
     }
   }
 

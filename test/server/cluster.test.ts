@@ -142,7 +142,7 @@ describe('under load, no accepted run is lost', { timeout: 180_000 }, () => {
     });
     try {
       await model.untilCalled(name, 120);
-      await fault();
+      await fault(refusals);
       const before = accepted.length;
       await until(() => accepted.length >= before + 20, 'runs to be accepted again');
     } finally {
@@ -238,19 +238,26 @@ describe('under load, no accepted run is lost', { timeout: 180_000 }, () => {
     await until(async () => (await waitingWorkers()) === 2);
   });
 
-  it('when Postgres crashes and is restarted, with 503 in between', async () => {
-    const fault = async () => {
+  const outages = {
+    'crashes and is restarted': async (meanwhile) => {
       await services.postgres.stop();
-      for (const galley of [api, ...workers]) {
-        expect((await readiness(galley)).status).toBe(503);
-        expect((await galley.as().send('GET', '/health')).status).toBe(200);
-      }
-      await sleep(1000);
-      await services.postgres.start();
-    };
+      await meanwhile().finally(() => services.postgres.start());
+    },
+    'freezes and goes on': (meanwhile) => services.postgres.frozenDuring(meanwhile),
+  };
+
+  it.each(Object.keys(outages))('when Postgres %s, with 503 in between', async (name) => {
+    const fault = (refusals) =>
+      outages[name](async () => {
+        for (const galley of [api, ...workers]) {
+          expect((await readiness(galley)).status).toBe(503);
+          expect((await galley.as().send('GET', '/health')).status).toBe(200);
+        }
+        await until(() => refusals.length >= LANES, 'the requests under way to be refused');
+      });
 
     // A lease that ends in the outage may be taken over, with its one call in flight.
-    const refusals = await underLoad('crashed', fault, { repeats: 2 * SLOTS });
+    const refusals = await underLoad(name, fault, { repeats: 2 * SLOTS });
     const kinds = refusals.map(({ status, headers }) => `${status} ${headers.get('retry-after')}`);
     expect([...new Set(kinds)]).toEqual(['503 2']);
     await untilWell();

@@ -17,10 +17,12 @@ import {
 import { SharedTrips } from './shared-trips.js';
 import { SnakeCaseNames } from './snake-case-names.js';
 import type { Statement } from './sql.js';
+import { Watchdog } from './watchdog.js';
 
-async function prepare(client: pg.Client): Promise<void> {
+async function prepare(client: pg.Client, watchdog: Watchdog): Promise<void> {
   // The statement under way gets the error too. Unheard, the event would end the process.
   client.on('error', () => undefined);
+  watchdog.watch(client);
   if (await isBehindPooler(client)) keepNoStatementsOn(client);
 }
 
@@ -35,9 +37,11 @@ export class Connections {
     /** For `LISTEN`, and whatever else outlasts a transaction. */
     readonly directUrl: string,
     readonly orm: DataSource,
+    private readonly watchdog: Watchdog,
   ) {
     this.pool = (orm.driver as PostgresDriver).master as pg.Pool;
     this.migrations = new Migrations(orm, this.pool);
+    void watchdog.patrol(() => this.usage.busy > 0);
   }
 
   /** Call it once every library is imported: that is what registers their entities. */
@@ -46,6 +50,8 @@ export class Connections {
     migrations: Migration[],
     logger: Logger,
   ): Promise<Connections> {
+    const watchdog = new Watchdog(directUrl ?? url, logger);
+    const onConnect = (client: pg.Client): Promise<void> => prepare(client, watchdog);
     const orm = new DataSource({
       type: 'postgres',
       url,
@@ -59,12 +65,12 @@ export class Connections {
       migrations,
       // The pool replaces it, and whatever needs Postgres meanwhile reports its own failure.
       poolErrorHandler: (err: unknown) => logger.debug({ err }, 'lost an idle database connection'),
-      extra: { idleTimeoutMillis: 60_000, onConnect: prepare, ...KEEP_ALIVE },
+      extra: { idleTimeoutMillis: 60_000, onConnect, ...KEEP_ALIVE },
     });
     await orm.initialize().catch((cause: unknown) => {
       throw cannotConnect(url, cause);
     });
-    const connections = new Connections(directUrl ?? url, orm);
+    const connections = new Connections(directUrl ?? url, orm, watchdog);
     if (directUrl ?? (await connections.isPooled())) {
       await requireEcho(connections.directUrl, connections.pool);
     }
@@ -109,6 +115,6 @@ export class Connections {
   }
 
   async close(): Promise<void> {
-    await this.orm.destroy();
+    await this.orm.destroy().finally(() => this.watchdog.stop());
   }
 }
