@@ -10,7 +10,7 @@ import { until } from '../support/until.js';
 import { RECIPES, Workspace } from '../support/workspace.js';
 
 const LANES = 6;
-const MAX_RUNS_PER_LANE = 150;
+const MAX_RUNS_PER_LANE = 600;
 const SLOTS = 8;
 const WORKER = { GALLEY_ROLE: 'worker' };
 
