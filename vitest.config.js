@@ -3,11 +3,13 @@ import { defineConfig } from 'vitest/config';
 
 const libs = fileURLToPath(new URL('libs', import.meta.url));
 
+const FILES_OF_MODE = { browser: 'test/browser/*.test.ts', record: 'test/releases/record.ts' };
+
 export default defineConfig(({ mode }) => ({
   resolve: { alias: [{ find: /^#([a-z]+)$/, replacement: `${libs}/$1/src/index.ts` }] },
   oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   test: {
-    include: [mode === 'browser' ? 'test/browser/*.test.ts' : '{libs,test}/**/*.test.ts'],
+    include: [FILES_OF_MODE[mode] ?? '{libs,test}/**/*.test.ts'],
     exclude: ['server', 'browser'].filter((own) => own !== mode).map((own) => `test/${own}/**`),
     globalSetup: mode === 'server' ? 'test/support/services.ts' : 'test/support/postgres.ts',
     setupFiles: 'test/support/seed.ts',

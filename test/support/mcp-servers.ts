@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { Server } from '@modelcontextprotocol/sdk/server/index.js';
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
 import { CallToolRequestSchema, ListToolsRequestSchema } from '@modelcontextprotocol/sdk/types.js';
+import { listen } from './listen.js';
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -21,7 +22,7 @@ export async function startReferenceServer() {
 }
 
 /** An MCP server whose tools are the test's functions. It wants `Authorization: Bearer <key>`. */
-export async function startToolServer(tools, key = undefined) {
+export async function startToolServer(tools, key = undefined, port = 0) {
   const calls = [];
   const http = createServer(async (request, response) => {
     if (key && request.headers.authorization !== `Bearer ${key}`) {
@@ -44,7 +45,7 @@ export async function startToolServer(tools, key = undefined) {
     await server.connect(transport);
     await transport.handleRequest(request, response);
   });
-  await once(http.listen(0, '127.0.0.1'), 'listening');
+  await listen(http, port);
   return {
     url: `http://127.0.0.1:${http.address().port}/mcp`,
     callsOf: (tool) => calls.filter(({ name }) => name === tool),

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
+import { listen } from './listen.js';
 import { streamCompletion } from './streamed-completion.js';
 import { until } from './until.js';
 
@@ -39,9 +40,9 @@ export class ModelServer {
   private scripts = [];
   private server = createServer((request, response) => this.answer(request, response));
 
-  static async start() {
+  static async start(port = 0) {
     const model = new ModelServer();
-    await once(model.server.listen(0, '127.0.0.1'), 'listening');
+    await listen(model.server, port);
     model.url = `http://127.0.0.1:${model.server.address().port}/v1`;
     return model;
   }
