@@ -4,65 +4,53 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** From the bottom up. A library may import those in earlier rows, and no others. */
+/** The folders of `libs`, from the top down. A library may import from its own layer and below. */
 const LAYERS = [
-  // Foundation
-  ['config', 'context', 'json', 'text'],
-  ['logging', 'secrets', 'embedded', 'extraction'],
-  ['database', 'telemetry'],
-  ['http'],
-  ['queue', 'outbound', 'storage'],
-  // Tenancy
-  ['workspaces'],
-  // Services
-  ['models', 'events', 'composio', 'backup'],
-  // Knowledge
-  ['documents', 'prompts'],
-  ['retrieval'],
-  // Agents
-  ['tools'],
-  ['agents'],
-  // Orchestration
-  ['recipes'],
-  ['executions'],
-  // Ways in
-  ['triggers', 'gateway', 'marketplace', 'chats', 'mcp'],
+  'channels',
+  'orchestration',
+  'agents',
+  'knowledge',
+  'ai',
+  'integrations',
+  'tenancy',
+  'platform',
 ];
 
-const libraries = readdirSync(new URL('libs', import.meta.url));
+const unplaced = readdirSync(new URL('libs', import.meta.url)).find(
+  (name) => !LAYERS.includes(name),
+);
+if (unplaced) throw new Error(`libs/${unplaced} is not a layer. Move it into one.`);
 
-function importRule(library, { acrossWorkspaces }) {
-  const level = LAYERS.findIndex((layer) => layer.includes(library));
-  if (library && level < 0) throw new Error(`Give libs/${library} a place in LAYERS.`);
-  const notBelow = library ? LAYERS.slice(level).flat() : [];
-  const door = {
-    name: '#database',
-    importNames: ['AcrossWorkspaces'],
-    message: 'Work across workspaces belongs in a file named *.across-workspaces.ts.',
-  };
-  return {
-    'no-restricted-imports': [
-      'error',
-      {
-        paths: [
-          { name: '@nestjs/common', importNames: ['forwardRef'], message: 'Invert it instead.' },
-          ...notBelow.map((name) => ({ name: `#${name}`, message: 'Imports point down only.' })),
-          ...(acrossWorkspaces ? [] : [door]),
-        ],
-        patterns: [
-          { regex: '^\\.\\./.*\\bsrc/', message: "Import a library by its door: '#name'." },
-        ],
-      },
-    ],
-  };
+const ACROSS_WORKSPACES = {
+  name: '#platform/database',
+  importNames: ['AcrossWorkspaces'],
+  message: 'Work across workspaces belongs in a file named *.across-workspaces.ts.',
+};
+const FASTIFY = {
+  name: 'fastify',
+  message: 'Only controllers, guards, hooks and decorators know Fastify. Pass plain values.',
+};
+
+function importRule(layer, restricted) {
+  const above = LAYERS.slice(0, Math.max(0, LAYERS.indexOf(layer)));
+  const paths = [
+    { name: '@nestjs/common', importNames: ['forwardRef'], message: 'Use a Registry instead.' },
+    ...restricted,
+  ];
+  const patterns = [
+    { regex: '^\\.\\./.*\\bsrc/', message: "Import another library as '#layer/name'." },
+    ...above.map((name) => ({ regex: `^#${name}/`, message: 'Imports point down only.' })),
+  ];
+  return { 'no-restricted-imports': ['error', { paths, patterns }] };
 }
 
-function importsOf(folder, library) {
+function importsOf(folder, layer) {
   return [
-    { files: [`${folder}/**/*.ts`], rules: importRule(library, { acrossWorkspaces: false }) },
+    { files: [`${folder}/**/*.ts`], rules: importRule(layer, [ACROSS_WORKSPACES, FASTIFY]) },
+    { files: [`${folder}/**/*.across-workspaces.ts`], rules: importRule(layer, [FASTIFY]) },
     {
-      files: [`${folder}/**/*.across-workspaces.ts`],
-      rules: importRule(library, { acrossWorkspaces: true }),
+      files: [`${folder}/**/*.{controller,guard,hook,decorator}.ts`],
+      rules: importRule(layer, [ACROSS_WORKSPACES]),
     },
   ];
 }
@@ -89,5 +77,6 @@ export default defineConfig(
   },
   { files: ['test/browser/**'], languageOptions: { globals: globals.browser } },
   ...importsOf('{apps,migrations,seeds}'),
-  ...libraries.flatMap((library) => importsOf(`libs/${library}`, library)),
+  ...LAYERS.flatMap((layer) => importsOf(`libs/${layer}`, layer)),
+  { files: ['libs/platform/http/**/*.ts'], rules: importRule('platform', [ACROSS_WORKSPACES]) },
 );

@@ -6,7 +6,7 @@ const libs = fileURLToPath(new URL('libs', import.meta.url));
 const FILES_OF_MODE = { browser: 'test/browser/*.test.ts', record: 'test/releases/record.ts' };
 
 export default defineConfig(({ mode }) => ({
-  resolve: { alias: [{ find: /^#([a-z]+)$/, replacement: `${libs}/$1/src/index.ts` }] },
+  resolve: { alias: [{ find: /^#([a-z/-]+)$/, replacement: `${libs}/$1/src/index.ts` }] },
   oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   test: {
     include: [FILES_OF_MODE[mode] ?? '{libs,test}/**/*.test.ts'],

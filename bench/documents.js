@@ -1,8 +1,8 @@
 // Indexes a 50 MB text file and a workbook of 100,000 rows, and watches memory and /health meanwhile.
-import { strToU8, zipSync } from 'fflate';
 import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { strToU8, zipSync } from 'fflate';
 import { Library } from './eval/library.js';
 import { progressBar } from './eval/progress.js';
 import { describeMachine, median } from './support/measure.js';

@@ -2,14 +2,14 @@
 // Usage: npm run bench:vectors -- [vectors] [dimensions]
 import 'reflect-metadata';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Config } from '#config';
-import { runAsSystem } from '#context';
-import { AcrossWorkspaces, Database, sql } from '#database';
+import { Config } from '#platform/config';
+import { runAsSystem } from '#platform/context';
+import { AcrossWorkspaces, Database, sql } from '#platform/database';
 import { openDatabase } from '../dist/apps/server/src/open-database.js';
-import { ExactScan } from '../dist/libs/retrieval/src/vectors/exact-scan.js';
-import { HnswIndexes } from '../dist/libs/retrieval/src/vectors/hnsw-indexes.js';
-import { Pgvector } from '../dist/libs/retrieval/src/vectors/pgvector.js';
-import { unitVectorOf } from '../dist/libs/retrieval/src/vectors/vector-store.js';
+import { ExactScan } from '../dist/libs/knowledge/retrieval/src/vectors/exact-scan.js';
+import { HnswIndexes } from '../dist/libs/knowledge/retrieval/src/vectors/hnsw-indexes.js';
+import { Pgvector } from '../dist/libs/knowledge/retrieval/src/vectors/pgvector.js';
+import { unitVectorOf } from '../dist/libs/knowledge/retrieval/src/vectors/vector-store.js';
 import { Services } from '../scripts/services.js';
 
 const [total = 100_000, dimensions = 384] = process.argv.slice(2).map(Number);

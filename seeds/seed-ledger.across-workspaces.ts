@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AcrossWorkspaces, json, sql, type Transaction } from '#database';
+import { AcrossWorkspaces, json, sql, type Transaction } from '#platform/database';
 
 /** Remembers what has been seeded, so that what an operator has deleted does not come back. */
 @Injectable()

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { Config } from '#config';
+import { Config } from '#platform/config';
 
 it('documents exactly the variables that the code reads', () => {
   const firstCells = readFileSync('docs/configuration.md', 'utf8').match(/^\| `[^|]*/gm);

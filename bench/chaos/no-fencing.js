@@ -1,7 +1,7 @@
 // Preloaded by `--break-fencing`, to show that the checks can fail: a stale worker goes on writing.
 import 'reflect-metadata';
-import { Lease } from '#queue';
-import { identifier, sql } from '#database';
+import { identifier, sql } from '#platform/database';
+import { Lease } from '#platform/queue';
 
 const { fenced } = Lease.prototype;
 Lease.prototype.lose = function () {

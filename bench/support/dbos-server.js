@@ -4,7 +4,7 @@
 import { DBOS } from '@dbos-inc/dbos-sdk';
 import { fastify } from 'fastify';
 import { request } from 'undici';
-import { EmbeddedPostgres } from '#embedded';
+import { EmbeddedPostgres } from '#platform/embedded-postgres';
 
 async function callModel(content) {
   const { body } = await request(`${process.env.LLM_BASE_URL}/chat/completions`, {

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ModelCatalog } from '#models';
+import { ModelCatalog } from '#ai/models';
 import { SeedLedger } from '../seed-ledger.across-workspaces.js';
 import { LIST_PRICES } from './list-prices.js';
 

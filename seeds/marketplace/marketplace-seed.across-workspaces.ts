@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import gt from 'semver/functions/gt.js';
-import { AcrossWorkspaces, sql, type Transaction } from '#database';
-import { Items, labelsOf, snapshotOf } from '#marketplace';
+import { Items, labelsOf, snapshotOf } from '#channels/marketplace';
+import { AcrossWorkspaces, sql, type Transaction } from '#platform/database';
 import { SeedLedger } from '../seed-ledger.across-workspaces.js';
 import { AGENTS } from './agents.js';
 import type { BuiltInItem } from './built-in-item.js';

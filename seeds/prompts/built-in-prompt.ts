@@ -1,4 +1,4 @@
-import type { CreatePromptDto, Variables } from '#prompts';
+import type { CreatePromptDto, Variables } from '#ai/prompts';
 
 export type BuiltInPrompt = CreatePromptDto & { readonly variables?: Variables };
 

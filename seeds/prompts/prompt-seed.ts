@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { PromptRegistry, Prompts, PromptVersions } from '#prompts';
-import { digestOf } from '#secrets';
+import { PromptRegistry, Prompts, PromptVersions } from '#ai/prompts';
+import { digestOf } from '#platform/secrets';
 import { SeedLedger } from '../seed-ledger.across-workspaces.js';
 import type { BuiltInPrompt } from './built-in-prompt.js';
 import { EVALUATION } from './evaluation.js';
 import { ORCHESTRATOR } from './orchestrator.js';
-import { PERSONAS, PERSONALITIES } from './personas.js';
+import { PERSONALITIES, PERSONAS } from './personas.js';
 import { SPECIALIZED } from './specialized.js';
 
 const SEED = 'prompts';

@@ -1,15 +1,15 @@
-import { Injectable } from '@nestjs/common';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AgentEquipment, Agents } from '#agents';
-import { Config, packagePath } from '#config';
-import { runAsSystem } from '#context';
-import { DocumentIntake, Documents } from '#documents';
-import { ApiError, validated } from '#http';
-import { CreateRecipeDto, Recipes } from '#recipes';
-import { writeKeyFile } from '#secrets';
-import { WorkspaceAdministration } from '#workspaces';
+import { Injectable } from '@nestjs/common';
+import { AgentEquipment, Agents } from '#agents/agents';
+import { DocumentIntake, Documents } from '#knowledge/documents';
+import { CreateRecipeDto, Recipes } from '#orchestration/recipes';
+import { Config, packagePath } from '#platform/config';
+import { runAsSystem } from '#platform/context';
+import { ApiError, validated } from '#platform/http';
+import { writeKeyFile } from '#platform/secrets';
+import { WorkspaceAdministration } from '#tenancy/workspaces';
 import { SeedLedger } from '../seed-ledger.across-workspaces.js';
 import { RESPONDER, SAMPLE_TICKET, supportTriage, TEMPLATE_ID, TRIAGER } from './support-triage.js';
 

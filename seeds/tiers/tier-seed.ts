@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Tiers, type TierTerms } from '#gateway';
+import { Tiers, type TierTerms } from '#channels/openai-api';
 import { SeedLedger } from '../seed-ledger.across-workspaces.js';
 
 const SEED = 'tiers';

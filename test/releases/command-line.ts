@@ -4,9 +4,12 @@ import { join } from 'node:path';
 /** Some variables are valid only beside this one. */
 export const BASE_VARIABLES = { DATABASE_URL: 'postgres://127.0.0.1/galley' };
 
-/** Runs in the release. A refusal of a nonsense value names the bounds or the choices. */
+/**
+ * Runs in the release, whose libraries may not be in layers yet. The refusal of a nonsense value
+ * names the variable's bounds or its choices.
+ */
 const PROBE = `
-  import { Config } from '#config';
+  const { Config } = await import('#platform/config').catch(() => import('#config'));
   const valuesOf = (name) => {
     try {
       new Config({ ...${JSON.stringify(BASE_VARIABLES)}, [name]: '?' });

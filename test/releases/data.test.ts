@@ -5,7 +5,7 @@ import { until } from '../support/until.js';
 import { RECIPES, Workspace } from '../support/workspace.js';
 import { unpackDataDirectory } from './data-directory.js';
 import { deliver, startOutsideServices } from './outside-services.js';
-import { recordings } from './recordings.js';
+import { migrationsOf, recordings } from './recordings.js';
 import { REPEATED_REQUEST } from './unfinished-work.js';
 
 /** These change with the clock, or with the very request that reads them. */
@@ -73,6 +73,10 @@ async function expectOtherWorkToEnd(busy, work, { model }) {
 
 describe.each(recordings())('what $commit stored', ({ read, pathOf }) => {
   const { keys, composioAccounts, origin, webhookUrl, work } = read('installation.json');
+
+  it('was written by migrations that nobody has edited since', () => {
+    expect(migrationsOf('.')).toMatchObject(read('interface.json').migrations);
+  });
 
   function openDataDirectory(env) {
     unpackDataDirectory(pathOf('data-directory.tar.br'), env.GALLEY_DATA_DIR);

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Config } from '#config';
+import { Config } from '#platform/config';
 import { withGalley } from '../support/stack.js';
 import { breakingChanges } from './breaking-changes.js';
 import { BASE_VARIABLES, commandsOf } from './command-line.js';

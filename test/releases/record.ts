@@ -9,7 +9,7 @@ import { RECIPES } from '../support/workspace.js';
 import { commandsOf, variablesOf } from './command-line.js';
 import { embeddedUrlOf, packDataDirectory } from './data-directory.js';
 import { startOutsideServices } from './outside-services.js';
-import { RECORDED } from './recordings.js';
+import { migrationsOf, RECORDED } from './recordings.js';
 import { addSettledData, OPERATOR_READS } from './settled-data.js';
 import { addUnfinishedWork } from './unfinished-work.js';
 
@@ -95,6 +95,7 @@ it(`records ${RELEASE_COMMIT}, with rows in every table`, async () => {
   write('interface.json', {
     commands: commandsOf(RELEASE_CHECKOUT),
     variables: variablesOf(RELEASE_CHECKOUT),
+    migrations: migrationsOf(RELEASE_CHECKOUT),
     scopes: (await acme.get('/api/api-keys/scopes')).scopes,
   });
   write('recipe.json', await acme.get(`${RECIPES}/${acme.ids['workflow-recipes']}/export`));

@@ -1,11 +1,24 @@
 import { randomBytes } from 'node:crypto';
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { AwsServer } from '../support/aws-server.js';
-import { ADMIN_KEY, command, Galley, newDatabase, query } from '../support/galley.js';
-import { scratchFolder } from '../support/galley.js';
+import {
+  ADMIN_KEY,
+  command,
+  Galley,
+  newDatabase,
+  query,
+  scratchFolder,
+} from '../support/galley.js';
 import { MODEL_KEY, ModelServer } from '../support/model-server.js';
 import { until } from '../support/until.js';
 import { VectorModels } from '../support/vector-models.js';

@@ -1,6 +1,6 @@
 // Small files of each format, written by hand.
-import { zipSync } from 'fflate';
 import { hash } from 'node:crypto';
+import { zipSync } from 'fflate';
 
 const PADDING = Buffer.from(
   '28bf4e5e4e758a4164004e56fffa01082e2e00b6d0683e802f0ca9fe6453697a',

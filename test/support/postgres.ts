@@ -5,7 +5,8 @@ import { makeTemplate } from './template.js';
 
 /** One real Postgres for the whole suite. Each Galley under test gets a database of its own in it. */
 export default async function setup(project) {
-  const { EmbeddedPostgres } = await import('../../dist/libs/embedded/src/index.js');
+  const { EmbeddedPostgres } =
+    await import('../../dist/libs/platform/embedded-postgres/src/index.js');
   const folder = mkdtempSync(join(tmpdir(), 'galley-test-'));
   const postgres = await EmbeddedPostgres.start(folder, 'a password for tests', console.error);
   await makeTemplate(postgres.url, folder).catch((error) =>

@@ -1,5 +1,5 @@
-import { sign } from '@octokit/webhooks-methods';
 import { createHmac, randomUUID } from 'node:crypto';
+import { sign } from '@octokit/webhooks-methods';
 import { Webhook } from 'standardwebhooks';
 import Stripe from 'stripe';
 

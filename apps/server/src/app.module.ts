@@ -1,17 +1,18 @@
 import { type DynamicModule, Module } from '@nestjs/common';
-import { ChatsModule } from '#chats';
-import { Config } from '#config';
-import { Connections, DatabaseModule } from '#database';
-import { CloudSyncModule } from '#documents';
-import { GatewayModule } from '#gateway';
-import { EventStreams, PublicAddress } from '#http';
-import { Logger } from '#logging';
-import { McpModule } from '#mcp';
-import { MarketplaceModule } from '#marketplace';
-import { QueueModule } from '#queue';
-import { InstallationKeys, SecretBox } from '#secrets';
-import { Telemetry } from '#telemetry';
-import { TriggersModule } from '#triggers';
+import { ChatsModule } from '#channels/chats';
+import { MarketplaceModule } from '#channels/marketplace';
+import { McpModule } from '#channels/mcp-server';
+import { GatewayModule } from '#channels/openai-api';
+import { CloudSyncModule } from '#knowledge/document-sync';
+import { TriggersModule } from '#orchestration/triggers';
+import { Config } from '#platform/config';
+import { Connections, DatabaseModule } from '#platform/database';
+import { EventStreams, PublicAddress } from '#platform/http';
+import { Logger, Telemetry } from '#platform/observability';
+import { QueueModule } from '#platform/queue';
+import { InstallationKeys, SecretBox } from '#platform/secrets';
+import { AuditModule } from '#tenancy/audit';
+import { AuthModule } from '#tenancy/auth';
 import { SeedsModule } from '../../../seeds/index.js';
 import { ConsoleController } from './console.controller.js';
 import { DocsController } from './docs.controller.js';
@@ -31,6 +32,8 @@ interface Foundation {
   imports: [
     DatabaseModule,
     QueueModule,
+    AuthModule,
+    AuditModule,
     TriggersModule,
     ChatsModule,
     MarketplaceModule,

@@ -1,5 +1,5 @@
-import type { Config } from '#config';
-import type { InstallationKeys } from '#secrets';
+import type { Config } from '#platform/config';
+import type { InstallationKeys } from '#platform/secrets';
 import type { Starter } from '../../../seeds/index.js';
 
 interface Facts {

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { Config, StartupError, VERSION } from '#config';
+import { Config, StartupError, VERSION } from '#platform/config';
 import { COMMANDS, helpFor } from './commands/commands.js';
 
 async function run(name: string, operands: string[], role: string | undefined): Promise<void> {

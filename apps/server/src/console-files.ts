@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { notFound } from '#http';
+import { notFound } from '#platform/http';
 
 const BUILT = new URL('../../../console/', import.meta.url);
 

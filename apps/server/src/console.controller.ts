@@ -1,9 +1,9 @@
+import { randomBytes } from 'node:crypto';
 import { Controller, Get, Headers, Param, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { randomBytes } from 'node:crypto';
-import { Config } from '#config';
-import { Public } from '#workspaces';
+import { Config } from '#platform/config';
+import { Public } from '#tenancy/access';
 import { ConsoleFiles } from './console-files.js';
 import { consolePolicy } from './console-policy.js';
 

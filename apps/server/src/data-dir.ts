@@ -1,5 +1,5 @@
 import { mkdirSync } from 'node:fs';
-import { StartupError } from '#config';
+import { StartupError } from '#platform/config';
 
 export function prepareDataDir(path: string): void {
   try {

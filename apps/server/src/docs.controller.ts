@@ -1,9 +1,9 @@
-import { Controller, Get, Header, Param, StreamableFile } from '@nestjs/common';
-import { ApiExcludeController } from '@nestjs/swagger';
 import { createReadStream } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { notFound } from '#http';
-import { Public } from '#workspaces';
+import { Controller, Get, Header, Param, StreamableFile } from '@nestjs/common';
+import { ApiExcludeController } from '@nestjs/swagger';
+import { notFound } from '#platform/http';
+import { Public } from '#tenancy/access';
 
 const ASSET_TYPES = new Map([
   ['swagger-ui.css', 'text/css; charset=utf-8'],

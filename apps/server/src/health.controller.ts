@@ -1,10 +1,10 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiProperty, ApiTags } from '@nestjs/swagger';
-import { Config, VERSION } from '#config';
-import { Connections, Signals, sql } from '#database';
-import { Answers, ApiError } from '#http';
-import { Jobs, WakeUps } from '#queue';
-import { Public } from '#workspaces';
+import { Config, VERSION } from '#platform/config';
+import { Connections, Signals, sql } from '#platform/database';
+import { Answers, ApiError } from '#platform/http';
+import { Jobs, WakeUps } from '#platform/queue';
+import { Public } from '#tenancy/access';
 import { answerOf } from './within-seconds.js';
 
 class HealthView {

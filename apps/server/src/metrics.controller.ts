@@ -1,10 +1,10 @@
 import { Controller, Get, Header } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Connections } from '#database';
-import { Answers, ApiError } from '#http';
-import { Jobs, WakeUps } from '#queue';
-import { Telemetry } from '#telemetry';
-import { OperatorOnly } from '#workspaces';
+import { Connections } from '#platform/database';
+import { Answers, ApiError } from '#platform/http';
+import { Telemetry } from '#platform/observability';
+import { Jobs, WakeUps } from '#platform/queue';
+import { OperatorOnly } from '#tenancy/access';
 import { answerOf } from './within-seconds.js';
 
 @ApiTags('Health')

@@ -1,8 +1,8 @@
 import 'reflect-metadata';
 import { readdirSync } from 'node:fs';
-import type { Config } from '#config';
-import { Connections, type SqlMigration } from '#database';
-import type { Logger } from '#logging';
+import type { Config } from '#platform/config';
+import { Connections, type SqlMigration } from '#platform/database';
+import type { Logger } from '#platform/observability';
 
 type Migration = new () => SqlMigration;
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { StartupError } from '#config';
+import { StartupError } from '#platform/config';
 
 interface Address {
   readonly host: string;

@@ -1,12 +1,11 @@
 import 'reflect-metadata';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import type { Config } from '#config';
-import { createHttpApp, describeApi, PublicAddress } from '#http';
-import type { Logger } from '#logging';
-import { Jobs } from '#queue';
-import { type InstallationKeys, SecretBox } from '#secrets';
-import { Telemetry } from '#telemetry';
-import { requireSecretKey } from '#workspaces';
+import type { Config } from '#platform/config';
+import { requireSecretKey } from '#platform/database';
+import { createHttpApp, describeApi, PublicAddress } from '#platform/http';
+import { type Logger, Telemetry } from '#platform/observability';
+import { Jobs } from '#platform/queue';
+import { type InstallationKeys, SecretBox } from '#platform/secrets';
 import {
   CatalogSeed,
   MarketplaceSeed,

@@ -1,7 +1,7 @@
-import type { Config } from '#config';
-import { EmbeddedPostgres } from '#embedded';
-import { Logger } from '#logging';
-import { InstallationKeys } from '#secrets';
+import type { Config } from '#platform/config';
+import { EmbeddedPostgres } from '#platform/embedded-postgres';
+import { Logger } from '#platform/observability';
+import { InstallationKeys } from '#platform/secrets';
 import { prepareDataDir } from './data-dir.js';
 import { requireFreePort } from './port.js';
 

@@ -1,10 +1,10 @@
 import { access } from 'node:fs/promises';
 import type pg from 'pg';
-import { backUp, restore } from '#backup';
-import { type Config, StartupError } from '#config';
-import { FORGET_S3_VECTORS } from '#retrieval';
-import { SecretBox } from '#secrets';
-import { FileStore } from '#storage';
+import { FORGET_S3_VECTORS } from '#knowledge/retrieval';
+import { backUp, restore } from '#platform/backup';
+import { type Config, StartupError } from '#platform/config';
+import { SecretBox } from '#platform/secrets';
+import { FileStore } from '#platform/storage';
 import { showProgress } from './progress.js';
 import { withDatabase } from './with-database.js';
 

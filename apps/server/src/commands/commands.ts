@@ -1,4 +1,4 @@
-import type { Config } from '#config';
+import type { Config } from '#platform/config';
 
 interface Command {
   readonly usage: string;

@@ -1,5 +1,5 @@
-import { type Config, StartupError } from '#config';
-import { Logger } from '#logging';
+import { type Config, StartupError } from '#platform/config';
+import { Logger } from '#platform/observability';
 import { withinSeconds } from '../within-seconds.js';
 import { type Check, Warning } from './checks/check.js';
 import { databaseChecks } from './checks/database-checks.js';

@@ -1,4 +1,4 @@
-import type { Config } from '#config';
+import type { Config } from '#platform/config';
 import { withDatabase } from './with-database.js';
 
 export async function migrate(config: Config): Promise<void> {

@@ -1,8 +1,8 @@
 import { copyFileSync, existsSync, readFileSync, renameSync } from 'node:fs';
-import { rotateSecretKey } from '#backup';
-import { type Config, StartupError } from '#config';
-import { newToken, SecretBox, writeKeyFile } from '#secrets';
-import { opensKeyCheck, storedKeyCheck } from '#workspaces';
+import { rotateSecretKey } from '#platform/backup';
+import { type Config, StartupError } from '#platform/config';
+import { opensKeyCheck, storedKeyCheck } from '#platform/database';
+import { newToken, SecretBox, writeKeyFile } from '#platform/secrets';
 import { showProgress } from './progress.js';
 import { type Opened, withDatabase } from './with-database.js';
 

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Config, StartupError } from '#config';
-import type { Connections } from '#database';
-import { EmbeddedPostgres } from '#embedded';
-import { Logger } from '#logging';
-import { InstallationKeys } from '#secrets';
+import { type Config, StartupError } from '#platform/config';
+import type { Connections } from '#platform/database';
+import { EmbeddedPostgres } from '#platform/embedded-postgres';
+import { Logger } from '#platform/observability';
+import { InstallationKeys } from '#platform/secrets';
 import { prepareDataDir } from '../data-dir.js';
 import { openDatabase } from '../open-database.js';
 

@@ -1,8 +1,7 @@
-import type { Config } from '#config';
-import { RUNNING } from '#database';
-import { grantFor, PGVECTOR, type PgvectorExtension } from '#retrieval';
-import { SecretBox } from '#secrets';
-import { opensKeyCheck, storedKeyCheck } from '#workspaces';
+import { grantFor, PGVECTOR, type PgvectorExtension } from '#knowledge/retrieval';
+import type { Config } from '#platform/config';
+import { opensKeyCheck, RUNNING, storedKeyCheck } from '#platform/database';
+import { SecretBox } from '#platform/secrets';
 import type { Opened } from '../with-database.js';
 import { type Check, Warning } from './check.js';
 

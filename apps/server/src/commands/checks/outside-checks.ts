@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import type { Bucket, Config } from '#config';
-import { runAsSystem } from '#context';
-import type { Logger } from '#logging';
-import { VectorBucket } from '#retrieval';
-import { FileStore } from '#storage';
+import { VectorBucket } from '#knowledge/retrieval';
+import type { Bucket, Config } from '#platform/config';
+import { runAsSystem } from '#platform/context';
+import type { Logger } from '#platform/observability';
+import { FileStore } from '#platform/storage';
 import { type Check, Warning } from './check.js';
 
 const ADVICE_FOR_STATUS: Record<number, string> = {

@@ -1,0 +1,62 @@
+import { Field, partialOf } from '#platform/http';
+
+export class HeartbeatSettings {
+  @Field.boolean({ description: 'Each beat is a short call to the model, and is paid for.' })
+  enabled = false;
+
+  @Field.integer({ min: 10, max: 86_400 })
+  interval_seconds = 300;
+
+  @Field.integer({
+    min: 1,
+    max: 100,
+    description: 'So many failures in a row set the status `error`.',
+  })
+  failure_threshold = 3;
+}
+
+/** Each is for one answer, with those of the agents that it asks. */
+export class ResourceLimits {
+  @Field.integer({ min: 1, max: 50 })
+  max_tool_rounds = 8;
+
+  @Field.integer({
+    min: 1,
+    max: 100_000_000,
+    nullable: true,
+    description: 'No call starts past it.',
+  })
+  max_total_tokens: number | null = null;
+
+  @Field.integer({
+    min: 1,
+    max: 3600,
+    nullable: true,
+    description: "Null: a step's own limit, or else 300.",
+  })
+  timeout_seconds: number | null = null;
+}
+
+class HeartbeatChanges extends partialOf(HeartbeatSettings) {}
+export class LimitChanges extends partialOf(ResourceLimits) {}
+
+/** Stored as given, so what was never set follows the defaults. */
+export class AgentConfigDto {
+  @Field.nested(HeartbeatChanges, { optional: true })
+  heartbeat?: HeartbeatChanges;
+
+  @Field.nested(LimitChanges, { optional: true })
+  resource_limits?: LimitChanges;
+}
+
+export class AgentConfig {
+  @Field.nested(HeartbeatSettings) heartbeat!: HeartbeatSettings;
+  @Field.nested(ResourceLimits) resource_limits!: ResourceLimits;
+}
+
+export function withDefaults({ heartbeat, resource_limits }: AgentConfigDto): AgentConfig {
+  return {
+    heartbeat: { ...new HeartbeatSettings(), ...heartbeat },
+    resource_limits: { ...new ResourceLimits(), ...resource_limits },
+  };
+}

@@ -1,0 +1,62 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { blameModel, Budget, Metering } from '#ai/models';
+import { type EventStream, EventStreams, invalidRequest, whileConnected } from '#platform/http';
+import { stringifyJson } from '#platform/json';
+import { AgentRoster } from '../agent-roster.js';
+import type { Agent } from '../agent.entity.js';
+import { AgentRuntime } from '../runtime/agent-runtime.js';
+import type { AgentAnswerView, ExecuteAgentDto } from './execute.dto.js';
+
+/** One question to one agent, for a caller who waits. Only its usage is stored. */
+@Injectable()
+export class DirectAnswers {
+  constructor(
+    private readonly roster: AgentRoster,
+    private readonly runtime: AgentRuntime,
+    private readonly budget: Budget,
+    private readonly metering: Metering,
+    private readonly streams: EventStreams,
+  ) {}
+
+  async execute(
+    id: number,
+    { input, stream }: ExecuteAgentDto,
+    reply: FastifyReply,
+  ): Promise<void> {
+    const agent = await this.roster.requireActive(id);
+    const question = typeof input === 'string' ? input : stringifyJson(input);
+    if (input === null || question.trim() === '')
+      throw invalidRequest('input', 'must not be blank');
+    await this.budget.requireRoom();
+    if (!stream) return void reply.send(await this.answer(agent, question, whileConnected(reply)));
+    await this.streams.open(reply, async (events) => {
+      const result = await this.answer(agent, question, events.signal, events);
+      await events.send({ data: { type: 'result', ...result } });
+      events.finish();
+    });
+  }
+
+  private answer(
+    agent: Agent,
+    content: string,
+    signal: AbortSignal,
+    events?: EventStream,
+  ): Promise<AgentAnswerView> {
+    return this.metering.around({ agentId: agent.id }, async (meter) => {
+      let output = '';
+      const onText = async (text: string): Promise<void> => {
+        output += text;
+        await events?.send({ data: { type: 'message', content: text } });
+      };
+      const { sources, model, toolUses, truncated } = await this.runtime
+        .answer(
+          agent,
+          { instructions: [], messages: [{ role: 'user', content }] },
+          { signal, meter, observer: { streams: events !== undefined, onText } },
+        )
+        .catch(blameModel);
+      return { output, sources, usage: meter.total, model, tool_calls: toolUses, truncated };
+    });
+  }
+}

@@ -1,0 +1,22 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { Source } from '#agents/tools';
+import { Usage } from '#ai/models';
+import { Field } from '#platform/http';
+import { ToolUse } from '../runtime/task.js';
+
+export class ExecuteAgentDto {
+  @Field.json({ description: 'A text. Any other value reaches the model as JSON.' })
+  input: unknown;
+
+  @Field.boolean({ optional: true, description: 'Events of the types `message`, then `result`.' })
+  stream = false;
+}
+
+export class AgentAnswerView {
+  @ApiProperty() output!: string;
+  @ApiProperty({ type: [Source] }) sources!: Source[];
+  @ApiProperty() usage!: Usage;
+  @ApiProperty() model!: string;
+  @ApiProperty({ type: [ToolUse] }) tool_calls!: ToolUse[];
+  @ApiProperty({ description: 'The model stopped at its token limit.' }) truncated!: boolean;
+}

@@ -1,0 +1,88 @@
+import { Injectable } from '@nestjs/common';
+import { Database, sql, type Transaction } from '#platform/database';
+import { AgentDependents } from '../agent-dependents.js';
+import { AgentRows } from '../agent-rows.js';
+import { AGENT_TYPES } from '../agent.entity.js';
+import { AgentEquipment } from '../equipment/agent-equipment.js';
+import type {
+  AgentStatsView,
+  AgentStatusView,
+  ImpactView,
+  StatusChangeView,
+} from './lifecycle.view.js';
+import { Readiness } from './readiness.js';
+import { recommendationsFor } from './recommendations.js';
+import { AGENT_STATUSES, type AgentStatus, RULES } from './statuses.js';
+
+const HISTORY_SHOWN = 100;
+
+/** What can be read of agents' lives. */
+@Injectable()
+export class AgentReports {
+  constructor(
+    private readonly database: Database,
+    private readonly rows: AgentRows,
+    private readonly dependents: AgentDependents,
+    private readonly equipment: AgentEquipment,
+    private readonly readiness: Readiness,
+  ) {}
+
+  async status(id: number): Promise<AgentStatusView> {
+    const { name, status, shutdown, lastHeartbeat } = await this.rows.get(id);
+    return this.database.transaction(async (transaction) => ({
+      agent_id: id,
+      name,
+      status,
+      shutdown_type: shutdown?.type ?? null,
+      next_statuses: RULES[status].next,
+      ...(await this.runsOf(id, transaction)),
+      last_heartbeat: lastHeartbeat,
+      history: await transaction.query(sql<StatusChangeView>`
+        SELECT from_status, to_status, changed_by, reason, changed_at FROM agent_status_changes
+        WHERE agent_id = ${id} ORDER BY id DESC LIMIT ${HISTORY_SHOWN}`),
+    }));
+  }
+
+  async impact(id: number, to: AgentStatus): Promise<ImpactView> {
+    const agent = await this.rows.get(id);
+    const problems = RULES[to].isChecked ? await this.readiness.problemsOf(agent) : [];
+    const facts = await this.database.transaction(async (transaction) => ({
+      recipes: await this.dependents.recipes.recipesUsing(id, transaction),
+      ...(await this.runsOf(id, transaction)),
+      dependent_agents: await this.equipment.holdersOf(`agent:${id}`, transaction),
+    }));
+    const recommendations = recommendationsFor(agent.status, to, facts, problems);
+    return {
+      agent_id: id,
+      current_status: agent.status,
+      target_status: to,
+      ...facts,
+      recommendations,
+    };
+  }
+
+  async stats(): Promise<AgentStatsView> {
+    const groups = await this.database.query(sql<{ status: string; type: string; count: number }>`
+      SELECT status, agent_type AS type, count(*) FROM agents GROUP BY 1, 2`);
+    const total = (some: typeof groups): number => some.reduce((sum, { count }) => sum + count, 0);
+    const having = (field: 'status' | 'type', value: string): number =>
+      total(groups.filter((group) => group[field] === value));
+    return {
+      total_agents: total(groups),
+      active_agents: having('status', 'active'),
+      inactive_agents: having('status', 'inactive'),
+      by_status: Object.fromEntries(
+        AGENT_STATUSES.map((status) => [status, having('status', status)]),
+      ),
+      by_type: Object.fromEntries(AGENT_TYPES.map((type) => [type, having('type', type)])),
+    };
+  }
+
+  private async runsOf(
+    id: number,
+    transaction: Transaction,
+  ): Promise<{ active_executions: number; queued_executions: number }> {
+    const { running, pending, waiting } = await this.dependents.runs.openRunsOf(id, transaction);
+    return { active_executions: running, queued_executions: pending + waiting };
+  }
+}

@@ -1,0 +1,91 @@
+import { Injectable } from '@nestjs/common';
+import { Metering, ModelError, Models, OFFLINE } from '#ai/models';
+import { PromptRegistry } from '#ai/prompts';
+import { ApiError } from '#platform/http';
+import { jsonIn, valueAt } from '#platform/json';
+import { AgentRoster } from '../agent-roster.js';
+import type { Agent } from '../agent.entity.js';
+import { type Match, rankByKeywords } from './keyword-match.js';
+import type { RouteView } from './router.dto.js';
+
+const MAX_AGENTS = 500;
+/** The model chooses among those that match best by keyword. */
+const MAX_SHOWN_AGENTS = 40;
+const MAX_SHOWN_CHARACTERS = 4000;
+const MODEL_MILLISECONDS = 15_000;
+
+function profileOf({ id, name, description, tags, persona }: Agent, last?: number): object {
+  const about = (description || (persona?.system_prompt ?? persona?.prompt_slug))?.slice(0, 400);
+  return { id, name, about, tags, answered_the_previous_message: id === last || undefined };
+}
+
+function byKeyword({ agent, words }: Match, isOnly: boolean, note = ''): RouteView {
+  const otherwise = isOnly
+    ? 'It is the only active agent.'
+    : 'No other agent matches the request better.';
+  const reason = words.length > 0 ? `It matches these words: ${words.join(', ')}.` : otherwise;
+  return { agent_id: agent.id, agent_name: agent.name, reason: reason + note, method: 'keyword' };
+}
+
+/** Picks an active agent for a request: by model where there is one, and by keyword otherwise. */
+@Injectable()
+export class AgentRouter {
+  constructor(
+    private readonly roster: AgentRoster,
+    private readonly models: Models,
+    private readonly metering: Metering,
+    private readonly prompts: PromptRegistry,
+  ) {}
+
+  /** `last` has been answering so far. It goes on, unless another is the better match. */
+  async route(input: string, signal: AbortSignal, last?: number): Promise<RouteView> {
+    const active = await this.roster.active(MAX_AGENTS);
+    const matches = rankByKeywords(
+      input,
+      active.sort((a, b) => Number(b.id === last) - Number(a.id === last)),
+    );
+    const [best, second] = matches;
+    if (!best) {
+      throw new ApiError(
+        'invalid_state',
+        'No agent is active. Activate one with POST /api/agents/:id/start.',
+      );
+    }
+    const patience = AbortSignal.timeout(MODEL_MILLISECONDS);
+    try {
+      if (!second || (await this.models.nameOf({})) === OFFLINE) return byKeyword(best, !second);
+      const agents = matches.slice(0, MAX_SHOWN_AGENTS).map(({ agent }) => agent);
+      const chosen = await this.byModel(input, agents, last, AbortSignal.any([signal, patience]));
+      return chosen ?? byKeyword(best, false, ' The model named none of the agents.');
+    } catch (error) {
+      signal.throwIfAborted();
+      if (!(error instanceof ModelError || error instanceof ApiError || patience.aborted))
+        throw error;
+      const cause = patience.aborted ? 'It took too long.' : (error as Error).message;
+      return byKeyword(best, false, ` The model could not choose. ${cause}`);
+    }
+  }
+
+  private async byModel(
+    input: string,
+    agents: readonly Agent[],
+    last: number | undefined,
+    signal: AbortSignal,
+  ): Promise<RouteView | undefined> {
+    const prompt = await this.prompts.fill('routing-classifier', {
+      agents: JSON.stringify(agents.map((agent) => profileOf(agent, last))),
+    });
+    const messages = [
+      { role: 'system', content: prompt.text },
+      { role: 'user', content: input.slice(0, MAX_SHOWN_CHARACTERS).toWellFormed() },
+    ] as const;
+    const { text } = await this.metering.around({}, (meter) =>
+      this.models.complete({}, { messages }, { signal, meter }),
+    );
+    const verdict = jsonIn(text);
+    const agent = agents.find(({ id }) => id === Number(valueAt(verdict, ['agent_id'])));
+    const said = valueAt(verdict, ['reason']);
+    const reason = typeof said === 'string' && said ? said.slice(0, 500) : 'The model chose it.';
+    return agent && { agent_id: agent.id, agent_name: agent.name, reason, method: 'model' };
+  }
+}

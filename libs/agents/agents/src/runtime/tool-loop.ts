@@ -1,0 +1,117 @@
+import type { Source, Tool, ToolResult } from '#agents/tools';
+import {
+  type ChatMessage,
+  type ChatRequest,
+  type Completion,
+  ModelError,
+  type TextListener,
+  type ToolCall,
+} from '#ai/models';
+import type { Allowance } from './allowance.js';
+import type { AgentAnswer, AgentCall, ToolUse } from './task.js';
+import { type ToolOutcome, useTool } from './use-tool.js';
+
+const MAX_CALLS_PER_ROUND = 16;
+const SHOWN_RESULT_CHARACTERS = 2000;
+
+export interface LoopWorld extends AgentCall {
+  readonly tools: readonly Tool[];
+  readonly isCallers: (call: ToolCall) => boolean;
+  readonly maxRounds: number;
+  readonly allowance: Allowance;
+  complete(
+    request: Pick<ChatRequest, 'messages' | 'mustAnswer'> & { isFirst: boolean },
+    onText?: TextListener,
+  ): Promise<Completion>;
+  /** `call` names the tool call, for the journal of the agent that is asked. */
+  askAgent(agentId: number, input: string, call: string): Promise<ToolResult>;
+}
+
+/** Calls the model, and its tools for as long as it asks. */
+export class ToolLoop {
+  private readonly uses: ToolUse[] = [];
+  private readonly sources = new Map<string, Source>();
+  private hasSpoken = false;
+
+  constructor(
+    private readonly messages: ChatMessage[],
+    private readonly world: LoopWorld,
+  ) {}
+
+  async run(): Promise<AgentAnswer> {
+    for (let round = 0; ; round++) {
+      const { text, model, truncated, toolCalls } = await this.turn(round);
+      const openCalls = toolCalls.filter(this.world.isCallers);
+      if (toolCalls.length === 0 || openCalls.length > 0) {
+        const sources = [...this.sources.values()];
+        return { text, model, truncated, toolUses: this.uses, sources, openCalls };
+      }
+      this.messages.push({ role: 'assistant', content: text, tool_calls: toolCalls });
+      await this.world.mayGoOn?.();
+      await this.useTools(toolCalls, round);
+      await this.world.mayGoOn?.();
+    }
+  }
+
+  private async turn(round: number): Promise<Completion> {
+    const { journal, tools, allowance, maxRounds } = this.world;
+    const kept = tools.length > 0 ? await journal?.recall(`${round}`) : undefined;
+    const completion =
+      (kept as Completion | undefined) ?? (await this.complete(round >= maxRounds));
+    allowance.spend(completion.usage.total_tokens);
+    const { length } = completion.toolCalls;
+    if (kept || length === 0 || completion.toolCalls.some(this.world.isCallers)) return completion;
+    if (round >= maxRounds || length > MAX_CALLS_PER_ROUND) {
+      const message = `The model went past ${maxRounds} rounds of up to ${MAX_CALLS_PER_ROUND} tool calls without answering.`;
+      throw new ModelError('tool_limit', message, { transient: false });
+    }
+    if (tools.length > 0) await journal?.keep(`${round}`, completion);
+    return completion;
+  }
+
+  private async complete(mustAnswer: boolean): Promise<Completion> {
+    const { observer, allowance } = this.world;
+    allowance.requireTokens();
+    const request = { messages: this.messages, mustAnswer, isFirst: this.uses.length === 0 };
+    if (!observer) return this.world.complete(request);
+    let gap = this.hasSpoken ? '\n\n' : '';
+    const say: TextListener = (text) => {
+      const said = gap + text;
+      gap = '';
+      this.hasSpoken = true;
+      return observer.onText(said);
+    };
+    if (observer.streams) return this.world.complete(request, say);
+    const completion = await this.world.complete(request);
+    if (completion.text) await say(completion.text);
+    return completion;
+  }
+
+  private async useTools(calls: readonly ToolCall[], round: number): Promise<void> {
+    const { observer } = this.world;
+    await observer?.onToolsCalled?.(calls.map((call) => call.function.name));
+    const running = calls.map((call, index) => this.outcomeOf(call, `${round}.${index}`));
+    // When one throws, the others still finish and are kept.
+    await Promise.allSettled(running);
+    for (const { call, content, error = null, sources = [] } of await Promise.all(running)) {
+      this.messages.push({ role: 'tool', tool_call_id: call.id, content });
+      const result = content.slice(0, SHOWN_RESULT_CHARACTERS).toWellFormed();
+      this.uses.push({ ...call.function, result, error });
+      for (const source of sources)
+        this.sources.set(`${source.document_id} ${source.chunk_index}`, source);
+    }
+    await observer?.onToolsUsed?.(this.uses.slice(-calls.length));
+  }
+
+  private async outcomeOf(call: ToolCall, key: string): Promise<ToolOutcome & { call: ToolCall }> {
+    const { tools, journal, signal } = this.world;
+    const kept = (await journal?.recall(key)) as ToolOutcome | undefined;
+    if (kept) return { ...kept, call };
+    const outcome = await useTool(tools, call, {
+      signal,
+      askAgent: (agentId, input) => this.world.askAgent(agentId, input, key),
+    });
+    if (tools.length > 0) await journal?.keep(key, outcome);
+    return { ...outcome, call };
+  }
+}

@@ -1,0 +1,115 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Transaction } from '#platform/database';
+import {
+  ApiError,
+  invalidRequest,
+  notFound,
+  type Page,
+  pageOf,
+  type PageQuery,
+  takenName,
+} from '#platform/http';
+import { Outbound } from '#platform/outbound';
+import { Holders } from '../equipment.js';
+import { type McpAddress, McpConnections } from './mcp-connections.js';
+import { checkedHeaders } from './mcp-headers.js';
+import type { CreateMcpServerDto, UpdateMcpServerDto } from './mcp-server.dto.js';
+import { McpServer } from './mcp-server.entity.js';
+import { mcpServerView, type McpServerView } from './mcp-server.view.js';
+
+const MAX_SERVERS = 50;
+const LISTING_MILLISECONDS = 20_000;
+
+/** A workspace's remote MCP servers. One is saved only once it has listed its tools. */
+@Injectable()
+export class McpServers {
+  constructor(
+    private readonly database: Database,
+    private readonly connections: McpConnections,
+    private readonly outbound: Outbound,
+    private readonly holders: Holders,
+  ) {}
+
+  async create({ name, url, headers = {} }: CreateMcpServerDto): Promise<McpServerView> {
+    const columns = await this.discover({ url: url.trim(), headers: checkedHeaders(headers) });
+    return this.database.transaction(async (transaction) => {
+      const servers = transaction.repository(McpServer);
+      await transaction.lock('count of MCP servers');
+      if ((await servers.count()) >= MAX_SERVERS) {
+        throw new ApiError(
+          'plan_limit_reached',
+          `A workspace has up to ${MAX_SERVERS} MCP servers. Remove one.`,
+        );
+      }
+      await servers
+        .insert({ name, ...columns })
+        .catch(takenName('mcp_servers_name_unique', 'MCP server'));
+      return mcpServerView(await servers.findOneByOrFail({ name }));
+    });
+  }
+
+  async list(query: PageQuery): Promise<Page<McpServerView>> {
+    const [servers, total] = await this.database.transaction((transaction) =>
+      transaction.repository(McpServer).findAndCount({ order: { id: 'ASC' }, ...query.window }),
+    );
+    return pageOf(query, servers.map(mcpServerView), total);
+  }
+
+  async get(id: number): Promise<McpServerView> {
+    return mcpServerView(
+      await this.database.transaction((transaction) => this.find(id, transaction)),
+    );
+  }
+
+  async update(id: number, changes: UpdateMcpServerDto): Promise<McpServerView> {
+    const server = await this.database.transaction((transaction) => this.find(id, transaction));
+    const old = this.connections.addressOf(server);
+    const url = changes.url?.trim() ?? old.url;
+    // Or whoever may edit a server could read its key, by sending it to a server of their own.
+    const moves = URL.canParse(url) && new URL(url).origin !== server.origin;
+    if (moves && server.headerNames.length > 0 && !changes.headers) {
+      throw invalidRequest('headers', 'must be given again when url moves to another host');
+    }
+    const headers = changes.headers ? checkedHeaders(changes.headers) : old.headers;
+    const columns = await this.discover({ url, headers });
+    return this.database.transaction(async (transaction) => {
+      await transaction.repository(McpServer).update({ id }, columns);
+      return mcpServerView(await this.find(id, transaction));
+    });
+  }
+
+  delete(id: number): Promise<void> {
+    return this.database.transaction(async (transaction) => {
+      const { name } = await this.find(id, transaction);
+      const agents = await this.holders.all.withTool(`mcp:${name}`, transaction);
+      if (agents.length > 0) {
+        throw new ApiError(
+          'conflict',
+          `These agents use this server: ${agents.join(', ')}. Change their tools first.`,
+        );
+      }
+      await transaction.repository(McpServer).delete({ id });
+    });
+  }
+
+  private async discover(address: McpAddress): Promise<Partial<McpServer>> {
+    await this.outbound.requireAllowed(address.url, 'url');
+    const connection = this.connections.to(address);
+    try {
+      const tools = await connection.listTools(AbortSignal.timeout(LISTING_MILLISECONDS));
+      return { ...this.connections.columnsFor(address), tools };
+    } catch (error) {
+      const cause =
+        error instanceof ApiError ? error.message : 'The MCP server did not answer in time.';
+      throw new ApiError('invalid_request', `${cause} Check url and headers.`, { param: 'url' });
+    } finally {
+      await connection.close();
+    }
+  }
+
+  private async find(id: number, transaction: Transaction): Promise<McpServer> {
+    const server = await transaction.repository(McpServer).findOneBy({ id });
+    if (!server) throw notFound('MCP server', id);
+    return server;
+  }
+}

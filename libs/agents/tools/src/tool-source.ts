@@ -1,0 +1,36 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ApiError } from '#platform/http';
+import type { Tool } from './tool.js';
+
+export class ToolView {
+  @ApiProperty({ description: "What to put in an agent's `tools`." }) name!: string;
+  @ApiProperty() description!: string;
+}
+
+/** What the tools of one answer share, such as a connection to a server. */
+export class ToolSession {
+  private readonly open = new Map<string, { close(): Promise<void> }>();
+
+  /** A `key` always names the same kind of thing. */
+  share<T extends { close(): Promise<void> }>(key: string, create: () => T): T {
+    if (!this.open.has(key)) this.open.set(key, create());
+    return this.open.get(key) as T;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.open.values()].map((shared) => shared.close()));
+  }
+}
+
+/** One kind of tool. Agents name them `<kind>:<name>`. */
+export interface ToolSource {
+  readonly kind: string;
+  /** An `ApiError` says why there is no such tool. */
+  resolve(name: string, session: ToolSession): Promise<Tool[]>;
+  /** Those that the workspace has, where they can be listed. */
+  list?(): Promise<ToolView[]>;
+}
+
+export function unusable(message: string): ApiError {
+  return new ApiError('invalid_state', message);
+}

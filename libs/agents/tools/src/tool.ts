@@ -1,0 +1,30 @@
+import { ApiProperty } from '@nestjs/swagger';
+import type { ToolDefinition } from '#ai/models';
+import { ApiNullable } from '#platform/http';
+
+/** A passage that a model was shown. */
+export class Source {
+  @ApiProperty() readonly document_id!: number;
+  @ApiProperty() readonly filename!: string;
+  @ApiProperty() readonly chunk_index!: number;
+  @ApiNullable(Number) readonly page!: number | null;
+  @ApiProperty() readonly score!: number;
+  @ApiProperty() readonly content!: string;
+}
+
+export interface ToolResult {
+  /** What the model reads. */
+  readonly content: string;
+  readonly sources?: readonly Source[];
+}
+
+export interface ToolContext {
+  readonly signal: AbortSignal;
+  /** Has another agent answer, within the limits of the one that calls the tool. */
+  askAgent(agentId: number, input: string): Promise<ToolResult>;
+}
+
+export interface Tool extends ToolDefinition {
+  /** An `ApiError` goes back to the model, which may then try again. */
+  run(args: Record<string, unknown>, context: ToolContext): Promise<ToolResult>;
+}

@@ -1,0 +1,51 @@
+import { Injectable } from '@nestjs/common';
+import { ApiError } from '#platform/http';
+import { SearchDocumentsTool } from './search-documents.tool.js';
+import { ToolSession, type ToolSource, type ToolView, unusable } from './tool-source.js';
+import type { Tool } from './tool.js';
+
+/** The tools that an agent can be given, by name. */
+@Injectable()
+export class Toolbox {
+  readonly builtIn: readonly Tool[];
+  private readonly sources = new Map<string, ToolSource>();
+
+  constructor(searchDocuments: SearchDocumentsTool) {
+    this.builtIn = [searchDocuments];
+  }
+
+  register(source: ToolSource): void {
+    this.sources.set(source.kind, source);
+  }
+
+  /** Such a tool needs nothing that is one workspace's own. */
+  isBuiltIn(name: string): boolean {
+    return this.builtIn.some((tool) => tool.name === name);
+  }
+
+  async list(): Promise<ToolView[]> {
+    const all = this.builtIn.map(({ name, description }) => ({ name, description }));
+    for (const source of this.sources.values()) all.push(...((await source.list?.()) ?? []));
+    return all;
+  }
+
+  /** Refuses a name that is no tool's. It may call Composio, so use it outside a transaction. */
+  async check(names: readonly string[]): Promise<void> {
+    for (const [index, name] of names.entries()) {
+      await this.resolve(name, new ToolSession()).catch((error: unknown) => {
+        if (!(error instanceof ApiError) || error.status >= 500) throw error;
+        const param = `tools[${index}]`;
+        throw new ApiError('invalid_request', `${param} is refused: ${error.message}`, { param });
+      });
+    }
+  }
+
+  async resolve(name: string, session: ToolSession): Promise<Tool[]> {
+    const builtIn = this.builtIn.find((tool) => tool.name === name);
+    if (builtIn) return [builtIn];
+    const [, kind = '', rest = ''] = /^(\w+):(.+)$/.exec(name) ?? [];
+    const source = this.sources.get(kind);
+    if (source) return source.resolve(rest, session);
+    throw unusable(`There is no tool ${name}. See GET /api/tools.`);
+  }
+}

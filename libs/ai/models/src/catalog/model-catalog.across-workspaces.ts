@@ -1,0 +1,73 @@
+import { Injectable } from '@nestjs/common';
+import { AcrossWorkspaces, json, Signals, sql, type Statement } from '#platform/database';
+import { notFound } from '#platform/http';
+import type { Price } from './price.js';
+
+const CHANGED = 'model-catalog';
+const SNAPSHOT_DATE = /-\d{4}-?\d\d-?\d\d$/;
+
+export interface CatalogModel extends Price {
+  readonly id: string;
+}
+
+/** The installation's prices, by model. Every process keeps them in memory. */
+@Injectable()
+export class ModelCatalog {
+  private models?: Promise<ReadonlyMap<string, CatalogModel>>;
+
+  constructor(
+    private readonly database: AcrossWorkspaces,
+    signals: Signals,
+  ) {
+    signals.on(CHANGED, () => (this.models = undefined));
+    signals.afterGap(() => (this.models = undefined));
+  }
+
+  all(): Promise<ReadonlyMap<string, CatalogModel>> {
+    return (this.models ??= this.load());
+  }
+
+  /** A dated snapshot that is not listed costs what its model does. */
+  async priceOf(model: string): Promise<Price | undefined> {
+    const models = await this.all();
+    return models.get(model) ?? models.get(model.replace(SNAPSHOT_DATE, ''));
+  }
+
+  async set(id: string, price: Price): Promise<CatalogModel> {
+    await this.change(sql`
+      INSERT INTO model_catalog
+      VALUES (${id}, ${price.input_usd_per_million}, ${price.output_usd_per_million})
+      ON CONFLICT (id) DO UPDATE SET input_usd_per_million = excluded.input_usd_per_million,
+        output_usd_per_million = excluded.output_usd_per_million`);
+    return { id, ...price };
+  }
+
+  async addMissing(models: readonly CatalogModel[]): Promise<void> {
+    await this.change(sql`
+      INSERT INTO model_catalog
+      SELECT * FROM json_populate_recordset(NULL::model_catalog, ${json(models)})
+      ON CONFLICT DO NOTHING`);
+  }
+
+  async remove(id: string): Promise<void> {
+    const removed = await this.change(sql`DELETE FROM model_catalog WHERE id = ${id} RETURNING id`);
+    if (removed.length === 0) throw notFound('model', id);
+  }
+
+  private async change(statement: Statement): Promise<unknown[]> {
+    const rows = await this.database.write(statement, sql`SELECT ${Signals.send(CHANGED, '')}`);
+    this.models = undefined;
+    return rows;
+  }
+
+  private async load(): Promise<ReadonlyMap<string, CatalogModel>> {
+    try {
+      const rows = await this.database.query(sql<CatalogModel>`
+        SELECT id, input_usd_per_million, output_usd_per_million FROM model_catalog ORDER BY id`);
+      return new Map(rows.map((row) => [row.id, row]));
+    } catch (error) {
+      this.models = undefined;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,20 @@
+import { Field } from '#platform/http';
+import type { Usage } from '../usage/usage.js';
+
+export const PRICE_RANGE = { min: 0, max: 1_000_000 };
+
+export class Price {
+  @Field.number(PRICE_RANGE) input_usd_per_million!: number;
+  @Field.number(PRICE_RANGE) output_usd_per_million!: number;
+}
+
+export const FREE: Price = { input_usd_per_million: 0, output_usd_per_million: 0 };
+
+/** The cost stays unknown without a price, and when the provider counted no tokens. */
+export function priced(usage: Usage, price: Price | undefined): Usage {
+  if (!price || usage.total_tokens === 0) return usage;
+  const millionths =
+    usage.prompt_tokens * price.input_usd_per_million +
+    usage.completion_tokens * price.output_usd_per_million;
+  return { ...usage, cost_usd: Math.round(millionths * 1e6) / 1e12 };
+}

@@ -1,0 +1,20 @@
+import { estimateTokens } from '#platform/text';
+import type { ChatRequest } from '../chat.js';
+import type { Usage } from './usage.js';
+
+const TOKENS_AROUND_A_MESSAGE = 4;
+
+export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): number {
+  // A tool may be an object that holds much more than what is sent.
+  const sent = tools.map(({ name, description, parameters }) => [name, description, parameters]);
+  return messages.reduce(
+    (sum, { content }) => sum + estimateTokens(content) + TOKENS_AROUND_A_MESSAGE,
+    tools.length > 0 ? estimateTokens(JSON.stringify(sent)) : 0,
+  );
+}
+
+/** For a call whose provider has not said what it used, so that budgets and limits still hold. */
+export function estimateUsage(prompt_tokens: number, completion_tokens: number): Usage {
+  const total_tokens = prompt_tokens + completion_tokens;
+  return { prompt_tokens, completion_tokens, total_tokens, cost_usd: null };
+}

@@ -1,0 +1,25 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ApiNullable } from '#platform/http';
+
+export class Usage {
+  @ApiProperty() readonly prompt_tokens!: number;
+  @ApiProperty() readonly completion_tokens!: number;
+  @ApiProperty() readonly total_tokens!: number;
+  @ApiNullable(Number, 'Null when a price is unknown.') readonly cost_usd!: number | null;
+}
+
+export const NO_USAGE: Usage = {
+  prompt_tokens: 0,
+  completion_tokens: 0,
+  total_tokens: 0,
+  cost_usd: 0,
+};
+
+export function addUsage(a: Usage, b: Usage): Usage {
+  return {
+    prompt_tokens: a.prompt_tokens + b.prompt_tokens,
+    completion_tokens: a.completion_tokens + b.completion_tokens,
+    total_tokens: a.total_tokens + b.total_tokens,
+    cost_usd: a.cost_usd === null || b.cost_usd === null ? null : a.cost_usd + b.cost_usd,
+  };
+}

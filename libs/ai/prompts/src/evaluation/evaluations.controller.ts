@@ -1,0 +1,40 @@
+import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Answers, type Page } from '#platform/http';
+import { PlatformAdmin } from '#tenancy/access';
+import { EvaluationQuery, StartEvaluationDto } from './evaluation.dto.js';
+import { EvaluationView } from './evaluation.view.js';
+import { Evaluations } from './evaluations.js';
+
+@ApiTags('Prompts')
+@Controller('api/admin/prompts/:prompt_id')
+export class EvaluationsController {
+  constructor(private readonly evaluations: Evaluations) {}
+
+  @Post('assess')
+  @PlatformAdmin()
+  @Answers(202, 'Start to score, check or improve a prompt', EvaluationView)
+  start(
+    @Param('prompt_id') prompt: string,
+    @Body() body: StartEvaluationDto,
+  ): Promise<EvaluationView> {
+    return this.evaluations.start(prompt, body);
+  }
+
+  @Get('assessment-runs')
+  @PlatformAdmin()
+  @Answers(200, "List a prompt's evaluations, newest first", { pageOf: EvaluationView })
+  list(
+    @Param('prompt_id') prompt: string,
+    @Query() query: EvaluationQuery,
+  ): Promise<Page<EvaluationView>> {
+    return this.evaluations.list(prompt, query);
+  }
+
+  @Get('assessment-runs/:run_id')
+  @PlatformAdmin()
+  @Answers(200, 'Read an evaluation', EvaluationView)
+  get(@Param('prompt_id') prompt: string, @Param('run_id') id: string): Promise<EvaluationView> {
+    return this.evaluations.get(prompt, id);
+  }
+}

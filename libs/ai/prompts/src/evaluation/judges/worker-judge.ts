@@ -1,0 +1,116 @@
+import { jsonIn, valueAt } from '#platform/json';
+import { EvaluationFailure } from '../evaluation.js';
+import { Pause, type Progress } from '../progress.js';
+import {
+  type Checks,
+  checksIn,
+  type Exchange,
+  type GradedCase,
+  type Grades,
+  gradesIn,
+  type Judge,
+  METRICS,
+} from './judge.js';
+
+const CALL_SECONDS = 120;
+const POLL_MILLISECONDS = 2000;
+const MAX_JOB_MINUTES = 60;
+
+function causeIn(answer: unknown, field: string): string {
+  const cause = valueAt(answer, [field]) ?? 'no reason given';
+  return (typeof cause === 'string' ? cause : JSON.stringify(cause)).slice(0, 300);
+}
+
+/** A FutureAGI worker, over its HTTP protocol. */
+export class WorkerJudge implements Judge {
+  constructor(
+    private readonly url: string,
+    private readonly token: string | undefined,
+    private readonly progress: Progress,
+    /** Live traffic has a route of its own there. */
+    private readonly isLive: boolean,
+  ) {}
+
+  async grade({ instructions, input, output }: Exchange): Promise<Grades> {
+    const metrics = METRICS;
+    const answer = await (this.isLive
+      ? this.send('/score', {
+          context_text: instructions,
+          input_text: input,
+          output_text: output,
+          metrics,
+        })
+      : this.send('/assess', {
+          prompt_content: instructions,
+          test_input: input,
+          test_output: output,
+          metrics,
+        }));
+    return gradesIn(valueAt(answer, ['scores']));
+  }
+
+  async check(content: string): Promise<Checks> {
+    return checksIn(valueAt(await this.send('/safety', { prompt_content: content }), ['checks']));
+  }
+
+  async rewrite(content: string, lessons: readonly GradedCase[]): Promise<string> {
+    const job = await this.progress.once('rewrite job', async () => {
+      const dataset = lessons.map(({ input, output, expected_output }) => ({
+        input,
+        output: expected_output ?? output,
+      }));
+      const id = valueAt(await this.send('/optimize', { prompt_content: content, dataset }), [
+        'job_id',
+      ]);
+      if (typeof id === 'string') return { id, deadline: Date.now() + MAX_JOB_MINUTES * 60_000 };
+      throw new EvaluationFailure("The worker's answer is unreadable: it has no job_id.");
+    });
+    return this.progress.once('rewrite', () => this.resultOf(job.id, job.deadline));
+  }
+
+  private async resultOf(id: string, deadline: number): Promise<string> {
+    const answer = await this.send(`/optimize/${encodeURIComponent(id)}`);
+    const status = valueAt(answer, ['status']);
+    const rewrite = valueAt(answer, ['optimized_prompt']);
+    if (status === 'completed' && typeof rewrite === 'string') return rewrite;
+    if (status !== 'starting' && status !== 'running') {
+      throw new EvaluationFailure(`The worker gave no rewrite: ${causeIn(answer, 'error')}`);
+    }
+    this.progress.failures = 0;
+    if (Date.now() < deadline) throw new Pause(POLL_MILLISECONDS);
+    throw new EvaluationFailure(`The worker gave no rewrite in ${MAX_JOB_MINUTES} minutes.`);
+  }
+
+  private async send(path: string, body?: object): Promise<unknown> {
+    const { status, text } = await this.fetch(path, body);
+    const answer = jsonIn(text);
+    if (status < 300) return answer;
+    const cause = [401, 403].includes(status)
+      ? 'check AGENT_OPT_WORKER_TOKEN'
+      : causeIn(answer, 'detail');
+    const transient = status >= 500 || status === 408 || status === 429;
+    throw new EvaluationFailure(`The worker answered ${status}: ${cause}.`, transient);
+  }
+
+  private async fetch(path: string, body?: object): Promise<{ status: number; text: string }> {
+    const timeout = AbortSignal.timeout(CALL_SECONDS * 1000);
+    try {
+      const response = await fetch(this.url + path, {
+        method: body ? 'POST' : 'GET',
+        headers: {
+          'content-type': 'application/json',
+          ...(this.token && { 'x-internal-token': this.token }),
+        },
+        body: body && JSON.stringify(body),
+        // A redirect would take the token along.
+        redirect: 'manual',
+        signal: AbortSignal.any([this.progress.signal, timeout]),
+      });
+      return { status: response.status, text: await response.text() };
+    } catch {
+      this.progress.signal.throwIfAborted();
+      const problem = timeout.aborted ? `took over ${CALL_SECONDS} s` : 'could not be reached';
+      throw new EvaluationFailure(`The worker at AGENT_OPT_WORKER_URL ${problem}.`, true);
+    }
+  }
+}

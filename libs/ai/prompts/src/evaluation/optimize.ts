@@ -1,0 +1,67 @@
+import { cleanText } from '#platform/text';
+import { CONTENT } from '../prompt.dto.js';
+import { variablesIn } from '../variables.js';
+import type { VersionView } from '../versions/version.view.js';
+import { assess } from './assess.js';
+import { type Case, EvaluationFailure, type Outcome } from './evaluation.js';
+import type { Judge } from './judges/judge.js';
+import type { Progress } from './progress.js';
+
+/** Every other input is held back. Cases that share one stay together, or it would not be unseen. */
+function split(cases: readonly Case[]): { seen: Case[]; heldOut: Case[] } {
+  const inputs = [...new Set(cases.map(({ input }) => input))];
+  const unanswered = cases.map(({ output, ...rest }) => ({
+    ...rest,
+    expected_output: rest.expected_output ?? output,
+  }));
+  return {
+    seen: unanswered.filter(({ input }) => inputs.indexOf(input) % 2 === 0),
+    heldOut: unanswered.filter(({ input }) => inputs.indexOf(input) % 2 === 1),
+  };
+}
+
+function faultOf(rewrite: string, original: string): string | undefined {
+  if (rewrite === original.trim()) return 'is the same text';
+  if (rewrite.length > CONTENT.max) return `is longer than ${CONTENT.max} characters`;
+  const [before, after] = [variablesIn(original), variablesIn(rewrite)];
+  const lost = before.find((name) => !after.includes(name));
+  if (lost) return `lost the variable {${lost}}`;
+  const added = after.find((name) => !before.includes(name));
+  return added && `added the variable {${added}}`;
+}
+
+/** Rewrites from half of the cases, and scores both texts on the other half. */
+export async function optimize(
+  { content, version_number }: VersionView,
+  cases: readonly Case[],
+  judge: Judge,
+  progress: Progress,
+): Promise<Outcome> {
+  const { seen, heldOut } = split(cases);
+  if (heldOut.length === 0) throw new EvaluationFailure('It needs two different cases. Give some.');
+  const lessons = await assess(content, seen, 'seen', judge, progress);
+  const rewrite = cleanText(await judge.rewrite(content, lessons.cases)).trim();
+  if (rewrite === '') throw new EvaluationFailure('The rewrite came back empty.');
+
+  const fault = faultOf(rewrite, content);
+  const before = await assess(content, heldOut, 'before', judge, progress);
+  const after = fault ? undefined : await assess(rewrite, heldOut, 'after', judge, progress);
+  const improved = after !== undefined && after.overall > before.overall;
+  const verdict = after
+    ? `scored ${after.overall} against version ${version_number}'s ${before.overall}, on cases that it had not seen`
+    : String(fault);
+  const scores = {
+    improved,
+    message: `${improved ? 'Saved as a draft' : 'No better version was found'}: the rewrite ${verdict}.`,
+    initial_score: before.overall,
+    final_score: after?.overall ?? null,
+    initial_metrics: before.metrics,
+    final_metrics: after?.metrics ?? null,
+    seen_cases: seen.length,
+    held_out_cases: heldOut.length,
+    optimized_prompt: improved ? rewrite : null,
+    draft_version_id: null,
+  };
+  const draft = { content: rewrite, change_note: `A rewrite that ${verdict}.` };
+  return { scores, draft: improved ? draft : undefined };
+}

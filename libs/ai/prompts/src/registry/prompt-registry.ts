@@ -1,0 +1,65 @@
+import { Injectable } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
+import { ApiError, ApiNullable, invalidRequest } from '#platform/http';
+import { fill, requireValues, type Variables } from '../variables.js';
+import { ActivePrompts } from './active-prompts.across-workspaces.js';
+
+export class PromptUse {
+  @ApiProperty() readonly slug!: string;
+  @ApiNullable(String, 'Null for the built-in text.') readonly version_id!: string | null;
+  @ApiNullable(Number, 'Null for the built-in text.') readonly version_number!: number | null;
+}
+
+export interface FilledPrompt {
+  readonly text: string;
+  readonly use: PromptUse;
+}
+
+interface BuiltIn {
+  readonly slug: string;
+  readonly content: string;
+  readonly variables?: Variables;
+}
+
+/** The one place to get a system prompt: its active version, or else its built-in text. */
+@Injectable()
+export class PromptRegistry {
+  private builtIn: readonly BuiltIn[] = [];
+
+  constructor(private readonly active: ActivePrompts) {}
+
+  /** Call it from a constructor. */
+  fallBackOn(prompts: readonly BuiltIn[]): void {
+    this.builtIn = prompts;
+  }
+
+  async fill(slug: string, values: Variables = {}): Promise<FilledPrompt> {
+    const found = await this.find(slug);
+    if (found) return { text: fill(found.content, values), use: found.use };
+    const message = `The prompt ${slug} is switched off. Set another persona, or ask the operator.`;
+    throw new ApiError('invalid_state', message);
+  }
+
+  /** A 400 unless a persona can use these. `parent` is the path to its two fields. */
+  async requireUsable(slug: string, values: Variables, parent = ''): Promise<void> {
+    const found = await this.find(slug);
+    if (!found) {
+      throw invalidRequest(
+        `${parent}prompt_slug`,
+        `names no usable prompt: ${slug}. See GET /api/prompts`,
+      );
+    }
+    requireValues(values, found.variables ?? {}, `${parent}variables`);
+  }
+
+  private async find(slug: string): Promise<(BuiltIn & { use: PromptUse }) | undefined> {
+    const prompt = (await this.active.all()).get(slug);
+    if (prompt?.is_active) {
+      const { id, version_number, content } = prompt.active_version;
+      const use = { slug, version_id: id, version_number };
+      return { slug, content, variables: prompt.variables, use };
+    }
+    const builtIn = this.builtIn.find((candidate) => candidate.slug === slug);
+    return builtIn && { ...builtIn, use: { slug, version_id: null, version_number: null } };
+  }
+}

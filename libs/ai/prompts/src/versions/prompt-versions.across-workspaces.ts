@@ -1,0 +1,171 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { VERSION } from '#platform/config';
+import { AcrossWorkspaces, sql, type Statement, type Transaction } from '#platform/database';
+import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import { asKey, isNamed } from '../prompt-rows.js';
+import { Prompts } from '../prompts.across-workspaces.js';
+import { ActivePrompts } from '../registry/active-prompts.across-workspaces.js';
+import { requireDeclared, type Variables } from '../variables.js';
+import { auditEntryOf } from './version-audit.js';
+import { diffOf } from './version-diff.js';
+import type { CreateVersionDto, DiffQuery } from './version.dto.js';
+import type { DiffView, VersionView } from './version.view.js';
+
+const VERSION_VIEWS = sql`
+  SELECT v.id, prompt_id, version_number, content, change_note,
+    CASE WHEN v.id = active_version_id THEN 'active'
+         WHEN activated_at IS NULL THEN 'draft' ELSE 'archived' END AS status,
+    eval_scores, created_by, v.created_at, activated_at
+  FROM prompt_versions v JOIN prompts p ON p.id = prompt_id`;
+
+interface LockedPrompt {
+  readonly id: string;
+  readonly variables: Variables;
+  readonly active_version_id: string;
+  readonly earlier_version_ids: string[];
+}
+
+/** Changes to one prompt's versions take turns from here to their commit. */
+async function lock(transaction: Transaction, idOrSlug: string): Promise<LockedPrompt> {
+  const [prompt] = await transaction.query(sql<LockedPrompt>`
+    SELECT id, variables, active_version_id, earlier_version_ids FROM prompts p
+    WHERE ${isNamed(idOrSlug)} FOR NO KEY UPDATE`);
+  if (!prompt) throw notFound('prompt', idOrSlug);
+  return prompt;
+}
+
+async function find(
+  reader: Pick<Transaction, 'query'>,
+  promptId: string,
+  idOrNumber: string,
+): Promise<VersionView> {
+  const [version] = await reader.query(sql<VersionView>`
+    ${VERSION_VIEWS}
+    WHERE prompt_id = ${promptId} AND ${asKey(idOrNumber)} IN (v.id::text, version_number::text)`);
+  if (!version) throw notFound('version', idOrNumber);
+  return version;
+}
+
+/** A prompt is named by id or slug here, and a version by id or number. */
+@Injectable()
+export class PromptVersions {
+  constructor(
+    private readonly database: AcrossWorkspaces,
+    private readonly prompts: Prompts,
+    private readonly active: ActivePrompts,
+  ) {}
+
+  async list(prompt: string, query: PageQuery): Promise<Page<VersionView>> {
+    const { id, version_count } = await this.prompts.get(prompt);
+    const { skip, take } = query.window;
+    const versions = await this.database.query(sql<VersionView>`
+      ${VERSION_VIEWS} WHERE prompt_id = ${id}
+      ORDER BY version_number DESC OFFSET ${skip} LIMIT ${take}`);
+    return pageOf(query, versions, version_count);
+  }
+
+  /** With no version, the active one. */
+  async get(prompt: string, version: string | undefined): Promise<VersionView> {
+    const { id, active_version } = await this.prompts.get(prompt);
+    return find(this.database, id, version ?? active_version.id);
+  }
+
+  async diff(prompt: string, { from, to }: DiffQuery): Promise<DiffView> {
+    return diffOf(await this.get(prompt, from), await this.get(prompt, to));
+  }
+
+  create(prompt: string, fields: CreateVersionDto, author: string): Promise<VersionView> {
+    return this.database.transaction((transaction) =>
+      this.createIn(transaction, prompt, fields, author),
+    );
+  }
+
+  async createIn(
+    transaction: Transaction,
+    idOrSlug: string,
+    { content, change_note, activate }: CreateVersionDto,
+    author: string,
+  ): Promise<VersionView> {
+    const prompt = await lock(transaction, idOrSlug);
+    requireDeclared(content, prompt.variables);
+    const id = randomUUID();
+    await transaction.query(sql`
+      WITH prompt AS (
+        UPDATE prompts SET last_version_number = last_version_number + 1, updated_at = now()
+        WHERE id = ${prompt.id} RETURNING id, last_version_number)
+      INSERT INTO prompt_versions (id, prompt_id, version_number, content, change_note, created_by)
+      SELECT ${id}, id, last_version_number, ${content}, ${change_note}, ${author} FROM prompt`);
+    return activate ? this.advance(transaction, prompt, id) : find(transaction, prompt.id, id);
+  }
+
+  /** It takes over only from a version by the same author that no other has followed. */
+  addBuiltIn(idOrSlug: string, content: string, author: string): Promise<VersionView> {
+    return this.database.transaction(async (transaction) => {
+      const { id } = await lock(transaction, idOrSlug);
+      const [newest] = await transaction.query(sql<VersionView>`
+        ${VERSION_VIEWS} WHERE prompt_id = ${id} ORDER BY version_number DESC LIMIT 1`);
+      const activate = newest?.status === 'active' && newest.created_by === author;
+      const change_note = "This release's built-in text.";
+      const made = await this.createIn(transaction, id, { content, change_note, activate }, author);
+      await transaction.query(auditEntryOf(made, "Add a release's built-in text", VERSION));
+      return made;
+    });
+  }
+
+  activate(idOrSlug: string, idOrNumber: string): Promise<VersionView> {
+    return this.database.transaction(async (transaction) => {
+      const prompt = await lock(transaction, idOrSlug);
+      const version = await find(transaction, prompt.id, idOrNumber);
+      return version.status === 'active' ? version : this.advance(transaction, prompt, version.id);
+    });
+  }
+
+  /** Undoes the latest activation that has not been undone yet. */
+  rollBack(idOrSlug: string): Promise<VersionView> {
+    return this.database.transaction(async (transaction) => {
+      const prompt = await lock(transaction, idOrSlug);
+      const earlier = prompt.earlier_version_ids.at(-1);
+      if (earlier === undefined) {
+        const message = 'No version was active before this one. Activate the one that you want.';
+        throw new ApiError('invalid_state', message);
+      }
+      return this.switchTo(transaction, prompt, earlier, sql`trim_array(earlier_version_ids, 1)`);
+    });
+  }
+
+  removeDraft(idOrSlug: string, idOrNumber: string): Promise<void> {
+    return this.database.transaction(async (transaction) => {
+      const prompt = await lock(transaction, idOrSlug);
+      const { id, status, version_number } = await find(transaction, prompt.id, idOrNumber);
+      if (status !== 'draft') {
+        const message = `Version ${version_number} is ${status}. Only a draft can be deleted.`;
+        throw new ApiError('invalid_state', message);
+      }
+      await transaction.query(sql`DELETE FROM prompt_versions WHERE id = ${id}`);
+    });
+  }
+
+  private advance(
+    transaction: Transaction,
+    prompt: LockedPrompt,
+    id: string,
+  ): Promise<VersionView> {
+    return this.switchTo(transaction, prompt, id, sql`earlier_version_ids || active_version_id`);
+  }
+
+  private async switchTo(
+    transaction: Transaction,
+    prompt: LockedPrompt,
+    id: string,
+    earlier: Statement,
+  ): Promise<VersionView> {
+    await transaction.query(sql`
+      UPDATE prompts SET active_version_id = ${id}, earlier_version_ids = ${earlier},
+        updated_at = now()
+      WHERE id = ${prompt.id}`);
+    await transaction.query(sql`UPDATE prompt_versions SET activated_at = now() WHERE id = ${id}`);
+    await this.active.clearOnCommit(transaction);
+    return find(transaction, prompt.id, id);
+  }
+}

@@ -1,0 +1,14 @@
+import { Column, Entity } from 'typeorm';
+import { TenantRow } from '#platform/database';
+
+@Entity('chats')
+export class Chat extends TenantRow {
+  @Column('text') title!: string | null;
+  @Column('integer') agentId!: number | null;
+  @Column('text') createdBy!: string;
+}
+
+/** A chat's files are documents that only this collection shows. */
+export function collectionOf(chatId: number): string {
+  return `chat:${chatId}`;
+}

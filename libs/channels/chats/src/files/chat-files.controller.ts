@@ -1,0 +1,65 @@
+import type { Readable } from 'node:stream';
+import { Controller, Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
+import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { UPLOAD_FORM } from '#knowledge/documents';
+import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { Requires } from '#tenancy/access';
+import { CHAT_ID } from '../chat.dto.js';
+import { ChatFileView } from './chat-file.view.js';
+import { ChatFiles } from './chat-files.js';
+import { ResumableUploads } from './resumable-uploads.js';
+import { speaksTus } from './tus.js';
+
+const FILE_ID = new IdPipe('document');
+
+@ApiTags('Chats')
+@Controller(['api/chats/:id/documents', 'chat/api/:id/documents'])
+export class ChatFilesController {
+  constructor(
+    private readonly files: ChatFiles,
+    private readonly resumable: ResumableUploads,
+  ) {}
+
+  @Post()
+  @Requires('editor')
+  @ApiConsumes('multipart/form-data')
+  @ApiBody({ schema: UPLOAD_FORM })
+  @Answers(201, 'Add a file to a chat, as a form or by starting a tus upload', ChatFileView)
+  upload(
+    @Param('id', CHAT_ID) id: number,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<unknown> {
+    return speaksTus(reply.request)
+      ? this.resumable.start(id, reply)
+      : this.files.upload(id, reply);
+  }
+
+  @Get()
+  @Requires('viewer')
+  @Answers(200, "List a chat's files, newest first", { pageOf: ChatFileView })
+  list(@Param('id', CHAT_ID) id: number, @Query() query: PageQuery): Promise<Page<ChatFileView>> {
+    return this.files.list(id, query);
+  }
+
+  @Get(':document_id/download')
+  @Requires('viewer')
+  @Answers(200, "Download a chat's file")
+  download(
+    @Param('id', CHAT_ID) id: number,
+    @Param('document_id', FILE_ID) file: number,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<Readable> {
+    return this.files.download(id, file, reply);
+  }
+
+  @Delete(':document_id')
+  @Requires('editor')
+  @Answers(204, "Delete a chat's file")
+  delete(
+    @Param('id', CHAT_ID) id: number,
+    @Param('document_id', FILE_ID) file: number,
+  ): Promise<void> {
+    return this.files.delete(id, file);
+  }
+}

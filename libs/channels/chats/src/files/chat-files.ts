@@ -1,0 +1,65 @@
+import type { Readable } from 'node:stream';
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { type Collection, Documents, Downloads, Uploads } from '#knowledge/documents';
+import { Config } from '#platform/config';
+import { sql, type Transaction } from '#platform/database';
+import { ApiError, type Page, type PageQuery } from '#platform/http';
+import { collectionOf } from '../chat.entity.js';
+import { Chats } from '../chats.js';
+import { chatFileView, type ChatFileView } from './chat-file.view.js';
+
+/** A chat's files: documents that no other chat, and no search of the workspace, can see. */
+@Injectable()
+export class ChatFiles {
+  constructor(
+    private readonly chats: Chats,
+    private readonly documents: Documents,
+    private readonly uploads: Uploads,
+    private readonly downloads: Downloads,
+    private readonly config: Config,
+  ) {}
+
+  collectionFor(chatId: number): Collection {
+    const { maxFileBytes: maxBytes, maxFileCharacters: maxCharacters } = this.config.chats;
+    const admit = (transaction: Transaction): Promise<void> =>
+      this.requireRoom(chatId, transaction);
+    return { name: collectionOf(chatId), maxBytes, maxCharacters, admit };
+  }
+
+  /** It holds the chat until the transaction ends, so that no file can outlive it or exceed the count. */
+  async requireRoom(chatId: number, transaction: Transaction, reserved = 0): Promise<void> {
+    await this.chats.lock(chatId, transaction);
+    const { maxFiles } = this.config.chats;
+    const [files] = await transaction.query(sql<{ count: number }>`
+      SELECT count(*) FROM documents WHERE collection = ${collectionOf(chatId)}`);
+    if ((files?.count ?? 0) + reserved < maxFiles) return;
+    throw new ApiError('plan_limit_reached', `A chat holds up to ${maxFiles} files. Delete one.`);
+  }
+
+  async upload(chatId: number, reply: FastifyReply): Promise<ChatFileView> {
+    await this.chats.get(chatId);
+    const document = await this.uploads.accept(reply.request, this.collectionFor(chatId));
+    if (document.duplicate) reply.status(200);
+    return chatFileView(document);
+  }
+
+  /** Newest first. `documents` is the same as `items`. */
+  async list(
+    chatId: number,
+    query: PageQuery,
+  ): Promise<Page<ChatFileView> & { documents: ChatFileView[] }> {
+    await this.chats.get(chatId);
+    const page = await this.documents.list(query, collectionOf(chatId));
+    const items = page.items.map(chatFileView);
+    return { ...page, items, documents: items };
+  }
+
+  async download(chatId: number, id: number, reply: FastifyReply): Promise<Readable> {
+    return this.downloads.send(await this.documents.get(id, collectionOf(chatId)), reply);
+  }
+
+  delete(chatId: number, id: number): Promise<void> {
+    return this.documents.delete(id, collectionOf(chatId));
+  }
+}

@@ -1,0 +1,68 @@
+import { Controller, Delete, Head, Options, Param, Patch, Res } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { ApiExcludeEndpoint, ApiTags } from '@nestjs/swagger';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { Answers, IdPipe } from '#platform/http';
+import { Public, Requires } from '#tenancy/access';
+import { CHAT_ID } from '../chat.dto.js';
+import { ResumableUploads } from './resumable-uploads.js';
+import { PIECE_TYPE } from './tus.js';
+
+const UPLOAD_ID = new IdPipe('upload');
+
+@ApiTags('Chats')
+@Controller('api/chats/:id')
+export class ResumableUploadsController {
+  constructor(
+    private readonly uploads: ResumableUploads,
+    { httpAdapter }: HttpAdapterHost,
+  ) {
+    // The bytes are stored as they arrive. Any other route finds no body in such a request.
+    httpAdapter
+      .getInstance<FastifyInstance>()
+      .addContentTypeParser(PIECE_TYPE, (request, body, done) => {
+        done(null, request.method === 'PATCH' ? body : undefined);
+      });
+  }
+
+  @Options('documents')
+  @Public()
+  @ApiExcludeEndpoint()
+  @Answers(204, 'See what of tus is supported')
+  describe(@Res({ passthrough: true }) reply: FastifyReply): void {
+    this.uploads.describe(reply);
+  }
+
+  @Head('uploads/:upload_id')
+  @Requires('editor')
+  @Answers(200, 'See how far a tus upload has come')
+  tell(
+    @Param('id', CHAT_ID) chat: number,
+    @Param('upload_id', UPLOAD_ID) id: number,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<void> {
+    return this.uploads.tell(chat, id, reply);
+  }
+
+  @Patch('uploads/:upload_id')
+  @Requires('editor')
+  @Answers(204, 'Send more of a tus upload')
+  append(
+    @Param('id', CHAT_ID) chat: number,
+    @Param('upload_id', UPLOAD_ID) id: number,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<void> {
+    return this.uploads.append(chat, id, reply);
+  }
+
+  @Delete('uploads/:upload_id')
+  @Requires('editor')
+  @Answers(204, 'Give up a tus upload')
+  abandon(
+    @Param('id', CHAT_ID) chat: number,
+    @Param('upload_id', UPLOAD_ID) id: number,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<void> {
+    return this.uploads.abandon(chat, id, reply);
+  }
+}

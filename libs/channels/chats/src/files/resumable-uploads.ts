@@ -1,0 +1,162 @@
+import { Readable } from 'node:stream';
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { DocumentIntake, fileTooLarge } from '#knowledge/documents';
+import { Config } from '#platform/config';
+import { Database, sql } from '#platform/database';
+import { ApiError, invalidRequest, notFound } from '#platform/http';
+import { hasMovedOn, Housekeeping, required } from '#platform/queue';
+import { ChatFiles } from './chat-files.js';
+import { countIn, describeTus, filenameIn, PIECE_TYPE, requireVersion } from './tus.js';
+
+const PIECE_BYTES = 2 ** 20;
+
+interface Upload {
+  readonly id: number;
+  readonly chat_id: number;
+  readonly filename: string;
+  readonly length: number;
+  readonly received: number;
+  readonly document_id: number | null;
+  readonly expires_at: Date;
+}
+
+function wrongOffset(): ApiError {
+  return new ApiError('conflict', 'The upload is at another offset. Ask for it with HEAD.', {
+    param: 'Upload-Offset',
+  });
+}
+
+/** When the sender breaks off, what did arrive is the last piece. */
+async function* piecesOf(body: Readable): AsyncGenerator<Buffer> {
+  let parts: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const part of body.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      parts.push(part);
+      if ((size += part.length) < PIECE_BYTES) continue;
+      yield Buffer.concat(parts);
+      [parts, size] = [[], 0];
+    }
+  } catch (error) {
+    if (!body.readableAborted) throw error;
+  }
+  if (size > 0) yield Buffer.concat(parts);
+}
+
+/** Uploads that survive a lost connection, and a restart. A finished one is a chat's file. */
+@Injectable()
+export class ResumableUploads {
+  constructor(
+    private readonly database: Database,
+    private readonly files: ChatFiles,
+    private readonly intake: DocumentIntake,
+    private readonly config: Config,
+    housekeeping: Housekeeping,
+  ) {
+    housekeeping.expire('chat_uploads', sql`expires_at < now()`);
+  }
+
+  describe(reply: FastifyReply): void {
+    describeTus(reply, this.config.chats.maxFileBytes);
+  }
+
+  async start(chatId: number, reply: FastifyReply): Promise<void> {
+    this.describe(reply);
+    requireVersion(reply.request);
+    const length = countIn(reply.request, 'Upload-Length');
+    const filename = filenameIn(reply.request);
+    if (length === 0) throw invalidRequest('file', 'is empty');
+    if (length > this.config.chats.maxFileBytes) throw fileTooLarge(this.config.chats.maxFileBytes);
+    const upload = await this.database.transaction(async (transaction) => {
+      await transaction.lock(`uploads to chat ${chatId}`);
+      const [open] = await transaction.query(sql<{ count: number }>`
+        SELECT count(*) FROM chat_uploads WHERE chat_id = ${chatId} AND document_id IS NULL AND expires_at > now()`);
+      await this.files.requireRoom(chatId, transaction, open?.count);
+      const [row] = await transaction.query(sql<Upload>`
+        INSERT INTO chat_uploads (chat_id, filename, length) VALUES (${chatId}, ${filename}, ${length})
+        RETURNING *`);
+      return row as Upload;
+    });
+    reply.header('location', `/api/chats/${chatId}/uploads/${upload.id}`);
+    this.show(upload, reply);
+  }
+
+  async tell(chatId: number, id: number, reply: FastifyReply): Promise<void> {
+    this.show(await this.find(chatId, id, reply), reply);
+  }
+
+  async append(chatId: number, id: number, reply: FastifyReply): Promise<void> {
+    let upload = await this.find(chatId, id, reply);
+    const { body } = reply.request;
+    if (!(body instanceof Readable)) {
+      throw new ApiError('unsupported_media_type', `Send the bytes as ${PIECE_TYPE}.`);
+    }
+    if (countIn(reply.request, 'Upload-Offset') !== upload.received) throw wrongOffset();
+    for await (const piece of piecesOf(body)) upload = await this.add(upload, piece);
+    this.show(upload, reply);
+  }
+
+  async abandon(chatId: number, id: number, reply: FastifyReply): Promise<void> {
+    await this.find(chatId, id, reply);
+    await this.database.write(sql`DELETE FROM chat_uploads WHERE id = ${id}`);
+  }
+
+  /** The offset reaches the end only once the document exists, so a client that sees it can stop. */
+  private async add(upload: Upload, piece: Buffer): Promise<Upload> {
+    const { id, chat_id, filename, length, received: start } = upload;
+    const received = start + piece.length;
+    if (received > length)
+      throw new ApiError('payload_too_large', 'The bytes go past Upload-Length.');
+    const document =
+      received === length
+        ? await this.intake.add(
+            { filename, collection: this.files.collectionFor(chat_id) },
+            this.contentOf(upload, piece),
+          )
+        : undefined;
+    const document_id = document?.id ?? null;
+    await this.database
+      .write(
+        required(sql`
+          UPDATE chat_uploads SET received = ${received}, document_id = ${document_id}
+          WHERE id = ${id} AND received = ${start}`),
+        document
+          ? sql`DELETE FROM chat_upload_pieces WHERE upload_id = ${id}`
+          : sql`INSERT INTO chat_upload_pieces (upload_id, start, bytes) VALUES (${id}, ${start}, ${piece})`,
+      )
+      .catch((error: unknown) => {
+        throw hasMovedOn(error) ? wrongOffset() : error;
+      });
+    return { ...upload, received, document_id };
+  }
+
+  private async *contentOf({ id, received }: Upload, last: Buffer): AsyncGenerator<Buffer> {
+    for (let start = 0; start < received;) {
+      const [piece] = await this.database.query(sql<{ bytes: Buffer }>`
+        SELECT bytes FROM chat_upload_pieces WHERE upload_id = ${id} AND start = ${start}`);
+      if (!piece) throw wrongOffset();
+      start += piece.bytes.length;
+      yield piece.bytes;
+    }
+    yield last;
+  }
+
+  private async find(chatId: number, id: number, reply: FastifyReply): Promise<Upload> {
+    this.describe(reply);
+    const upload = await this.database.lookup(sql<Upload>`
+      SELECT * FROM chat_uploads WHERE id = ${id} AND chat_id = ${chatId} AND expires_at > now()`);
+    if (!upload) throw notFound('upload', id);
+    requireVersion(reply.request);
+    return upload;
+  }
+
+  private show({ length, received, document_id, expires_at }: Upload, reply: FastifyReply): void {
+    reply.headers({
+      'upload-length': length,
+      'upload-offset': received,
+      'upload-expires': expires_at.toUTCString(),
+    });
+    if (document_id !== null) reply.header('x-document-id', document_id);
+  }
+}

@@ -1,0 +1,49 @@
+import { Injectable } from '@nestjs/common';
+import type { Agent } from '#agents/agents';
+import { ModelError, Models, OFFLINE, type UsageMeter } from '#ai/models';
+import { PromptRegistry } from '#ai/prompts';
+import { ApiError } from '#platform/http';
+import { jsonIn } from '#platform/json';
+import { Logger } from '#platform/observability';
+
+const MAX_QUESTIONS = 3;
+const READ_CHARACTERS = 4000;
+const PATIENCE_MILLISECONDS = 20_000;
+
+/** Questions that a person might ask next. An answer is worth having without them, so they may fail. */
+@Injectable()
+export class FollowUps {
+  constructor(
+    private readonly models: Models,
+    private readonly prompts: PromptRegistry,
+    private readonly logger: Logger,
+  ) {}
+
+  async after(
+    question: string,
+    answer: string,
+    { modelConfig }: Agent,
+    call: { signal: AbortSignal; meter: UsageMeter },
+  ): Promise<string[]> {
+    if ((await this.models.nameOf(modelConfig)) === OFFLINE) return [];
+    const start = (text: string): string => text.slice(0, READ_CHARACTERS).toWellFormed();
+    const messages = [
+      { role: 'system', content: (await this.prompts.fill('follow-up-questions')).text },
+      { role: 'user', content: `Question: ${start(question)}\n\nAnswer: ${start(answer)}` },
+    ] as const;
+    const patience = AbortSignal.timeout(PATIENCE_MILLISECONDS);
+    try {
+      const signal = AbortSignal.any([call.signal, patience]);
+      const { text } = await this.models.complete(modelConfig, { messages }, { ...call, signal });
+      const found = jsonIn(text);
+      return (Array.isArray(found) ? found : [])
+        .filter((item): item is string => typeof item === 'string' && item.trim() !== '')
+        .slice(0, MAX_QUESTIONS);
+    } catch (err) {
+      call.signal.throwIfAborted();
+      if (!(err instanceof ModelError || err instanceof ApiError || patience.aborted)) throw err;
+      this.logger.warn({ err }, 'cannot write follow-up questions');
+      return [];
+    }
+  }
+}

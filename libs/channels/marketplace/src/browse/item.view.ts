@@ -1,0 +1,38 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ApiNullable } from '#platform/http';
+import { ITEM_TYPES, type ItemType } from '../item-id.js';
+import { ItemLabels, ReviewView } from '../publish/submission.view.js';
+import { Snapshot } from '../snapshot.js';
+
+export class ItemView extends ItemLabels {
+  @ApiProperty({ enum: ITEM_TYPES }) type!: ItemType;
+  @ApiNullable(String, 'Only agents and recipes have one.') version!: string | null;
+  @ApiProperty() is_featured!: boolean;
+  @ApiProperty() install_count!: number;
+}
+
+export class Dependencies {
+  @ApiProperty({ type: [String], description: 'Those that an install adds.' }) agents!: string[];
+  @ApiProperty({ type: [String], description: 'Besides the default.' }) models!: string[];
+  @ApiProperty({ type: [String] }) tools!: string[];
+  @ApiProperty({ type: [String] }) skills!: string[];
+  @ApiProperty({ type: [String] }) prompts!: string[];
+  @ApiProperty({ type: [String], description: 'To connect, for its trigger.' }) apps!: string[];
+  @ApiProperty({ type: [String], description: 'What is left to do.' }) setup!: string[];
+}
+
+export class ItemDetailView extends ItemView {
+  @ApiProperty() dependencies!: Dependencies;
+  @ApiNullable(Snapshot, 'Of an agent or a recipe.') content!: Snapshot | null;
+  @ApiNullable(ReviewView, 'The latest, shown to its submitter and to platform admins.')
+  submission!: ReviewView | null;
+}
+
+export class StatsView {
+  @ApiProperty() total_items!: number;
+  @ApiProperty() featured_count!: number;
+  @ApiProperty() total_installs!: number;
+  @ApiProperty() category_count!: number;
+  @ApiProperty({ type: Object, description: 'Items by type.' }) by_type!: Record<string, number>;
+  @ApiProperty({ type: Object }) by_category!: Record<string, number>;
+}

@@ -1,0 +1,3 @@
+export { Items } from './items.across-workspaces.js';
+export { MarketplaceModule } from './marketplace.module.js';
+export { labelsOf, snapshotOf } from './snapshot.js';

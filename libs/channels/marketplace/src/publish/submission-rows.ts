@@ -1,0 +1,32 @@
+import { sql, type Statement, type Transaction } from '#platform/database';
+import { type Page, pageOfRows } from '#platform/http';
+import type { SubmissionQuery } from './submission.dto.js';
+import type { ReviewView } from './submission.view.js';
+
+// Whose submissions these find depends on the reader: one workspace's, or everybody's.
+type Reader = Pick<Transaction, 'query'>;
+
+export const SUBMISSION_COLUMNS = sql`
+  item_id AS id, type, name, description, category, icon, tags, version, source_id, status,
+  status = 'approved' AS is_approved, rejection_reason, created_at, reviewed_at`;
+
+export async function latestSubmissionOf(
+  itemId: string,
+  reader: Reader,
+): Promise<ReviewView | undefined> {
+  const [latest] = await reader.query(sql<ReviewView>`
+    SELECT ${SUBMISSION_COLUMNS}, content FROM marketplace_submissions s
+    WHERE item_id = ${itemId} ORDER BY s.id DESC LIMIT 1`);
+  return latest;
+}
+
+/** Newest first. */
+export function pageOfSubmissions<View>(
+  columns: Statement<View>,
+  query: SubmissionQuery,
+  reader: Reader,
+): Promise<Page<View>> {
+  const found = sql<View>`
+    SELECT ${columns} FROM marketplace_submissions s WHERE status = coalesce(${query.status}, status)`;
+  return pageOfRows(reader, query, sql`s.id DESC`, found);
+}

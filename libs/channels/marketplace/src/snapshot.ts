@@ -1,0 +1,41 @@
+import { PortableAgent } from '#agents/agents';
+import { MAX_STEPS, PortableRecipe } from '#orchestration/recipes';
+import { Field, validated } from '#platform/http';
+import { parseJson, stringifyJson } from '#platform/json';
+
+const WARNINGS = { min: 1, max: 1000, list: { max: 400 }, optional: true };
+
+/** What is published: one agent, or a recipe with its agents. */
+export class Snapshot {
+  @Field.nested(PortableRecipe, { optional: true })
+  recipe?: PortableRecipe;
+
+  @Field.nested(PortableAgent, { list: { min: 1, max: MAX_STEPS } })
+  agents!: [PortableAgent, ...PortableAgent[]];
+
+  @Field.text({ ...WARNINGS, description: 'What is left to do after an install.' })
+  warnings: string[] = [];
+
+  @Field.text({ ...WARNINGS, description: 'The same, for its schedule or trigger.' })
+  schedule_warnings: string[] = [];
+}
+
+/** Refuses any field that is not declared, and fills in those that a later release has added. */
+export function snapshotOf(plain: object): Snapshot {
+  return validated(Snapshot, parseJson(stringifyJson(plain)), 'content');
+}
+
+export interface Labels {
+  readonly name: string;
+  readonly description: string;
+  readonly tags: string[];
+}
+
+export function labelsOf({ recipe, agents }: Snapshot): Labels {
+  const { name, description = '' } = recipe ?? agents[0];
+  return {
+    name,
+    description,
+    tags: [...new Set(agents.flatMap(({ tags = [] }) => tags))].slice(0, 50),
+  };
+}

@@ -1,0 +1,29 @@
+import { Controller, Get, Header, Post, Res } from '@nestjs/common';
+import { ApiExcludeEndpoint, ApiResponse, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { Answers, ApiError } from '#platform/http';
+import { Requires } from '#tenancy/access';
+import { McpEndpoint } from './mcp-endpoint.js';
+
+@ApiTags('Tools')
+@Controller('mcp')
+export class McpController {
+  constructor(private readonly endpoint: McpEndpoint) {}
+
+  @Post()
+  @Requires('editor')
+  @ApiResponse({ status: 400, type: Object, description: 'A refusal, or a JSON-RPC error.' })
+  @Answers(200, "Use the workspace's recipes and search as MCP tools")
+  answer(@Res() reply: FastifyReply): Promise<void> {
+    return this.endpoint.answer(reply);
+  }
+
+  /** Clients look for a stream here, and take a 405 to mean that there is none. */
+  @Get()
+  @Requires('editor')
+  @Header('allow', 'POST')
+  @ApiExcludeEndpoint()
+  listen(): never {
+    throw new ApiError('method_not_allowed', 'This MCP server keeps no sessions. Use POST.');
+  }
+}

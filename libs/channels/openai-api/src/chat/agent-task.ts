@@ -1,0 +1,64 @@
+import type { AgentTask } from '#agents/agents';
+import {
+  type ChatMessage,
+  recordsIn,
+  type ToolCall,
+  type ToolDefinition,
+  type WireObject,
+} from '#ai/models';
+import { invalidRequest } from '#platform/http';
+import { isRecord, textAt } from '#platform/json';
+import { without } from '../wire/fields.js';
+import type { ChatCall } from './chat-request.js';
+
+export function textOf(content: unknown): string {
+  return typeof content === 'string'
+    ? content
+    : recordsIn(content)
+        .map((part) => textAt(part, 'text'))
+        .join('');
+}
+
+function messageOf({ role, content, tool_calls, tool_call_id }: WireObject): ChatMessage {
+  const text = textOf(content);
+  if (role === 'tool') return { role, content: text, tool_call_id: String(tool_call_id) };
+  if (role === 'assistant') {
+    const calls = recordsIn(tool_calls) as unknown as ToolCall[];
+    return { role, content: text, tool_calls: calls.length > 0 ? calls : undefined };
+  }
+  const hasMedia = recordsIn(content).some(({ type }) => type !== 'text');
+  return { role: 'user', content: text, parts: hasMedia ? recordsIn(content) : undefined };
+}
+
+function toolOf({ function: definition }: WireObject, index: number): ToolDefinition {
+  if (!isRecord(definition) || typeof definition.name !== 'string') {
+    throw invalidRequest(`tools[${index}]`, 'must be a function with a name');
+  }
+  const { name, parameters, strict } = definition;
+  return {
+    name,
+    description: textAt(definition, 'description'),
+    parameters: isRecord(parameters) ? parameters : { type: 'object', properties: {} },
+    strict: strict === true || undefined,
+  };
+}
+
+/** A client's request as a task for an agent. Its system messages follow the persona. */
+export function taskOf({ messages, tools, ...rest }: ChatCall['body']): AgentTask {
+  // An agent's answer may come from several calls, so these would have no one meaning.
+  const refused = [
+    Number(rest.n ?? 1) > 1 && 'n',
+    rest.logprobs === true && 'logprobs',
+    Boolean(rest.audio) && 'audio',
+  ].find(Boolean);
+  if (refused)
+    throw invalidRequest(refused, 'cannot be used with an agent, file_search or the offline model');
+  const isInstruction = ({ role }: WireObject): boolean =>
+    role === 'system' || role === 'developer';
+  return {
+    instructions: messages.filter(isInstruction).map(({ content }) => textOf(content)),
+    messages: messages.filter((message) => !isInstruction(message)).map(messageOf),
+    callersTools: recordsIn(tools).map(toolOf),
+    extra: without(rest, 'stream_options'),
+  };
+}

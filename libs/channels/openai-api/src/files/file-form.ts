@@ -1,0 +1,78 @@
+import type { FastifyRequest } from 'fastify';
+import { ApiError, Field, invalidRequest, validated } from '#platform/http';
+import { type FileStore, FileTooLarge, type LocalFile } from '#platform/storage';
+
+const MAX_FILE_BYTES = 200 * 2 ** 20;
+export const MAX_FILE_SECONDS = 30 * 86_400;
+
+export class Expiry {
+  @Field.oneOf(['created_at']) anchor = 'created_at';
+  @Field.integer({ min: 3600, max: MAX_FILE_SECONDS }) seconds = MAX_FILE_SECONDS;
+}
+
+export class FileFields {
+  @Field.text({ min: 1, max: 255 }) filename!: string;
+  @Field.oneOf(['batch', 'user_data', 'assistants', 'fine-tune', 'vision', 'evals'])
+  purpose!: string;
+  @Field.nested(Expiry, { optional: true }) expires_after = new Expiry();
+}
+
+export const FILE_FORM = {
+  type: 'object',
+  required: ['file', 'purpose'],
+  properties: {
+    file: { type: 'string', format: 'binary' },
+    purpose: { type: 'string', example: 'batch' },
+  },
+};
+
+/** A failure of the disk is Galley's. Any other, while a form is read, is its sender's. */
+function refusalOf(error: unknown): unknown {
+  const { code, message, syscall } = error as NodeJS.ErrnoException;
+  if (error instanceof ApiError || syscall) return error;
+  if (error instanceof FileTooLarge || code === 'FST_REQ_FILE_TOO_LARGE') {
+    return new ApiError(
+      'payload_too_large',
+      `The file is over ${MAX_FILE_BYTES / 2 ** 20} MB. Split it.`,
+      { param: 'file' },
+    );
+  }
+  return invalidRequest('file', `is in a form that cannot be read: ${message}`);
+}
+
+/** Lends `use` the file of an upload, which has gone to the disk as it arrived. */
+export async function withUpload<T>(
+  request: FastifyRequest,
+  store: FileStore,
+  use: (file: LocalFile, fields: FileFields) => Promise<T>,
+): Promise<T> {
+  const fields = new Map<string, unknown>();
+  const expiry = new Map<string, unknown>();
+  let file: LocalFile | undefined;
+  try {
+    try {
+      const limits = { files: 1, fields: 10, fieldSize: 1000, fileSize: MAX_FILE_BYTES + 1 };
+      for await (const part of request.isMultipart() ? request.parts({ limits }) : []) {
+        const [, ofExpiry] = /^expires_after\[(\w+)]$/.exec(part.fieldname) ?? [];
+        if (part.type === 'field')
+          (ofExpiry ? expiry : fields).set(ofExpiry ?? part.fieldname, part.value);
+        else {
+          file = await store.receive(part.file, MAX_FILE_BYTES);
+          fields.set('filename', part.filename);
+        }
+      }
+    } catch (error) {
+      throw refusalOf(error);
+    }
+    if (!file) throw invalidRequest('file', 'is required: send it as multipart/form-data');
+    return await use(
+      file,
+      validated(FileFields, {
+        ...Object.fromEntries(fields),
+        expires_after: Object.fromEntries(expiry),
+      }),
+    );
+  } finally {
+    await file?.discard();
+  }
+}

@@ -1,0 +1,72 @@
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  Param,
+  type PipeTransform,
+  Put,
+  Query,
+} from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { Answers, type Page, pageFrom, PageQuery, validated } from '#platform/http';
+import { OperatorOnly, Requires } from '#tenancy/access';
+import { AdminTierView, PoolProviderDto, TierChanges, TierName, TierView } from './tier.dto.js';
+import { adminView, Tiers } from './tiers.across-workspaces.js';
+
+const NAME: PipeTransform<string, string> = { transform: (id) => validated(TierName, { id }).id };
+
+@ApiTags('Endpoints')
+@Controller('api')
+export class TiersController {
+  constructor(private readonly tiers: Tiers) {}
+
+  @Get('tiers')
+  @Requires('viewer')
+  @Answers(200, 'List the tiers that an endpoint can have', { pageOf: TierView })
+  async list(@Query() query: PageQuery): Promise<Page<TierView>> {
+    return pageFrom(
+      query,
+      (await this.tiers.all()).map((tier) => ({ ...tier, providers: undefined })),
+    );
+  }
+
+  @Get('admin/tiers')
+  @OperatorOnly()
+  @Answers(200, 'List tiers, with their pools', { pageOf: AdminTierView })
+  async listWithPools(@Query() query: PageQuery): Promise<Page<AdminTierView>> {
+    return pageFrom(query, (await this.tiers.all()).map(adminView));
+  }
+
+  @Put('admin/tiers/:id')
+  @OperatorOnly()
+  @Answers(200, 'Change a tier, or add one', AdminTierView)
+  set(@Param('id', NAME) id: string, @Body() body: TierChanges): Promise<AdminTierView> {
+    return this.tiers.set(id, body);
+  }
+
+  @Delete('admin/tiers/:id')
+  @OperatorOnly()
+  @Answers(204, 'Delete a tier that no endpoint has')
+  delete(@Param('id') id: string): Promise<void> {
+    return this.tiers.delete(id);
+  }
+
+  @Put('admin/tiers/:id/providers/:name')
+  @OperatorOnly()
+  @Answers(200, "Put a provider in a tier's pool, in place of any of that name", AdminTierView)
+  setProvider(
+    @Param('id') id: string,
+    @Param('name', NAME) name: string,
+    @Body() body: PoolProviderDto,
+  ): Promise<AdminTierView> {
+    return this.tiers.setProvider(id, name, body);
+  }
+
+  @Delete('admin/tiers/:id/providers/:name')
+  @OperatorOnly()
+  @Answers(204, "Take a provider out of a tier's pool")
+  removeProvider(@Param('id') id: string, @Param('name') name: string): Promise<void> {
+    return this.tiers.removeProvider(id, name);
+  }
+}

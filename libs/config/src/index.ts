@@ -1,8 +1,0 @@
-export { Config } from './config.js';
-export { packagePath, VERSION } from './package.js';
-export { StartupError } from './startup-error.js';
-export type { AllowedTarget } from './settings/outbound.js';
-export type { ClerkSettings } from './settings/clerk.js';
-export type { Bucket } from './settings/storage.js';
-export type { DatabaseSettings } from './settings/database.js';
-export type { TraceSettings } from './settings/telemetry.js';

@@ -1,8 +1,0 @@
-export { ExecutionIntake } from './execution-intake.js';
-export type { Accepted, RunRequest } from './execution-intake.js';
-export { ExecutionWatch } from './execution-watch.js';
-export { WaitQuery } from './execution.dto.js';
-export { ExecutionView } from './execution.view.js';
-export { ExecutionsModule } from './executions.module.js';
-export { hasEnded } from './plan/run.js';
-export { ExecutionHistory } from './execution-history.js';

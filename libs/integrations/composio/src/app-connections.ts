@@ -1,0 +1,154 @@
+import { Injectable } from '@nestjs/common';
+import { Config } from '#platform/config';
+import { Database, type Transaction } from '#platform/database';
+import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import { Logger } from '#platform/observability';
+import { FileStore } from '#platform/storage';
+import { ComposioError } from './composio-error.js';
+import { Composio } from './composio.js';
+import type { ConnectDto } from './connection.dto.js';
+import { AppConnection } from './connection.entity.js';
+import { connectionView, type ConnectionView, type NewConnectionView } from './connection.view.js';
+
+/** Hears, in the transaction that does it, that an app's connection was made, changed or removed. */
+export type ConnectionListener = (app: string, transaction: Transaction) => Promise<void>;
+
+function alreadyConnected({ app, id }: AppConnection): ApiError {
+  const message = `${app} is connected already. To use another account, delete connection ${id}.`;
+  return new ApiError('conflict', message, { param: 'app' });
+}
+
+/** The apps that a workspace has connected through Composio: one account for each. */
+@Injectable()
+export class AppConnections {
+  private readonly listeners: ConnectionListener[] = [];
+
+  constructor(
+    private readonly database: Database,
+    private readonly composio: Composio,
+    private readonly logger: Logger,
+    files: FileStore,
+    config: Config,
+  ) {
+    if (config.composio.apiKey) files.alsoErase(() => this.unlinkAll());
+  }
+
+  onChange(listener: ConnectionListener): void {
+    this.listeners.push(listener);
+  }
+
+  /** A connection that is not active starts over, and keeps its id. */
+  async connect(fields: ConnectDto): Promise<NewConnectionView> {
+    const app = fields.app.toLowerCase();
+    const before = await this.find({ app });
+    if (before) {
+      if ((await this.refresh(before)).status === 'active') throw alreadyConnected(before);
+      await this.composio.unlink(before.accountId);
+    }
+    const { accountId, redirectUrl } = await this.composio.link(app, fields.callback_url);
+    const connection = await this.database.transaction(async (transaction) => {
+      await transaction.lock(`connection to ${app}`);
+      const connections = transaction.repository(AppConnection);
+      const current = await connections.findOneBy({ app });
+      if (current && current.accountId !== before?.accountId) return undefined;
+      const draft = connections.merge(current ?? connections.create({ app }), { accountId });
+      draft.status = 'pending';
+      await this.announce(app, transaction);
+      return connections.save(draft);
+    });
+    if (connection) return { ...connectionView(connection), redirect_url: redirectUrl };
+    await this.composio.unlink(accountId);
+    throw new ApiError('conflict', `Another request is connecting ${app}. Use its redirect_url.`);
+  }
+
+  async list(query: PageQuery): Promise<Page<ConnectionView>> {
+    const [connections, total] = await this.database.transaction((transaction) =>
+      transaction.repository(AppConnection).findAndCount({ order: { id: 'ASC' }, ...query.window }),
+    );
+    const views = connections.map(async (connection) =>
+      connection.status === 'pending' ? this.latestView(connection) : connectionView(connection),
+    );
+    return pageOf(query, await Promise.all(views), total);
+  }
+
+  async get(id: number): Promise<ConnectionView> {
+    return this.latestView(await this.require(id));
+  }
+
+  /** Composio forgets the credentials first, so a failure leaves the connection to delete again. */
+  async delete(id: number): Promise<void> {
+    const { app, accountId } = await this.require(id);
+    await this.composio.unlink(accountId);
+    await this.database.transaction(async (transaction) => {
+      await transaction.repository(AppConnection).delete({ id, accountId });
+      await this.announce(app, transaction);
+    });
+  }
+
+  /** The account to give to `Composio` for that app. An `invalid_state` says why there is none. */
+  async accountFor(app: string, signal?: AbortSignal): Promise<string> {
+    const stored = await this.find({ app });
+    const connection =
+      stored && stored.status !== 'active' ? await this.refresh(stored, signal) : stored;
+    if (connection?.status === 'active') return connection.accountId;
+    const problem = connection
+      ? `The connection to ${app} is ${connection.status}`
+      : `${app} is not connected`;
+    const advice = 'Sign in at the redirect_url that POST /api/connections gives';
+    throw new ApiError('invalid_state', `${problem}. ${advice}.`);
+  }
+
+  /** For when Composio says that something has happened to an account. */
+  async recheck(accountId: string): Promise<void> {
+    const connection = await this.find({ accountId });
+    if (connection) await this.refresh(connection);
+  }
+
+  /** An erased workspace leaves no credentials at Composio. */
+  private async unlinkAll(): Promise<void> {
+    const connections = await this.database.transaction((transaction) =>
+      transaction.repository(AppConnection).find(),
+    );
+    for (const { accountId } of connections) await this.composio.unlink(accountId);
+  }
+
+  /** While Composio is away, what it said last is the best that there is to show. */
+  private async latestView(connection: AppConnection): Promise<ConnectionView> {
+    try {
+      return connectionView(await this.refresh(connection));
+    } catch (err) {
+      if (!(err instanceof ComposioError)) throw err;
+      this.logger.warn({ err }, 'cannot check a connection');
+      return connectionView(connection);
+    }
+  }
+
+  private async refresh(connection: AppConnection, signal?: AbortSignal): Promise<AppConnection> {
+    const { id, app, accountId } = connection;
+    const status = await this.composio.statusOf(accountId, signal);
+    if (status === connection.status) return connection;
+    await this.database.transaction(async (transaction) => {
+      await transaction.repository(AppConnection).update({ id, accountId }, { status });
+      await this.announce(app, transaction);
+    });
+    return { ...connection, status, updatedAt: new Date() };
+  }
+
+  private async announce(app: string, transaction: Transaction): Promise<void> {
+    for (const listener of this.listeners) await listener(app, transaction);
+  }
+
+  private async require(id: number): Promise<AppConnection> {
+    const connection = await this.find({ id });
+    if (!connection) throw notFound('connection', id);
+    return connection;
+  }
+
+  private find(
+    where: Partial<Pick<AppConnection, 'id' | 'app' | 'accountId'>>,
+  ): Promise<AppConnection | null> {
+    return this.database.transaction((transaction) =>
+      transaction.repository(AppConnection).findOneBy(where),
+    );
+  }
+}

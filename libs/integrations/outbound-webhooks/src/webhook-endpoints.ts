@@ -1,0 +1,110 @@
+import { randomBytes } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { currentWorkspaceId } from '#platform/context';
+import { Database, type Transaction } from '#platform/database';
+import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import { Outbound } from '#platform/outbound';
+import { SecretBox } from '#platform/secrets';
+import { Events } from './events.js';
+import type { CreateWebhookEndpointDto, UpdateWebhookEndpointDto } from './webhook-endpoint.dto.js';
+import { WebhookEndpoint } from './webhook-endpoint.entity.js';
+import type { NewWebhookEndpointView, WebhookEndpointView } from './webhook-endpoint.view.js';
+
+const MAX_ENDPOINTS = 20;
+
+@Injectable()
+export class WebhookEndpoints {
+  constructor(
+    private readonly database: Database,
+    private readonly outbound: Outbound,
+    private readonly secrets: SecretBox,
+    private readonly events: Events,
+  ) {}
+
+  async create(fields: CreateWebhookEndpointDto): Promise<NewWebhookEndpointView> {
+    const url = await this.sealedUrl(fields.url);
+    const secret = `whsec_${randomBytes(32).toString('base64')}`;
+    return this.database.transaction(async (transaction) => {
+      const endpoints = transaction.repository(WebhookEndpoint);
+      await transaction.lock('count of webhook endpoints');
+      if ((await endpoints.count()) >= MAX_ENDPOINTS) {
+        throw new ApiError(
+          'plan_limit_reached',
+          `A workspace has up to ${MAX_ENDPOINTS} endpoints. Delete one.`,
+        );
+      }
+      const sealed = this.secrets.seal(secret, currentWorkspaceId());
+      const endpoint = await endpoints.save({ ...fields, url, secret: sealed });
+      await this.events.endpointsChangedIn(transaction);
+      return { ...this.view(endpoint), secret };
+    });
+  }
+
+  async list(query: PageQuery): Promise<Page<WebhookEndpointView>> {
+    const [endpoints, total] = await this.database.transaction((transaction) =>
+      transaction
+        .repository(WebhookEndpoint)
+        .findAndCount({ order: { id: 'ASC' }, ...query.window }),
+    );
+    return pageOf(
+      query,
+      endpoints.map((endpoint) => this.view(endpoint)),
+      total,
+    );
+  }
+
+  get(id: number): Promise<WebhookEndpointView> {
+    return this.database.transaction((transaction) => this.read(id, transaction));
+  }
+
+  async update(id: number, changes: UpdateWebhookEndpointDto): Promise<WebhookEndpointView> {
+    const url = changes.url && (await this.sealedUrl(changes.url));
+    return this.database.transaction(async (transaction) => {
+      await transaction
+        .repository(WebhookEndpoint)
+        .update({ id }, { ...changes, url, updatedAt: new Date() });
+      await this.events.endpointsChangedIn(transaction);
+      return this.read(id, transaction);
+    });
+  }
+
+  delete(id: number): Promise<void> {
+    return this.database.transaction(async (transaction) => {
+      const { affected } = await transaction.repository(WebhookEndpoint).delete({ id });
+      if (!affected) throw notFound('webhook endpoint', id);
+      await this.events.endpointsChangedIn(transaction);
+    });
+  }
+
+  private async sealedUrl(url: string): Promise<string> {
+    await this.outbound.requireAllowed(url, 'url');
+    return this.secrets.seal(url, currentWorkspaceId());
+  }
+
+  private async read(id: number, transaction: Transaction): Promise<WebhookEndpointView> {
+    const endpoint = await transaction.repository(WebhookEndpoint).findOneBy({ id });
+    if (!endpoint) throw notFound('webhook endpoint', id);
+    return this.view(endpoint);
+  }
+
+  private view({
+    id,
+    url,
+    events,
+    enabled,
+    description,
+    createdAt,
+    updatedAt,
+  }: WebhookEndpoint): WebhookEndpointView {
+    const opened = this.secrets.open(url, currentWorkspaceId());
+    return {
+      id,
+      url: opened,
+      events,
+      enabled,
+      description,
+      created_at: createdAt,
+      updated_at: updatedAt,
+    };
+  }
+}

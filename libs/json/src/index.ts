@@ -1,5 +1,0 @@
-export { ExactNumber, parseJson, stringifyJson, withPlainNumbers } from './exact-json.js';
-export { isRecord, nestsDeeperThan, textAt, valueAt } from './json-value.js';
-export { InvalidSchema, JsonSchema } from './json-schema.js';
-export type { SchemaViolation } from './json-schema.js';
-export { asJson, jsonIn } from './json-in-text.js';

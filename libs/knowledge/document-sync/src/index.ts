@@ -1,0 +1,1 @@
+export { CloudSyncModule } from './cloud-sync.module.js';

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { Database, sql } from '#platform/database';
+import { notFound, type Page, pageOfRows } from '#platform/http';
+import type { CloudFilesQuery, SyncJobsQuery } from './sync.dto.js';
+import type { SyncJobRow } from './sync.rows.js';
+import { type CloudFileView, syncJobView, type SyncJobView } from './sync.view.js';
+
+/** What syncs have done. */
+@Injectable()
+export class SyncHistory {
+  constructor(private readonly database: Database) {}
+
+  async jobs(query: SyncJobsQuery): Promise<Page<SyncJobView>> {
+    const page = await pageOfRows(
+      this.database,
+      query,
+      sql`id DESC`,
+      sql<SyncJobRow>`
+      SELECT * FROM cloud_sync_jobs WHERE status <> 'scheduled'
+        AND connection_id = coalesce(${query.connection_id}, connection_id) AND status = coalesce(${query.status}, status)`,
+    );
+    return { ...page, items: page.items.map(syncJobView) };
+  }
+
+  async job(id: number): Promise<SyncJobView> {
+    const [job] = await this.database.query(
+      sql<SyncJobRow>`SELECT * FROM cloud_sync_jobs WHERE id = ${id} AND status <> 'scheduled'`,
+    );
+    if (!job) throw notFound('sync job', id);
+    return syncJobView(job);
+  }
+
+  files(query: CloudFilesQuery): Promise<Page<CloudFileView>> {
+    return pageOfRows(
+      this.database,
+      query,
+      sql`connection_id, path, external_file_id`,
+      sql<CloudFileView>`
+      SELECT connection_id, external_file_id, path, sync_status, file.error, document_id,
+        documents.status AS document_status, coalesce(chunk_count, 0) AS chunk_count, synced_at
+      FROM cloud_files file LEFT JOIN documents ON documents.id = document_id
+      WHERE connection_id = coalesce(${query.connection_id}, connection_id)
+        AND sync_status = coalesce(${query.sync_status}, sync_status)`,
+    );
+  }
+}

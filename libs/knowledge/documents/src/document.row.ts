@@ -1,0 +1,41 @@
+import type { FileType } from '#knowledge/extraction';
+import { sql, type Statement } from '#platform/database';
+import type { JobRow } from '#platform/queue';
+
+export interface DocumentError {
+  readonly code: string;
+  readonly message: string;
+}
+
+export interface DocumentRow extends JobRow {
+  readonly id: number;
+  readonly collection: string | null;
+  readonly source: 'upload' | 'cloud';
+  readonly filename: string;
+  readonly description: string;
+  readonly tags: string[];
+  /** Only a collection keeps a `binary` file, which cannot be read. */
+  readonly file_type: FileType | 'binary';
+  readonly max_characters: number | null;
+  readonly file_size: number;
+  readonly file_path: string;
+  readonly content_hash: string;
+  readonly declared_encoding: string | null;
+  readonly status: 'processing' | 'processed' | 'failed';
+  readonly progress: number;
+  readonly error: DocumentError | null;
+  readonly warnings: string[];
+  readonly encoding: string | null;
+  readonly page_count: number | null;
+  readonly chunk_count: number;
+  readonly embedding_model: string | null;
+  readonly embedding_error: string | null;
+  readonly processed_at: Date | null;
+  readonly created_by: string;
+  readonly created_at: Date;
+}
+
+/** A condition on `documents`. Without a collection: the workspace's own documents. */
+export function within(collection?: string | null): Statement {
+  return collection ? sql`collection = ${collection}` : sql`collection IS NULL`;
+}

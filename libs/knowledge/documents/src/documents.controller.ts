@@ -1,0 +1,71 @@
+import { Controller, Delete, Get, Param, Post, Query, Req, Res } from '@nestjs/common';
+import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Answers, IdPipe, type Page } from '#platform/http';
+import { Requires } from '#tenancy/access';
+import { AnalyticsView, DocumentAnalytics } from './document-analytics.js';
+import { DocumentsQuery } from './document.dto.js';
+import { DocumentView, UploadView } from './document.view.js';
+import { Documents } from './documents.js';
+import { UPLOAD_FORM, Uploads } from './intake/uploads.js';
+
+const ID = new IdPipe('document');
+
+@ApiTags('Documents')
+@Controller('api/documents')
+export class DocumentsController {
+  constructor(
+    private readonly documents: Documents,
+    private readonly uploads: Uploads,
+    private readonly analytics: DocumentAnalytics,
+  ) {}
+
+  @Post('upload')
+  @Requires('editor')
+  @ApiConsumes('multipart/form-data')
+  @ApiBody({ schema: UPLOAD_FORM })
+  @Answers(201, 'Upload a document', UploadView)
+  async upload(
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<UploadView> {
+    const document = await this.uploads.accept(request);
+    if (document.duplicate) reply.status(200);
+    return document;
+  }
+
+  @Get()
+  @Requires('viewer')
+  @Answers(200, 'List documents', { pageOf: DocumentView })
+  list(@Query() query: DocumentsQuery): Promise<Page<DocumentView>> {
+    return this.documents.list(query);
+  }
+
+  @Get('analytics')
+  @Requires('viewer')
+  @Answers(200, 'Count documents, storage and chunks', AnalyticsView)
+  report(): Promise<AnalyticsView> {
+    return this.analytics.report();
+  }
+
+  @Get(':id')
+  @Requires('viewer')
+  @Answers(200, 'Read a document', DocumentView)
+  get(@Param('id', ID) id: number): Promise<DocumentView> {
+    return this.documents.get(id);
+  }
+
+  @Post(':id/reprocess')
+  @Requires('editor')
+  @Answers(202, 'Read and index a document again', DocumentView)
+  reprocess(@Param('id', ID) id: number): Promise<DocumentView> {
+    return this.documents.reprocess(id);
+  }
+
+  @Delete(':id')
+  @Requires('editor')
+  @Answers(204, 'Delete a document')
+  delete(@Param('id', ID) id: number): Promise<void> {
+    return this.documents.delete(id);
+  }
+}

@@ -1,0 +1,113 @@
+import type { Multipart } from '@fastify/multipart';
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { ApiError, Field, invalidRequest, validated } from '#platform/http';
+import type { LocalFile } from '#platform/storage';
+import { isKnownEncoding } from '#platform/text';
+import type { UploadView } from '../document.view.js';
+import { TagsField, tagsIn } from '../tags.js';
+import {
+  type Collection,
+  DocumentIntake,
+  fileTooLarge,
+  MAX_FILE_BYTES,
+  type NewDocument,
+} from './document-intake.js';
+
+const LIMITS = { files: 2, fields: 30, fieldSize: 16_384 };
+
+class UploadFields {
+  @Field.text({ min: 1, max: 255 })
+  filename!: string;
+
+  @Field.text({ min: 0, max: 2000, optional: true })
+  description?: string;
+
+  @TagsField('Comma-separated.')
+  tags?: string;
+
+  @Field.text({ min: 0, max: 40, optional: true })
+  encoding?: string;
+}
+
+export const UPLOAD_FORM = {
+  type: 'object',
+  required: ['file'],
+  properties: {
+    file: { type: 'string', format: 'binary' },
+    description: { type: 'string' },
+    tags: { type: 'string', description: 'Comma-separated.' },
+    encoding: { type: 'string', description: "A text file's encoding, in place of detection." },
+  },
+};
+
+function documentOf(fields: ReadonlyMap<string, unknown>): NewDocument {
+  const { encoding, tags, ...rest } = validated(UploadFields, Object.fromEntries(fields));
+  if (encoding && !isKnownEncoding(encoding)) {
+    throw invalidRequest('encoding', 'must name an encoding, such as windows-1252 or shift_jis');
+  }
+  return { ...rest, tags: tagsIn(tags), encoding: encoding || undefined };
+}
+
+/** A failure of the disk is Galley's. Any other, while a form is read, is its sender's. */
+function refusalOf(error: unknown, maxBytes: number): unknown {
+  const { code, message, syscall } = error as NodeJS.ErrnoException;
+  if (error instanceof ApiError || syscall) return error;
+  if (code === 'FST_REQ_FILE_TOO_LARGE') return fileTooLarge(maxBytes);
+  return invalidRequest('file', `is in a form that cannot be read: ${message}`);
+}
+
+/** Makes a document of a multipart request. The file goes to the disk as it arrives. */
+@Injectable()
+export class Uploads {
+  constructor(private readonly intake: DocumentIntake) {}
+
+  async accept(request: FastifyRequest, collection?: Collection): Promise<UploadView> {
+    const fileSize = collection?.maxBytes ?? MAX_FILE_BYTES;
+    const fields = new Map<string, unknown>();
+    const received: LocalFile[] = [];
+    try {
+      if (request.isMultipart())
+        await this.read(
+          request.parts({ limits: { ...LIMITS, fileSize } }),
+          fields,
+          received,
+          fileSize,
+        );
+      const [file] = received;
+      if (!file) throw invalidRequest('file', 'is required: send it as multipart/form-data');
+      return await this.intake.addReceived({ ...documentOf(fields), collection }, file);
+    } finally {
+      for (const file of received) await file.discard();
+    }
+  }
+
+  private async read(
+    parts: AsyncIterable<Multipart>,
+    fields: Map<string, unknown>,
+    received: LocalFile[],
+    maxBytes: number,
+  ): Promise<void> {
+    try {
+      for await (const part of parts) {
+        if (part.type === 'file') {
+          received.push(await this.intake.receive(part.file, maxBytes));
+          if (part.file.truncated) throw fileTooLarge(maxBytes);
+          if (received.length > 1)
+            throw invalidRequest('file', 'must be one file. Upload each by itself');
+          if (!fields.has('filename')) fields.set('filename', part.filename);
+        } else if (part.fieldname === 'file') {
+          throw invalidRequest(
+            'file',
+            'must be a file with a name. With curl, write -F file=@name',
+          );
+        } else {
+          const earlier = part.fieldname === 'tags' ? fields.get('tags') : undefined;
+          fields.set(part.fieldname, earlier ? [earlier, part.value].join() : part.value);
+        }
+      }
+    } catch (error) {
+      throw refusalOf(error, maxBytes);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+import { Injectable } from '@nestjs/common';
+import type { Part } from '#knowledge/extraction';
+import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
+import { type JobQueue, type JobRow, Jobs } from '#platform/queue';
+import type { DocumentRow } from '../document.row.js';
+
+export interface StoredPart extends Part {
+  readonly id: number;
+}
+
+export interface RetiredPart extends JobRow {
+  readonly id: number;
+  readonly chunk_count: number;
+  readonly vector_space: string | null;
+}
+
+/** A way to search parts. Its rows in Postgres cascade from theirs. */
+export interface PartIndex {
+  /** In the transaction that stores these drafts, up to 16. `collection` is '' for the workspace's own. */
+  add?(parts: readonly StoredPart[], collection: string, transaction: Transaction): Promise<void>;
+  /**
+   * Work outside Postgres, once a document's drafts are all stored. It reports the share done.
+   * The statements that it answers with commit when the drafts go live.
+   */
+  complete?(
+    documentId: number,
+    signal: AbortSignal,
+    onProgress: (share: number) => Promise<void>,
+  ): Promise<Statement[]>;
+  remove?(part: RetiredPart, signal: AbortSignal): Promise<void>;
+}
+
+const RETIRE = sql`UPDATE document_parts SET live = false, document_id = NULL, due_at = now()`;
+
+async function insertDraft(
+  document: DocumentRow,
+  part: Part,
+  transaction: Transaction,
+): Promise<number> {
+  const collection = document.collection ?? '';
+  const chunks = part.chunks.map(({ parent, ...chunk }, position) => ({
+    ...chunk,
+    ...parent,
+    position,
+  }));
+  const [stored] = await transaction.query(sql<{ id: number }>`
+      WITH part AS (
+        INSERT INTO document_parts (document_id, collection, first_chunk, chunk_count, text)
+        VALUES (${document.id}, ${collection}, ${part.firstChunk}, ${chunks.length}, ${part.text})
+        RETURNING id
+      ), chunks AS (
+        INSERT INTO document_chunks (part_id, position, page, parent_start, parent_end, headers, content)
+        SELECT id, chunk.* FROM part, json_to_recordset(${json(chunks)}) AS chunk (
+          "position" smallint, page integer, start integer, "end" integer, headers json, content text)
+      )
+      SELECT id FROM part`);
+  return (stored as { id: number }).id;
+}
+
+/**
+ * A document's text, in parts. Each reading writes a new generation of them as drafts, which search
+ * does not see. One commit makes those live and retires the generation before. A retired part
+ * belongs to no document, and is a job: to remove it from every index.
+ */
+@Injectable()
+export class DocumentParts {
+  private readonly indexes: PartIndex[] = [];
+  private readonly queue: JobQueue<RetiredPart>;
+
+  constructor(database: Database, jobs: Jobs) {
+    this.queue = jobs.define(
+      { table: 'document_parts', key: 'id', concurrency: 2 },
+      async (lease, part) => {
+        for (const index of this.indexes) await index.remove?.(part, lease.signal);
+        await database.query(sql`DELETE FROM document_parts WHERE id = ${part.id}`);
+      },
+    );
+  }
+
+  register(index: PartIndex): void {
+    this.indexes.push(index);
+  }
+
+  async addDrafts(
+    document: DocumentRow,
+    parts: readonly Part[],
+    transaction: Transaction,
+  ): Promise<void> {
+    if (parts.length === 0) return;
+    const stored: StoredPart[] = [];
+    for (const part of parts)
+      stored.push({ ...part, id: await insertDraft(document, part, transaction) });
+    for (const index of this.indexes)
+      await index.add?.(stored, document.collection ?? '', transaction);
+  }
+
+  async complete(
+    documentId: number,
+    signal: AbortSignal,
+    onProgress: (share: number) => Promise<void>,
+  ): Promise<Statement[]> {
+    const statements: Statement[] = [];
+    for (const index of this.indexes) {
+      statements.push(...((await index.complete?.(documentId, signal, onProgress)) ?? []));
+    }
+    return statements;
+  }
+
+  /** Call `sweep` after the commit of these statements. */
+  publication(documentId: number): Statement[] {
+    return [
+      sql`${RETIRE} WHERE document_id = ${documentId} AND live`,
+      sql`UPDATE document_parts SET live = true WHERE document_id = ${documentId}`,
+    ];
+  }
+
+  /** The same goes for this one. */
+  retirementOfDrafts(documentId: number): Statement {
+    // Not written as `NOT live`, whose index would go through every other document's drafts too.
+    return sql`${RETIRE} WHERE document_id = ${documentId} AND live IS NOT true`;
+  }
+
+  async retireAll(documentIds: readonly number[], transaction: Transaction): Promise<void> {
+    await transaction.query(sql`${RETIRE} WHERE document_id = ANY(${documentIds})`);
+    transaction.afterCommit(() => this.sweep());
+  }
+
+  sweep(): void {
+    this.queue.wake();
+  }
+}

@@ -1,0 +1,189 @@
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Events } from '#integrations/outbound-webhooks';
+import { firstCharacters, Readers, Unreadable } from '#knowledge/extraction';
+import { Config } from '#platform/config';
+import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
+import { type JobQueue, Jobs, type Lease } from '#platform/queue';
+import { FileStore, MissingFile } from '#platform/storage';
+import type { DocumentError, DocumentRow } from '../document.row.js';
+import { DocumentParts } from './document-parts.js';
+
+const MAX_INTERRUPTIONS = 5;
+/** The share of the progress that reading has. The rest is for the indexes that call out. */
+const READING_PERCENT = 80;
+/** Each posting's foreign key is checked by a plan that is kept, also one made for an empty table. */
+const BY_INDEX = sql`set_config('enable_seqscan', 'off', true)`;
+
+type Outcome = Pick<DocumentRow, 'status' | 'error' | 'chunk_count'>;
+type Reading = Pick<DocumentRow, 'chunk_count' | 'encoding' | 'page_count' | 'warnings'>;
+
+/** Turns an uploaded file into indexed chunks, on the queue. */
+@Injectable()
+export class DocumentProcessing implements OnModuleDestroy {
+  private readonly queue: JobQueue<DocumentRow>;
+  private readonly readers: Readers;
+
+  constructor(
+    private readonly database: Database,
+    private readonly files: FileStore,
+    private readonly parts: DocumentParts,
+    private readonly events: Events,
+    { documents: settings }: Config,
+    jobs: Jobs,
+  ) {
+    this.readers = new Readers(settings);
+    const { concurrency } = settings;
+    this.queue = jobs.define(
+      {
+        table: 'documents',
+        key: 'id',
+        concurrency,
+        perWorkspace: Math.ceil((concurrency * 2) / 3),
+        wakeUpGap: 250,
+      },
+      (lease, document) => this.process(lease, document),
+    );
+  }
+
+  onModuleDestroy(): void {
+    this.readers.close();
+  }
+
+  wake(): void {
+    this.queue.wake();
+  }
+
+  /** Has the document read from the start, also if a worker is in the middle of it. */
+  async restart(condition: Statement, transaction: Transaction): Promise<DocumentRow | undefined> {
+    const [row] = await transaction.query(sql<DocumentRow>`
+      UPDATE documents SET status = 'processing', progress = 0, error = NULL, updated_at = now(),
+        due_at = now(), lease_token = NULL, interruptions = 0
+      WHERE ${condition} RETURNING *`);
+    transaction.afterCommit(() => this.wake());
+    return row;
+  }
+
+  /** Stops the worker of a document that is being deleted. */
+  async abort(id: number, transaction: Transaction): Promise<void> {
+    await transaction.query(sql`SELECT ${this.queue.revocationOf(id)}`);
+  }
+
+  private async process(lease: Lease, document: DocumentRow): Promise<void> {
+    if (document.interruptions >= MAX_INTERRUPTIONS) {
+      const message =
+        "Indexing broke off again and again. The server's log says why. Reprocess the document to try once more.";
+      return this.fail(lease, document, { code: 'interrupted', message });
+    }
+    let reading: Reading;
+    try {
+      reading = await this.files.withPath(document.file_path, (path) =>
+        this.read(lease, document, path),
+      );
+    } catch (error) {
+      if (error instanceof Unreadable) return this.fail(lease, document, error);
+      if (!(error instanceof MissingFile)) throw error;
+      const message = 'The file is gone from the store. Delete the document, and upload it again.';
+      return this.fail(lease, document, { code: 'missing_file', message });
+    }
+    const completions = await this.parts.complete(document.id, lease.signal, (share) => {
+      const percent = READING_PERCENT + Math.floor(share * (99 - READING_PERCENT));
+      return lease.commit(sql`progress = ${percent}`, 'continue');
+    });
+    const { chunk_count, encoding, page_count, warnings } = reading;
+    const changes = sql`progress = 100, processed_at = now(), encoding = ${encoding},
+      page_count = ${page_count}, warnings = ${json(warnings)},
+      embedding_model = NULL, vector_space = NULL, embedding_error = NULL`;
+    const alongside = [...this.parts.publication(document.id), ...completions];
+    await this.end(
+      lease,
+      document,
+      { status: 'processed', error: null, chunk_count },
+      changes,
+      alongside,
+    );
+  }
+
+  private async read(lease: Lease, document: DocumentRow, path: string): Promise<Reading> {
+    const { file_type: type, max_characters: limit } = document;
+    if (type === 'binary')
+      throw new Unreadable('unsupported', 'A file of this type is kept, but cannot be searched.');
+    const batches = this.readers.read(
+      { path, type, encoding: document.declared_encoding },
+      lease.signal,
+    );
+    let reading: Reading = { chunk_count: 0, encoding: null, page_count: null, warnings: [] };
+    for await (const { parts, findings, isLast } of limit === null
+      ? batches
+      : firstCharacters(batches, limit)) {
+      const { progress, encoding, pageCount: page_count, warnings } = findings;
+      const percent = Math.floor((isLast ? 1 : progress) * READING_PERCENT);
+      await this.whileHeld(lease, sql`progress = ${percent}`, async (transaction) => {
+        if (reading.chunk_count === 0)
+          await transaction.query(this.parts.retirementOfDrafts(document.id));
+        await this.parts.addDrafts(document, parts, transaction);
+      });
+      const chunk_count = parts.reduce(
+        (count, { chunks }) => count + chunks.length,
+        reading.chunk_count,
+      );
+      reading = { chunk_count, encoding, page_count, warnings };
+    }
+    return reading;
+  }
+
+  /**
+   * `Lease.commitWith`, but fenced at the end. Storing a batch takes a while, and a row that was
+   * locked all along would stall the renewal of its lease, and every write that shares that trip.
+   */
+  private whileHeld(
+    lease: Lease,
+    changes: Statement,
+    work: (transaction: Transaction) => Promise<void>,
+  ): Promise<void> {
+    const held = sql`id = ${lease.key} AND lease_token = ${lease.token}`;
+    return this.database.transaction(async (transaction) => {
+      const fence = async (statement: Statement): Promise<void> => {
+        if ((await transaction.query(statement)).length === 0) lease.lose();
+        lease.signal.throwIfAborted();
+      };
+      await fence(sql`SELECT ${BY_INDEX} FROM documents WHERE ${held} FOR KEY SHARE`);
+      await work(transaction);
+      await fence(sql`UPDATE documents SET ${changes} WHERE ${held} RETURNING 1`);
+    });
+  }
+
+  /** What an earlier reading found stays searchable. */
+  private fail(
+    lease: Lease,
+    document: DocumentRow,
+    { code, message }: DocumentError,
+  ): Promise<void> {
+    const outcome: Outcome = {
+      status: 'failed',
+      error: { code, message },
+      chunk_count: document.chunk_count,
+    };
+    return this.end(lease, document, outcome, sql`progress = 0`, [
+      this.parts.retirementOfDrafts(document.id),
+    ]);
+  }
+
+  private async end(
+    lease: Lease,
+    document: DocumentRow,
+    outcome: Outcome,
+    changes: Statement,
+    alongside: Statement[],
+  ): Promise<void> {
+    const { id, filename, file_type, tags, collection } = document;
+    const { status, error, chunk_count } = outcome;
+    const all = sql`${changes}, status = ${status}, error = ${json(error ?? undefined)},
+      chunk_count = ${chunk_count}, updated_at = now()`;
+    await this.events.emitWith(
+      collection === null ? [error ? 'document.failed' : 'document.processed'] : [],
+      () => ({ document_id: id, filename, file_type, tags, ...outcome }),
+      (events) => lease.commit(all, 'done', ...alongside, ...events),
+    );
+    if (error !== null || document.chunk_count > 0) this.parts.sweep();
+  }
+}

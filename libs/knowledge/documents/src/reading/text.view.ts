@@ -1,0 +1,19 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ApiNullable } from '#platform/http';
+
+export class ContentView {
+  @ApiProperty() document_id!: number;
+  @ApiProperty() filename!: string;
+  @ApiProperty() file_type!: string;
+  @ApiProperty({ description: 'All the text that was extracted.' }) content!: string;
+}
+
+export class ChunkView {
+  @ApiProperty() document_id!: number;
+  @ApiProperty() chunk_index!: number;
+  @ApiProperty() content!: string;
+  @ApiProperty({ type: Object, description: 'The headings above it, from `h1` to `h6`.' })
+  headers!: Record<string, string>;
+  @ApiNullable(Number) page!: number | null;
+  @ApiProperty({ description: 'The section around it.' }) parent_content!: string;
+}

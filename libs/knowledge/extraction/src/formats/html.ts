@@ -1,0 +1,190 @@
+import { Parser } from 'htmlparser2';
+import { decodeText, encodingOf } from '#platform/text';
+import { type Element, elementsIn, findAll, textIn, treeBuilder } from '../markup/element.js';
+import { raised, withSuperscripts } from '../markup/superscripts.js';
+import { type Block, type Format, heading, oneLine, paragraph } from '../reading.js';
+import { gridOf } from '../tables/grid.js';
+import { textOf } from './text.js';
+
+const MAX_SPAN = 100;
+const CHARSET = /<(?:meta[^>]+charset|\?xml[^>]+encoding)\s*=\s*["']?([\w-]+)/i;
+const UNSEEN = new Set(
+  'script style template noscript svg iframe title xml rt rp datalist'.split(' '),
+);
+const BLOCKS = new Set(
+  `address article aside blockquote body caption center dd details div dl dt fieldset figcaption figure
+   footer form header hr legend li main nav ol option p section summary table td th tr ul`.split(
+    /\s+/,
+  ),
+);
+
+function isUnseen({ name, attributes: { hidden, style = '' } }: Element): boolean {
+  return UNSEEN.has(name) || hidden !== undefined || /display\s*:\s*none/i.test(style);
+}
+
+/** Takes what is not shown out of the tree. */
+function pruned(element: Element): Element {
+  const { children } = element;
+  let kept = 0;
+  for (const child of children) {
+    if (typeof child === 'string') children[kept++] = child;
+    else if (!isUnseen(child)) children[kept++] = pruned(child);
+  }
+  children.length = kept;
+  return element;
+}
+
+/** Highlighters end a line of code with `br`, or give each line a block of its own. */
+function linesIn(pre: Element): string {
+  const pieces: string[] = [];
+  const endLine = (): void => {
+    if (pieces.at(-1)?.endsWith('\n') === false) pieces.push('\n');
+  };
+  const visit = (node: Element | string): void => {
+    if (typeof node === 'string') pieces.push(node);
+    else if (node.name === 'br') pieces.push('\n');
+    else if (isSuperscript(node)) pieces.push(raised(textIn(node)));
+    else {
+      if (BLOCKS.has(node.name)) endLine();
+      node.children.forEach(visit);
+      if (BLOCKS.has(node.name)) endLine();
+    }
+  };
+  visit(pre);
+  return withSuperscripts(pieces.join('')).replace(/^\n/, '').trimEnd();
+}
+
+function isSuperscript({ name, attributes: { style = '' } }: Element): boolean {
+  return name === 'sup' || /vertical-align\s*:\s*super/i.test(style);
+}
+
+function spanOf(value: string | undefined): number {
+  return Math.min(MAX_SPAN, Math.max(1, Math.floor(Number(value)) || 1));
+}
+
+function flatTextOf(element: Element): string {
+  return oneLine(
+    new Page()
+      .read(element.children)
+      .map(({ text }) => text)
+      .join(' '),
+  );
+}
+
+/** A cell that spans rows is repeated in each, and one that spans columns leaves the others empty. */
+function cellsOf(table: Element): string[][] {
+  const rows = findAll(table, 'tr');
+  const grid = rows.map((): (string | undefined)[] => []);
+  rows.forEach((row, top) => {
+    let left = 0;
+    for (const cell of findAll(row, 'td', 'th')) {
+      while (grid[top]?.[left] !== undefined) left++;
+      const [text, width] = [flatTextOf(cell), spanOf(cell.attributes.colspan)];
+      for (const line of grid.slice(top, top + spanOf(cell.attributes.rowspan))) {
+        for (let at = 0; at < width; at++)
+          line[left + at] = at === 0 || cell.name === 'th' ? text : '';
+      }
+    }
+  });
+  return grid.map((row) => Array.from(row, (text) => text ?? ''));
+}
+
+/** Older pages and e-mails use tables to arrange the page. */
+function holdsData(table: Element): boolean {
+  const isLayout =
+    table.attributes.role === 'presentation' || findAll(table, 'table', 'h1', 'h2').length > 0;
+  const rows = findAll(table, 'tr');
+  const hasStrayText =
+    textIn(table).replace(/\s/g, '').length >
+    findAll(table, 'td', 'th', 'caption').map(textIn).join('').replace(/\s/g, '').length;
+  return (
+    !isLayout && !hasStrayText && rows.length > 1 && rows.some((row) => elementsIn(row).length > 1)
+  );
+}
+
+/** Collects the text that a browser would show. */
+class Page {
+  private readonly blocks: Block[] = [];
+  private line = '';
+  private marker = '';
+
+  read(nodes: Element['children']): Block[] {
+    for (const node of nodes) this.visit(node);
+    this.endParagraph();
+    return this.blocks;
+  }
+
+  private visit(node: Element | string): void {
+    if (typeof node === 'string') this.line += node.replace(/\s+/g, ' ');
+    else if (node.name === 'br') this.line += '\n';
+    else if (node.name === 'img')
+      this.line += node.attributes.alt ? ` ${node.attributes.alt} ` : '';
+    else if (node.name === 'pre') this.add([{ text: `${linesIn(node)}\n\n`, whole: true }]);
+    else if (/^h[1-6]$/.test(node.name)) {
+      const title = flatTextOf(node);
+      this.add(title ? [heading(Number(node.name[1]), title)] : []);
+    } else if (node.name === 'table' && holdsData(node)) {
+      for (const caption of elementsIn(node, 'caption')) this.visit(caption);
+      this.add(gridOf(cellsOf(node)));
+    } else if (isSuperscript(node) && findAll(node, ...BLOCKS).length === 0)
+      this.line += raised(textIn(node).replace(/\s+/g, ' '));
+    else this.visitChildren(node);
+  }
+
+  private visitChildren({ name, attributes, children }: Element): void {
+    if (BLOCKS.has(name)) this.endParagraph();
+    let number = Number(attributes.start) || 1;
+    for (const child of children) {
+      if (typeof child !== 'string' && child.name === 'li') {
+        this.endParagraph();
+        this.marker = name === 'ol' ? `${number++}. ` : '- ';
+      }
+      this.visit(child);
+    }
+    if (BLOCKS.has(name)) this.endParagraph();
+    if (name === 'li') this.marker = '';
+  }
+
+  private add(blocks: Iterable<Block>): void {
+    this.endParagraph();
+    for (const block of blocks) this.blocks.push(block);
+  }
+
+  private endParagraph(): void {
+    const text = withSuperscripts(this.line).split('\n').map(oneLine).join('\n').trim();
+    this.line = '';
+    if (text === '') return;
+    this.blocks.push(paragraph(this.marker + text));
+    this.marker = '';
+  }
+}
+
+function treeOf(html: string): Element {
+  const root: Element = { name: 'root', attributes: {}, children: [] };
+  const builder = treeBuilder(
+    () => true,
+    (element) => root.children.push(element),
+  );
+  // XHTML closes any element with a slash. Left open, a script or a title would take the whole page.
+  const options = { recognizeSelfClosing: true, recognizeCDATA: html.startsWith('<?xml') };
+  // The wrapper keeps text that stands outside any element.
+  new Parser(builder, options).end(`<galley-page>${html}`);
+  return root;
+}
+
+/** A page that is part of another file. */
+export function blocksOfPage(bytes: Buffer, charset?: string): Block[] {
+  const declared = charset ?? CHARSET.exec(bytes.toString('latin1', 0, 4096))?.[1];
+  return new Page().read(pruned(treeOf(decodeText(bytes, encodingOf(bytes, declared)))).children);
+}
+
+export const read: Format = function* (file, findings) {
+  const root = treeOf(textOf(file, findings, CHARSET));
+  const title = oneLine(textIn(findAll(root, 'title', 'svg').find(({ name }) => name === 'title')));
+  const blocks = new Page().read(pruned(root).children);
+  if (title && !blocks.some((block) => block.heading?.title === title)) yield heading(1, title);
+  for (const [index, block] of blocks.entries()) {
+    findings.progress = index / blocks.length;
+    yield block;
+  }
+};

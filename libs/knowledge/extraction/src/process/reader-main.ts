@@ -1,0 +1,48 @@
+// The program of a reader process. It reads one file at a time, a batch for each request.
+import { Worker } from 'node:worker_threads';
+import { cleanText } from '#platform/text';
+import type { Part } from '../chunking/parts.js';
+import { readParts } from '../read-parts.js';
+import { type Findings, Unreadable } from '../reading.js';
+import type { Batch, Outcome, Reply, Request } from './messages.js';
+
+/** The keyword index can take no more than 24 at once. */
+const PARTS_PER_BATCH = 16;
+
+let reading: { parts: AsyncGenerator<Part>; findings: Findings } | undefined;
+
+async function nextBatch(request: Request): Promise<Batch> {
+  if (request !== 'more') {
+    const findings = { progress: 0, encoding: null, pageCount: null, warnings: [] };
+    reading = { parts: readParts(request, findings), findings };
+  }
+  if (!reading) throw new Error('No file is open.');
+  const { findings } = reading;
+  const parts: Part[] = [];
+  while (parts.length < PARTS_PER_BATCH) {
+    const next = await reading.parts.next();
+    if (next.done) return { parts, findings, isLast: true };
+    parts.push(next.value);
+  }
+  return { parts, findings, isLast: false };
+}
+
+function failureOf(error: unknown): Outcome {
+  const failure = cleanText((error as Error).message);
+  return { failure, code: error instanceof Unreadable ? error.code : undefined };
+}
+
+new Worker(new URL('watchdog.js', import.meta.url), {
+  workerData: Number(process.argv[2]),
+}).unref();
+
+// A signal to the whole process group is for Galley, which lets files in flight finish.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
+process.on('disconnect', () => process.exit());
+process.on('message', (request: Request) => {
+  void nextBatch(request)
+    .catch(failureOf)
+    .then((outcome) =>
+      process.send?.({ ...outcome, residentBytes: process.memoryUsage.rss() } satisfies Reply),
+    );
+});

@@ -1,0 +1,30 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Config } from '#platform/config';
+import { AcrossWorkspaces, sql } from '#platform/database';
+import { VectorStore } from './vector-store.js';
+
+/** At each start, gives a job to every document that has no vectors of this model in this store. */
+@Injectable()
+export class VectorRebuild implements OnApplicationBootstrap {
+  constructor(
+    private readonly database: AcrossWorkspaces,
+    private readonly store: VectorStore,
+    private readonly config: Config,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { embedding } = this.config.retrieval;
+    if (!embedding) return;
+    // Dimensions that change unannounced show at the next search, which then does the same.
+    await this.database.query(sql`
+      INSERT INTO embedding_jobs AS job (workspace_id, document_id, due_at)
+      SELECT workspace_id, id, now() FROM documents
+      WHERE chunk_count > 0 AND (
+        embedding_model IS DISTINCT FROM ${embedding.model}
+        OR split_part(vector_space, ' ', 1) <> ${this.store.name}
+        OR split_part(vector_space, ' ', 2) <> ${embedding.dimensions})
+      FOR KEY SHARE SKIP LOCKED
+      ON CONFLICT (workspace_id, document_id) DO UPDATE SET due_at = now(), failures = 0
+        WHERE job.lease_token IS NULL AND job.failures > 0`);
+  }
+}

@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { RecipeVersions } from '#orchestration/recipes';
+import { Database, sql, type Statement } from '#platform/database';
+import { notFound, type Page, pageOf } from '#platform/http';
+import type { ExecutionQuery } from './execution.dto.js';
+import type { Execution, ExecutionRow } from './execution.row.js';
+import { executionView, type ExecutionView } from './execution.view.js';
+import type { StepContent, StepProgress } from './plan/run.js';
+
+/** A page ends early once it holds this much, so that no `limit` can exhaust the memory. */
+const MAX_PAGE_CHARACTERS = 32_000_000;
+
+type StoredSteps = [stepId: string, progress: StepProgress, content: StepContent][] | null;
+
+const STEPS = sql`(
+  SELECT json_agg(json_build_array(step_id, progress, content))
+  FROM execution_steps WHERE execution_id = executions.execution_id) AS steps`;
+
+function stepsFrom(stored: StoredSteps | undefined): Execution['steps'] {
+  return new Map(stored?.map(([id, progress, content]) => [id, { progress, content }]));
+}
+
+/** Reads runs. A run and its steps come from one statement, and so from one moment. */
+@Injectable()
+export class ExecutionHistory {
+  constructor(
+    private readonly database: Database,
+    private readonly versions: RecipeVersions,
+  ) {}
+
+  async get(executionId: string): Promise<Execution> {
+    const [execution] = await this.where(sql`execution_id = ${executionId}`);
+    if (!execution) throw notFound('execution', executionId);
+    return execution;
+  }
+
+  async forOccasion(recipeId: number, occasion: string): Promise<Execution | undefined> {
+    const [execution] = await this.where(sql`occasion = ${occasion} AND recipe_id = ${recipeId}`);
+    return execution;
+  }
+
+  async stepsOf(executionId: string): Promise<Execution['steps']> {
+    const row = await this.database.lookup(sql<{ steps: StoredSteps }>`
+      SELECT ${STEPS} FROM executions WHERE execution_id = ${executionId}`);
+    return stepsFrom(row?.steps);
+  }
+
+  async read(executionId: string): Promise<ExecutionView> {
+    return this.view(await this.get(executionId));
+  }
+
+  /** Newest first: of one recipe, or of the whole workspace. */
+  async list(query: ExecutionQuery, recipe?: string): Promise<Page<ExecutionView>> {
+    // `id > 0` is the condition of the index that lists a workspace's runs.
+    const ofRecipe =
+      recipe === undefined ? sql`id > 0` : sql`recipe_id = ${await this.versions.idOf(recipe)}`;
+    const filter = query.status ? sql`${ofRecipe} AND status = ${query.status}` : ofRecipe;
+    const { skip, take } = query.window;
+    const [executions, [counted]] = await Promise.all([
+      this.where(sql`execution_id = ANY(ARRAY(
+        SELECT execution_id FROM (
+          SELECT execution_id, sum(stored_size) OVER (ORDER BY id DESC) - stored_size AS size_before
+          FROM (SELECT execution_id, id, stored_size FROM executions WHERE ${filter}
+                ORDER BY id DESC OFFSET ${skip} LIMIT ${take}) AS page
+        ) AS sized WHERE size_before < ${MAX_PAGE_CHARACTERS}))`),
+      this.database.query(sql<{ count: number }>`SELECT count(*) FROM executions WHERE ${filter}`),
+    ]);
+    const newestFirst = executions.sort((a, b) => b.row.id - a.row.id);
+    const items = await Promise.all(newestFirst.map((execution) => this.view(execution)));
+    return pageOf(query, items, counted?.count ?? 0);
+  }
+
+  async view(execution: Execution): Promise<ExecutionView> {
+    const { plan } = await this.versions.get(execution.row.recipe_id, execution.row.recipe_version);
+    return executionView(execution, plan);
+  }
+
+  private async where(condition: Statement): Promise<Execution[]> {
+    const rows = await this.database.query(sql<ExecutionRow & { steps: StoredSteps }>`
+      SELECT *, ${STEPS} FROM executions WHERE ${condition}`);
+    return rows.map(({ steps, ...row }) => ({ row, steps: stepsFrom(steps) }));
+  }
+}

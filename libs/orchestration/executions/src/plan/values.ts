@@ -1,0 +1,47 @@
+import type { PlannedStep, Reference } from '#orchestration/recipes';
+import { isRecord, jsonIn, valueAt } from '#platform/json';
+import type { Run, StepState } from './run.js';
+
+/** A template may name one long output thousands of times. */
+const parsedOutputs = new WeakMap<StepState, unknown>();
+
+export function outputOf(stepId: string | undefined, run: Run): string | undefined {
+  const state = stepId === undefined ? undefined : run.steps.get(stepId);
+  return state?.progress.status === 'completed' ? state.content.output : undefined;
+}
+
+/** The step whose output a reference reads, if it reads one. */
+export function stepBehind(reference: Reference, from: PlannedStep, run: Run): string | undefined {
+  if (reference.source === 'input') return undefined;
+  if (reference.source === 'step') return reference.stepId;
+  return from.previous.find((id) => outputOf(id, run) !== undefined);
+}
+
+/** The value in which a reference's path starts. */
+export function rootOf(reference: Reference, from: PlannedStep, run: Run): unknown {
+  if (reference.source === 'input') return run.input;
+  const stepId = stepBehind(reference, from, run) ?? '';
+  const output = outputOf(stepId, run);
+  const state = run.steps.get(stepId);
+  if (output === undefined || !state || reference.path.length === 0) return output;
+  if (!parsedOutputs.has(state)) parsedOutputs.set(state, jsonIn(output));
+  return parsedOutputs.get(state);
+}
+
+export function valueOf(reference: Reference, from: PlannedStep, run: Run): unknown {
+  return valueAt(rootOf(reference, from, run), reference.path);
+}
+
+/** Whether the path stops at a property that `schema` declares but does not require, or at a null that it allows. */
+export function isOptional(
+  schema: unknown,
+  root: unknown,
+  [key, ...rest]: readonly string[],
+): boolean {
+  if (key === undefined || !isRecord(schema) || root === undefined) return false;
+  if (root === null) return true;
+  const child = Array.isArray(root) ? schema.items : valueAt(schema, ['properties', key]);
+  const value = valueAt(root, [key]);
+  if (value !== undefined) return isOptional(child, value, rest);
+  return child !== undefined && !(Array.isArray(schema.required) && schema.required.includes(key));
+}

@@ -1,0 +1,90 @@
+import { invalidRequest } from '#platform/http';
+import { InvalidSchema, isRecord, JsonSchema } from '#platform/json';
+import { COMPARISONS } from './condition.js';
+import type { Condition, ExecutionConfig, RecipeDefinition } from './definition.dto.js';
+import type { ParsedStep, PlannedStep } from './planned-step.js';
+import { MalformedReference, parseReference } from './reference.js';
+import { linkSteps } from './step-graph.js';
+import { parseTemplate } from './template.js';
+
+/** For all of a recipe's schemas. One that was saved must not be refused later, on a busier machine. */
+const COMPILE_MILLISECONDS = { new: 1500, saved: 60_000 };
+
+function schemaOf(
+  source: Record<string, unknown> | null | undefined,
+  param: string,
+  deadline: number,
+): JsonSchema | undefined {
+  try {
+    return source ? new JsonSchema(source, deadline - Date.now()) : undefined;
+  } catch (error) {
+    if (!(error instanceof InvalidSchema)) throw error;
+    throw invalidRequest(param, `is not a usable JSON Schema: ${error.message}`);
+  }
+}
+
+function withReferences<T>(param: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof MalformedReference)) throw error;
+    throw invalidRequest(param, `names ${error.message}. Write steps.<step_id>.output`);
+  }
+}
+
+function parseCondition(
+  condition: Condition,
+  param: string,
+  declared: Set<string>,
+): ParsedStep['when'] {
+  if (COMPARISONS.filter((name) => condition[name] !== undefined).length !== 1) {
+    throw invalidRequest(param, `must have exactly one of: ${COMPARISONS.join(', ')}`);
+  }
+  const subject = withReferences(`${param}.path`, () => parseReference(condition.path, declared));
+  if (subject) return { subject, condition };
+  throw invalidRequest(`${param}.path`, 'must start with input, steps or previous_output');
+}
+
+/** The steps and their dependencies, without their schemas, which are slow to compile. */
+export function plannedStepsOf(definition: RecipeDefinition): PlannedStep[] {
+  const properties = definition.inputs?.properties;
+  const declared = new Set(isRecord(properties) ? Object.keys(properties) : []);
+  const parsed = definition.steps.map((settings, index): ParsedStep => {
+    const param = `steps[${index}]`;
+    return {
+      id: settings.step_id,
+      param,
+      settings,
+      template: withReferences(`${param}.prompt_template`, () =>
+        parseTemplate(settings.prompt_template, declared),
+      ),
+      when: settings.when ? parseCondition(settings.when, `${param}.when`, declared) : undefined,
+    };
+  });
+  return linkSteps(parsed, definition.execution_config.mode);
+}
+
+/** A definition made ready to run. Making one checks it, and refuses it naming the field. */
+export class RecipePlan {
+  readonly config: ExecutionConfig;
+  readonly inputs?: JsonSchema;
+  readonly outputs?: JsonSchema;
+  /** By `order`. */
+  readonly steps: readonly PlannedStep[];
+  readonly agentIds: readonly number[];
+
+  constructor(
+    readonly definition: RecipeDefinition,
+    origin: keyof typeof COMPILE_MILLISECONDS = 'new',
+  ) {
+    const deadline = Date.now() + COMPILE_MILLISECONDS[origin];
+    this.config = definition.execution_config;
+    this.inputs = schemaOf(definition.inputs, 'inputs', deadline);
+    this.outputs = schemaOf(definition.outputs, 'outputs', deadline);
+    this.steps = plannedStepsOf(definition).map((step) => ({
+      ...step,
+      outputSchema: schemaOf(step.settings.output_schema, `${step.param}.output_schema`, deadline),
+    }));
+    this.agentIds = [...new Set(definition.steps.map((step) => step.agent_id))];
+  }
+}

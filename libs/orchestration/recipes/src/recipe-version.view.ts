@@ -1,0 +1,19 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ApiNullable } from '#platform/http';
+import { ExecutionConfig, StepDto } from './definition/definition.dto.js';
+
+/** What a save fixes. */
+export class VersionedFields {
+  @ApiProperty() version!: number;
+  @ApiProperty() name!: string;
+  @ApiProperty() description!: string;
+  @ApiNullable(Object) inputs!: Record<string, unknown> | null;
+  @ApiNullable(Object) outputs!: Record<string, unknown> | null;
+  @ApiProperty({ type: [StepDto] }) steps!: StepDto[];
+  @ApiProperty() execution_config!: ExecutionConfig;
+}
+
+export class RecipeVersionView extends VersionedFields {
+  @ApiProperty() recipe_id!: number;
+  @ApiProperty() created_at!: Date;
+}

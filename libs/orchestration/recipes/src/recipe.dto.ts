@@ -1,0 +1,52 @@
+import { Field, partialOf } from '#platform/http';
+import { ExecutionConfig, MAX_STEPS, StepDto } from './definition/definition.dto.js';
+import { ScheduleDto } from './schedule.dto.js';
+
+/** It shares a place in paths with integer ids and with the words of other routes. */
+export const TEMPLATE_ID = /^(?!(?:\d+|executions|import|cron)$)[\w-]+$/;
+
+class ExecutionConfigChanges extends partialOf(ExecutionConfig) {}
+
+/** What a recipe is in any workspace. */
+export class PortableRecipe {
+  @Field.text({ min: 1, max: 200 })
+  name!: string;
+
+  @Field.text({ min: 0, max: 5000, optional: true })
+  description?: string;
+
+  @Field.record({ optional: true, nullable: true, description: "A JSON Schema for a run's input." })
+  inputs?: Record<string, unknown> | null;
+
+  @Field.record({ optional: true, nullable: true, description: 'A JSON Schema for its result.' })
+  outputs?: Record<string, unknown> | null;
+
+  @Field.nested(StepDto, { list: { min: 1, max: MAX_STEPS } })
+  steps!: StepDto[];
+
+  @Field.nested(ExecutionConfigChanges, { optional: true })
+  execution_config?: ExecutionConfigChanges;
+
+  @Field.nested(ScheduleDto, { optional: true })
+  schedule_config?: ScheduleDto;
+}
+
+export class CreateRecipeDto extends PortableRecipe {
+  @Field.text({
+    min: 1,
+    max: 100,
+    optional: true,
+    description: 'A name for use in URLs. By default it is made from `name`.',
+    pattern: {
+      test: TEMPLATE_ID,
+      meaning:
+        'have only letters, digits, _ and -, and not be a number, executions, import or cron',
+    },
+  })
+  template_id?: string;
+
+  @Field.boolean({ optional: true, description: 'Makes it read-only. Only the operator sets it.' })
+  is_system?: boolean;
+}
+
+export class UpdateRecipeDto extends partialOf(CreateRecipeDto) {}

@@ -1,0 +1,50 @@
+import { ApiProperty, IntersectionType } from '@nestjs/swagger';
+import type { RecipeDefinition } from './definition/definition.dto.js';
+import { complexityOf, longestRunOf } from './definition/estimates.js';
+import { LearningData } from './learning-data.js';
+import { ScheduleFields } from './recipe-schedules.js';
+import { VersionedFields } from './recipe-version.view.js';
+import type { Recipe } from './recipe.entity.js';
+
+export class RecipeView extends IntersectionType(VersionedFields, ScheduleFields) {
+  @ApiProperty() id!: number;
+  @ApiProperty() workspace_id!: string;
+  @ApiProperty() template_id!: string;
+  @ApiProperty({ description: 'Provided by the platform, and read-only.' }) is_system!: boolean;
+  @ApiProperty({ description: 'From 0 to 100.' }) complexity_score!: number;
+  @ApiProperty() complexity_level!: string;
+  @ApiProperty({ description: 'If every step takes its whole time-out, once.' })
+  max_duration_seconds!: number;
+  @ApiProperty() created_at!: Date;
+  @ApiProperty() updated_at!: Date;
+}
+
+export class RecipeDetailView extends RecipeView {
+  @ApiProperty() learning_data!: LearningData;
+}
+
+export class ImportedRecipeView extends RecipeView {
+  @ApiProperty({ type: [String], description: 'What is left to do.' }) warnings!: string[];
+}
+
+export function recipeView(
+  recipe: Recipe,
+  definition: RecipeDefinition,
+  schedule: ScheduleFields,
+): RecipeView {
+  return {
+    id: recipe.id,
+    workspace_id: recipe.workspaceId,
+    template_id: recipe.templateId,
+    name: recipe.name,
+    description: recipe.description,
+    version: recipe.version,
+    is_system: recipe.isSystem,
+    ...definition,
+    ...schedule,
+    ...complexityOf(definition, schedule.schedule_config.type),
+    max_duration_seconds: longestRunOf(definition),
+    created_at: recipe.createdAt,
+    updated_at: recipe.updatedAt,
+  };
+}

@@ -1,0 +1,187 @@
+import { Injectable } from '@nestjs/common';
+import { ArrayContains } from 'typeorm';
+import { AgentDependents, AgentRoster, type RecipeUsers } from '#agents/agents';
+import { currentContext } from '#platform/context';
+import { Database, type Transaction, violatedConstraint } from '#platform/database';
+import {
+  ApiError,
+  invalidRequest,
+  notFound,
+  type Page,
+  pageOf,
+  type PageQuery,
+} from '#platform/http';
+import { uniqueSlugOf } from '#platform/text';
+import { PlanLimits } from '#tenancy/workspaces';
+import { ExecutionConfig, type RecipeDefinition } from './definition/definition.dto.js';
+import { RecipePlan } from './definition/recipe-plan.js';
+import type { Learner } from './learning-data.js';
+import { RecipeSchedules } from './recipe-schedules.js';
+import { RecipeVersions } from './recipe-versions.js';
+import type { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
+import { Recipe } from './recipe.entity.js';
+import { type RecipeDetailView, recipeView, type RecipeView } from './recipe.view.js';
+
+const EMPTY: RecipeDefinition = {
+  inputs: null,
+  outputs: null,
+  steps: [],
+  execution_config: new ExecutionConfig(),
+};
+
+function revised(before: RecipeDefinition, changes: UpdateRecipeDto): RecipeDefinition {
+  const { inputs = before.inputs, outputs = before.outputs, steps = before.steps } = changes;
+  const execution_config = { ...before.execution_config, ...changes.execution_config };
+  return { inputs, outputs, steps, execution_config };
+}
+
+function explainTakenId(error: unknown): never {
+  if (violatedConstraint(error) !== 'recipes_template_id_unique') throw error;
+  const message = 'Another recipe has this template_id. Choose another.';
+  throw new ApiError('conflict', message, { param: 'template_id' });
+}
+
+function requireOperator(message: string): void {
+  if (currentContext().actor.type !== 'operator') throw new ApiError('permission_denied', message);
+}
+
+@Injectable()
+export class Recipes implements RecipeUsers {
+  private learner?: Learner;
+
+  constructor(
+    private readonly database: Database,
+    private readonly versions: RecipeVersions,
+    private readonly schedules: RecipeSchedules,
+    private readonly roster: AgentRoster,
+    private readonly plan: PlanLimits,
+    dependents: AgentDependents,
+  ) {
+    dependents.recipes = this;
+  }
+
+  registerLearner(learner: Learner): void {
+    this.learner = learner;
+  }
+
+  create(fields: CreateRecipeDto): Promise<RecipeView> {
+    return this.database.transaction((transaction) => this.createIn(transaction, fields));
+  }
+
+  async createIn(transaction: Transaction, fields: CreateRecipeDto): Promise<RecipeView> {
+    const recipes = transaction.repository(Recipe);
+    await this.plan.requireRoomFor('recipes', transaction, () => recipes.count());
+    const templateId = uniqueSlugOf(fields.name);
+    const draft = recipes.create({ templateId, description: '', version: 0, isSystem: false });
+    return this.save(draft, revised(EMPTY, fields), fields, transaction);
+  }
+
+  list(query: PageQuery): Promise<Page<RecipeView>> {
+    return this.database.transaction(async (transaction) => {
+      const [recipes, total] = await transaction
+        .repository(Recipe)
+        .findAndCount({ order: { id: 'ASC' }, ...query.window });
+      return pageOf(query, recipes.map(await this.viewer(recipes, transaction)), total);
+    });
+  }
+
+  async get(name: string): Promise<RecipeDetailView> {
+    if (!this.learner) throw new Error('No learner has registered.');
+    const current = await this.versions.current(name);
+    const view = await this.database.transaction((transaction) =>
+      this.view(current.recipeId, transaction),
+    );
+    return { ...view, learning_data: await this.learner.learn(current) };
+  }
+
+  async update(name: string, changes: UpdateRecipeDto): Promise<RecipeView> {
+    const id = await this.versions.idOf(name);
+    return this.database.transaction((transaction) => this.updateIn(transaction, id, changes));
+  }
+
+  async updateIn(
+    transaction: Transaction,
+    id: number,
+    changes: UpdateRecipeDto,
+  ): Promise<RecipeView> {
+    const recipe = await this.lock(id, transaction);
+    const definitionOf = await this.versions.definitionsOf([recipe], transaction);
+    return this.save(recipe, revised(definitionOf(recipe), changes), changes, transaction);
+  }
+
+  /** Its runs go on with their version, and its history stays. */
+  async delete(name: string): Promise<void> {
+    const id = await this.versions.idOf(name);
+    await this.database.transaction(async (transaction) => {
+      await this.lock(id, transaction);
+      await this.schedules.scheduler.remove(id, transaction);
+      await transaction.repository(Recipe).softDelete({ id });
+    });
+  }
+
+  async recipesUsing(
+    agentId: number,
+    transaction: Transaction,
+  ): Promise<{ id: number; name: string }[]> {
+    const recipes = await transaction
+      .repository(Recipe)
+      .findBy({ agentIds: ArrayContains([agentId]) });
+    return recipes.map(({ id, name }) => ({ id, name }));
+  }
+
+  async view(id: number, transaction: Transaction): Promise<RecipeView> {
+    const recipe = await transaction.repository(Recipe).findOneBy({ id });
+    if (!recipe) throw notFound('recipe', id);
+    return (await this.viewer([recipe], transaction))(recipe);
+  }
+
+  private async save(
+    recipe: Recipe,
+    definition: RecipeDefinition,
+    {
+      name,
+      description,
+      template_id: templateId,
+      is_system: isSystem,
+      schedule_config,
+    }: UpdateRecipeDto,
+    transaction: Transaction,
+  ): Promise<RecipeView> {
+    if (isSystem) requireOperator('Only the operator makes a system recipe. Leave is_system out.');
+    const plan = new RecipePlan(definition);
+    const known = await this.roster.hold(plan.agentIds, transaction);
+    const stranger = plan.steps.find(({ settings }) => !known.has(settings.agent_id));
+    if (stranger)
+      throw invalidRequest(`${stranger.param}.agent_id`, 'is no agent of this workspace');
+
+    const recipes = transaction.repository(Recipe);
+    const version = recipe.version + 1;
+    recipes.merge(recipe, { name, description, templateId, isSystem, version });
+    recipe.agentIds = [...plan.agentIds];
+    await recipes.save(recipe).catch(explainTakenId);
+    await this.versions.add(recipe, definition, transaction);
+    const saved = { recipeId: recipe.id, version, plan };
+    await this.schedules.scheduler.save(saved, schedule_config, transaction);
+    return this.view(recipe.id, transaction);
+  }
+
+  /** For any change to a recipe. Only the operator changes a system recipe. */
+  async lock(id: number, transaction: Transaction): Promise<Recipe> {
+    const recipe = await transaction
+      .repository(Recipe)
+      .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });
+    if (!recipe) throw notFound('recipe', id);
+    if (recipe.isSystem) requireOperator('A system recipe is read-only. Export and import a copy.');
+    return recipe;
+  }
+
+  private async viewer(
+    recipes: Recipe[],
+    transaction: Transaction,
+  ): Promise<(recipe: Recipe) => RecipeView> {
+    const definitionOf = await this.versions.definitionsOf(recipes, transaction);
+    const ids = recipes.map(({ id }) => id);
+    const scheduleOf = await this.schedules.scheduler.describe(ids, transaction);
+    return (recipe) => recipeView(recipe, definitionOf(recipe), scheduleOf(recipe.id));
+  }
+}

@@ -1,0 +1,33 @@
+import { Controller, Post, Req, Res } from '@nestjs/common';
+import { ApiBody, ApiOkResponse, ApiProperty, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Answers, BodyLimit } from '#platform/http';
+import { Public } from '#tenancy/access';
+import { deliveryOf, MAX_BODY_BYTES } from '../bodies/delivery.js';
+import { ReceiptView } from '../webhooks/receipt.view.js';
+import { ComposioEvents } from './composio-events.js';
+
+class ComposioReceiptView {
+  @ApiProperty({ type: [ReceiptView] }) executions!: ReceiptView[];
+}
+
+@ApiTags('Triggers')
+@Controller('api/composio')
+export class ComposioEventsController {
+  constructor(private readonly events: ComposioEvents) {}
+
+  @Post('webhook')
+  @Public()
+  @BodyLimit(MAX_BODY_BYTES)
+  @ApiBody({ schema: { type: 'object' }, description: 'A signed V3 event.' })
+  @Answers(202, 'Start the recipes that subscribe to a Composio event', ComposioReceiptView)
+  @ApiOkResponse({ type: ComposioReceiptView, description: 'It started none.' })
+  async receive(
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<ComposioReceiptView> {
+    const executions = await this.events.receive(await deliveryOf(request));
+    if (executions.length === 0) reply.status(200);
+    return { executions };
+  }
+}

@@ -1,0 +1,41 @@
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import { ApiError } from '#platform/http';
+import type { Delivery, Sender } from './sender.js';
+
+const TOLERANCE_SECONDS = 300;
+
+function refuse(message: string): never {
+  throw new ApiError('authentication_error', message);
+}
+
+/** Passes when the delivery's bytes were signed, lately, with one of `secrets`. Otherwise a 401. */
+export function verifySignature(
+  sender: Sender,
+  secrets: readonly string[],
+  { headers, body }: Delivery,
+  now: number,
+): void {
+  const claim = sender.claimIn(headers);
+  if (!claim?.signatures.length) refuse(`The signature is missing. Send ${sender.needs}.`);
+
+  const given = claim.signatures.map((signature) => Buffer.from(signature));
+  const isGenuine = secrets.some((secret) => {
+    const mac = createHmac('sha256', sender.keyOf?.(secret) ?? secret);
+    // Node reads headers as Latin-1, so that gives their bytes back.
+    const digest = mac.update(claim.prefix, 'latin1').update(body).digest(sender.encoding);
+    const expected = Buffer.from(digest);
+    return given.some((one) => one.length === expected.length && timingSafeEqual(one, expected));
+  });
+  if (!isGenuine) {
+    refuse('The signature does not match. Check the secret, and that nothing alters the body.');
+  }
+
+  if (claim.timestamp === undefined) return;
+  const isFresh = Math.abs(now / 1000 - Number(claim.timestamp)) <= TOLERANCE_SECONDS;
+  if (!isFresh) {
+    refuse(
+      `The signature's timestamp is not within ${TOLERANCE_SECONDS} s of now. ` +
+        'Check the clocks, and sign each attempt anew, in Unix seconds.',
+    );
+  }
+}

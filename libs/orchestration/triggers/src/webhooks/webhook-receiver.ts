@@ -1,0 +1,132 @@
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import {
+  type Accepted,
+  ExecutionIntake,
+  ExecutionWatch,
+  hasEnded,
+} from '#orchestration/executions';
+import { RecipeVersions } from '#orchestration/recipes';
+import { runAsSystem } from '#platform/context';
+import { ApiError } from '#platform/http';
+import { stringifyJson } from '#platform/json';
+import { SecretBox } from '#platform/secrets';
+import { deliveryOf } from '../bodies/delivery.js';
+import { inputOf } from '../bodies/input.js';
+import { occasionOf } from '../log/occasion.js';
+import { duplicateOf, refusal, type Subject, TriggerLog } from '../log/trigger-log.js';
+import { type Delivery, textOf } from '../senders/sender.js';
+import { senderOf, SENDERS } from '../senders/senders.js';
+import { verifySignature } from '../senders/signature.js';
+import { receiptView } from './receipt.view.js';
+import { WebhookAddresses, type WebhookTarget } from './webhook-addresses.across-workspaces.js';
+
+export interface Answer {
+  readonly status: 200 | 202;
+  readonly body: object;
+  /** The sender asked for this body, so it gets it also where it wants no other. */
+  readonly isOwed?: boolean;
+}
+
+function subjectOf(target: WebhookTarget, deliveryId?: string, key?: string): Subject {
+  const occasion = deliveryId ? occasionOf('delivery', deliveryId) : key && occasionOf('key', key);
+  return { recipeId: target.recipe_id, source: 'webhook', occasion };
+}
+
+function keyReused(): ApiError {
+  const message = 'This Idempotency-Key came with another body before. Use a new key.';
+  return new ApiError('conflict', message, { param: 'Idempotency-Key' });
+}
+
+/** Turns a delivery into a run: one look-up and one write. Any other outcome goes to the log. */
+@Injectable()
+export class WebhookReceiver {
+  constructor(
+    private readonly addresses: WebhookAddresses,
+    private readonly secrets: SecretBox,
+    private readonly versions: RecipeVersions,
+    private readonly intake: ExecutionIntake,
+    private readonly watch: ExecutionWatch,
+    private readonly log: TriggerLog,
+  ) {}
+
+  async receive(webhookId: string, request: FastifyRequest, wait?: number): Promise<Answer> {
+    const target = await this.addresses.find(webhookId);
+    if (!target) {
+      throw new ApiError('not_found', "There is no such webhook. Check the recipe's webhook_url.");
+    }
+    return runAsSystem(target.workspace_id, 'webhook', async () => {
+      const taken = await this.take(target, request);
+      if (!('execution' in taken)) return taken;
+      if (!wait) return { status: 202, body: receiptView(taken) };
+      const execution = await this.watch.outcome(taken, wait);
+      const { execution_id, status } = execution;
+      if (hasEnded(status)) return { status: 200, body: execution };
+      return { status: 202, body: { execution_id, status } };
+    });
+  }
+
+  /** For a delivery that the server turned away before it came here. */
+  async recordRefusal(webhookId: string, error: ApiError): Promise<void> {
+    const target = await this.addresses.find(webhookId);
+    if (!target) return;
+    await runAsSystem(target.workspace_id, 'webhook', () =>
+      this.log.record(subjectOf(target), refusal(error)),
+    );
+  }
+
+  private async take(target: WebhookTarget, request: FastifyRequest): Promise<Accepted | Answer> {
+    const { headers } = request;
+    const sender = senderOf(target.scheme, headers);
+    const key = textOf(headers['idempotency-key']);
+    let deliveryId = sender?.deliveryId(headers);
+    try {
+      const delivery = await deliveryOf(request);
+      this.authenticate(target, delivery);
+      const input = await inputOf(delivery);
+      deliveryId ??= sender?.deliveryId(headers, input);
+      const subject = subjectOf(target, deliveryId, key);
+
+      const handshake = sender?.handshake?.(headers, input);
+      if (handshake) {
+        const { reason, answer = { status: 'ignored', reason } } = handshake;
+        await this.log.record(subject, { status: 'ignored', code: 'handshake', reason });
+        return { status: 200, body: answer, isOwed: handshake.answer !== undefined };
+      }
+
+      if (!target.enabled) {
+        const message = "The recipe's trigger is paused. Set schedule_config.enabled to true.";
+        throw new ApiError('invalid_state', message);
+      }
+      const recipe = await this.versions.get(target.recipe_id, target.version);
+      const { occasion, source: triggeredBy } = subject;
+      const accepted = await this.intake.accept({ recipe, input, triggeredBy, occasion });
+      if (!accepted.isRepeat) return accepted;
+      // A sender's retry may differ, as Stripe's do in `pending_webhooks`. A key's may not.
+      const { execution_id, input_data } = accepted.execution.row;
+      const isSame = stringifyJson(input_data) === stringifyJson(input);
+      if (!isSame && !deliveryId) throw keyReused();
+      await this.log.record(subject, duplicateOf(execution_id));
+      // Knowing a delivery's id is not enough to read its run.
+      return isSame ? accepted : { status: 202, body: receiptView(accepted) };
+    } catch (error) {
+      if (error instanceof ApiError) {
+        await this.log.record(subjectOf(target, deliveryId, key), refusal(error));
+      }
+      throw error;
+    }
+  }
+
+  private authenticate(target: WebhookTarget, delivery: Delivery): void {
+    const { scheme, secret, old_secret, workspace_id } = target;
+    if (!scheme) return;
+    if (!secret) {
+      const message = 'The signature cannot be checked: the recipe has no secret yet. Set one.';
+      throw new ApiError('authentication_error', message);
+    }
+    const secrets = (old_secret ? [secret, old_secret] : [secret]).map((sealed) =>
+      this.secrets.open(sealed, workspace_id),
+    );
+    verifySignature(SENDERS[scheme], secrets, delivery, Date.now());
+  }
+}

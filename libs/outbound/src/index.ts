@@ -1,4 +1,0 @@
-export { OutboundRefused } from './outbound-refused.js';
-export { Outbound } from './outbound.js';
-export type { OutboundRequest } from './outbound.js';
-export { OutboundModule } from './outbound.module.js';

@@ -1,0 +1,53 @@
+import pg from 'pg';
+import { StartupError } from '#platform/config';
+import { RUNNING } from '#platform/database';
+
+export interface Table {
+  readonly name: string;
+  /** Without the generated ones, which Postgres works out again. */
+  readonly columns: string[];
+  readonly sealed: string[];
+  readonly names_files: boolean;
+  readonly is_forced: boolean;
+  readonly is_exported: boolean;
+  readonly is_visible: boolean;
+}
+
+const columnsWhere = (condition: string): string => `ARRAY(
+  SELECT attname::text FROM pg_attribute
+  WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND ${condition} ORDER BY attnum)`;
+
+/** Galley's tables, from Postgres's catalog, so that a new one is covered without anyone's help. */
+export async function tablesOf(session: pg.Client): Promise<Table[]> {
+  const { rows } = await session.query<Table>(`
+    SELECT relname::text AS name, relforcerowsecurity AS is_forced,
+      ${columnsWhere(`attgenerated = ''`)} AS columns,
+      ${columnsWhere(`atttypid = ANY ('{sealed, sealed[]}'::regtype[])`)} AS sealed,
+      'file_path' = ANY (${columnsWhere('true')}) AS names_files,
+      coalesce(obj_description(c.oid, 'pg_class'), '') NOT LIKE 'not exported%' AS is_exported,
+      NOT row_security_active(c.oid) OR pg_has_role('galley_system', 'USAGE') AND EXISTS (
+        SELECT FROM pg_policy WHERE polrelid = c.oid AND polcmd = '*' AND polpermissive
+          AND 'galley_system'::regrole = ANY (polroles) AND pg_get_expr(polqual, polrelid) = 'true'
+      ) AS is_visible
+    FROM pg_class c
+    WHERE relkind = 'r' AND relname <> 'migrations' AND relnamespace = current_schema()::regnamespace
+      AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND deptype = 'e')
+    ORDER BY relname`);
+  // Row-level security would leave rows out without a word.
+  const hidden = rows.find((table) => !table.is_visible);
+  if (!hidden) return rows;
+  throw new StartupError(
+    `This database user cannot see every row of ${hidden.name}. Use one that inherits from the role galley_system.`,
+  );
+}
+
+export function quoted(...names: readonly string[]): string {
+  return names.map((name) => pg.escapeIdentifier(name)).join(', ');
+}
+
+/** Until the session ends, no Galley gets to the end of its start either. */
+export async function requireNoneRunning(session: pg.Client): Promise<void> {
+  const { rowCount } = await session.query(`SELECT WHERE pg_try_advisory_lock(${RUNNING})`);
+  if (rowCount) return;
+  throw new StartupError('Galley is running on this database. Stop all its processes first.');
+}

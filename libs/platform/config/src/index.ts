@@ -1,0 +1,8 @@
+export { Config } from './config.js';
+export { packagePath, VERSION } from './package.js';
+export type { ClerkSettings } from './settings/clerk.js';
+export type { DatabaseSettings } from './settings/database.js';
+export type { AllowedTarget } from './settings/outbound.js';
+export type { Bucket } from './settings/storage.js';
+export type { TraceSettings } from './settings/telemetry.js';
+export { StartupError } from './startup-error.js';

@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
+import { Injectable } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { currentWorkspaceId } from '#platform/context';
+import { stringifyJson } from '#platform/json';
+import { Logger } from '#platform/observability';
+import { ApiError } from './api-error.js';
+
+const HEARTBEAT_MILLISECONDS = 15_000;
+const MAX_STREAMS_PER_WORKSPACE = 500;
+
+export interface EventStream {
+  /** Aborts when the client has gone, or has lost its access. */
+  readonly signal: AbortSignal;
+  /** Settles when the client can take more. */
+  send(event: { id?: number; event?: string; data: unknown }): Promise<void>;
+  /** Says that nothing more will come. A stream that closes without it is to be resumed. */
+  finish(): void;
+}
+
+/** Calls `refuse` if the request's caller loses their access. What it returns ends the watch. */
+type AccessWatch = (request: FastifyRequest, refuse: (refusal: ApiError) => void) => () => void;
+
+/** The one way to answer with server-sent events. */
+@Injectable()
+export class EventStreams {
+  private readonly counts = new Map<string, number>();
+  private watch?: AccessWatch;
+
+  constructor(private readonly logger: Logger) {}
+
+  watchWith(watch: AccessWatch): void {
+    this.watch = watch;
+  }
+
+  /** Keeps the stream open until `produce` settles. If that fails, the error is the last event. */
+  async open(reply: FastifyReply, produce: (stream: EventStream) => Promise<void>): Promise<void> {
+    const workspaceId = currentWorkspaceId();
+    if ((this.counts.get(workspaceId) ?? 0) >= MAX_STREAMS_PER_WORKSPACE) {
+      const message = `This workspace has ${MAX_STREAMS_PER_WORKSPACE} streams open. Close some.`;
+      throw new ApiError('capacity_exceeded', message, { retryAfterSeconds: 5 });
+    }
+    this.count(workspaceId, 1);
+    const body = new PassThrough();
+    const gone = new AbortController();
+    body.once('close', () => gone.abort());
+    if (reply.raw.destroyed) body.destroy();
+    const stream = streamOver(body, gone.signal);
+    const beat = (): boolean => body.writable && body.write(': keep-alive\n\n');
+    const heartbeat = setInterval(beat, HEARTBEAT_MILLISECONDS);
+    reply.headers({ 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
+    reply.type('text/event-stream; charset=utf-8').send(body);
+    beat();
+    const requestId = reply.request.id;
+    const refuse = (refusal: ApiError): void => {
+      if (gone.signal.aborted || !body.writable) return;
+      const event = { type: 'error', ...refusal.bodyFor(requestId) };
+      body.write(`event: error\ndata: ${stringifyJson(event)}\n\n`);
+      stream.finish();
+      body.end();
+      gone.abort();
+    };
+    const unwatch = this.watch?.(reply.request, refuse);
+    try {
+      await produce(stream);
+    } catch (error) {
+      if (gone.signal.aborted) return;
+      if (error instanceof ApiError) refuse(error);
+      else {
+        this.logger.error({ err: error, request_id: requestId }, 'stream failed');
+        refuse(new ApiError('internal_error', 'The stream broke off. Open it again.'));
+      }
+    } finally {
+      unwatch?.();
+      clearInterval(heartbeat);
+      this.count(workspaceId, -1);
+      body.end();
+    }
+  }
+
+  private count(workspaceId: string, change: number): void {
+    const count = (this.counts.get(workspaceId) ?? 0) + change;
+    if (count === 0) this.counts.delete(workspaceId);
+    else this.counts.set(workspaceId, count);
+  }
+}
+
+function streamOver(body: PassThrough, signal: AbortSignal): EventStream {
+  return {
+    signal,
+    async send({ id, event, data }) {
+      signal.throwIfAborted();
+      const head = (id === undefined ? '' : `id: ${id}\n`) + (event ? `event: ${event}\n` : '');
+      if (!body.write(`${head}data: ${stringifyJson(data)}\n\n`))
+        await once(body, 'drain', { signal });
+    },
+    finish() {
+      if (body.writable) body.write('data: [DONE]\n\n');
+    },
+  };
+}

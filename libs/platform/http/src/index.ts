@@ -1,0 +1,14 @@
+export { ApiError, type ErrorCode, invalidRequest, notFound } from './api-error.js';
+export { type EventStream, EventStreams } from './event-streams.js';
+export { IdPipe } from './id.pipe.js';
+export { Field, partialOf } from './input/fields.js';
+export { parseJsonBody } from './input/json-body.js';
+export { validated, validatedPart } from './input/validated.js';
+export { Answers, ApiNullable, describeApi, summaryOf } from './openapi.js';
+export { pageOfRows } from './page-of-rows.js';
+export { type Page, pageFrom, pageOf, PageQuery } from './paging.js';
+export { PublicAddress } from './public-address.js';
+export { ReadyAnswer } from './ready-answer.js';
+export { BodyLimit, createHttpApp } from './server.js';
+export { takenName } from './taken-name.js';
+export { whileConnected } from './while-connected.js';

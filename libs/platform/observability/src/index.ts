@@ -1,0 +1,3 @@
+export { Logger } from './logger.js';
+export { currentTraceParent, observed, type Operation, untraced } from './observed.js';
+export { Telemetry } from './telemetry.js';

@@ -1,0 +1,3 @@
+export { OutboundRefused } from './outbound-refused.js';
+export { Outbound } from './outbound.js';
+export { OutboundModule } from './outbound.module.js';

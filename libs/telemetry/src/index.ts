@@ -1,2 +1,0 @@
-export { currentTraceParent, observed, type Operation, untraced } from './observed.js';
-export { Telemetry } from './telemetry.js';

@@ -1,0 +1,44 @@
+import type { Role } from '#platform/context';
+import { ApiError } from '#platform/http';
+
+interface Route {
+  readonly method: string;
+  /** The pattern, such as `/api/agents/:id`. */
+  readonly url: string;
+  readonly params: Readonly<Record<string, string | undefined>>;
+}
+
+const RENAMED = new Map([
+  ['workflow-recipes', 'recipes'],
+  ['cloud-documents', 'documents'],
+  ['chat', 'chats'],
+  ['v1', 'gateway'],
+]);
+
+/** A route's area is the first word of its path, so a new route has one without anyone's help. */
+export function areaOf(url: string): string {
+  const words = url.replace(/^\/api(\/v1)?\//, '').split('/');
+  const first = words.find((word) => word !== '' && !word.startsWith(':')) ?? '';
+  return RENAMED.get(first) ?? first;
+}
+
+/** Whether `scopes` allow all that `scope` does. */
+export function covers(scopes: readonly string[], scope: string): boolean {
+  if (scopes.includes(scope)) return true;
+  const [area = '', level] = scope.split(':');
+  if (area === 'endpoint') return scopes.includes('gateway:write');
+  return level === 'read' && scopes.includes(`${area}:write`);
+}
+
+/** What a viewer may do is reading, also where it takes a POST. */
+export function scopeOf({ method, url }: Omit<Route, 'params'>, role: Role): string {
+  const reads = role === 'viewer' || method === 'GET' || method === 'HEAD';
+  return `${areaOf(url)}:${reads ? 'read' : 'write'}`;
+}
+
+export function requireScope(scopes: readonly string[], route: Route, role: Role): void {
+  const needed = scopeOf(route, role);
+  const endpoint = route.params.endpoint_slug;
+  if (covers(scopes, needed) || (endpoint && scopes.includes(`endpoint:${endpoint}`))) return;
+  throw new ApiError('permission_denied', `This key lacks the scope ${needed}. Use another.`);
+}

@@ -1,0 +1,2 @@
+export { platformAuditEntry } from './audit-table.js';
+export { AuditModule } from './audit.module.js';

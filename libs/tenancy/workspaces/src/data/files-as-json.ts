@@ -1,0 +1,31 @@
+import { type FileStore, MissingFile } from '#platform/storage';
+
+async function* base64Of(content: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of content) {
+    const bytes = Buffer.concat([rest, chunk]);
+    // Pieces of base64 join up only where each holds a multiple of three bytes.
+    const whole = bytes.length - (bytes.length % 3);
+    yield bytes.toString('base64', 0, whole);
+    rest = bytes.subarray(whole);
+  }
+  yield rest.toString('base64');
+}
+
+function unlessRemovedMeanwhile(error: unknown): undefined {
+  if (error instanceof MissingFile) return undefined;
+  throw error;
+}
+
+/** The current workspace's files as the members of a JSON object: by key, in base64. */
+export async function* filesAsJson(files: FileStore): AsyncGenerator<string> {
+  let comma = '';
+  for (const key of await files.keys()) {
+    const content = await files.open(key).catch(unlessRemovedMeanwhile);
+    if (!content) continue;
+    yield `${comma}\n${JSON.stringify(key)}:"`;
+    yield* base64Of(content);
+    yield '"';
+    comma = ',';
+  }
+}

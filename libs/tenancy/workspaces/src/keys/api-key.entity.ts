@@ -1,0 +1,23 @@
+import { Column, Entity } from 'typeorm';
+import type { Role } from '#platform/context';
+import { TenantRow } from '#platform/database';
+import { digestOf, newToken } from '#platform/secrets';
+
+@Entity('api_keys')
+export class ApiKey extends TenantRow {
+  @Column('text') name!: string;
+  @Column('text') role!: Role;
+  @Column('text') prefix!: string;
+  @Column('text') keyDigest!: string;
+  @Column('text', { array: true }) scopes!: string[] | null;
+  @Column('text') userId!: string | null;
+  @Column('timestamptz') expiresAt!: Date | null;
+  @Column('timestamptz') lastUsedAt!: Date | null;
+  @Column('timestamptz') revokedAt!: Date | null;
+}
+
+/** A key, and the two things that are stored of it. */
+export function newApiKey(): { key: string; prefix: string; keyDigest: string } {
+  const key = newToken('gk');
+  return { key, prefix: key.slice(0, 11), keyDigest: digestOf(key) };
+}

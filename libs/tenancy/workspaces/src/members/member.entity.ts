@@ -1,0 +1,14 @@
+import { Column, Entity } from 'typeorm';
+import type { Role } from '#platform/context';
+import { TenantRow } from '#platform/database';
+
+@Entity('members')
+export class Member extends TenantRow {
+  @Column('text') userId!: string | null;
+  @Column('text') email!: string | null;
+  @Column('text') name!: string | null;
+  @Column('text') role!: Role;
+  @Column('text') orgRole!: string | null;
+  @Column('timestamptz') orgRoleAt!: Date | null;
+  @Column('timestamptz') removedAt!: Date | null;
+}

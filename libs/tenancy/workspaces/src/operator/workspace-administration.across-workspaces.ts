@@ -1,0 +1,80 @@
+import { Injectable } from '@nestjs/common';
+import { isUUID } from 'class-validator';
+import { ILike } from 'typeorm';
+import { runAsSystem } from '#platform/context';
+import { AcrossWorkspaces, containing, sql, type Transaction } from '#platform/database';
+import { notFound, type Page, pageOf } from '#platform/http';
+import { uniqueSlugOf } from '#platform/text';
+import { Erasure } from '../data/erasure.across-workspaces.js';
+import { newApiKey } from '../keys/api-key.entity.js';
+import { WorkspaceTerms } from '../plans/workspace-terms.js';
+import type { AdministerWorkspaceDto, CreateWorkspaceDto, SearchQuery } from '../workspace.dto.js';
+import { Workspace } from '../workspace.entity.js';
+import { type NewWorkspaceView, workspaceView, type WorkspaceView } from '../workspace.view.js';
+
+async function find(transaction: Transaction, id: string): Promise<Workspace> {
+  const workspace =
+    isUUID(id, 'loose') && (await transaction.repository(Workspace).findOneBy({ id }));
+  if (!workspace) throw notFound('workspace', id);
+  return workspace;
+}
+
+/** What the operator does to whole workspaces. */
+@Injectable()
+export class WorkspaceAdministration {
+  constructor(
+    private readonly database: AcrossWorkspaces,
+    private readonly terms: WorkspaceTerms,
+    private readonly erasure: Erasure,
+  ) {}
+
+  create({ name, plan, plan_limits = {} }: CreateWorkspaceDto): Promise<NewWorkspaceView> {
+    const { key, prefix, keyDigest } = newApiKey();
+    return this.database.transaction(async (transaction) => {
+      const { id } = await transaction
+        .repository(Workspace)
+        .save({ name, plan, planLimits: plan_limits, slug: uniqueSlugOf(name) });
+      await transaction.query(sql`
+        INSERT INTO api_keys (workspace_id, name, role, prefix, key_digest)
+        VALUES (${id}, 'First key', 'owner', ${prefix}, ${keyDigest})`);
+      return { workspace: workspaceView(await find(transaction, id)), api_key: key };
+    });
+  }
+
+  async list(query: SearchQuery): Promise<Page<WorkspaceView>> {
+    const like = ILike(containing(query.search ?? ''));
+    const [workspaces, total] = await this.database.transaction((transaction) =>
+      transaction.repository(Workspace).findAndCount({
+        where: [{ name: like }, { slug: like }],
+        order: { createdAt: 'ASC', id: 'ASC' },
+        ...query.window,
+      }),
+    );
+    return pageOf(query, workspaces.map(workspaceView), total);
+  }
+
+  async get(id: string): Promise<WorkspaceView> {
+    return workspaceView(await this.database.transaction((transaction) => find(transaction, id)));
+  }
+
+  update(ref: string, fields: AdministerWorkspaceDto): Promise<WorkspaceView> {
+    const { name, plan, plan_limits, suspended } = fields;
+    return this.database.transaction(async (transaction) => {
+      await transaction.lock(`terms of ${ref.toLowerCase()}`);
+      const { id, ...old } = await find(transaction, ref);
+      const planLimits = plan_limits === null ? {} : { ...old.planLimits, ...plan_limits };
+      const suspendedAt = suspended === false ? null : suspended && (old.suspendedAt ?? new Date());
+      await transaction
+        .repository(Workspace)
+        .update({ id }, { name, plan, planLimits, suspendedAt });
+      await runAsSystem(id, 'operator', () => this.terms.refreshOnCommit(transaction));
+      return workspaceView(await find(transaction, id));
+    });
+  }
+
+  /** Suspends it first, so that nothing new arrives. If this is cut short, do it again. */
+  async erase(ref: string): Promise<void> {
+    const { id } = await this.update(ref, { suspended: true });
+    await runAsSystem(id, 'erasure', () => this.erasure.erase());
+  }
+}

@@ -1,0 +1,47 @@
+import { Field, PageQuery } from '#platform/http';
+import { Limits, type Plan, PLANS } from './plans/plans.js';
+import { WorkspaceSettings } from './workspace-settings.js';
+
+const NAME = { min: 1, max: 200 };
+
+export class CreateWorkspaceDto {
+  @Field.text(NAME)
+  name!: string;
+
+  @Field.oneOf(Object.keys(PLANS), { optional: true, description: 'Default: `unlimited`.' })
+  plan: Plan = 'unlimited';
+
+  @Field.nested(Limits, { optional: true, description: "Where they differ from the plan's." })
+  plan_limits?: Partial<Limits>;
+}
+
+export class UpdateWorkspaceDto {
+  @Field.text({ ...NAME, optional: true })
+  name?: string;
+
+  @Field.nested(WorkspaceSettings, { optional: true, description: 'Changes those that it has.' })
+  settings?: WorkspaceSettings;
+}
+
+export class AdministerWorkspaceDto {
+  @Field.text({ ...NAME, optional: true })
+  name?: string;
+
+  @Field.oneOf(Object.keys(PLANS), { optional: true })
+  plan?: Plan;
+
+  @Field.nested(Limits, {
+    optional: true,
+    nullable: true,
+    description: "Changes the limits that it has. Null goes back to the plan's.",
+  })
+  plan_limits?: Partial<Limits> | null;
+
+  @Field.boolean({ optional: true })
+  suspended?: boolean;
+}
+
+export class SearchQuery extends PageQuery {
+  @Field.text({ min: 0, max: 200, optional: true })
+  search?: string;
+}

@@ -1,6 +1,0 @@
-export { cleanText, decodeData, decodeText, encodingOf, isKnownEncoding } from './decode-text.js';
-export { sentencesOf } from './sentences.js';
-export { queryTermsOf, termsOf } from './terms.js';
-export { estimateTokens } from './tokens.js';
-export { uniqueSlugOf } from './slug.js';
-export { freeNameFor } from './free-name.js';
