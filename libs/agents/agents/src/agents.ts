@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '#platform/database';
-import { ApiError, type Page, pageOf } from '#platform/http';
+import { ApiError, entityRows, type Page, paginate } from '#platform/http';
 import { PlanLimits } from '#tenancy/workspaces';
 import type { AgentConfigDto } from './agent-config.dto.js';
 import { AgentDependents } from './agent-dependents.js';
@@ -56,12 +56,9 @@ export class Agents {
     return agents.findOneByOrFail({ name: fields.name });
   }
 
-  async list(query: AgentQuery): Promise<Page<AgentView>> {
+  list(query: AgentQuery): Promise<Page<AgentView>> {
     const where = query.status && { status: query.status };
-    const [agents, total] = await this.database.transaction((transaction) =>
-      transaction.repository(Agent).findAndCount({ where, order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(query, agents.map(agentView), total);
+    return paginate(query, entityRows(this.database, Agent, { where }), agentView);
   }
 
   async get(id: number): Promise<AgentView> {

@@ -1,6 +1,6 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page, pageFrom, PageQuery } from '#platform/http';
+import { Answers, type Page, PageQuery, paginate } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { ToolView } from './tool-source.js';
 import { Toolbox } from './toolbox.js';
@@ -16,6 +16,6 @@ export class ToolsController {
     pageOf: ToolView,
   })
   async list(@Query() query: PageQuery): Promise<Page<ToolView>> {
-    return pageFrom(query, await this.toolbox.list());
+    return paginate(query, await this.toolbox.list());
   }
 }

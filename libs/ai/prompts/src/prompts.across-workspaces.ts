@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, containing, json, sql, type Statement } from '#platform/database';
-import { ApiError, notFound, type Page, pageFrom, type PageQuery } from '#platform/http';
+import { ApiError, notFound, type Page, type PageQuery, paginate } from '#platform/http';
 import { isNamed, PROMPT_VIEWS } from './prompt-rows.js';
 import type { CreatePromptDto, PromptQuery, UpdatePromptDto } from './prompt.dto.js';
 import type { CategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
@@ -17,12 +17,12 @@ export class Prompts {
   ) {}
 
   async list(query: PromptQuery): Promise<Page<PromptView>> {
-    return pageFrom(query, await this.matching(query));
+    return paginate(query, await this.matching(query));
   }
 
   async listUsable(query: PromptQuery): Promise<Page<PromptSummaryView>> {
     const usable = (await this.matching(query)).filter((prompt) => prompt.is_active);
-    return pageFrom(
+    return paginate(
       query,
       usable.map(({ slug, display_name, category, description, variables }) => ({
         slug,
@@ -37,7 +37,7 @@ export class Prompts {
   async categories(query: PageQuery): Promise<Page<CategoryView>> {
     const all = await this.database.query(sql<CategoryView>`
       SELECT category, count(*) FROM prompts GROUP BY category ORDER BY category`);
-    return pageFrom(query, all);
+    return paginate(query, all);
   }
 
   async find(idOrSlug: string): Promise<PromptView | undefined> {

@@ -3,7 +3,14 @@ import { Raw } from 'typeorm';
 import { Documents } from '#knowledge/documents';
 import { currentActorName } from '#platform/context';
 import { Database, type Transaction, violatedConstraint } from '#platform/database';
-import { invalidRequest, notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import {
+  entityRows,
+  invalidRequest,
+  notFound,
+  type Page,
+  type PageQuery,
+  paginate,
+} from '#platform/http';
 import { type ChatDto, chatView, type ChatView } from './chat.dto.js';
 import { Chat, collectionOf } from './chat.entity.js';
 
@@ -28,15 +35,14 @@ export class Chats {
   }
 
   /** The last one used comes first. */
-  async list(query: PageQuery): Promise<Page<ChatView>> {
+  list(query: PageQuery): Promise<Page<ChatView>> {
     // The condition of the index that lists them.
     const where = { id: Raw((id) => `${id} > 0`) };
-    const [chats, total] = await this.database.transaction((transaction) =>
-      transaction
-        .repository(Chat)
-        .findAndCount({ where, order: { updatedAt: 'DESC', id: 'DESC' }, ...query.window }),
-    );
-    return pageOf(query, chats.map(chatView), total);
+    const chats = entityRows(this.database, Chat, {
+      where,
+      order: { updatedAt: 'DESC', id: 'DESC' },
+    });
+    return paginate(query, chats, chatView);
   }
 
   async get(id: number): Promise<ChatView> {

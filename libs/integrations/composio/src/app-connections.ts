@@ -1,7 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { Config } from '#platform/config';
 import { Database, type Transaction } from '#platform/database';
-import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import {
+  ApiError,
+  entityRows,
+  notFound,
+  type Page,
+  type PageQuery,
+  paginate,
+} from '#platform/http';
 import { Logger } from '#platform/observability';
 import { FileStore } from '#platform/storage';
 import { ComposioError } from './composio-error.js';
@@ -61,14 +68,10 @@ export class AppConnections {
     throw new ApiError('conflict', `Another request is connecting ${app}. Use its redirect_url.`);
   }
 
-  async list(query: PageQuery): Promise<Page<ConnectionView>> {
-    const [connections, total] = await this.database.transaction((transaction) =>
-      transaction.repository(AppConnection).findAndCount({ order: { id: 'ASC' }, ...query.window }),
-    );
-    const views = connections.map(async (connection) =>
+  list(query: PageQuery): Promise<Page<ConnectionView>> {
+    return paginate(query, entityRows(this.database, AppConnection), (connection) =>
       connection.status === 'pending' ? this.latestView(connection) : connectionView(connection),
     );
-    return pageOf(query, await Promise.all(views), total);
   }
 
   async get(id: number): Promise<ConnectionView> {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql } from '#platform/database';
-import { ApiError, notFound, type Page, pageOf } from '#platform/http';
+import { ApiError, notFound, type Page, paginate, sqlRows } from '#platform/http';
 import { Housekeeping } from '#platform/queue';
 import { DeliverySender } from './delivery-sender.js';
 import type { DeliveryQuery } from './webhook-endpoint.dto.js';
@@ -27,15 +27,10 @@ export class DeliveryLog {
   /** Newest first. */
   async list(endpointId: number, query: DeliveryQuery): Promise<Page<EventDeliveryView>> {
     await this.endpoints.get(endpointId);
-    const matching = sql`FROM event_deliveries
+    const deliveries = sql<EventDeliveryView>`
+      SELECT ${VIEW} FROM event_deliveries
       WHERE endpoint_id = ${endpointId} AND status = coalesce(${query.status}, status)`;
-    const { skip, take } = query.window;
-    const [items, [counted]] = await Promise.all([
-      this.database.query(sql<EventDeliveryView>`
-        SELECT ${VIEW} ${matching} ORDER BY id DESC OFFSET ${skip} LIMIT ${take}`),
-      this.database.query(sql<{ count: number }>`SELECT count(*) ${matching}`),
-    ]);
-    return pageOf(query, items, counted?.count ?? 0);
+    return paginate(query, sqlRows(this.database, sql`id DESC`, deliveries));
   }
 
   /** Sends it again now, whatever became of it, and starts its schedule of retries afresh. */

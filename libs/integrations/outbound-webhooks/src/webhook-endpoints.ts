@@ -2,7 +2,14 @@ import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#platform/context';
 import { Database, type Transaction } from '#platform/database';
-import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import {
+  ApiError,
+  entityRows,
+  notFound,
+  type Page,
+  type PageQuery,
+  paginate,
+} from '#platform/http';
 import { Outbound } from '#platform/outbound';
 import { SecretBox } from '#platform/secrets';
 import { Events } from './events.js';
@@ -40,16 +47,9 @@ export class WebhookEndpoints {
     });
   }
 
-  async list(query: PageQuery): Promise<Page<WebhookEndpointView>> {
-    const [endpoints, total] = await this.database.transaction((transaction) =>
-      transaction
-        .repository(WebhookEndpoint)
-        .findAndCount({ order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(
-      query,
-      endpoints.map((endpoint) => this.view(endpoint)),
-      total,
+  list(query: PageQuery): Promise<Page<WebhookEndpointView>> {
+    return paginate(query, entityRows(this.database, WebhookEndpoint), (endpoint) =>
+      this.view(endpoint),
     );
   }
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql } from '#platform/database';
-import { notFound, type Page, pageOfRows } from '#platform/http';
+import { notFound, type Page, paginate, sqlRows } from '#platform/http';
 import type { CloudFilesQuery, SyncJobsQuery } from './sync.dto.js';
 import type { SyncJobRow } from './sync.rows.js';
 import { type CloudFileView, syncJobView, type SyncJobView } from './sync.view.js';
@@ -10,16 +10,11 @@ import { type CloudFileView, syncJobView, type SyncJobView } from './sync.view.j
 export class SyncHistory {
   constructor(private readonly database: Database) {}
 
-  async jobs(query: SyncJobsQuery): Promise<Page<SyncJobView>> {
-    const page = await pageOfRows(
-      this.database,
-      query,
-      sql`id DESC`,
-      sql<SyncJobRow>`
+  jobs(query: SyncJobsQuery): Promise<Page<SyncJobView>> {
+    const jobs = sql<SyncJobRow>`
       SELECT * FROM cloud_sync_jobs WHERE status <> 'scheduled'
-        AND connection_id = coalesce(${query.connection_id}, connection_id) AND status = coalesce(${query.status}, status)`,
-    );
-    return { ...page, items: page.items.map(syncJobView) };
+        AND connection_id = coalesce(${query.connection_id}, connection_id) AND status = coalesce(${query.status}, status)`;
+    return paginate(query, sqlRows(this.database, sql`id DESC`, jobs), syncJobView);
   }
 
   async job(id: number): Promise<SyncJobView> {
@@ -31,16 +26,15 @@ export class SyncHistory {
   }
 
   files(query: CloudFilesQuery): Promise<Page<CloudFileView>> {
-    return pageOfRows(
-      this.database,
-      query,
-      sql`connection_id, path, external_file_id`,
-      sql<CloudFileView>`
+    const files = sql<CloudFileView>`
       SELECT connection_id, external_file_id, path, sync_status, file.error, document_id,
         documents.status AS document_status, coalesce(chunk_count, 0) AS chunk_count, synced_at
       FROM cloud_files file LEFT JOIN documents ON documents.id = document_id
       WHERE connection_id = coalesce(${query.connection_id}, connection_id)
-        AND sync_status = coalesce(${query.sync_status}, sync_status)`,
+        AND sync_status = coalesce(${query.sync_status}, sync_status)`;
+    return paginate(
+      query,
+      sqlRows(this.database, sql`connection_id, path, external_file_id`, files),
     );
   }
 }

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AppConnections } from '#integrations/composio';
 import { tagsIn } from '#knowledge/documents';
 import { Database, sql, type Transaction } from '#platform/database';
-import { ApiError, notFound, type Page, pageFrom, type PageQuery } from '#platform/http';
+import { ApiError, notFound, type Page, type PageQuery, paginate } from '#platform/http';
 import { DRIVES, isDrive } from './drives/drives.js';
 import { scheduling, SyncRunner } from './sync-runner.js';
 import type { SyncSettingsDto } from './sync.dto.js';
@@ -35,7 +35,7 @@ export class SyncSettings {
   /** There is one for each service at most. */
   async list(query: PageQuery): Promise<Page<SyncSettingsView>> {
     const all = await this.database.query(sql<SyncSettingsView>`${VIEWS} ORDER BY connection_id`);
-    return pageFrom(query, all);
+    return paginate(query, all);
   }
 
   async get(id: number): Promise<SyncSettingsView> {

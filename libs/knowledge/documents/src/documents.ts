@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { containing, Database, sql, type Statement, type Transaction } from '#platform/database';
-import { notFound, type Page, pageOfRows } from '#platform/http';
+import { notFound, type Page, paginate, sqlRows } from '#platform/http';
 import type { DocumentsQuery } from './document.dto.js';
 import { type DocumentRow, within } from './document.row.js';
 import { documentView, type DocumentView } from './document.view.js';
@@ -35,10 +35,9 @@ export class Documents {
     private readonly discarded: DiscardedFiles,
   ) {}
 
-  async list(query: DocumentsQuery, collection?: string): Promise<Page<DocumentView>> {
+  list(query: DocumentsQuery, collection?: string): Promise<Page<DocumentView>> {
     const matching = sql<DocumentRow>`SELECT * FROM documents WHERE ${within(collection)} AND ${filterOf(query)}`;
-    const page = await pageOfRows(this.database, query, sql`id DESC`, matching);
-    return { ...page, items: page.items.map(documentView) };
+    return paginate(query, sqlRows(this.database, sql`id DESC`, matching), documentView);
   }
 
   async get(id: number, collection?: string): Promise<DocumentView> {

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { RecipeVersions } from '#orchestration/recipes';
 import { Database, sql, type Statement } from '#platform/database';
-import { notFound, type Page, pageOf } from '#platform/http';
+import { notFound, type Page, paginate } from '#platform/http';
 import type { ExecutionQuery } from './execution.dto.js';
 import type { Execution, ExecutionRow } from './execution.row.js';
 import { executionView, type ExecutionView } from './execution.view.js';
@@ -55,19 +55,28 @@ export class ExecutionHistory {
     const ofRecipe =
       recipe === undefined ? sql`id > 0` : sql`recipe_id = ${await this.versions.idOf(recipe)}`;
     const filter = query.status ? sql`${ofRecipe} AND status = ${query.status}` : ofRecipe;
-    const { skip, take } = query.window;
+    return paginate(
+      query,
+      (skip, limit) => this.findAndCount(filter, skip, limit),
+      (execution) => this.view(execution),
+    );
+  }
+
+  private async findAndCount(
+    filter: Statement,
+    skip: number,
+    limit: number,
+  ): Promise<[Execution[], number]> {
     const [executions, [counted]] = await Promise.all([
       this.where(sql`execution_id = ANY(ARRAY(
         SELECT execution_id FROM (
           SELECT execution_id, sum(stored_size) OVER (ORDER BY id DESC) - stored_size AS size_before
           FROM (SELECT execution_id, id, stored_size FROM executions WHERE ${filter}
-                ORDER BY id DESC OFFSET ${skip} LIMIT ${take}) AS page
+                ORDER BY id DESC OFFSET ${skip} LIMIT ${limit}) AS page
         ) AS sized WHERE size_before < ${MAX_PAGE_CHARACTERS}))`),
       this.database.query(sql<{ count: number }>`SELECT count(*) FROM executions WHERE ${filter}`),
     ]);
-    const newestFirst = executions.sort((a, b) => b.row.id - a.row.id);
-    const items = await Promise.all(newestFirst.map((execution) => this.view(execution)));
-    return pageOf(query, items, counted?.count ?? 0);
+    return [executions.sort((a, b) => b.row.id - a.row.id), counted?.count ?? 0];
   }
 
   async view(execution: Execution): Promise<ExecutionView> {

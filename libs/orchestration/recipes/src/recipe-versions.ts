@@ -8,7 +8,7 @@ import {
   type Transaction,
   type WorkspaceCache,
 } from '#platform/database';
-import { notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
 import type { RecipeDefinition } from './definition/definition.dto.js';
 import { RecipePlan } from './definition/recipe-plan.js';
 import type { RecipeVersionView } from './recipe-version.view.js';
@@ -67,16 +67,14 @@ export class RecipeVersions {
 
   /** Newest first. */
   async list(name: string, query: PageQuery): Promise<Page<RecipeVersionView>> {
-    const ofRecipe = sql`FROM recipe_versions WHERE recipe_id = ${await this.idOf(name)}`;
-    const { skip, take } = query.window;
-    const [rows, [counted]] = await Promise.all([
-      this.database.query(sql<StoredVersion>`
-        SELECT recipe_id, version, name, description, definition, created_at ${ofRecipe}
-        ORDER BY version DESC OFFSET ${skip} LIMIT ${take}`),
-      this.database.query(sql<{ count: number }>`SELECT count(*) ${ofRecipe}`),
-    ]);
-    const items = rows.map(({ definition, ...version }) => ({ ...version, ...definition }));
-    return pageOf(query, items, counted?.count ?? 0);
+    const versions = sql<StoredVersion>`
+      SELECT recipe_id, version, name, description, definition, created_at
+      FROM recipe_versions WHERE recipe_id = ${await this.idOf(name)}`;
+    return paginate(
+      query,
+      sqlRows(this.database, sql`version DESC`, versions),
+      ({ definition, ...version }) => ({ ...version, ...definition }),
+    );
   }
 
   async add(recipe: Recipe, definition: RecipeDefinition, transaction: Transaction): Promise<void> {

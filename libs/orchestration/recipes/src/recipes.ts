@@ -8,8 +8,8 @@ import {
   invalidRequest,
   notFound,
   type Page,
-  pageOf,
   type PageQuery,
+  paginate,
 } from '#platform/http';
 import { uniqueSlugOf } from '#platform/text';
 import { PlanLimits } from '#tenancy/workspaces';
@@ -77,12 +77,14 @@ export class Recipes implements RecipeUsers {
   }
 
   list(query: PageQuery): Promise<Page<RecipeView>> {
-    return this.database.transaction(async (transaction) => {
-      const [recipes, total] = await transaction
-        .repository(Recipe)
-        .findAndCount({ order: { id: 'ASC' }, ...query.window });
-      return pageOf(query, recipes.map(await this.viewer(recipes, transaction)), total);
-    });
+    return paginate(query, (skip, take) =>
+      this.database.transaction(async (transaction) => {
+        const [recipes, total] = await transaction
+          .repository(Recipe)
+          .findAndCount({ order: { id: 'ASC' }, skip, take });
+        return [recipes.map(await this.viewer(recipes, transaction)), total];
+      }),
+    );
   }
 
   async get(name: string): Promise<RecipeDetailView> {

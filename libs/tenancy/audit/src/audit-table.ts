@@ -6,7 +6,7 @@ import {
   sql,
   type Statement,
 } from '#platform/database';
-import { type Page, pageOfRows } from '#platform/http';
+import { type Page, paginate, sqlRows } from '#platform/http';
 import type { AuditEntry, AuditEntryView, AuditQuery } from './audit-entry.js';
 
 export const PLATFORM_LOG = 'platform_audit_log';
@@ -42,6 +42,6 @@ export class AuditTable {
       WHERE actor = coalesce(${query.actor}, actor) AND action ILIKE ${containing(query.action ?? '')}
         AND resource_id IS NOT DISTINCT FROM coalesce(${query.resource_id}, resource_id)
         AND created_at BETWEEN ${query.from ?? '-infinity'} AND ${query.to ?? 'infinity'}`;
-    return pageOfRows(this.database, query, sql`id DESC`, found);
+    return paginate(query, sqlRows(this.database, sql`id DESC`, found));
   }
 }

@@ -2,11 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '#platform/database';
 import {
   ApiError,
+  entityRows,
   invalidRequest,
   notFound,
   type Page,
-  pageOf,
   type PageQuery,
+  paginate,
   takenName,
 } from '#platform/http';
 import { Outbound } from '#platform/outbound';
@@ -48,11 +49,8 @@ export class McpServers {
     });
   }
 
-  async list(query: PageQuery): Promise<Page<McpServerView>> {
-    const [servers, total] = await this.database.transaction((transaction) =>
-      transaction.repository(McpServer).findAndCount({ order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(query, servers.map(mcpServerView), total);
+  list(query: PageQuery): Promise<Page<McpServerView>> {
+    return paginate(query, entityRows(this.database, McpServer), mcpServerView);
   }
 
   async get(id: number): Promise<McpServerView> {

@@ -1,6 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql, type Transaction } from '#platform/database';
-import { notFound, type Page, pageOf, type PageQuery, takenName } from '#platform/http';
+import {
+  entityRows,
+  notFound,
+  type Page,
+  type PageQuery,
+  paginate,
+  takenName,
+} from '#platform/http';
 import { Holders } from '../equipment.js';
 import {
   type CreatePatternDto,
@@ -28,11 +35,8 @@ export class Patterns {
     });
   }
 
-  async list(query: PageQuery): Promise<Page<PatternView>> {
-    const [patterns, total] = await this.database.transaction((transaction) =>
-      transaction.repository(Pattern).findAndCount({ order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(query, patterns.map(patternView), total);
+  list(query: PageQuery): Promise<Page<PatternView>> {
+    return paginate(query, entityRows(this.database, Pattern), patternView);
   }
 
   get(id: number): Promise<PatternView> {

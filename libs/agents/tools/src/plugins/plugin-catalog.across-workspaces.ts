@@ -5,8 +5,8 @@ import {
   invalidRequest,
   notFound,
   type Page,
-  pageFrom,
   type PageQuery,
+  paginate,
 } from '#platform/http';
 import { Toolbox } from '../toolbox.js';
 import {
@@ -36,7 +36,7 @@ export class PluginCatalog {
   }
 
   async list(query: PageQuery): Promise<Page<PluginView>> {
-    return pageFrom(
+    return paginate(
       query,
       await this.database.query(sql<PluginView>`SELECT ${PLUGIN_COLUMNS} FROM plugins ORDER BY id`),
     );

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql, type Transaction } from '#platform/database';
-import { notFound, type Page, pageFrom, type PageQuery } from '#platform/http';
+import { notFound, type Page, type PageQuery, paginate } from '#platform/http';
 import { Holders } from '../equipment.js';
 import { PLUGIN_COLUMNS, type PluginView, type WorkspacePluginView } from './plugin.dto.js';
 
@@ -17,7 +17,7 @@ export class Plugins {
   async list(query: PageQuery): Promise<Page<WorkspacePluginView>> {
     const all = await this.database.query(sql<WorkspacePluginView>`
       SELECT ${PLUGIN_COLUMNS}, ${ENABLED} AS enabled FROM plugins ORDER BY id`);
-    return pageFrom(query, all);
+    return paginate(query, all);
   }
 
   async enable(

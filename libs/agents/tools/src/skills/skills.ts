@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql, type Transaction } from '#platform/database';
-import { notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
 import { SKILL_COLUMNS, type SkillView } from './skill.dto.js';
 
 /** The installation's skills, which every workspace may read and none may change. */
@@ -8,15 +8,9 @@ import { SKILL_COLUMNS, type SkillView } from './skill.dto.js';
 export class Skills {
   constructor(private readonly database: Database) {}
 
-  async list(query: PageQuery): Promise<Page<SkillView>> {
-    const { skip, take } = query.window;
-    const [items, [counted]] = await Promise.all([
-      this.database.query(
-        sql<SkillView>`SELECT ${SKILL_COLUMNS} FROM skills ORDER BY id OFFSET ${skip} LIMIT ${take}`,
-      ),
-      this.database.query(sql<{ count: number }>`SELECT count(*) FROM skills`),
-    ]);
-    return pageOf(query, items, counted?.count ?? 0);
+  list(query: PageQuery): Promise<Page<SkillView>> {
+    const skills = sql<SkillView>`SELECT ${SKILL_COLUMNS} FROM skills`;
+    return paginate(query, sqlRows(this.database, sql`id`, skills));
   }
 
   async get(id: string): Promise<SkillView> {

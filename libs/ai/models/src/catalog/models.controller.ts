@@ -1,6 +1,6 @@
 import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, Field, type Page, pageFrom, PageQuery, validated } from '#platform/http';
+import { Answers, Field, type Page, PageQuery, paginate, validated } from '#platform/http';
 import { PlatformAdmin, Requires } from '#tenancy/access';
 import { ModelRouter } from '../routing/model-router.js';
 import { ModelCatalog } from './model-catalog.across-workspaces.js';
@@ -26,7 +26,7 @@ export class ModelsController {
   async list(@Query() query: PageQuery): Promise<Page<ModelView>> {
     const [[usual], known] = await Promise.all([this.router.routesOf({}), this.router.known()]);
     const items = known.map((route) => modelView(route, usual));
-    return pageFrom(query, items);
+    return paginate(query, items);
   }
 
   @Put('admin/models/:id')

@@ -3,11 +3,12 @@ import { currentWorkspaceId } from '#platform/context';
 import { Database, sqlStateOf } from '#platform/database';
 import {
   ApiError,
+  entityRows,
   invalidRequest,
   notFound,
   type Page,
-  pageOf,
   type PageQuery,
+  paginate,
   takenName,
 } from '#platform/http';
 import { Outbound } from '#platform/outbound';
@@ -59,11 +60,8 @@ export class Providers {
     });
   }
 
-  async list(query: PageQuery): Promise<Page<ProviderView>> {
-    const [providers, total] = await this.database.transaction((transaction) =>
-      transaction.repository(Provider).findAndCount({ order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(query, providers.map(providerView), total);
+  list(query: PageQuery): Promise<Page<ProviderView>> {
+    return paginate(query, entityRows(this.database, Provider), providerView);
   }
 
   async get(id: number): Promise<ProviderView> {

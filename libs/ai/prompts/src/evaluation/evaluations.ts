@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { PlatformModel } from '#ai/models';
 import { currentActorName } from '#platform/context';
 import { Database, json, sql, type Statement } from '#platform/database';
-import { ApiError, invalidRequest, notFound, type Page, pageOfRows } from '#platform/http';
+import { ApiError, invalidRequest, notFound, type Page, paginate, sqlRows } from '#platform/http';
 import { asKey } from '../prompt-rows.js';
 import type { PromptView } from '../prompt.view.js';
 import { Prompts } from '../prompts.across-workspaces.js';
@@ -70,7 +70,9 @@ export class Evaluations {
     const found = sql<EvaluationView>`${EVALUATION_VIEWS}
       WHERE prompt_id = ${id} AND run_type = coalesce(${query.run_type}, run_type)
         AND status = coalesce(${query.status}, status)`;
-    return asPlatform(() => pageOfRows(this.database, query, sql`created_at DESC, id`, found));
+    return asPlatform(() =>
+      paginate(query, sqlRows(this.database, sql`created_at DESC, id`, found)),
+    );
   }
 
   async get(idOrSlug: string, id: string): Promise<EvaluationView> {

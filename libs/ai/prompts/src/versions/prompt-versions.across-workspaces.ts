@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { VERSION } from '#platform/config';
 import { AcrossWorkspaces, sql, type Statement, type Transaction } from '#platform/database';
-import { ApiError, notFound, type Page, pageOf, type PageQuery } from '#platform/http';
+import { ApiError, notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
 import { asKey, isNamed } from '../prompt-rows.js';
 import { Prompts } from '../prompts.across-workspaces.js';
 import { ActivePrompts } from '../registry/active-prompts.across-workspaces.js';
@@ -57,12 +57,9 @@ export class PromptVersions {
   ) {}
 
   async list(prompt: string, query: PageQuery): Promise<Page<VersionView>> {
-    const { id, version_count } = await this.prompts.get(prompt);
-    const { skip, take } = query.window;
-    const versions = await this.database.query(sql<VersionView>`
-      ${VERSION_VIEWS} WHERE prompt_id = ${id}
-      ORDER BY version_number DESC OFFSET ${skip} LIMIT ${take}`);
-    return pageOf(query, versions, version_count);
+    const { id } = await this.prompts.get(prompt);
+    const versions = sql<VersionView>`${VERSION_VIEWS} WHERE prompt_id = ${id}`;
+    return paginate(query, sqlRows(this.database, sql`version_number DESC`, versions));
   }
 
   /** With no version, the active one. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { ChatMessage } from '#ai/models';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
-import { invalidRequest, type Page, pageOf } from '#platform/http';
+import { invalidRequest, type Page, paginate, sqlRows } from '#platform/http';
 import { Chats } from '../chats.js';
 import type { MessagesQuery } from './message.dto.js';
 import {
@@ -54,15 +54,9 @@ export class ChatMessages {
     const ofBranch = query.branch
       ? sql`id = ANY(${branchTo(chatId, query.branch, MAX_BRANCH)})`
       : sql`true`;
-    const matching = sql`FROM chat_messages WHERE chat_id = ${chatId} AND ${ofBranch}`;
-    const { skip, take } = query.window;
-    const [rows, [counted]] = await Promise.all([
-      this.database.query(
-        sql<MessageRow>`SELECT ${COLUMNS} ${matching} ORDER BY id OFFSET ${skip} LIMIT ${take}`,
-      ),
-      this.database.query(sql<{ count: number }>`SELECT count(*) ${matching}`),
-    ]);
-    return pageOf(query, rows.map(messageView), counted?.count ?? 0);
+    const messages = sql<MessageRow>`
+      SELECT ${COLUMNS} FROM chat_messages WHERE chat_id = ${chatId} AND ${ofBranch}`;
+    return paginate(query, sqlRows(this.database, sql`id`, messages), messageView);
   }
 
   /** The agent that gave the newest answer. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Toolbox } from '#agents/tools';
 import { AcrossWorkspaces, containing, json, sql, type Statement } from '#platform/database';
-import { notFound, type Page, pageOfRows, type PageQuery } from '#platform/http';
+import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
 import { ITEM_TYPES } from '../item-id.js';
 import type { ItemQuery } from './item.dto.js';
 import type { ItemView, StatsView } from './item.view.js';
@@ -47,7 +47,7 @@ export class Listings {
         AND concat_ws(' ', name, description, array_to_string(tags, ' ')) ILIKE ${containing(search)}`;
     const order = sql`is_featured DESC, install_count DESC,
       array_position(${ITEM_TYPES}::text[], type), lower(name), id`;
-    return pageOfRows(this.database, page, order, found);
+    return paginate(page, sqlRows(this.database, order, found));
   }
 
   async find(id: string): Promise<ItemView | undefined> {

@@ -6,9 +6,9 @@ import {
   invalidRequest,
   notFound,
   type Page,
-  pageFrom,
-  pageOfRows,
   type PageQuery,
+  paginate,
+  sqlRows,
 } from '#platform/http';
 import { Listings } from '../browse/listings.across-workspaces.js';
 import { isCopied } from '../item-id.js';
@@ -73,7 +73,7 @@ export class Installs {
 
   list(query: PageQuery): Promise<Page<InstallView>> {
     const all = sql<InstallView>`SELECT ${INSTALL_COLUMNS} FROM marketplace_installs i`;
-    return pageOfRows(this.database, query, sql`i.id DESC`, all);
+    return paginate(query, sqlRows(this.database, sql`i.id DESC`, all));
   }
 
   async updates(query: PageQuery): Promise<Page<UpdateView>> {
@@ -84,7 +84,7 @@ export class Installs {
         WHEN 'agent' THEN copy_id IN (SELECT id FROM agents)
         ELSE copy_id IN (SELECT id FROM recipes WHERE deleted_at IS NULL) END
       ORDER BY i.id`);
-    return pageFrom(
+    return paginate(
       query,
       differing.filter((one) => gt(one.latest_version, one.installed_version)),
     );

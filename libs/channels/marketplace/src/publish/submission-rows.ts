@@ -1,5 +1,5 @@
 import { sql, type Statement, type Transaction } from '#platform/database';
-import { type Page, pageOfRows } from '#platform/http';
+import { type Page, paginate, sqlRows } from '#platform/http';
 import type { SubmissionQuery } from './submission.dto.js';
 import type { ReviewView } from './submission.view.js';
 
@@ -28,5 +28,5 @@ export function pageOfSubmissions<View>(
 ): Promise<Page<View>> {
   const found = sql<View>`
     SELECT ${columns} FROM marketplace_submissions s WHERE status = coalesce(${query.status}, status)`;
-  return pageOfRows(reader, query, sql`s.id DESC`, found);
+  return paginate(query, sqlRows(reader, sql`s.id DESC`, found));
 }

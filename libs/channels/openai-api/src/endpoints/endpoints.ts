@@ -10,11 +10,12 @@ import {
 } from '#platform/database';
 import {
   ApiError,
+  entityRows,
   invalidRequest,
   notFound,
   type Page,
-  pageOf,
   type PageQuery,
+  paginate,
   PublicAddress,
 } from '#platform/http';
 import { DEFAULT_TIER } from '../tiers/tier.dto.js';
@@ -59,15 +60,8 @@ export class Endpoints {
     );
   }
 
-  async list(query: PageQuery): Promise<Page<EndpointView>> {
-    const [endpoints, total] = await this.database.transaction((transaction) =>
-      transaction.repository(Endpoint).findAndCount({ order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(
-      query,
-      endpoints.map((endpoint) => this.view(endpoint)),
-      total,
-    );
+  list(query: PageQuery): Promise<Page<EndpointView>> {
+    return paginate(query, entityRows(this.database, Endpoint), (endpoint) => this.view(endpoint));
   }
 
   async get(id: number): Promise<EndpointView> {

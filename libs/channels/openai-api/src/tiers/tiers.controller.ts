@@ -9,7 +9,7 @@ import {
   Query,
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page, pageFrom, PageQuery, validated } from '#platform/http';
+import { Answers, type Page, PageQuery, paginate, validated } from '#platform/http';
 import { OperatorOnly, Requires } from '#tenancy/access';
 import { AdminTierView, PoolProviderDto, TierChanges, TierName, TierView } from './tier.dto.js';
 import { adminView, Tiers } from './tiers.across-workspaces.js';
@@ -25,7 +25,7 @@ export class TiersController {
   @Requires('viewer')
   @Answers(200, 'List the tiers that an endpoint can have', { pageOf: TierView })
   async list(@Query() query: PageQuery): Promise<Page<TierView>> {
-    return pageFrom(
+    return paginate(
       query,
       (await this.tiers.all()).map((tier) => ({ ...tier, providers: undefined })),
     );
@@ -35,7 +35,7 @@ export class TiersController {
   @OperatorOnly()
   @Answers(200, 'List tiers, with their pools', { pageOf: AdminTierView })
   async listWithPools(@Query() query: PageQuery): Promise<Page<AdminTierView>> {
-    return pageFrom(query, (await this.tiers.all()).map(adminView));
+    return paginate(query, (await this.tiers.all()).map(adminView));
   }
 
   @Put('admin/tiers/:id')

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { CHUNKS_PER_PART } from '#knowledge/extraction';
 import { currentContext, runInContext } from '#platform/context';
 import { Database, sql } from '#platform/database';
-import { ApiError, type Page, pageOf, type PageQuery } from '#platform/http';
+import { ApiError, type Page, type PageQuery, paginate } from '#platform/http';
 import type { DocumentView } from '../document.view.js';
 import type { ChunkView } from './text.view.js';
 
@@ -59,15 +59,21 @@ export class DocumentText {
     return Readable.from(json(), { objectMode: false });
   }
 
-  async chunksOf({ id, chunk_count }: DocumentView, query: PageQuery): Promise<Page<ChunkView>> {
-    const { skip, take } = query.window;
+  chunksOf({ id, chunk_count }: DocumentView, query: PageQuery): Promise<Page<ChunkView>> {
+    return paginate(query, async (skip, limit) => [
+      await this.readChunks(id, skip, limit),
+      chunk_count,
+    ]);
+  }
+
+  private async readChunks(id: number, skip: number, limit: number): Promise<ChunkView[]> {
     const parts = await this.database.query(sql<PartRow>`
       SELECT first_chunk, text, (
         SELECT json_agg(chunk ORDER BY position) FROM document_chunks chunk WHERE part_id = part.id
       ) AS chunks
       FROM document_parts part
       WHERE document_id = ${id} AND live
-        AND first_chunk BETWEEN ${skip - CHUNKS_PER_PART} AND ${skip + take}::bigint
+        AND first_chunk BETWEEN ${skip - CHUNKS_PER_PART} AND ${skip + limit}::bigint
       ORDER BY first_chunk`);
     const views = parts.flatMap(({ first_chunk, text, chunks }) =>
       chunks.map(({ content, headers, page, parent_start, parent_end }, position) => ({
@@ -79,11 +85,7 @@ export class DocumentText {
         parent_content: text.slice(parent_start, parent_end).trim(),
       })),
     );
-    return pageOf(
-      query,
-      views.filter(({ chunk_index }) => chunk_index >= skip).slice(0, take),
-      chunk_count,
-    );
+    return views.filter(({ chunk_index }) => chunk_index >= skip).slice(0, limit);
   }
 
   private async textOf(ids: number[]): Promise<string> {

@@ -7,7 +7,7 @@ import {
   RecipeVersions,
 } from '#orchestration/recipes';
 import { Database, sql } from '#platform/database';
-import { type Page, pageFrom, type PageQuery } from '#platform/http';
+import { type Page, type PageQuery, paginate } from '#platform/http';
 import type { Failure, StepProgress } from '../plan/run.js';
 import { type PastRun, patternsIn } from './patterns.js';
 import { type Suggestion, suggestionsFrom } from './suggestions.js';
@@ -39,7 +39,7 @@ export class RecipeLearning implements Learner {
 
   async suggestions(name: string, query: PageQuery): Promise<Page<Suggestion>> {
     const recipe = await this.versions.current(name);
-    return pageFrom(query, suggestionsFrom(recipe.plan, await this.learn(recipe)));
+    return paginate(query, suggestionsFrom(recipe.plan, await this.learn(recipe)));
   }
 
   /** Only runs with today's steps and settings: advice that has been taken must go away. */

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { RecipeVersions } from '#orchestration/recipes';
 import { currentWorkspaceId } from '#platform/context';
 import { Database, sql, type Statement } from '#platform/database';
-import { type ApiError, type Page, pageFrom, type PageQuery } from '#platform/http';
+import { type ApiError, type Page, type PageQuery, paginate } from '#platform/http';
 import { Logger } from '#platform/observability';
 import { Housekeeping } from '#platform/queue';
 
@@ -121,6 +121,6 @@ export class TriggerLog {
       ) AS entries
       WHERE source = ANY(${sources}) AND status = coalesce(${query.status}, status)
       ORDER BY created_at DESC, status = 'accepted', id DESC`);
-    return pageFrom(query, entries.map(viewOf));
+    return paginate(query, entries.map(viewOf));
   }
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { AcrossWorkspaces, containing, sql } from '#platform/database';
-import { ApiNullable, type Page, pageOfRows } from '#platform/http';
+import { ApiNullable, type Page, paginate, sqlRows } from '#platform/http';
 import type { SearchQuery } from '#tenancy/workspaces';
 
 export class UserView {
@@ -21,7 +21,7 @@ export class Users {
   list(query: SearchQuery): Promise<Page<UserView>> {
     const found = sql<UserView>`SELECT ${COLUMNS} FROM users
       WHERE concat_ws(' ', id, email, name) ILIKE ${containing(query.search ?? '')}`;
-    return pageOfRows(this.database, query, sql`created_at, id`, found);
+    return paginate(query, sqlRows(this.database, sql`created_at, id`, found));
   }
 
   /** They need not have signed in yet. */

@@ -4,11 +4,12 @@ import { currentContext } from '#platform/context';
 import { Database } from '#platform/database';
 import {
   ApiError,
+  entityRows,
   invalidRequest,
   notFound,
   type Page,
-  pageOf,
   type PageQuery,
+  paginate,
 } from '#platform/http';
 import { covers, requireToHold } from '#tenancy/access';
 import { PlanLimits } from '../plans/plan-limits.js';
@@ -57,11 +58,8 @@ export class ApiKeys {
     });
   }
 
-  async list(query: PageQuery): Promise<Page<ApiKeyView>> {
-    const [keys, total] = await this.database.transaction((transaction) =>
-      transaction.repository(ApiKey).findAndCount({ order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(query, keys.map(apiKeyView), total);
+  list(query: PageQuery): Promise<Page<ApiKeyView>> {
+    return paginate(query, entityRows(this.database, ApiKey), apiKeyView);
   }
 
   async get(id: number): Promise<ApiKeyView> {

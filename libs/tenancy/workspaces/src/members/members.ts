@@ -4,11 +4,12 @@ import { currentContext, type Role } from '#platform/context';
 import { Database, type Transaction } from '#platform/database';
 import {
   ApiError,
+  entityRows,
   invalidRequest,
   notFound,
   type Page,
-  pageOf,
   type PageQuery,
+  paginate,
 } from '#platform/http';
 import { requireToHold } from '#tenancy/access';
 import { ApiKey } from '../keys/api-key.entity.js';
@@ -64,13 +65,8 @@ export class Members {
     private readonly plan: PlanLimits,
   ) {}
 
-  async list(query: PageQuery): Promise<Page<MemberView>> {
-    const [members, total] = await this.database.transaction((transaction) =>
-      transaction
-        .repository(Member)
-        .findAndCount({ where: PRESENT, order: { id: 'ASC' }, ...query.window }),
-    );
-    return pageOf(query, members.map(memberView), total);
+  list(query: PageQuery): Promise<Page<MemberView>> {
+    return paginate(query, entityRows(this.database, Member, { where: PRESENT }), memberView);
   }
 
   add({ user_id, email, role }: AddMemberDto): Promise<MemberView> {

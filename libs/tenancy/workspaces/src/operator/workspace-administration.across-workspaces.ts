@@ -3,7 +3,7 @@ import { isUUID } from 'class-validator';
 import { ILike } from 'typeorm';
 import { runAsSystem } from '#platform/context';
 import { AcrossWorkspaces, containing, sql, type Transaction } from '#platform/database';
-import { notFound, type Page, pageOf } from '#platform/http';
+import { entityRows, notFound, type Page, paginate } from '#platform/http';
 import { uniqueSlugOf } from '#platform/text';
 import { Erasure } from '../data/erasure.across-workspaces.js';
 import { newApiKey } from '../keys/api-key.entity.js';
@@ -41,16 +41,13 @@ export class WorkspaceAdministration {
     });
   }
 
-  async list(query: SearchQuery): Promise<Page<WorkspaceView>> {
+  list(query: SearchQuery): Promise<Page<WorkspaceView>> {
     const like = ILike(containing(query.search ?? ''));
-    const [workspaces, total] = await this.database.transaction((transaction) =>
-      transaction.repository(Workspace).findAndCount({
-        where: [{ name: like }, { slug: like }],
-        order: { createdAt: 'ASC', id: 'ASC' },
-        ...query.window,
-      }),
-    );
-    return pageOf(query, workspaces.map(workspaceView), total);
+    const workspaces = entityRows(this.database, Workspace, {
+      where: [{ name: like }, { slug: like }],
+      order: { createdAt: 'ASC', id: 'ASC' },
+    });
+    return paginate(query, workspaces, workspaceView);
   }
 
   async get(id: string): Promise<WorkspaceView> {
