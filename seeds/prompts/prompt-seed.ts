@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { PromptRegistry, Prompts, PromptVersions } from '#ai/prompts';
+import { DefaultPromptRegistry, Prompts, PromptVersions } from '#ai/prompts';
 import { digestOf } from '#platform/secrets';
 import { SeedLedger } from '../seed-ledger.across-workspaces.js';
 import type { BuiltInPrompt } from './built-in-prompt.js';
@@ -19,9 +19,9 @@ export class PromptSeed {
     private readonly ledger: SeedLedger,
     private readonly prompts: Prompts,
     private readonly versions: PromptVersions,
-    registry: PromptRegistry,
+    defaults: DefaultPromptRegistry,
   ) {
-    registry.fallBackOn(BUILT_IN);
+    for (const prompt of BUILT_IN) defaults.register(prompt);
   }
 
   async seed(): Promise<void> {

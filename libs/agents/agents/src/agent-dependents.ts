@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Transaction } from '#platform/database';
+import { Registry } from '#platform/registry';
 
+/** What the agents library needs from recipes. The recipes module implements it. */
 export interface RecipeUsers {
   recipesUsing(agentId: number, transaction: Transaction): Promise<{ id: number; name: string }[]>;
 }
@@ -11,6 +13,7 @@ export interface OpenRuns {
   readonly waiting: number;
 }
 
+/** What the agents library needs from runs. The executions module implements it. */
 export interface RunUsers {
   /** The runs that have not ended, and whose version of their recipe names the agent. */
   openRunsOf(agentId: number, transaction: Transaction): Promise<OpenRuns>;
@@ -18,9 +21,8 @@ export interface RunUsers {
   thaw(agentId: number, transaction: Transaction): Promise<void>;
 }
 
-/** The libraries above this one that need agents. They register as they are made. */
 @Injectable()
-export class AgentDependents {
-  recipes!: RecipeUsers;
-  runs!: RunUsers;
-}
+export class AgentRecipesRegistry extends Registry<RecipeUsers> {}
+
+@Injectable()
+export class AgentRunsRegistry extends Registry<RunUsers> {}

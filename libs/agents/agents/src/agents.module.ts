@@ -4,7 +4,7 @@ import { ModelsModule } from '#ai/models';
 import { PromptsModule } from '#ai/prompts';
 import { QueueModule } from '#platform/queue';
 import { WorkspacesModule } from '#tenancy/workspaces';
-import { AgentDependents } from './agent-dependents.js';
+import { AgentRecipesRegistry, AgentRunsRegistry } from './agent-dependents.js';
 import { AgentRoster } from './agent-roster.js';
 import { AgentRows } from './agent-rows.js';
 import { AgentsController } from './agents.controller.js';
@@ -30,7 +30,8 @@ import { Interruptions } from './runtime/interruptions.js';
 
 const EXPORTED = [
   AgentCopies,
-  AgentDependents,
+  AgentRecipesRegistry,
+  AgentRunsRegistry,
   AgentEquipment,
   AgentLifecycle,
   AgentRoster,

@@ -3,7 +3,7 @@ import { Database, type Transaction } from '#platform/database';
 import { ApiError, entityRows, type Page, paginate } from '#platform/http';
 import { PlanLimits } from '#tenancy/workspaces';
 import type { AgentConfigDto } from './agent-config.dto.js';
-import { AgentDependents } from './agent-dependents.js';
+import { AgentRecipesRegistry } from './agent-dependents.js';
 import { AgentRows, explainRefusedWrite } from './agent-rows.js';
 import type {
   AgentQuery,
@@ -31,7 +31,7 @@ export class Agents {
     private readonly lifecycle: AgentLifecycle,
     private readonly statusChanges: StatusChanges,
     private readonly equipment: AgentEquipment,
-    private readonly dependents: AgentDependents,
+    private readonly recipes: AgentRecipesRegistry,
     private readonly personas: Personas,
     private readonly plan: PlanLimits,
   ) {}
@@ -99,7 +99,7 @@ export class Agents {
   delete(id: number, force: boolean): Promise<void> {
     return this.database.transaction(async (transaction) => {
       const agent = await this.rows.lock(id, transaction);
-      const recipes = await this.dependents.recipes.recipesUsing(id, transaction);
+      const recipes = await this.recipes.getOnly().recipesUsing(id, transaction);
       const askers = await this.equipment.withTool(`agent:${id}`, transaction);
       const users = [
         ...recipes.map(({ name }) => `the recipe "${name}"`),

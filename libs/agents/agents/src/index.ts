@@ -1,5 +1,6 @@
 export {
-  AgentDependents,
+  AgentRecipesRegistry,
+  AgentRunsRegistry,
   type OpenRuns,
   type RecipeUsers,
   type RunUsers,

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Transaction } from '#platform/database';
+import { Registry } from '#platform/registry';
 
 /** What an agent has been given, by name or id. */
 export interface Equipment {
@@ -19,15 +20,4 @@ export interface EquipmentHolders {
 }
 
 @Injectable()
-export class Holders {
-  private registered?: EquipmentHolders;
-
-  register(holders: EquipmentHolders): void {
-    this.registered = holders;
-  }
-
-  get all(): EquipmentHolders {
-    if (!this.registered) throw new Error('The agents library has not registered yet.');
-    return this.registered;
-  }
-}
+export class Holders extends Registry<EquipmentHolders> {}

@@ -1,5 +1,7 @@
+import { Injectable } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiError } from '#platform/http';
+import { Registry } from '#platform/registry';
 import type { Tool } from './tool.js';
 
 export class ToolView {
@@ -34,3 +36,6 @@ export interface ToolSource {
 export function unusable(message: string): ApiError {
   return new ApiError('invalid_state', message);
 }
+
+@Injectable()
+export class ToolSourceRegistry extends Registry<ToolSource> {}

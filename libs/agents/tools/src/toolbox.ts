@@ -1,21 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { ApiError } from '#platform/http';
 import { SearchDocumentsTool } from './search-documents.tool.js';
-import { ToolSession, type ToolSource, type ToolView, unusable } from './tool-source.js';
+import { ToolSession, ToolSourceRegistry, type ToolView, unusable } from './tool-source.js';
 import type { Tool } from './tool.js';
 
 /** The tools that an agent can be given, by name. */
 @Injectable()
 export class Toolbox {
   readonly builtIn: readonly Tool[];
-  private readonly sources = new Map<string, ToolSource>();
 
-  constructor(searchDocuments: SearchDocumentsTool) {
+  constructor(
+    private readonly sources: ToolSourceRegistry,
+    searchDocuments: SearchDocumentsTool,
+  ) {
     this.builtIn = [searchDocuments];
-  }
-
-  register(source: ToolSource): void {
-    this.sources.set(source.kind, source);
   }
 
   /** Such a tool needs nothing that is one workspace's own. */
@@ -25,7 +23,7 @@ export class Toolbox {
 
   async list(): Promise<ToolView[]> {
     const all = this.builtIn.map(({ name, description }) => ({ name, description }));
-    for (const source of this.sources.values()) all.push(...((await source.list?.()) ?? []));
+    for (const source of this.sources.getAll()) all.push(...((await source.list?.()) ?? []));
     return all;
   }
 
@@ -44,7 +42,7 @@ export class Toolbox {
     const builtIn = this.builtIn.find((tool) => tool.name === name);
     if (builtIn) return [builtIn];
     const [, kind = '', rest = ''] = /^(\w+):(.+)$/.exec(name) ?? [];
-    const source = this.sources.get(kind);
+    const source = this.sources.getAll().find((candidate) => candidate.kind === kind);
     if (source) return source.resolve(rest, session);
     throw unusable(`There is no tool ${name}. See GET /api/tools.`);
   }

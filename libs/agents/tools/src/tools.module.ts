@@ -19,6 +19,7 @@ import { SearchDocumentsTool } from './search-documents.tool.js';
 import { SkillLibrary } from './skills/skill-library.across-workspaces.js';
 import { SkillsController } from './skills/skills.controller.js';
 import { Skills } from './skills/skills.js';
+import { ToolSourceRegistry } from './tool-source.js';
 import { Toolbox } from './toolbox.js';
 import { ToolsController } from './tools.controller.js';
 
@@ -46,7 +47,8 @@ import { ToolsController } from './tools.controller.js';
     SkillLibrary,
     Skills,
     Toolbox,
+    ToolSourceRegistry,
   ],
-  exports: [Holders, Outfitter, Plugins, SearchDocumentsTool, Toolbox],
+  exports: [Holders, Outfitter, Plugins, SearchDocumentsTool, Toolbox, ToolSourceRegistry],
 })
 export class ToolsModule {}

@@ -12,6 +12,7 @@ import { Samples } from './evaluation/samples.across-workspaces.js';
 import { Prompts } from './prompts.across-workspaces.js';
 import { PromptsController } from './prompts.controller.js';
 import { ActivePrompts } from './registry/active-prompts.across-workspaces.js';
+import { DefaultPromptRegistry } from './registry/default-prompt.registry.js';
 import { PromptRegistry } from './registry/prompt-registry.js';
 import { PromptVersions } from './versions/prompt-versions.across-workspaces.js';
 import { VersionsController } from './versions/versions.controller.js';
@@ -21,6 +22,7 @@ import { VersionsController } from './versions/versions.controller.js';
   controllers: [EvaluationsController, PromptsController, VersionsController],
   providers: [
     ActivePrompts,
+    DefaultPromptRegistry,
     EvaluationResults,
     EvaluationRunner,
     Evaluations,
@@ -31,6 +33,6 @@ import { VersionsController } from './versions/versions.controller.js';
     PromptVersions,
     Samples,
   ],
-  exports: [LiveScoring, PromptRegistry, Prompts, PromptVersions],
+  exports: [DefaultPromptRegistry, LiveScoring, PromptRegistry, Prompts, PromptVersions],
 })
 export class PromptsModule {}

@@ -10,15 +10,13 @@ import {
   paginate,
 } from '#platform/http';
 import { Logger } from '#platform/observability';
-import { FileStore } from '#platform/storage';
+import { type ExternalStore, ExternalStoreRegistry } from '#tenancy/workspaces';
 import { ComposioError } from './composio-error.js';
 import { Composio } from './composio.js';
+import { ConnectionListenerRegistry } from './connection-listener.registry.js';
 import type { ConnectDto } from './connection.dto.js';
 import { AppConnection } from './connection.entity.js';
 import { connectionView, type ConnectionView, type NewConnectionView } from './connection.view.js';
-
-/** Hears, in the transaction that does it, that an app's connection was made, changed or removed. */
-export type ConnectionListener = (app: string, transaction: Transaction) => Promise<void>;
 
 function alreadyConnected({ app, id }: AppConnection): ApiError {
   const message = `${app} is connected already. To use another account, delete connection ${id}.`;
@@ -27,21 +25,16 @@ function alreadyConnected({ app, id }: AppConnection): ApiError {
 
 /** The apps that a workspace has connected through Composio: one account for each. */
 @Injectable()
-export class AppConnections {
-  private readonly listeners: ConnectionListener[] = [];
-
+export class AppConnections implements ExternalStore {
   constructor(
     private readonly database: Database,
     private readonly composio: Composio,
     private readonly logger: Logger,
-    files: FileStore,
+    private readonly listeners: ConnectionListenerRegistry,
+    externalStores: ExternalStoreRegistry,
     config: Config,
   ) {
-    if (config.composio.apiKey) files.alsoErase(() => this.unlinkAll());
-  }
-
-  onChange(listener: ConnectionListener): void {
-    this.listeners.push(listener);
+    if (config.composio.apiKey) externalStores.register(this);
   }
 
   /** A connection that is not active starts over, and keeps its id. */
@@ -108,7 +101,7 @@ export class AppConnections {
   }
 
   /** An erased workspace leaves no credentials at Composio. */
-  private async unlinkAll(): Promise<void> {
+  async eraseWorkspace(): Promise<void> {
     const connections = await this.database.transaction((transaction) =>
       transaction.repository(AppConnection).find(),
     );
@@ -138,7 +131,8 @@ export class AppConnections {
   }
 
   private async announce(app: string, transaction: Transaction): Promise<void> {
-    for (const listener of this.listeners) await listener(app, transaction);
+    for (const listener of this.listeners.getAll())
+      await listener.onConnectionChanged(app, transaction);
   }
 
   private async require(id: number): Promise<AppConnection> {

@@ -11,11 +11,20 @@ import { Uploads } from './intake/uploads.js';
 import { DiscardedFiles } from './processing/discarded-files.js';
 import { DocumentParts } from './processing/document-parts.js';
 import { DocumentProcessing } from './processing/document-processing.js';
+import { PartIndexRegistry } from './processing/part-index.registry.js';
 import { DocumentTextController } from './reading/document-text.controller.js';
 import { DocumentText } from './reading/document-text.js';
 import { Downloads } from './reading/downloads.js';
 
-const EXPORTED = [DocumentIntake, DocumentParts, Documents, DocumentText, Downloads, Uploads];
+const EXPORTED = [
+  DocumentIntake,
+  DocumentParts,
+  Documents,
+  DocumentText,
+  Downloads,
+  PartIndexRegistry,
+  Uploads,
+];
 
 @Module({
   imports: [EventsModule, QueueModule, StorageModule, WorkspacesModule],

@@ -11,10 +11,10 @@ export {
 } from './intake/document-intake.js';
 export { UPLOAD_FORM, Uploads } from './intake/uploads.js';
 export {
-  DocumentParts,
   type PartIndex,
+  PartIndexRegistry,
   type RetiredPart,
   type StoredPart,
-} from './processing/document-parts.js';
+} from './processing/part-index.registry.js';
 export { Downloads, mediaTypeOf } from './reading/downloads.js';
 export { TagsField, tagsIn } from './tags.js';

@@ -3,7 +3,7 @@ import { ModelsModule } from '#ai/models';
 import { PromptsModule } from '#ai/prompts';
 import { DocumentsModule } from '#knowledge/documents';
 import { QueueModule } from '#platform/queue';
-import { StorageModule } from '#platform/storage';
+import { WorkspacesModule } from '#tenancy/workspaces';
 import { Candidates } from './candidates.js';
 import { DocumentSearch } from './document-search.js';
 import { QueryEnhancer } from './enhancing/query-enhancer.js';
@@ -16,7 +16,7 @@ import { VectorIndex } from './vectors/vector-index.js';
 import { VectorRebuild } from './vectors/vector-rebuild.across-workspaces.js';
 
 @Module({
-  imports: [DocumentsModule, ModelsModule, PromptsModule, QueueModule, StorageModule],
+  imports: [DocumentsModule, ModelsModule, PromptsModule, QueueModule, WorkspacesModule],
   controllers: [SearchController],
   providers: [
     Candidates,

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AgentDependents, type OpenRuns, type RunUsers } from '#agents/agents';
+import { AgentRunsRegistry, type OpenRuns, type RunUsers } from '#agents/agents';
 import { json, sql, type Transaction } from '#platform/database';
 import { ExecutionRunner } from './execution-runner.js';
 
@@ -8,9 +8,9 @@ import { ExecutionRunner } from './execution-runner.js';
 export class RunsOfAgents implements RunUsers {
   constructor(
     private readonly runner: ExecutionRunner,
-    dependents: AgentDependents,
+    registry: AgentRunsRegistry,
   ) {
-    dependents.runs = this;
+    registry.register(this);
   }
 
   async openRunsOf(agentId: number, transaction: Transaction): Promise<OpenRuns> {

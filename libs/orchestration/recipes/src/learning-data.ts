@@ -1,6 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
-import type { RecipeVersion } from './recipe-versions.js';
 
 class SuccessPattern {
   @ApiProperty() step_id!: string;
@@ -34,9 +33,4 @@ export class LearningData {
   @ApiProperty({ type: [SuccessPattern] }) success_patterns!: SuccessPattern[];
   @ApiProperty({ type: [FailurePattern] }) failure_patterns!: FailurePattern[];
   @ApiProperty({ type: [PerformancePattern] }) performance_patterns!: PerformancePattern[];
-}
-
-/** Knows a recipe's runs. The executions library is above this one, and registers. */
-export interface Learner {
-  learn(recipe: RecipeVersion): Promise<LearningData>;
 }

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import type { Transaction } from '#platform/database';
 import { ApiNullable } from '#platform/http';
+import { Registry } from '#platform/registry';
 import type { RecipeVersion } from './recipe-versions.js';
 import type { ScheduleDto } from './schedule.dto.js';
 
@@ -42,15 +43,4 @@ export interface Scheduler {
 }
 
 @Injectable()
-export class RecipeSchedules {
-  private registered?: Scheduler;
-
-  register(scheduler: Scheduler): void {
-    this.registered = scheduler;
-  }
-
-  get scheduler(): Scheduler {
-    if (!this.registered) throw new Error('No scheduler has registered.');
-    return this.registered;
-  }
-}
+export class RecipeSchedules extends Registry<Scheduler> {}

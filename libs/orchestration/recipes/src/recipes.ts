@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { ArrayContains } from 'typeorm';
-import { AgentDependents, AgentRoster, type RecipeUsers } from '#agents/agents';
+import { AgentRecipesRegistry, AgentRoster, type RecipeUsers } from '#agents/agents';
 import { currentContext } from '#platform/context';
 import { Database, type Transaction, violatedConstraint } from '#platform/database';
 import {
@@ -15,7 +15,7 @@ import { uniqueSlugOf } from '#platform/text';
 import { PlanLimits } from '#tenancy/workspaces';
 import { ExecutionConfig, type RecipeDefinition } from './definition/definition.dto.js';
 import { RecipePlan } from './definition/recipe-plan.js';
-import type { Learner } from './learning-data.js';
+import { RecipeAnalyzerRegistry } from './recipe-analyzer.registry.js';
 import { RecipeSchedules } from './recipe-schedules.js';
 import { RecipeVersions } from './recipe-versions.js';
 import type { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
@@ -47,21 +47,16 @@ function requireOperator(message: string): void {
 
 @Injectable()
 export class Recipes implements RecipeUsers {
-  private learner?: Learner;
-
   constructor(
     private readonly database: Database,
     private readonly versions: RecipeVersions,
     private readonly schedules: RecipeSchedules,
     private readonly roster: AgentRoster,
     private readonly plan: PlanLimits,
-    dependents: AgentDependents,
+    private readonly analyzers: RecipeAnalyzerRegistry,
+    agentRecipes: AgentRecipesRegistry,
   ) {
-    dependents.recipes = this;
-  }
-
-  registerLearner(learner: Learner): void {
-    this.learner = learner;
+    agentRecipes.register(this);
   }
 
   create(fields: CreateRecipeDto): Promise<RecipeView> {
@@ -88,12 +83,11 @@ export class Recipes implements RecipeUsers {
   }
 
   async get(name: string): Promise<RecipeDetailView> {
-    if (!this.learner) throw new Error('No learner has registered.');
     const current = await this.versions.current(name);
     const view = await this.database.transaction((transaction) =>
       this.view(current.recipeId, transaction),
     );
-    return { ...view, learning_data: await this.learner.learn(current) };
+    return { ...view, learning_data: await this.analyzers.getOnly().learn(current) };
   }
 
   async update(name: string, changes: UpdateRecipeDto): Promise<RecipeView> {
@@ -116,7 +110,7 @@ export class Recipes implements RecipeUsers {
     const id = await this.versions.idOf(name);
     await this.database.transaction(async (transaction) => {
       await this.lock(id, transaction);
-      await this.schedules.scheduler.remove(id, transaction);
+      await this.schedules.getOnly().remove(id, transaction);
       await transaction.repository(Recipe).softDelete({ id });
     });
   }
@@ -163,7 +157,7 @@ export class Recipes implements RecipeUsers {
     await recipes.save(recipe).catch(explainTakenId);
     await this.versions.add(recipe, definition, transaction);
     const saved = { recipeId: recipe.id, version, plan };
-    await this.schedules.scheduler.save(saved, schedule_config, transaction);
+    await this.schedules.getOnly().save(saved, schedule_config, transaction);
     return this.view(recipe.id, transaction);
   }
 
@@ -183,7 +177,7 @@ export class Recipes implements RecipeUsers {
   ): Promise<(recipe: Recipe) => RecipeView> {
     const definitionOf = await this.versions.definitionsOf(recipes, transaction);
     const ids = recipes.map(({ id }) => id);
-    const scheduleOf = await this.schedules.scheduler.describe(ids, transaction);
+    const scheduleOf = await this.schedules.getOnly().describe(ids, transaction);
     return (recipe) => recipeView(recipe, definitionOf(recipe), scheduleOf(recipe.id));
   }
 }

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import { currentWorkspaceId } from '#platform/context';
 import { stringifyJson } from '#platform/json';
 import { Logger } from '#platform/observability';
 import { ApiError } from './api-error.js';
+import { StreamAuthorizerRegistry } from './stream-authorizer.registry.js';
 
 const HEARTBEAT_MILLISECONDS = 15_000;
 const MAX_STREAMS_PER_WORKSPACE = 500;
@@ -19,20 +20,15 @@ export interface EventStream {
   finish(): void;
 }
 
-/** Calls `refuse` if the request's caller loses their access. What it returns ends the watch. */
-type AccessWatch = (request: FastifyRequest, refuse: (refusal: ApiError) => void) => () => void;
-
 /** The one way to answer with server-sent events. */
 @Injectable()
 export class EventStreams {
   private readonly counts = new Map<string, number>();
-  private watch?: AccessWatch;
 
-  constructor(private readonly logger: Logger) {}
-
-  watchWith(watch: AccessWatch): void {
-    this.watch = watch;
-  }
+  constructor(
+    private readonly authorizers: StreamAuthorizerRegistry,
+    private readonly logger: Logger,
+  ) {}
 
   /** Keeps the stream open until `produce` settles. If that fails, the error is the last event. */
   async open(reply: FastifyReply, produce: (stream: EventStream) => Promise<void>): Promise<void> {
@@ -61,7 +57,7 @@ export class EventStreams {
       body.end();
       gone.abort();
     };
-    const unwatch = this.watch?.(reply.request, refuse);
+    const unwatch = this.authorizers.getOnly().watch(reply.request, refuse);
     try {
       await produce(stream);
     } catch (error) {
@@ -72,7 +68,7 @@ export class EventStreams {
         refuse(new ApiError('internal_error', 'The stream broke off. Open it again.'));
       }
     } finally {
-      unwatch?.();
+      unwatch();
       clearInterval(heartbeat);
       this.count(workspaceId, -1);
       body.end();

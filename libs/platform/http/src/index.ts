@@ -9,5 +9,6 @@ export { entityRows, type Page, PageQuery, paginate, sqlRows } from './paging.js
 export { PublicAddress } from './public-address.js';
 export { ReadyAnswer } from './ready-answer.js';
 export { BodyLimit, createHttpApp } from './server.js';
+export { type StreamAuthorizer, StreamAuthorizerRegistry } from './stream-authorizer.registry.js';
 export { takenName } from './taken-name.js';
 export { whileConnected } from './while-connected.js';

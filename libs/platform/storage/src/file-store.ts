@@ -26,7 +26,6 @@ export class FileStore implements OnModuleInit {
   private readonly scratch: ScratchFiles;
   private readonly disk: DiskFiles;
   private readonly bucket?: Files;
-  private readonly erasers: (() => Promise<void>)[] = [];
 
   constructor({ server, storage }: Config, logger: Logger) {
     const folder = storage.folder ?? join(server.dataDir, 'files');
@@ -83,15 +82,8 @@ export class FileStore implements OnModuleInit {
     await this.bucket?.remove(key);
   }
 
-  /** For whatever else a workspace has outside Postgres. `removeAll` calls it. */
-  alsoErase(eraser: () => Promise<void>): void {
-    this.erasers.push(eraser);
-  }
-
-  /** Everything that the current workspace has outside Postgres. */
   async removeAll(): Promise<void> {
     await this.disk.removeAll();
     await this.bucket?.removeAll();
-    for (const erase of this.erasers) await erase();
   }
 }

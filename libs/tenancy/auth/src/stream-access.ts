@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
 import { Signals } from '#platform/database';
-import { ApiError, EventStreams } from '#platform/http';
+import { ApiError, type StreamAuthorizer, StreamAuthorizerRegistry } from '#platform/http';
 import { Logger } from '#platform/observability';
 import { admissions } from '#tenancy/access';
 
@@ -10,15 +9,15 @@ const RECHECK_MILLISECONDS = 15_000;
 
 /** A stream outlasts the guard's check, so it is checked again, and ended once that fails. */
 @Injectable()
-export class StreamAccess {
+export class StreamAccess implements StreamAuthorizer {
   private readonly open = new Set<{ workspaceId?: string; check: () => void }>();
 
   constructor(
     private readonly logger: Logger,
-    streams: EventStreams,
+    authorizers: StreamAuthorizerRegistry,
     signals: Signals,
   ) {
-    streams.watchWith((request, refuse) => this.watch(request, refuse));
+    authorizers.register(this);
     signals.on('access', (id) => {
       for (const { workspaceId, check } of this.open) if (workspaceId === id) check();
     });
@@ -27,7 +26,7 @@ export class StreamAccess {
     });
   }
 
-  private watch(request: FastifyRequest, refuse: (refusal: ApiError) => void): () => void {
+  watch(request: object, refuse: (refusal: ApiError) => void): () => void {
     const { workspaceId, recheck } = admissions.get(request) ?? {};
     const check = (): void => {
       recheck?.().catch((err: unknown) => {

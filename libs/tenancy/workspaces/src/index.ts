@@ -1,3 +1,4 @@
+export { type ExternalStore, ExternalStoreRegistry } from './data/external-store.registry.js';
 export { USER_ID } from './members/member.dto.js';
 export { Member } from './members/member.entity.js';
 export { Members, PRESENT } from './members/members.js';

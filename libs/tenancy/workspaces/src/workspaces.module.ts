@@ -3,6 +3,7 @@ import { DiscoveryModule } from '@nestjs/core';
 import { StorageModule } from '#platform/storage';
 import { CurrentWorkspace } from './current-workspace.js';
 import { Erasure } from './data/erasure.across-workspaces.js';
+import { ExternalStoreRegistry } from './data/external-store.registry.js';
 import { WorkspaceExport } from './data/workspace-export.js';
 import { ApiKeysController } from './keys/api-keys.controller.js';
 import { ApiKeys } from './keys/api-keys.js';
@@ -28,6 +29,7 @@ import { WorkspacesController } from './workspaces.controller.js';
     ApiKeys,
     CurrentWorkspace,
     Erasure,
+    ExternalStoreRegistry,
     KnownScopes,
     Members,
     OwnWorkspaces,
@@ -36,6 +38,6 @@ import { WorkspacesController } from './workspaces.controller.js';
     WorkspaceExport,
     WorkspaceTerms,
   ],
-  exports: [Members, PlanLimits, WorkspaceAdministration, WorkspaceTerms],
+  exports: [ExternalStoreRegistry, Members, PlanLimits, WorkspaceAdministration, WorkspaceTerms],
 })
 export class WorkspacesModule {}

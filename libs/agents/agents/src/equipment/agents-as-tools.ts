@@ -1,5 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { type Tool, Toolbox, type ToolSource, type ToolView, unusable } from '#agents/tools';
+import {
+  type Tool,
+  type ToolSource,
+  ToolSourceRegistry,
+  type ToolView,
+  unusable,
+} from '#agents/tools';
 import { Database, sql } from '#platform/database';
 import { Field, validated } from '#platform/http';
 import { AgentRoster } from '../agent-roster.js';
@@ -21,9 +27,9 @@ export class AgentsAsTools implements ToolSource {
   constructor(
     private readonly database: Database,
     private readonly roster: AgentRoster,
-    toolbox: Toolbox,
+    sources: ToolSourceRegistry,
   ) {
-    toolbox.register(this);
+    sources.register(this);
   }
 
   async list(): Promise<ToolView[]> {

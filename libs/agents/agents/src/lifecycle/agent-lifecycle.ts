@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { currentActorName } from '#platform/context';
 import { ApiError } from '#platform/http';
-import { AgentDependents } from '../agent-dependents.js';
+import { AgentRunsRegistry } from '../agent-dependents.js';
 import { AgentRows } from '../agent-rows.js';
 import type { Agent } from '../agent.entity.js';
 import type { AgentView } from '../agent.view.js';
@@ -18,7 +18,7 @@ export class AgentLifecycle {
     private readonly rows: AgentRows,
     private readonly changes: StatusChanges,
     private readonly readiness: Readiness,
-    private readonly dependents: AgentDependents,
+    private readonly runs: AgentRunsRegistry,
   ) {}
 
   /** `columns` change with the status, or not at all. */
@@ -38,7 +38,7 @@ export class AgentLifecycle {
     if (type === 'immediate') return this.setStatus(id, 'inactive');
     return this.rows.change(id, async (agent, transaction) => {
       const { runs } = RULES[agent.status];
-      const open = await this.dependents.runs.openRunsOf(id, transaction);
+      const open = await this.runs.getOnly().openRunsOf(id, transaction);
       if (runs === 'freeze' && runsToWaitFor('scheduled', open) > 0) {
         const message = `The agent is ${agent.status}, so its runs cannot finish. Activate it first, or stop it with shutdown_type "immediate".`;
         throw new ApiError('invalid_state', message);

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql, type Transaction } from '#platform/database';
-import { AgentDependents } from '../agent-dependents.js';
+import { AgentRecipesRegistry, AgentRunsRegistry } from '../agent-dependents.js';
 import { AgentRows } from '../agent-rows.js';
 import { AGENT_TYPES } from '../agent.entity.js';
 import { AgentEquipment } from '../equipment/agent-equipment.js';
@@ -22,7 +22,8 @@ export class AgentReports {
   constructor(
     private readonly database: Database,
     private readonly rows: AgentRows,
-    private readonly dependents: AgentDependents,
+    private readonly recipes: AgentRecipesRegistry,
+    private readonly runs: AgentRunsRegistry,
     private readonly equipment: AgentEquipment,
     private readonly readiness: Readiness,
   ) {}
@@ -47,7 +48,7 @@ export class AgentReports {
     const agent = await this.rows.get(id);
     const problems = RULES[to].isChecked ? await this.readiness.problemsOf(agent) : [];
     const facts = await this.database.transaction(async (transaction) => ({
-      recipes: await this.dependents.recipes.recipesUsing(id, transaction),
+      recipes: await this.recipes.getOnly().recipesUsing(id, transaction),
       ...(await this.runsOf(id, transaction)),
       dependent_agents: await this.equipment.holdersOf(`agent:${id}`, transaction),
     }));
@@ -82,7 +83,7 @@ export class AgentReports {
     id: number,
     transaction: Transaction,
   ): Promise<{ active_executions: number; queued_executions: number }> {
-    const { running, pending, waiting } = await this.dependents.runs.openRunsOf(id, transaction);
+    const { running, pending, waiting } = await this.runs.getOnly().openRunsOf(id, transaction);
     return { active_executions: running, queued_executions: pending + waiting };
   }
 }

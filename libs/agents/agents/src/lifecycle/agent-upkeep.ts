@@ -4,7 +4,7 @@ import { Database, json, sql } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { type JobRow, Jobs, type Lease } from '#platform/queue';
 import { withDefaults } from '../agent-config.dto.js';
-import { AgentDependents } from '../agent-dependents.js';
+import { AgentRunsRegistry } from '../agent-dependents.js';
 import { AgentRows } from '../agent-rows.js';
 import type { Agent, Shutdown } from '../agent.entity.js';
 import { Readiness } from './readiness.js';
@@ -22,7 +22,7 @@ export class AgentUpkeep {
     private readonly database: Database,
     private readonly rows: AgentRows,
     private readonly changes: StatusChanges,
-    private readonly dependents: AgentDependents,
+    private readonly runs: AgentRunsRegistry,
     private readonly readiness: Readiness,
     private readonly models: Models,
     private readonly budget: Budget,
@@ -40,7 +40,7 @@ export class AgentUpkeep {
 
   private async windDown(lease: Lease, id: number, shutdown: Shutdown): Promise<void> {
     const open = await this.database.transaction((transaction) =>
-      this.dependents.runs.openRunsOf(id, transaction),
+      this.runs.getOnly().openRunsOf(id, transaction),
     );
     if (runsToWaitFor(shutdown.type, open) > 0) {
       return lease.commit(UNCHANGED, nextLookAt(shutdown, Date.now()));

@@ -4,7 +4,7 @@ import { sql, type Transaction } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { Housekeeping } from '#platform/queue';
 import { withDefaults } from '../agent-config.dto.js';
-import { AgentDependents } from '../agent-dependents.js';
+import { AgentRunsRegistry } from '../agent-dependents.js';
 import { AgentRows } from '../agent-rows.js';
 import type { Agent } from '../agent.entity.js';
 import { Interruptions } from '../runtime/interruptions.js';
@@ -29,7 +29,7 @@ export function requireLegal({ status: from }: Agent, to: AgentStatus): void {
 export class StatusChanges {
   constructor(
     private readonly rows: AgentRows,
-    private readonly dependents: AgentDependents,
+    private readonly runs: AgentRunsRegistry,
     private readonly interruptions: Interruptions,
     housekeeping: Housekeeping,
   ) {
@@ -51,7 +51,7 @@ export class StatusChanges {
     await transaction.query(sql`
       INSERT INTO agent_status_changes (agent_id, from_status, to_status, changed_by, reason)
       VALUES (${id}, ${from}, ${to}, ${by}, ${reason})`);
-    if (RULES[to].runs !== 'freeze') await this.dependents.runs.thaw(id, transaction);
+    if (RULES[to].runs !== 'freeze') await this.runs.getOnly().thaw(id, transaction);
   }
 
   /** Takes the agent's job from its worker, and makes it due if there is anything to do. */

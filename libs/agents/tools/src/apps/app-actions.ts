@@ -2,9 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { type AppAction, AppConnections, Composio } from '#integrations/composio';
 import { stringifyJson } from '#platform/json';
-import { type ToolSource, unusable } from '../tool-source.js';
+import { type ToolSource, ToolSourceRegistry, unusable } from '../tool-source.js';
 import type { Tool } from '../tool.js';
-import { Toolbox } from '../toolbox.js';
 
 /** Composio's actions, such as `app:GITHUB_CREATE_AN_ISSUE`, run on the workspace's own account. */
 @Injectable()
@@ -16,9 +15,9 @@ export class AppActions implements ToolSource {
   constructor(
     private readonly composio: Composio,
     private readonly connections: AppConnections,
-    toolbox: Toolbox,
+    sources: ToolSourceRegistry,
   ) {
-    toolbox.register(this);
+    sources.register(this);
   }
 
   async resolve(name: string): Promise<Tool[]> {

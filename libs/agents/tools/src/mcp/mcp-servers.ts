@@ -79,7 +79,7 @@ export class McpServers {
   delete(id: number): Promise<void> {
     return this.database.transaction(async (transaction) => {
       const { name } = await this.find(id, transaction);
-      const agents = await this.holders.all.withTool(`mcp:${name}`, transaction);
+      const agents = await this.holders.getOnly().withTool(`mcp:${name}`, transaction);
       if (agents.length > 0) {
         throw new ApiError(
           'conflict',

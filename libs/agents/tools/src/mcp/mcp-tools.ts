@@ -1,9 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#platform/database';
 import { withPlainNumbers } from '#platform/json';
-import { type ToolSession, type ToolSource, type ToolView, unusable } from '../tool-source.js';
+import {
+  type ToolSession,
+  type ToolSource,
+  ToolSourceRegistry,
+  type ToolView,
+  unusable,
+} from '../tool-source.js';
 import type { Tool } from '../tool.js';
-import { Toolbox } from '../toolbox.js';
 import { McpConnections } from './mcp-connections.js';
 import { McpServer } from './mcp-server.entity.js';
 
@@ -15,9 +20,9 @@ export class McpTools implements ToolSource {
   constructor(
     private readonly database: Database,
     private readonly connections: McpConnections,
-    toolbox: Toolbox,
+    sources: ToolSourceRegistry,
   ) {
-    toolbox.register(this);
+    sources.register(this);
   }
 
   async list(): Promise<ToolView[]> {

@@ -55,7 +55,7 @@ export class Patterns {
     return this.database.transaction(async (transaction) => {
       const { affected } = await transaction.repository(Pattern).delete({ id });
       if (affected === 0) throw notFound('pattern', id);
-      await this.holders.all.takeFromAll('patterns', id, transaction);
+      await this.holders.getOnly().takeFromAll('patterns', id, transaction);
     });
   }
 

@@ -39,7 +39,7 @@ export class Plugins {
         sql`DELETE FROM enabled_plugins WHERE plugin_id = ${id} RETURNING 1`,
       );
       if (removed.length === 0) throw notFound('enabled plugin', id);
-      await this.holders.all.takeFromAll('plugins', id, transaction);
+      await this.holders.getOnly().takeFromAll('plugins', id, transaction);
     });
   }
 

@@ -3,6 +3,7 @@ import { ApiProperty } from '@nestjs/swagger';
 import { ApiError, ApiNullable, invalidRequest } from '#platform/http';
 import { fill, requireValues, type Variables } from '../variables.js';
 import { ActivePrompts } from './active-prompts.across-workspaces.js';
+import { type DefaultPrompt, DefaultPromptRegistry } from './default-prompt.registry.js';
 
 export class PromptUse {
   @ApiProperty() readonly slug!: string;
@@ -15,23 +16,13 @@ export interface FilledPrompt {
   readonly use: PromptUse;
 }
 
-interface BuiltIn {
-  readonly slug: string;
-  readonly content: string;
-  readonly variables?: Variables;
-}
-
 /** The one place to get a system prompt: its active version, or else its built-in text. */
 @Injectable()
 export class PromptRegistry {
-  private builtIn: readonly BuiltIn[] = [];
-
-  constructor(private readonly active: ActivePrompts) {}
-
-  /** Call it from a constructor. */
-  fallBackOn(prompts: readonly BuiltIn[]): void {
-    this.builtIn = prompts;
-  }
+  constructor(
+    private readonly active: ActivePrompts,
+    private readonly defaults: DefaultPromptRegistry,
+  ) {}
 
   async fill(slug: string, values: Variables = {}): Promise<FilledPrompt> {
     const found = await this.find(slug);
@@ -52,14 +43,14 @@ export class PromptRegistry {
     requireValues(values, found.variables ?? {}, `${parent}variables`);
   }
 
-  private async find(slug: string): Promise<(BuiltIn & { use: PromptUse }) | undefined> {
+  private async find(slug: string): Promise<(DefaultPrompt & { use: PromptUse }) | undefined> {
     const prompt = (await this.active.all()).get(slug);
     if (prompt?.is_active) {
       const { id, version_number, content } = prompt.active_version;
       const use = { slug, version_id: id, version_number };
       return { slug, content, variables: prompt.variables, use };
     }
-    const builtIn = this.builtIn.find((candidate) => candidate.slug === slug);
+    const builtIn = this.defaults.getAll().find((candidate) => candidate.slug === slug);
     return builtIn && { ...builtIn, use: { slug, version_id: null, version_number: null } };
   }
 }

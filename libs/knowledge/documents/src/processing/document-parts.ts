@@ -1,34 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Part } from '#knowledge/extraction';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
-import { type JobQueue, type JobRow, Jobs } from '#platform/queue';
+import { type JobQueue, Jobs } from '#platform/queue';
 import type { DocumentRow } from '../document.row.js';
-
-export interface StoredPart extends Part {
-  readonly id: number;
-}
-
-export interface RetiredPart extends JobRow {
-  readonly id: number;
-  readonly chunk_count: number;
-  readonly vector_space: string | null;
-}
-
-/** A way to search parts. Its rows in Postgres cascade from theirs. */
-export interface PartIndex {
-  /** In the transaction that stores these drafts, up to 16. `collection` is '' for the workspace's own. */
-  add?(parts: readonly StoredPart[], collection: string, transaction: Transaction): Promise<void>;
-  /**
-   * Work outside Postgres, once a document's drafts are all stored. It reports the share done.
-   * The statements that it answers with commit when the drafts go live.
-   */
-  complete?(
-    documentId: number,
-    signal: AbortSignal,
-    onProgress: (share: number) => Promise<void>,
-  ): Promise<Statement[]>;
-  remove?(part: RetiredPart, signal: AbortSignal): Promise<void>;
-}
+import { PartIndexRegistry, type RetiredPart, type StoredPart } from './part-index.registry.js';
 
 const RETIRE = sql`UPDATE document_parts SET live = false, document_id = NULL, due_at = now()`;
 
@@ -64,21 +39,20 @@ async function insertDraft(
  */
 @Injectable()
 export class DocumentParts {
-  private readonly indexes: PartIndex[] = [];
   private readonly queue: JobQueue<RetiredPart>;
 
-  constructor(database: Database, jobs: Jobs) {
+  constructor(
+    private readonly indexes: PartIndexRegistry,
+    database: Database,
+    jobs: Jobs,
+  ) {
     this.queue = jobs.define(
       { table: 'document_parts', key: 'id', concurrency: 2 },
       async (lease, part) => {
-        for (const index of this.indexes) await index.remove?.(part, lease.signal);
+        for (const index of this.indexes.getAll()) await index.remove?.(part, lease.signal);
         await database.query(sql`DELETE FROM document_parts WHERE id = ${part.id}`);
       },
     );
-  }
-
-  register(index: PartIndex): void {
-    this.indexes.push(index);
   }
 
   async addDrafts(
@@ -90,7 +64,7 @@ export class DocumentParts {
     const stored: StoredPart[] = [];
     for (const part of parts)
       stored.push({ ...part, id: await insertDraft(document, part, transaction) });
-    for (const index of this.indexes)
+    for (const index of this.indexes.getAll())
       await index.add?.(stored, document.collection ?? '', transaction);
   }
 
@@ -100,7 +74,7 @@ export class DocumentParts {
     onProgress: (share: number) => Promise<void>,
   ): Promise<Statement[]> {
     const statements: Statement[] = [];
-    for (const index of this.indexes) {
+    for (const index of this.indexes.getAll()) {
       statements.push(...((await index.complete?.(documentId, signal, onProgress)) ?? []));
     }
     return statements;

@@ -1,7 +1,7 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { DocumentParts, type PartIndex, type StoredPart } from '#knowledge/documents';
+import { type PartIndex, PartIndexRegistry, type StoredPart } from '#knowledge/documents';
 import { currentWorkspaceId } from '#platform/context';
 import { Database, json, sql, type Transaction } from '#platform/database';
 import { queryTermsOf, termsOf } from '#platform/text';
@@ -34,9 +34,9 @@ export class KeywordIndex implements PartIndex {
 
   constructor(
     private readonly database: Database,
-    parts: DocumentParts,
+    indexes: PartIndexRegistry,
   ) {
-    parts.register(this);
+    indexes.register(this);
   }
 
   async add(

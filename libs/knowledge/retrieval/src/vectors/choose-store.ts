@@ -2,7 +2,7 @@ import type { FactoryProvider } from '@nestjs/common';
 import { Config } from '#platform/config';
 import { Connections, Database } from '#platform/database';
 import { Logger } from '#platform/observability';
-import { FileStore } from '#platform/storage';
+import { ExternalStoreRegistry } from '#tenancy/workspaces';
 import { ExactScan } from './exact-scan.js';
 import { HnswIndexes } from './hnsw-indexes.js';
 import { Pgvector } from './pgvector.js';
@@ -11,11 +11,11 @@ import { VectorStore } from './vector-store.js';
 
 export const CHOSEN_VECTOR_STORE: FactoryProvider<VectorStore> = {
   provide: VectorStore,
-  inject: [Config, Database, FileStore, Logger, Connections],
+  inject: [Config, Database, ExternalStoreRegistry, Logger, Connections],
   useFactory(
     config: Config,
     database: Database,
-    files: FileStore,
+    externalStores: ExternalStoreRegistry,
     logger: Logger,
     pool: Connections,
   ) {
@@ -26,7 +26,7 @@ export const CHOSEN_VECTOR_STORE: FactoryProvider<VectorStore> = {
       return new Pgvector(database, new HnswIndexes(pool, logger), retrieval.exactScanLimit);
     }
     const store = new S3Vectors(storage.vectors, database, logger);
-    files.alsoErase(() => store.bucket.removeAll());
+    externalStores.register({ eraseWorkspace: () => store.bucket.removeAll() });
     return store;
   },
 };

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { ModelError } from '#ai/models';
-import { DocumentParts, type PartIndex, type RetiredPart } from '#knowledge/documents';
+import { type PartIndex, PartIndexRegistry, type RetiredPart } from '#knowledge/documents';
 import { Database, sql, type Statement } from '#platform/database';
 import {
   hasMovedOn,
@@ -37,10 +37,10 @@ export class VectorIndex implements PartIndex {
     private readonly database: Database,
     private readonly embedder: DocumentEmbedder,
     private readonly store: VectorStore,
-    parts: DocumentParts,
+    indexes: PartIndexRegistry,
     jobs: Jobs,
   ) {
-    parts.register(this);
+    indexes.register(this);
     if (!embedder.isOn) return;
     const kind = { table: 'embedding_jobs', key: 'document_id', concurrency: 4, perWorkspace: 3 };
     this.queue = jobs.define(kind, (lease, job) => this.makeUp(lease, job));

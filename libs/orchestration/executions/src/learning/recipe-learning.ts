@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   type Learner,
   type LearningData,
-  Recipes,
+  RecipeAnalyzerRegistry,
   type RecipeVersion,
   RecipeVersions,
 } from '#orchestration/recipes';
@@ -25,9 +25,9 @@ export class RecipeLearning implements Learner {
   constructor(
     private readonly database: Database,
     private readonly versions: RecipeVersions,
-    recipes: Recipes,
+    analyzers: RecipeAnalyzerRegistry,
   ) {
-    recipes.registerLearner(this);
+    analyzers.register(this);
   }
 
   async learn(recipe: RecipeVersion): Promise<LearningData> {

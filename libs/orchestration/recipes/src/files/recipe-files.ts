@@ -69,7 +69,7 @@ export class RecipeFiles {
     );
     const agentIds = [...new Set(steps.map((step) => step.agent_id))];
     const { agents, warnings } = await this.agents.take(agentIds, transaction);
-    const schedule = await this.schedules.scheduler.portable(id, transaction);
+    const schedule = await this.schedules.getOnly().portable(id, transaction);
     const recipe = {
       ...{ name, description, inputs, outputs, execution_config },
       steps: steps.map((step) => ({ ...step, agent_id: agentIds.indexOf(step.agent_id) + 1 })),

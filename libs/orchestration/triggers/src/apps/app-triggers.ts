@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AppConnections } from '#integrations/composio';
+import { type ConnectionListener, ConnectionListenerRegistry } from '#integrations/composio';
 import type { TriggerConfigDto } from '#orchestration/recipes';
 import { Config } from '#platform/config';
 import { json, sql, type Transaction } from '#platform/database';
@@ -26,13 +26,13 @@ function wishIn(changes: TriggerConfigDto, before: Wish | undefined): Wish {
 
 /** Which Composio trigger each recipe wants. `SubscriptionSync` tells Composio, after the commit. */
 @Injectable()
-export class AppTriggers {
+export class AppTriggers implements ConnectionListener {
   constructor(
     private readonly config: Config,
     private readonly sync: SubscriptionSync,
-    connections: AppConnections,
+    connectionListeners: ConnectionListenerRegistry,
   ) {
-    connections.onChange((app, transaction) => this.renew(app, transaction));
+    connectionListeners.register(this);
   }
 
   async save(
@@ -82,7 +82,7 @@ export class AppTriggers {
   }
 
   /** A subscription belongs to an account, so each is asked for again when the account changes. */
-  private async renew(app: string, transaction: Transaction): Promise<void> {
+  async onConnectionChanged(app: string, transaction: Transaction): Promise<void> {
     await this.sync.request(app, transaction);
     await transaction.query(sql`
       UPDATE app_triggers SET status = 'pending', reason = NULL, wish = DEFAULT

@@ -9,6 +9,7 @@ import {
   type Transaction,
 } from '#platform/database';
 import { FileStore } from '#platform/storage';
+import { ExternalStoreRegistry } from './external-store.registry.js';
 import { TENANT_TABLES } from './tenant-tables.js';
 
 const DEADLOCK = '40P01';
@@ -36,14 +37,20 @@ export class Erasure {
   constructor(
     private readonly database: AcrossWorkspaces,
     private readonly files: FileStore,
+    private readonly externalStores: ExternalStoreRegistry,
   ) {}
 
   async erase(): Promise<void> {
     // The rows go last, because after a crash they are what shows that something is left.
-    await this.files.removeAll();
+    await this.eraseOutsidePostgres();
     await this.eraseRows(1);
     // An upload may have been under way.
+    await this.eraseOutsidePostgres();
+  }
+
+  private async eraseOutsidePostgres(): Promise<void> {
     await this.files.removeAll();
+    for (const store of this.externalStores.getAll()) await store.eraseWorkspace();
   }
 
   private async eraseRows(attempt: number): Promise<void> {
