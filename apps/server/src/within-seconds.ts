@@ -1,12 +1,12 @@
+import { Timeout } from '#platform/timeout';
+
 const PROBE_SECONDS = 2;
 
 /** Stops waiting for `work`, which itself goes on. */
-export function withinSeconds<T>(seconds: number, work: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const giveUp = (): void => reject(new Error(`No answer within ${seconds} s`));
-    const timer = setTimeout(giveUp, seconds * 1000);
-    void work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
+export async function withinSeconds<T>(seconds: number, work: Promise<T>): Promise<T> {
+  const reason = (): Error => new Error(`No answer within ${seconds} s`);
+  using timeout = new Timeout(seconds * 1000, { reason });
+  return await timeout.race(work);
 }
 
 /** Undefined if the probe fails, or takes longer than whoever asks would wait. */

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Config } from '#platform/config';
 import { parseJson, stringifyJson, valueAt } from '#platform/json';
+import { Timeout } from '#platform/timeout';
 import { ComposioError } from './composio-error.js';
 
 const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
@@ -48,7 +49,7 @@ export class ComposioApi {
       'x-api-key': this.requireKey(),
       ...(body && { 'content-type': 'application/json' }),
     };
-    const timeout = AbortSignal.timeout(timeoutSeconds * 1000);
+    using timeout = new Timeout(timeoutSeconds * 1000, { parent: signal });
     try {
       const response = await fetch(`${this.config.composio.baseUrl}/api/v3.1${path}`, {
         method,
@@ -56,7 +57,7 @@ export class ComposioApi {
         body: body && stringifyJson(body),
         // A redirect would take the key along.
         redirect: 'error',
-        signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
+        signal: timeout.signal,
       });
       const answer = await jsonOf(response);
       if (response.ok) return answer;
@@ -64,7 +65,7 @@ export class ComposioApi {
     } catch (error) {
       signal?.throwIfAborted();
       if (error instanceof ComposioError) throw error;
-      const problem = timeout.aborted ? `took over ${timeoutSeconds} s` : 'could not be reached';
+      const problem = timeout.expired ? `took over ${timeoutSeconds} s` : 'could not be reached';
       throw new ComposioError(`Composio ${problem}.`, true);
     }
   }

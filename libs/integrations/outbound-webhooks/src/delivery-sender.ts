@@ -6,6 +6,7 @@ import { Database, json, sql } from '#platform/database';
 import { Outbound } from '#platform/outbound';
 import { type JobQueue, type JobRow, Jobs, type Lease } from '#platform/queue';
 import { SecretBox } from '#platform/secrets';
+import { Timeout } from '#platform/timeout';
 import type { WebhookEndpoint } from './webhook-endpoint.entity.js';
 import type { DeliveryAttempt } from './webhook-endpoint.view.js';
 
@@ -75,8 +76,8 @@ export class DeliverySender {
       'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
       'webhook-signature': signer.sign(event_id, now, payload),
     };
-    const timeUp = AbortSignal.timeout(ANSWER_SECONDS * 1000);
-    const signal = AbortSignal.any([lost, timeUp]);
+    using timeout = new Timeout(ANSWER_SECONDS * 1000, { parent: lost });
+    const { signal } = timeout;
     try {
       const request = { method: 'POST', headers, body: payload, signal, maxRedirects: 0 };
       const { statusCode, body } = await this.outbound.request(url, request);
@@ -89,7 +90,7 @@ export class DeliverySender {
     } catch (error) {
       lost.throwIfAborted();
       const { message, code } = error as NodeJS.ErrnoException;
-      const cause = timeUp.aborted
+      const cause = timeout.expired
         ? `It did not answer within ${ANSWER_SECONDS} s.`
         : message || code;
       return { response_status: null, error: cause ?? 'It could not be reached.' };

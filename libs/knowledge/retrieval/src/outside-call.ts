@@ -1,5 +1,6 @@
 import { ModelError } from '#ai/models';
 import { ApiError } from '#platform/http';
+import { Timeout } from '#platform/timeout';
 
 /** A failure of a model or a store, in words that a tenant may read. Anything else is our fault. */
 export function isOutsideFailure(error: unknown): error is ModelError | ApiError {
@@ -13,18 +14,8 @@ export async function within<T>(
   outer?: AbortSignal,
 ): Promise<T> {
   outer?.throwIfAborted();
-  const abort = new AbortController();
-  const timer = setTimeout(() => {
-    abort.abort(
-      new ModelError('timeout', `The provider took over ${seconds} s.`, { transient: true }),
-    );
-  }, seconds * 1000);
-  const pass = (): void => abort.abort(outer?.reason);
-  outer?.addEventListener('abort', pass);
-  try {
-    return await call(abort.signal);
-  } finally {
-    clearTimeout(timer);
-    outer?.removeEventListener('abort', pass);
-  }
+  const reason = (): Error =>
+    new ModelError('timeout', `The provider took over ${seconds} s.`, { transient: true });
+  using timeout = new Timeout(seconds * 1000, { parent: outer, reason });
+  return await call(timeout.signal);
 }

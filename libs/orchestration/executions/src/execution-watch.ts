@@ -1,7 +1,8 @@
-import { EventEmitter } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#platform/context';
 import { Signals } from '#platform/database';
+import { Timeout } from '#platform/timeout';
 import { ExecutionHistory } from './execution-history.js';
 import type { Accepted } from './execution-intake.js';
 import { ExecutionStore } from './execution-store.js';
@@ -32,25 +33,15 @@ export class ExecutionWatch implements BeforeApplicationShutdown {
   /** The run once it has ended, or as it is after `seconds`. */
   async outcome({ execution, released }: Accepted, seconds = 0): Promise<ExecutionView> {
     if (seconds === 0) return this.history.view(execution);
-    const patience = new AbortController();
-    let timer: NodeJS.Timeout | undefined;
-    const timeUp = new Promise<undefined>((resolve) => {
-      timer = setTimeout(() => {
-        patience.abort();
-        resolve(undefined);
-      }, seconds * 1000);
-    });
-    try {
-      // A run that ends under its first lease, as most do, is answered with no further read.
-      let latest = (await Promise.race([released, timeUp])) ?? execution;
-      if (!hasEnded(latest.row.status)) {
-        for await (const state of this.follow(execution.row.execution_id, patience.signal))
-          latest = state;
-      }
-      return await this.history.view(latest);
-    } finally {
-      clearTimeout(timer);
+    using timeout = new Timeout(seconds * 1000);
+    const timeUp = once(timeout.signal, 'abort').then(() => undefined);
+    // A run that ends under its first lease, as most do, is answered with no further read.
+    let latest = (await Promise.race([released, timeUp])) ?? execution;
+    if (!hasEnded(latest.row.status)) {
+      for await (const state of this.follow(execution.row.execution_id, timeout.signal))
+        latest = state;
     }
+    return await this.history.view(latest);
   }
 
   /** The run now and after each change, until it ends, `signal` aborts or the process stops. */

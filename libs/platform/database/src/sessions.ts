@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import pg from 'pg';
 import { StartupError } from '#platform/config';
+import { Timeout } from '#platform/timeout';
 import { cannotConnect } from './cannot-connect.js';
 
 const ECHO_MILLISECONDS = 3000;
@@ -54,7 +55,8 @@ export async function requireEcho(directUrl: string, pool: pg.Pool): Promise<voi
   const channel = pg.escapeIdentifier(randomUUID());
   await withSession(directUrl, async (session) => {
     await session.query(`LISTEN ${channel}`);
-    const signal = AbortSignal.timeout(ECHO_MILLISECONDS);
+    using timeout = new Timeout(ECHO_MILLISECONDS);
+    const { signal } = timeout;
     try {
       await Promise.all([
         once(session, 'notification', { signal }),

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Agent, type Dispatcher } from 'undici';
 import { type AllowedTarget, Config } from '#platform/config';
 import { ApiError, invalidRequest } from '#platform/http';
+import { Timeout } from '#platform/timeout';
 import { allowedAddressesOf, guardedConnector } from './guarded-connector.js';
 import { OutboundRefused } from './outbound-refused.js';
 
@@ -63,7 +64,8 @@ export class Outbound {
 
   /** Read or `dump()` the answer's body, or its connection stays taken. */
   async request(url: string, options: OutboundRequest = {}): Promise<Dispatcher.ResponseData> {
-    const { signal = AbortSignal.timeout(DEFAULT_MILLISECONDS), maxRedirects = 3 } = options;
+    // No `using`: the limit also covers reading the body, which happens after the return.
+    const { signal = new Timeout(DEFAULT_MILLISECONDS).signal, maxRedirects = 3 } = options;
     let target = targetOf(url);
     let request = options;
     for (let redirects = 0; ; redirects++) {

@@ -3,6 +3,7 @@ import { Budget, Metering, ModelError, Models } from '#ai/models';
 import { Database, json, sql } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { type JobRow, Jobs, type Lease } from '#platform/queue';
+import { Timeout } from '#platform/timeout';
 import { withDefaults } from '../agent-config.dto.js';
 import { AgentRunsRegistry } from '../agent-dependents.js';
 import { AgentRows } from '../agent-rows.js';
@@ -76,8 +77,8 @@ export class AgentUpkeep {
   ): Promise<string | null | undefined> {
     const [problem] = await this.readiness.problemsOf(agent);
     if (problem) return problem;
-    const patience = AbortSignal.timeout(BEAT_MILLISECONDS);
-    const signal = AbortSignal.any([leaseSignal, patience]);
+    using timeout = new Timeout(BEAT_MILLISECONDS, { parent: leaseSignal });
+    const { signal } = timeout;
     try {
       await this.budget.requireRoom();
       await this.metering.around({ agentId: agent.id }, (meter) =>
@@ -87,7 +88,7 @@ export class AgentUpkeep {
     } catch (error) {
       if (error instanceof ApiError) return undefined;
       if (error instanceof ModelError) return error.status === 429 ? undefined : error.message;
-      if (patience.aborted) return 'The model did not answer in time.';
+      if (timeout.expired) return 'The model did not answer in time.';
       throw error;
     }
   }

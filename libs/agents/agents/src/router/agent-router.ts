@@ -3,6 +3,7 @@ import { Metering, ModelError, Models, OFFLINE } from '#ai/models';
 import { PromptRegistry } from '#ai/prompts';
 import { ApiError } from '#platform/http';
 import { jsonIn, valueAt } from '#platform/json';
+import { Timeout } from '#platform/timeout';
 import { AgentRoster } from '../agent-roster.js';
 import type { Agent } from '../agent.entity.js';
 import { type Match, rankByKeywords } from './keyword-match.js';
@@ -51,17 +52,17 @@ export class AgentRouter {
         'No agent is active. Activate one with POST /api/agents/:id/start.',
       );
     }
-    const patience = AbortSignal.timeout(MODEL_MILLISECONDS);
+    using timeout = new Timeout(MODEL_MILLISECONDS, { parent: signal });
     try {
       if (!second || (await this.models.nameOf({})) === OFFLINE) return byKeyword(best, !second);
       const agents = matches.slice(0, MAX_SHOWN_AGENTS).map(({ agent }) => agent);
-      const chosen = await this.byModel(input, agents, last, AbortSignal.any([signal, patience]));
+      const chosen = await this.byModel(input, agents, last, timeout.signal);
       return chosen ?? byKeyword(best, false, ' The model named none of the agents.');
     } catch (error) {
       signal.throwIfAborted();
-      if (!(error instanceof ModelError || error instanceof ApiError || patience.aborted))
+      if (!(error instanceof ModelError || error instanceof ApiError || timeout.expired))
         throw error;
-      const cause = patience.aborted ? 'It took too long.' : (error as Error).message;
+      const cause = timeout.expired ? 'It took too long.' : (error as Error).message;
       return byKeyword(best, false, ` The model could not choose. ${cause}`);
     }
   }

@@ -9,6 +9,7 @@ import {
   Models,
 } from '#ai/models';
 import { ApiError } from '#platform/http';
+import { Timeout } from '#platform/timeout';
 import { withDefaults } from '../agent-config.dto.js';
 import { AgentRoster } from '../agent-roster.js';
 import type { Agent } from '../agent.entity.js';
@@ -24,6 +25,17 @@ const DEFAULT_SECONDS = 300;
 const TIMER_SLACK_MILLISECONDS = 2;
 /** The rest is for the answer, for tools' results, and for the error of an estimate. */
 const SHARE_OF_WINDOW = 0.75;
+
+/** The shorter of the agent's own time limit and the caller's. */
+function timeoutFor(ownSeconds: number | null, { signal, limitMs }: AgentCall): Timeout {
+  const ownMs = (ownSeconds ?? (limitMs === undefined ? DEFAULT_SECONDS : Infinity)) * 1000;
+  const milliseconds = Math.min(ownMs, limitMs ?? Infinity);
+  const reason = (): Error => {
+    const message = `The agent timed out after ${Math.round(milliseconds / 100) / 10} s.`;
+    return new ModelError('timeout', message, { transient: true });
+  };
+  return new Timeout(milliseconds + TIMER_SLACK_MILLISECONDS, { parent: signal, reason });
+}
 
 /** Has an agent answer, within its limits of time, rounds and tokens. */
 @Injectable()
@@ -45,7 +57,11 @@ export class AgentRuntime {
   ): Promise<AgentAnswer> {
     call.signal.throwIfAborted();
     const limits = withDefaults(agent.config).resource_limits;
-    const { signal, release } = this.guard(agent, limits.timeout_seconds, call);
+    using timeout = timeoutFor(limits.timeout_seconds, call);
+    const { signal } = timeout;
+    const stopListening = this.interruptions.listen(agent.id, () =>
+      timeout.abort(new ApiError('invalid_state', `The agent "${agent.name}" was stopped.`)),
+    );
     const session = new ToolSession();
     try {
       const { instructions, tools } = await this.outfitter.outfit(agent, session, task.tools);
@@ -79,7 +95,7 @@ export class AgentRuntime {
       }).run();
       return { systemPrompt: persona.use, ...answer };
     } finally {
-      release();
+      stopListening();
       // An answer does not wait for its servers' goodbyes.
       void session.close();
     }
@@ -99,32 +115,6 @@ export class AgentRuntime {
     const taken = estimatePromptTokens({ messages: [...system, ...task.messages], tools });
     const room = Math.min(window * SHARE_OF_WINDOW, window - max_tokens) - taken;
     return [...system, ...fitHistory(task.history, room), ...task.messages];
-  }
-
-  /** A signal that also aborts when the time is up, and when the agent is stopped at once. */
-  private guard(
-    agent: Agent,
-    ownSeconds: number | null,
-    { signal, limitMs }: AgentCall,
-  ): { signal: AbortSignal; release: () => void } {
-    const ownMs = (ownSeconds ?? (limitMs === undefined ? DEFAULT_SECONDS : Infinity)) * 1000;
-    const milliseconds = Math.min(ownMs, limitMs ?? Infinity);
-    const guarded = new AbortController();
-    const timer = setTimeout(() => {
-      const message = `The agent timed out after ${Math.round(milliseconds / 100) / 10} s.`;
-      guarded.abort(new ModelError('timeout', message, { transient: true }));
-    }, milliseconds + TIMER_SLACK_MILLISECONDS);
-    const follow = (): void => guarded.abort(signal.reason);
-    signal.addEventListener('abort', follow);
-    const stopListening = this.interruptions.listen(agent.id, () =>
-      guarded.abort(new ApiError('invalid_state', `The agent "${agent.name}" was stopped.`)),
-    );
-    const release = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', follow);
-      stopListening();
-    };
-    return { signal: guarded.signal, release };
   }
 
   private async ask(

@@ -11,6 +11,7 @@ import {
   takenName,
 } from '#platform/http';
 import { Outbound } from '#platform/outbound';
+import { Timeout } from '#platform/timeout';
 import { Holders } from '../equipment.js';
 import { type McpAddress, McpConnections } from './mcp-connections.js';
 import { checkedHeaders } from './mcp-headers.js';
@@ -93,8 +94,9 @@ export class McpServers {
   private async discover(address: McpAddress): Promise<Partial<McpServer>> {
     await this.outbound.requireAllowed(address.url, 'url');
     const connection = this.connections.to(address);
+    using timeout = new Timeout(LISTING_MILLISECONDS);
     try {
-      const tools = await connection.listTools(AbortSignal.timeout(LISTING_MILLISECONDS));
+      const tools = await connection.listTools(timeout.signal);
       return { ...this.connections.columnsFor(address), tools };
     } catch (error) {
       const cause =

@@ -5,10 +5,11 @@ import { PromptRegistry } from '#ai/prompts';
 import { ApiError } from '#platform/http';
 import { jsonIn } from '#platform/json';
 import { Logger } from '#platform/observability';
+import { Timeout } from '#platform/timeout';
 
 const MAX_QUESTIONS = 3;
 const READ_CHARACTERS = 4000;
-const PATIENCE_MILLISECONDS = 20_000;
+const TIMEOUT_MILLISECONDS = 20_000;
 
 /** Questions that a person might ask next. An answer is worth having without them, so they may fail. */
 @Injectable()
@@ -31,9 +32,9 @@ export class FollowUps {
       { role: 'system', content: (await this.prompts.fill('follow-up-questions')).text },
       { role: 'user', content: `Question: ${start(question)}\n\nAnswer: ${start(answer)}` },
     ] as const;
-    const patience = AbortSignal.timeout(PATIENCE_MILLISECONDS);
+    using timeout = new Timeout(TIMEOUT_MILLISECONDS, { parent: call.signal });
     try {
-      const signal = AbortSignal.any([call.signal, patience]);
+      const { signal } = timeout;
       const { text } = await this.models.complete(modelConfig, { messages }, { ...call, signal });
       const found = jsonIn(text);
       return (Array.isArray(found) ? found : [])
@@ -41,7 +42,7 @@ export class FollowUps {
         .slice(0, MAX_QUESTIONS);
     } catch (err) {
       call.signal.throwIfAborted();
-      if (!(err instanceof ModelError || err instanceof ApiError || patience.aborted)) throw err;
+      if (!(err instanceof ModelError || err instanceof ApiError || timeout.expired)) throw err;
       this.logger.warn({ err }, 'cannot write follow-up questions');
       return [];
     }

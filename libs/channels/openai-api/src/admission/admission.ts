@@ -3,9 +3,11 @@ import type { FastifyReply } from 'fastify';
 import { Budget, type PaidCall, UsageMeter } from '#ai/models';
 import { currentWorkspaceId } from '#platform/context';
 import type { Statement } from '#platform/database';
-import { ApiError } from '#platform/http';
+import { ApiError, type ErrorCode } from '#platform/http';
+import { Timeout } from '#platform/timeout';
 import type { Door } from '../door.js';
 import { Pools } from '../pools/pools.js';
+import type { Tier } from '../tiers/tiers.across-workspaces.js';
 import { inGatewayTerms } from './failures.js';
 import { RateBuckets } from './rate-buckets.js';
 
@@ -24,6 +26,11 @@ interface Entry {
   readonly isBatch?: boolean;
   /** Receives the writes that record what the call used, also when it fails. */
   readonly charges: Statement[];
+}
+
+function tierTimeoutError(code: ErrorCode, seconds: number, { id }: Tier): ApiError {
+  const message = `Nothing came from the model for ${seconds} s, the limit of the tier ${id}.`;
+  return new ApiError(code, message);
 }
 
 function laneOf({ endpoint }: Door): string {
@@ -58,9 +65,17 @@ export class Admission {
       tier,
       factor: isBatch ? 2 : 1,
     };
+    signal.throwIfAborted();
     const leave = isBatch ? undefined : this.enter(door);
     const meter = new UsageMeter({});
-    const clock = this.clockFor(door, signal);
+    using timeout = new Timeout(tier.request_timeout_seconds * 1000, {
+      parent: signal,
+      reason: () => tierTimeoutError('timeout', tier.request_timeout_seconds, tier),
+    });
+    const keepAlive = (): void =>
+      timeout.restart(tier.idle_timeout_seconds * 1000, () =>
+        tierTimeoutError('stream_idle_timeout', tier.idle_timeout_seconds, tier),
+      );
     try {
       await this.buckets.admit(bucket, reply);
       const pool = this.pools.of(
@@ -72,11 +87,10 @@ export class Admission {
         door,
         meter,
         pool,
-        signal: clock.signal,
-        keepAlive: clock.keepAlive,
+        signal: timeout.signal,
+        keepAlive,
       }).catch(inGatewayTerms);
     } finally {
-      clock.stop();
       leave?.();
       charges.push(
         ...meter.takeStatements(),
@@ -97,41 +111,6 @@ export class Admission {
       const left = (this.live.get(lane) ?? 1) - 1;
       if (left === 0) this.live.delete(lane);
       else this.live.set(lane, left);
-    };
-  }
-
-  private clockFor(
-    { tier }: Door,
-    outer: AbortSignal,
-  ): { signal: AbortSignal; keepAlive: () => void; stop: () => void } {
-    outer.throwIfAborted();
-    const limit = new AbortController();
-    const after = (seconds: number, code: 'timeout' | 'stream_idle_timeout'): NodeJS.Timeout =>
-      setTimeout(
-        () =>
-          limit.abort(
-            new ApiError(
-              code,
-              `Nothing came from the model for ${seconds} s, the limit of the tier ${tier.id}.`,
-            ),
-          ),
-        seconds * 1000,
-      );
-    const deadline = after(tier.request_timeout_seconds, 'timeout');
-    let idle: NodeJS.Timeout | undefined;
-    const follow = (): void => limit.abort(outer.reason);
-    outer.addEventListener('abort', follow);
-    return {
-      signal: limit.signal,
-      keepAlive: () => {
-        clearTimeout(deadline);
-        idle = idle?.refresh() ?? after(tier.idle_timeout_seconds, 'stream_idle_timeout');
-      },
-      stop: () => {
-        clearTimeout(deadline);
-        clearTimeout(idle);
-        outer.removeEventListener('abort', follow);
-      },
     };
   }
 }

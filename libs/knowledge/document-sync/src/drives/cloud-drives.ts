@@ -5,6 +5,7 @@ import { ApiError } from '#platform/http';
 import { valueAt } from '#platform/json';
 import { Outbound, OutboundRefused } from '#platform/outbound';
 import type { LocalFile } from '#platform/storage';
+import { Timeout } from '#platform/timeout';
 import type { Drive, Entry, ToolCall } from './drive.js';
 
 const MAX_ENTRIES = 20_000;
@@ -105,7 +106,8 @@ export class CloudDrives {
   }
 
   private async fetch(link: string, outer: AbortSignal): Promise<LocalFile> {
-    const signal = AbortSignal.any([outer, AbortSignal.timeout(DOWNLOAD_MILLISECONDS)]);
+    using timeout = new Timeout(DOWNLOAD_MILLISECONDS, { parent: outer });
+    const { signal } = timeout;
     try {
       const { statusCode, headers, body } = await this.outbound.request(link, { signal });
       if (statusCode === 200) return await this.intake.receive(body);

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Queue, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
+import { Timeout } from '#platform/timeout';
 import { type Carrier, JOB_OPTIONS, type Listeners, type WakeUp } from './carrier.js';
 
 const RECONNECT_MILLISECONDS = 500;
@@ -40,7 +41,8 @@ export async function redisCarrier(
       skipVersionCheck: true,
     }).on('error', onError);
   });
-  await once(sender, 'ready', { signal: AbortSignal.timeout(ANSWER_MILLISECONDS) }).catch(onError);
+  using timeout = new Timeout(ANSWER_MILLISECONDS);
+  await once(sender, 'ready', { signal: timeout.signal }).catch(onError);
 
   const whenReady = (work: () => Promise<unknown> | undefined): Promise<unknown> =>
     (sender.status === 'ready' ? work() : undefined) ?? Promise.reject(lastError);

@@ -2,6 +2,7 @@ import { createPublicKey, type JsonWebKey } from 'node:crypto';
 import type { ClerkSettings } from '#platform/config';
 import { ApiError } from '#platform/http';
 import type { Logger } from '#platform/observability';
+import { Timeout } from '#platform/timeout';
 
 const FRESH_MILLISECONDS = 300_000;
 const PAUSE_MILLISECONDS = 5000;
@@ -35,9 +36,10 @@ export class ClerkKeys {
   }
 
   private async fetch(): Promise<void> {
+    using timeout = new Timeout(PAUSE_MILLISECONDS);
     const response = await fetch(`${this.settings.apiUrl}/v1/jwks`, {
       headers: { authorization: `Bearer ${this.settings.secretKey ?? ''}` },
-      signal: AbortSignal.timeout(PAUSE_MILLISECONDS),
+      signal: timeout.signal,
     });
     if (!response.ok) throw new Error(`Clerk answered ${response.status}. Check CLERK_SECRET_KEY.`);
     const { keys } = (await response.json()) as { keys: (JsonWebKey & { kid: string })[] };

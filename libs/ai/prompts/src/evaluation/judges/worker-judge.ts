@@ -1,4 +1,5 @@
 import { jsonIn, valueAt } from '#platform/json';
+import { Timeout } from '#platform/timeout';
 import { EvaluationFailure } from '../evaluation.js';
 import { Pause, type Progress } from '../progress.js';
 import {
@@ -93,7 +94,7 @@ export class WorkerJudge implements Judge {
   }
 
   private async fetch(path: string, body?: object): Promise<{ status: number; text: string }> {
-    const timeout = AbortSignal.timeout(CALL_SECONDS * 1000);
+    using timeout = new Timeout(CALL_SECONDS * 1000, { parent: this.progress.signal });
     try {
       const response = await fetch(this.url + path, {
         method: body ? 'POST' : 'GET',
@@ -104,12 +105,12 @@ export class WorkerJudge implements Judge {
         body: body && JSON.stringify(body),
         // A redirect would take the token along.
         redirect: 'manual',
-        signal: AbortSignal.any([this.progress.signal, timeout]),
+        signal: timeout.signal,
       });
       return { status: response.status, text: await response.text() };
     } catch {
       this.progress.signal.throwIfAborted();
-      const problem = timeout.aborted ? `took over ${CALL_SECONDS} s` : 'could not be reached';
+      const problem = timeout.expired ? `took over ${CALL_SECONDS} s` : 'could not be reached';
       throw new EvaluationFailure(`The worker at AGENT_OPT_WORKER_URL ${problem}.`, true);
     }
   }

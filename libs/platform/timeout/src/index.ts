@@ -1,0 +1,1 @@
+export { Timeout } from './timeout.js';
