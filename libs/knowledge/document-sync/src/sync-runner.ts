@@ -11,6 +11,7 @@ import type { Counts, FileRow, FileStatus, SettingsRow, SyncJobRow } from './syn
 
 const MAX_ATTEMPTS = 3;
 const MAX_INTERRUPTIONS = 5;
+const INTERRUPTED = "The sync broke off again and again. The server's log says why.";
 const RETRY_SECONDS = 5;
 const KEPT_JOBS = 100;
 /** Fewer in a row may be the fault of those files. */
@@ -50,7 +51,10 @@ export class SyncRunner {
     jobs: Jobs,
   ) {
     const kind = { table: 'cloud_sync_jobs', key: 'id', concurrency: 4, perWorkspace: 2 };
-    this.queue = jobs.define(kind, (lease, job) => this.run(lease, job));
+    this.queue = jobs.define(kind, (lease, job) => this.run(lease, job), {
+      maxInterruptions: MAX_INTERRUPTIONS,
+      giveUp: (lease, job) => this.end(lease, job, INTERRUPTED),
+    });
   }
 
   wake(): void {
@@ -58,9 +62,6 @@ export class SyncRunner {
   }
 
   private async run(lease: Lease, job: SyncJobRow): Promise<void> {
-    if (job.interruptions >= MAX_INTERRUPTIONS) {
-      return this.end(lease, job, "The sync broke off again and again. The server's log says why.");
-    }
     await lease.commit(
       sql`status = 'running', started_at = coalesce(started_at, now())`,
       'continue',

@@ -9,10 +9,17 @@ import { ExecutionHistory } from './execution-history.js';
 import { ExecutionStore } from './execution-store.js';
 import type { Execution, ExecutionRow } from './execution.row.js';
 import { observedRun, observedStep } from './observed-runs.js';
+import type { Failure } from './plan/run.js';
 import { RunDriver } from './run-driver.js';
 import { RunJournal } from './run-journal.js';
 import { StepAttempts } from './step-attempts.js';
 import { StepJournal } from './step-journal.js';
+
+const MAX_INTERRUPTIONS = 25;
+const INTERRUPTED: Failure = {
+  code: 'interrupted',
+  message: `Workers broke off this run ${MAX_INTERRUPTIONS} times. The server's log says why.`,
+};
 
 /** The worker for runs: it connects a claimed run to a driver. */
 @Injectable()
@@ -30,18 +37,36 @@ export class ExecutionRunner {
     { engine }: Config,
   ) {
     const kind = { table: 'executions', key: 'execution_id', concurrency: engine.concurrency };
-    this.queue = jobs.define<ExecutionRow>(kind, async (lease, row) => {
+    const resume = async (
+      lease: Lease,
+      row: ExecutionRow,
+      failure?: Failure,
+    ): Promise<Execution> => {
       const { plan } = await versions.get(row.recipe_id, row.recipe_version);
-      return this.run(lease, plan, { row, steps: await history.stepsOf(row.execution_id) });
+      return this.run(
+        lease,
+        plan,
+        { row, steps: await history.stepsOf(row.execution_id) },
+        failure,
+      );
+    };
+    this.queue = jobs.define<ExecutionRow>(kind, resume, {
+      maxInterruptions: MAX_INTERRUPTIONS,
+      giveUp: (lease, row) => resume(lease, row, INTERRUPTED),
     });
   }
 
-  /** Answers with the run as it was last written. */
-  run(lease: Lease, plan: RecipePlan, execution: Execution): Promise<Execution> {
-    return observedRun(execution, () => this.drive(lease, plan, execution));
+  /** Returns the run as it was last written. With `failure`, it only ends the run with that. */
+  run(lease: Lease, plan: RecipePlan, execution: Execution, failure?: Failure): Promise<Execution> {
+    return observedRun(execution, () => this.drive(lease, plan, execution, failure));
   }
 
-  private async drive(lease: Lease, plan: RecipePlan, execution: Execution): Promise<Execution> {
+  private async drive(
+    lease: Lease,
+    plan: RecipePlan,
+    execution: Execution,
+    failure?: Failure,
+  ): Promise<Execution> {
     const run = new RunJournal(execution);
     const { execution_id: executionId, recipe_id: recipeId } = run.row;
     const journals: StepJournal[] = [];
@@ -73,7 +98,7 @@ export class ExecutionRunner {
       },
     });
     try {
-      await driver.drive();
+      await (failure ? driver.end(failure) : driver.drive());
       return run;
     } catch (error) {
       // The results are lost with the lease, but the provider has charged for them.

@@ -12,7 +12,6 @@ import type { RunJournal } from './run-journal.js';
 
 /** "Step started" waits this long for a checkpoint to travel with, before it goes alone. */
 const NEWS_DELAY_MILLISECONDS = 25;
-const MAX_INTERRUPTIONS = 25;
 
 interface AttemptWrites {
   readonly usageWrites: Statement[];
@@ -48,10 +47,6 @@ export class RunDriver {
 
   /** Until the run ends, must wait for a person or a retry, or the process stops. */
   async drive(): Promise<void> {
-    if (this.run.row.interruptions >= MAX_INTERRUPTIONS) {
-      const message = `Workers broke off this run ${MAX_INTERRUPTIONS} times. The server's log says why.`;
-      return this.end({ code: 'interrupted', message });
-    }
     if (this.run.row.status === 'pending') {
       const { started_at } = this.run.row;
       const event = started_at ? 'execution.resumed' : 'execution.started';
@@ -176,7 +171,7 @@ export class RunDriver {
     return this.write('done');
   }
 
-  private end(error: Failure | undefined, output: RunOutput | null = null): Promise<void> {
+  end(error: Failure | undefined, output: RunOutput | null = null): Promise<void> {
     const status = error ? 'failed' : 'completed';
     this.run.setStatus(status, `execution.${status}`, {
       error: error ?? null,

@@ -21,7 +21,7 @@ export interface JobRow {
   readonly lease_token: string | null;
   /** Counts writes, so that one repeated after a lost connection cannot apply twice. */
   readonly revision: number;
-  /** How often a worker died or failed holding this job. A handler gives up when it is high. */
+  /** How often a worker died or threw while it held this job. */
   readonly interruptions: number;
 }
 

@@ -15,6 +15,13 @@ import type { WakeUps } from './wake-ups.js';
  */
 export type JobHandler<Row> = (lease: Lease, row: Row) => Promise<unknown>;
 
+/** Ends a job that keeps killing or failing its workers, so that it is not tried for ever. */
+export interface InterruptionLimit<Row> {
+  readonly maxInterruptions: number;
+  /** Runs in place of the handler from then on, and must end the job. */
+  readonly giveUp: JobHandler<Row>;
+}
+
 /** A free slot, held while a new job's row is written with `token` and `leaseEnd` already in it. */
 export interface Reservation<Row> {
   readonly token: string;

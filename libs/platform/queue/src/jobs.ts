@@ -6,7 +6,12 @@ import { Logger } from '#platform/observability';
 import type { WakeUp } from './carriers/carrier.js';
 import { type Backlog, DueWork } from './due-work.across-workspaces.js';
 import type { JobKind, JobRow } from './job-kind.js';
-import { type JobHandler, JobQueue, type QueueServices } from './job-queue.js';
+import {
+  type InterruptionLimit,
+  type JobHandler,
+  JobQueue,
+  type QueueServices,
+} from './job-queue.js';
 import { WakeUps } from './wake-ups.js';
 
 const RECONCILE_MILLISECONDS = 1000;
@@ -42,9 +47,17 @@ export class Jobs {
   }
 
   /** A kind of job exists only together with its handler. Call it from a constructor. */
-  define<Row extends JobRow>(kind: JobKind, handler: JobHandler<Row>): JobQueue<Row> {
+  define<Row extends JobRow>(
+    kind: JobKind,
+    handler: JobHandler<Row>,
+    limit?: InterruptionLimit<Row>,
+  ): JobQueue<Row> {
     if (this.workers.has(kind.table)) throw new Error(`${kind.table} already has a handler.`);
-    const queue = new JobQueue(kind, handler, this.services);
+    const handleOrGiveUp: JobHandler<Row> = (lease, row) =>
+      limit && row.interruptions >= limit.maxInterruptions
+        ? limit.giveUp(lease, row)
+        : handler(lease, row);
+    const queue = new JobQueue(kind, handleOrGiveUp, this.services);
     this.workers.set(kind.table, queue);
     return queue;
   }

@@ -42,7 +42,10 @@ export class EvaluationRunner {
     jobs: Jobs,
   ) {
     const kind = { table: 'prompt_evaluations', key: 'id', concurrency: 4 };
-    this.queue = jobs.define(kind, (lease, job) => this.run(lease, job));
+    this.queue = jobs.define(kind, (lease, job) => this.run(lease, job), {
+      maxInterruptions: MAX_INTERRUPTIONS,
+      giveUp: (lease, job) => this.giveUp(lease, job),
+    });
   }
 
   wake(): void {
@@ -52,9 +55,6 @@ export class EvaluationRunner {
   private async run(lease: Lease, job: EvaluationJob): Promise<void> {
     const progress = new Progress(lease, this.model, job);
     try {
-      if (job.interruptions >= MAX_INTERRUPTIONS) {
-        throw new EvaluationFailure(`It was interrupted ${job.interruptions} times. See the log.`);
-      }
       await lease.commit(
         sql`status = 'running', judge = ${this.judges.name}, started_at = coalesce(started_at, now())`,
         'continue',
@@ -64,6 +64,11 @@ export class EvaluationRunner {
     } catch (error) {
       await this.settle(lease, progress, error);
     }
+  }
+
+  private giveUp(lease: Lease, job: EvaluationJob): Promise<void> {
+    const message = `It was interrupted ${job.interruptions} times. See the log.`;
+    return this.settle(lease, new Progress(lease, this.model, job), new EvaluationFailure(message));
   }
 
   private async evaluate(job: EvaluationJob, progress: Progress): Promise<Outcome> {

@@ -15,6 +15,12 @@ import { LineCalls, outputLine } from './line-calls.js';
 const TURN_MILLISECONDS = 30_000;
 const LOOK_MILLISECONDS = 250;
 const MAX_INTERRUPTIONS = 25;
+const INTERRUPTED: LineError = {
+  code: 'internal_error',
+  message: "Workers broke off this batch again and again. The server's log says why.",
+  param: null,
+  line: null,
+};
 /** While callers wait on the same endpoint, a batch keeps only this share of its lines in flight. */
 const SHARE_BESIDE_LIVE_CALLS = 0.25;
 
@@ -35,18 +41,16 @@ export class BatchRunner {
     this.queue = jobs.define(
       { table: 'batches', key: 'id', concurrency: 8, perWorkspace: 3 },
       (lease, batch) => this.run(lease, batch),
+      {
+        maxInterruptions: MAX_INTERRUPTIONS,
+        giveUp: (lease, batch) => this.finish(lease, batch, [INTERRUPTED]),
+      },
     );
   }
 
   private async run(lease: Lease, batch: BatchRow): Promise<void> {
     let failure: LineError[] | undefined;
     try {
-      if (batch.interruptions >= MAX_INTERRUPTIONS) {
-        throw new ApiError(
-          'internal_error',
-          "Workers broke off this batch again and again. The server's log says why.",
-        );
-      }
       if (batch.status === 'validating') {
         const { total, errors } = await this.lines.load(
           batch,

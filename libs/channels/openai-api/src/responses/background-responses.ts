@@ -35,8 +35,10 @@ export class BackgroundResponses {
     private readonly stored: StoredResponses,
     jobs: Jobs,
   ) {
-    this.queue = jobs.define({ table: 'responses', key: 'id', concurrency: 50 }, (lease, job) =>
-      this.run(lease, job),
+    this.queue = jobs.define(
+      { table: 'responses', key: 'id', concurrency: 50 },
+      (lease, job) => this.run(lease, job),
+      { maxInterruptions: MAX_INTERRUPTIONS, giveUp: (lease, job) => this.giveUp(lease, job) },
     );
   }
 
@@ -63,6 +65,12 @@ export class BackgroundResponses {
     }
   }
 
+  private giveUp(lease: Lease, { response }: ResponseJob): Promise<void> {
+    const message = "Workers broke off this response again and again. The server's log says why.";
+    const failed = brokenOff(response, [], new ApiError('internal_error', message));
+    return lease.commit(sql`response = ${json(failed)}, request = NULL`, 'done');
+  }
+
   private async attempt(
     job: ResponseJob,
     signal: AbortSignal,
@@ -70,12 +78,6 @@ export class BackgroundResponses {
   ): Promise<ResponseObject | Date> {
     const { response: opening } = job;
     try {
-      if (job.interruptions >= MAX_INTERRUPTIONS) {
-        throw new ApiError(
-          'internal_error',
-          "Workers broke off this response again and again. The server's log says why.",
-        );
-      }
       const door = await this.doors.reopen(job.endpoint_id, null);
       const work = {
         request: { ...job.request, input: job.input },

@@ -9,6 +9,11 @@ import type { DocumentError, DocumentRow } from '../document.row.js';
 import { DocumentParts } from './document-parts.js';
 
 const MAX_INTERRUPTIONS = 5;
+const INTERRUPTED: DocumentError = {
+  code: 'interrupted',
+  message:
+    "Indexing broke off again and again. The server's log says why. Reprocess the document to try once more.",
+};
 /** The share of the progress that reading has. The rest is for the indexes that call out. */
 const READING_PERCENT = 80;
 /** Each posting's foreign key is checked by a plan that is kept, also one made for an empty table. */
@@ -42,6 +47,10 @@ export class DocumentProcessing implements OnModuleDestroy {
         wakeUpGap: 250,
       },
       (lease, document) => this.process(lease, document),
+      {
+        maxInterruptions: MAX_INTERRUPTIONS,
+        giveUp: (lease, document) => this.fail(lease, document, INTERRUPTED),
+      },
     );
   }
 
@@ -69,11 +78,6 @@ export class DocumentProcessing implements OnModuleDestroy {
   }
 
   private async process(lease: Lease, document: DocumentRow): Promise<void> {
-    if (document.interruptions >= MAX_INTERRUPTIONS) {
-      const message =
-        "Indexing broke off again and again. The server's log says why. Reprocess the document to try once more.";
-      return this.fail(lease, document, { code: 'interrupted', message });
-    }
     let reading: Reading;
     try {
       reading = await this.files.withPath(document.file_path, (path) =>

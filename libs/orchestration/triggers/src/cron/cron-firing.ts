@@ -21,6 +21,11 @@ function missed(runsOnce: boolean): Outcome {
   return { status: 'skipped', code: 'misfire', reason };
 }
 
+function interrupted({ interruptions }: DueSchedule): Outcome {
+  const reason = `Galley failed ${interruptions} times to start this run. Its log says why.`;
+  return { status: 'refused', code: 'internal_error', reason };
+}
+
 function occasionAt(instant: Date): string {
   return occasionOf('cron', instant.toISOString());
 }
@@ -41,10 +46,15 @@ export class CronFiring {
     jobs.define<DueSchedule>(
       { table: 'cron_schedules', key: 'recipe_id', concurrency: 100 },
       (lease, schedule) => this.fire(lease, schedule),
+      {
+        maxInterruptions: MAX_INTERRUPTIONS,
+        giveUp: (lease, schedule) => this.fire(lease, schedule, interrupted(schedule)),
+      },
     );
   }
 
-  private async fire(lease: Lease, schedule: DueSchedule): Promise<void> {
+  /** With `refused`, it records that outcome and starts no run. */
+  private async fire(lease: Lease, schedule: DueSchedule, refused?: Outcome): Promise<void> {
     const { recipe_id: recipeId, misfire, next_run_at: due } = schedule;
     const timetable = await Timetable.of(schedule.cron_expression, schedule.timezone);
     const { run, missedFrom, next } = planFire(timetable, misfire, due, Date.now());
@@ -54,7 +64,7 @@ export class CronFiring {
     const advance = sql`next_run_at = ${next}`;
     if (!run) return lease.commit(advance, next, ...entries);
 
-    let obstacle = await this.obstacleTo(schedule);
+    let obstacle = refused ?? (await this.obstacleTo(schedule));
     try {
       if (!obstacle) {
         const { isRepeat } = await this.intake.accept({
@@ -78,11 +88,8 @@ export class CronFiring {
   }
 
   private async obstacleTo(schedule: DueSchedule): Promise<Outcome | undefined> {
-    const { interruptions, overlap, last_execution_id: last } = schedule;
-    if (interruptions >= MAX_INTERRUPTIONS) {
-      const reason = `Galley failed ${interruptions} times to start this run. Its log says why.`;
-      return { status: 'refused', code: 'internal_error', reason };
-    }
+    const { overlap, last_execution_id: last } = schedule;
+
     if (overlap === 'allow' || last === null) return undefined;
     const unfinished = await this.database.lookup(sql`
       SELECT 1 FROM executions WHERE execution_id = ${last} AND completed_at IS NULL`);
