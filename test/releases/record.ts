@@ -41,8 +41,13 @@ async function tablesWhere(galley, having, condition) {
   return (await galley.sql(selects.join(' UNION ALL '))).map(({ name }) => name);
 }
 
+/** Only cf47ff4 uses `request_counts`. It stays so that its processes work during an upgrade. */
 const emptyTables = (galley) =>
-  tablesWhere(galley, 'true', (name) => `NOT EXISTS (SELECT FROM ${name})`);
+  tablesWhere(
+    galley,
+    `table_name <> 'request_counts'`,
+    (name) => `NOT EXISTS (SELECT FROM ${name})`,
+  );
 
 const tablesWithOpenJobs = (galley) =>
   tablesWhere(

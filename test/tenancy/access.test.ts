@@ -410,7 +410,7 @@ describe('plans', () => {
 
     const plan_limits = { requests_per_minute: 30 };
     await galley.operator.put(`/api/admin/workspaces/${team.id}`, { plan_limits });
-    await galley.sql('UPDATE request_counts SET resets_at = now()');
+    await galley.sql(`UPDATE rate_buckets SET as_of = as_of - interval '1 minute'`);
     expect((await team.send('GET', CURRENT)).headers.get('x-ratelimit-remaining')).toBe('29');
   });
 });

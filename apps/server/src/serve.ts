@@ -3,7 +3,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Config } from '#platform/config';
 import { requireSecretKey } from '#platform/database';
 import { createHttpApp, describeApi, PublicAddress } from '#platform/http';
-import { type Logger, Telemetry } from '#platform/observability';
+import { addTelemetryHooks, type Logger, Telemetry } from '#platform/observability';
 import { Jobs } from '#platform/queue';
 import { type InstallationKeys, SecretBox } from '#platform/secrets';
 import {
@@ -54,7 +54,7 @@ export async function serve(installation: Installation, stopped: Promise<unknown
     config,
     logger,
   );
-  telemetry.watchRequests(app.getHttpAdapter().getInstance());
+  addTelemetryHooks(app.getHttpAdapter().getInstance(), telemetry);
   app.get(DocsController).describeWith(() => describeApi(app));
   await app.init();
   const jobs = app.get(Jobs);

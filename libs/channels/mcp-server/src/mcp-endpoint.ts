@@ -1,7 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { VERSION } from '#platform/config';
-import { ApiError, invalidRequest, parseJsonBody } from '#platform/http';
+import {
+  ApiError,
+  type HttpRequest,
+  type HttpResponse,
+  invalidRequest,
+  parseJsonBody,
+} from '#platform/http';
 import { isRecord, valueAt, withPlainNumbers } from '#platform/json';
 import { Logger } from '#platform/observability';
 import { WorkspaceTools } from './workspace-tools.js';
@@ -20,8 +25,7 @@ export class McpEndpoint {
     private readonly logger: Logger,
   ) {}
 
-  async answer(reply: FastifyReply): Promise<void> {
-    const { body, headers, id: requestId } = reply.request;
+  async answer({ body, headers, id: requestId }: HttpRequest): Promise<HttpResponse> {
     const message = parseJsonBody(Buffer.isBuffer(body) ? body : undefined);
     // A batch would be many calls for one turn of the rate limit.
     if (!isRecord(message)) throw invalidRequest('The body', 'must be one JSON-RPC message');
@@ -64,8 +68,11 @@ export class McpEndpoint {
         parsedBody: withPlainNumbers(message),
       });
       const answer = Buffer.from(await response.arrayBuffer());
-      reply.status(response.status).headers(Object.fromEntries(response.headers));
-      reply.send(answer.length > 0 ? answer : undefined);
+      return {
+        status: response.status,
+        headers: Object.fromEntries(response.headers),
+        body: answer.length > 0 ? answer : undefined,
+      };
     } finally {
       await server.close();
     }

@@ -14,8 +14,9 @@ export class McpController {
   @Requires('editor')
   @ApiResponse({ status: 400, type: Object, description: 'A refusal, or a JSON-RPC error.' })
   @Answers(200, "Use the workspace's recipes and search as MCP tools")
-  answer(@Res() reply: FastifyReply): Promise<void> {
-    return this.endpoint.answer(reply);
+  async answer(@Res() reply: FastifyReply): Promise<void> {
+    const { status, headers, body } = await this.endpoint.answer(reply.request);
+    reply.status(status).headers(headers).send(body);
   }
 
   /** Clients look for a stream here, and take a 405 to mean that there is none. */

@@ -3,6 +3,7 @@ import { AgentsModule } from '#agents/agents';
 import { ModelsModule } from '#ai/models';
 import { RetrievalModule } from '#knowledge/retrieval';
 import { QueueModule } from '#platform/queue';
+import { RateLimitModule } from '#platform/rate-limit';
 import { StorageModule } from '#platform/storage';
 import { Admission } from './admission/admission.js';
 import { LiveCalls } from './admission/live-calls.js';
@@ -16,7 +17,7 @@ import { Answerers } from './chat/answerers.js';
 import { ChatCompletionsController } from './chat/chat-completions.controller.js';
 import { ChatCompletions } from './chat/chat-completions.js';
 import { StoredCompletions } from './chat/stored-completions.js';
-import { Doors } from './door.js';
+import { Doors } from './doors.js';
 import { EndpointCors } from './endpoints/endpoint-cors.js';
 import { EndpointsController } from './endpoints/endpoints.controller.js';
 import { Endpoints } from './endpoints/endpoints.js';
@@ -36,7 +37,14 @@ import { Tiers } from './tiers/tiers.across-workspaces.js';
 import { TiersController } from './tiers/tiers.controller.js';
 
 @Module({
-  imports: [AgentsModule, ModelsModule, QueueModule, RetrievalModule, StorageModule],
+  imports: [
+    AgentsModule,
+    ModelsModule,
+    QueueModule,
+    RateLimitModule,
+    RetrievalModule,
+    StorageModule,
+  ],
   controllers: [
     BatchesController,
     ChatCompletionsController,

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
-import { EventStreams, invalidRequest } from '#platform/http';
+import { EventStreamResponse, invalidRequest } from '#platform/http';
 import { summaryOf } from './execution-announcer.js';
 import { ExecutionHistory } from './execution-history.js';
 import { ExecutionWatch } from './execution-watch.js';
@@ -33,18 +32,16 @@ export class ExecutionStream {
   constructor(
     private readonly history: ExecutionHistory,
     private readonly watch: ExecutionWatch,
-    private readonly streams: EventStreams,
   ) {}
 
-  async send(executionId: string, reply: FastifyReply): Promise<void> {
-    const lastEventId = String(reply.request.headers['last-event-id'] ?? '');
+  async open(executionId: string, lastEventId = ''): Promise<EventStreamResponse> {
     if (lastEventId && !/^\d{1,9}$/.test(lastEventId)) {
       throw invalidRequest('Last-Event-ID', 'must be the id of an event of this stream');
     }
     // While a refusal can still be a status.
     await this.history.get(executionId);
     let sent = Number(lastEventId);
-    await this.streams.open(reply, async (stream) => {
+    return new EventStreamResponse(async (stream) => {
       for await (const execution of this.watch.follow(executionId, stream.signal)) {
         const view = await this.history.view(execution);
         for (const event of execution.row.timeline.slice(sent)) {

@@ -3,7 +3,7 @@ import { ApiOkResponse, ApiProduces, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { RecipeVersions } from '#orchestration/recipes';
 import { currentActorName } from '#platform/context';
-import { Answers, type Page } from '#platform/http';
+import { Answers, EventStreams, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { Occasion } from '#tenancy/idempotency';
 import { ExecutionHistory } from './execution-history.js';
@@ -25,6 +25,7 @@ export class ExecutionsController {
     private readonly history: ExecutionHistory,
     private readonly stream: ExecutionStream,
     private readonly stats: ExecutionStats,
+    private readonly streams: EventStreams,
   ) {}
 
   @Post(':id/execute')
@@ -85,7 +86,8 @@ export class ExecutionsController {
   @Requires('viewer')
   @ApiProduces('text/event-stream')
   @Answers(200, "Follow a run's events, from its start or after `Last-Event-ID`")
-  events(@Param('execution_id') id: string, @Res() reply: FastifyReply): Promise<void> {
-    return this.stream.send(id, reply);
+  async events(@Param('execution_id') id: string, @Res() reply: FastifyReply): Promise<void> {
+    const lastEventId = reply.request.headers['last-event-id']?.toString();
+    await this.streams.send(reply, await this.stream.open(id, lastEventId));
   }
 }

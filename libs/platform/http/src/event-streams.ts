@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import type { ServerResponse } from 'node:http';
 import { PassThrough } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
@@ -18,6 +19,18 @@ export interface EventStream {
   send(event: { id?: number; event?: string; data: unknown }): Promise<void>;
   /** Says that nothing more will come. A stream that closes without it is to be resumed. */
   finish(): void;
+  /** Closes the connection if the client has stopped reading, which ends a `send` that waits. */
+  dropIfStalled(): void;
+}
+
+/** What a service returns to answer with server-sent events. */
+export class EventStreamResponse {
+  constructor(
+    /** The stream stays open until this settles. If it rejects, the error is the last event. */
+    readonly produce: (stream: EventStream) => Promise<void>,
+    /** Called in place of `produce` when the workspace has too many streams open. */
+    readonly onRefused?: (error: ApiError) => void,
+  ) {}
 }
 
 /** The one way to answer with server-sent events. */
@@ -30,19 +43,29 @@ export class EventStreams {
     private readonly logger: Logger,
   ) {}
 
-  /** Keeps the stream open until `produce` settles. If that fails, the error is the last event. */
-  async open(reply: FastifyReply, produce: (stream: EventStream) => Promise<void>): Promise<void> {
+  /** For a controller: sends `response` as events if it is an `EventStreamResponse`, else as JSON. */
+  async send(reply: FastifyReply, response: object): Promise<void> {
+    if (response instanceof EventStreamResponse) await this.open(reply, response);
+    else reply.send(response);
+  }
+
+  private async open(
+    reply: FastifyReply,
+    { produce, onRefused }: EventStreamResponse,
+  ): Promise<void> {
     const workspaceId = currentWorkspaceId();
     if ((this.counts.get(workspaceId) ?? 0) >= MAX_STREAMS_PER_WORKSPACE) {
       const message = `This workspace has ${MAX_STREAMS_PER_WORKSPACE} streams open. Close some.`;
-      throw new ApiError('capacity_exceeded', message, { retryAfterSeconds: 5 });
+      const error = new ApiError('capacity_exceeded', message, { retryAfterSeconds: 5 });
+      onRefused?.(error);
+      throw error;
     }
     this.count(workspaceId, 1);
     const body = new PassThrough();
     const gone = new AbortController();
     body.once('close', () => gone.abort());
     if (reply.raw.destroyed) body.destroy();
-    const stream = streamOver(body, gone.signal);
+    const stream = streamOver(body, reply.raw, gone.signal);
     const beat = (): boolean => body.writable && body.write(': keep-alive\n\n');
     const heartbeat = setInterval(beat, HEARTBEAT_MILLISECONDS);
     reply.headers({ 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
@@ -82,7 +105,7 @@ export class EventStreams {
   }
 }
 
-function streamOver(body: PassThrough, signal: AbortSignal): EventStream {
+function streamOver(body: PassThrough, response: ServerResponse, signal: AbortSignal): EventStream {
   return {
     signal,
     async send({ id, event, data }) {
@@ -90,6 +113,9 @@ function streamOver(body: PassThrough, signal: AbortSignal): EventStream {
       const head = (id === undefined ? '' : `id: ${id}\n`) + (event ? `event: ${event}\n` : '');
       if (!body.write(`${head}data: ${stringifyJson(data)}\n\n`))
         await once(body, 'drain', { signal });
+    },
+    dropIfStalled() {
+      if (response.writableNeedDrain) response.destroy();
     },
     finish() {
       if (body.writable) body.write('data: [DONE]\n\n');

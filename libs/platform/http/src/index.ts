@@ -1,5 +1,7 @@
 export { ApiError, type ErrorCode, invalidRequest, notFound } from './api-error.js';
-export { type EventStream, EventStreams } from './event-streams.js';
+export { type Download, sendDownload } from './download.js';
+export { type EventStream, EventStreamResponse, EventStreams } from './event-streams.js';
+export type { FormPart, HttpRequest, HttpResponse, SetHeaders } from './http-message.js';
 export { IdPipe } from './id.pipe.js';
 export { Field, partialOf } from './input/fields.js';
 export { parseJsonBody } from './input/json-body.js';

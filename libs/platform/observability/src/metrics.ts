@@ -1,4 +1,3 @@
-import type { FastifyInstance } from 'fastify';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, register } from 'prom-client';
 import type { Described, Outcome } from './observed.js';
 
@@ -50,12 +49,8 @@ export class Metrics {
     collectDefaultMetrics({ eventLoopMonitoringPrecision: 50 });
   }
 
-  watchRequests(fastify: FastifyInstance): void {
-    fastify.addHook('onResponse', ({ method, routeOptions }, reply, done) => {
-      const labels = { method, route: routeOptions.url ?? '', status: reply.statusCode };
-      this.requests.observe(labels, reply.elapsedTime / 1000);
-      done();
-    });
+  observeRequest(labels: { method: string; route: string; status: number }, seconds: number): void {
+    this.requests.observe(labels, seconds);
   }
 
   readonly count = (

@@ -1,4 +1,3 @@
-import type { FastifyInstance } from 'fastify';
 import type { Config } from '#platform/config';
 import type { Logger } from './logger.js';
 import type { Metrics } from './metrics.js';
@@ -9,7 +8,7 @@ import type { Traces } from './traces.js';
 export class Telemetry {
   private constructor(
     private readonly logger: Logger,
-    private readonly traces?: Traces,
+    readonly traces?: Traces,
     readonly metrics?: Metrics,
   ) {}
 
@@ -20,12 +19,6 @@ export class Telemetry {
     observers.tracing = traces;
     observers.count = metrics?.count;
     return new Telemetry(logger, traces, metrics);
-  }
-
-  /** Call it before the routes are added. */
-  watchRequests(fastify: FastifyInstance): void {
-    this.traces?.watchRequests(fastify);
-    this.metrics?.watchRequests(fastify);
   }
 
   /** Sends the last spans. */

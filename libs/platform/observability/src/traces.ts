@@ -14,10 +14,9 @@ import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace
 import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
 import { resourceFromAttributes } from '@opentelemetry/resources';
 import { BasicTracerProvider, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { type TraceSettings, VERSION } from '#platform/config';
 import type { Logger } from './logger.js';
-import type { Described, Observation, Outcome, Tracing } from './observed.js';
+import type { Attributes, Described, Observation, Outcome, Tracing } from './observed.js';
 
 const TRACE_PARENT = /^00-([0-9a-f]{32})-([0-9a-f]{16})-([0-9a-f]{2})$/;
 const EXPORT_MILLISECONDS = 5000;
@@ -65,7 +64,7 @@ export class Traces implements Tracing {
       { kind: kind === 'model' ? SpanKind.CLIENT : SpanKind.INTERNAL, attributes },
       parent === undefined && around ? trace.setSpan(ROOT_CONTEXT, around) : contextOf(parent),
     );
-    return { within: (work) => this.current.run(span, work), end: (outcome) => end(span, outcome) };
+    return this.observationOf(span);
   }
 
   traceParent(): string | null {
@@ -77,43 +76,18 @@ export class Traces implements Tracing {
     return this.current.run(undefined, work);
   }
 
-  /** A span names the route's pattern and not the URL, which can hold a webhook's id or a search. */
-  watchRequests(fastify: FastifyInstance): void {
-    const spans = new WeakMap<FastifyRequest, Span>();
-    fastify.addHook('onRequest', (request, reply, done) => {
-      const { method, routeOptions, headers, id } = request;
-      const route = routeOptions.url;
-      if (route?.startsWith('/health') || route === '/metrics') {
-        done();
-        return;
-      }
-      const attributes = {
-        'http.request.method': method,
-        'http.route': route,
-        'galley.request.id': id,
-      };
-      const span = this.tracer.startSpan(
-        route ? `${method} ${route}` : method,
-        { kind: SpanKind.SERVER, attributes },
-        contextOf(headers.traceparent),
-      );
-      spans.set(request, span);
-      reply.raw.once('close', () => {
-        const { statusCode } = reply.raw;
-        span.setAttributes({
-          'http.response.status_code': statusCode,
-          'galley.workspace.id': reply.getHeader('x-workspace-id'),
-        });
-        end(span, { error: statusCode >= 500 ? String(statusCode) : undefined });
-      });
-      done();
-    });
-    fastify.addHook('preHandler', (request, _reply, done) =>
-      this.current.run(spans.get(request), done),
+  /** `traceParent` is the request's header of that name. */
+  beginRequest(name: string, attributes: Attributes, traceParent: unknown): Observation {
+    return this.observationOf(
+      this.tracer.startSpan(name, { kind: SpanKind.SERVER, attributes }, contextOf(traceParent)),
     );
   }
 
   close(): Promise<void> {
     return this.provider.shutdown();
+  }
+
+  private observationOf(span: Span): Observation {
+    return { within: (work) => this.current.run(span, work), end: (outcome) => end(span, outcome) };
   }
 }

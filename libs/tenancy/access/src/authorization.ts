@@ -1,4 +1,3 @@
-import type { FastifyRequest } from 'fastify';
 import type { Actor } from '#platform/context';
 
 /** Whom the guard has let in to a route. */
@@ -13,4 +12,4 @@ export interface Admission {
 }
 
 /** A request to a public route has none. */
-export const admissions = new WeakMap<FastifyRequest, Admission>();
+export const admissions = new WeakMap<object, Admission>();

@@ -55,7 +55,8 @@ export class Auditor {
       return;
     }
     this.recorded.add(request);
-    const entry = describeRequest(reply, admission, this.answeredIds.get(request));
+    const outcome = { route: request.routeOptions.url ?? '', statusCode: reply.statusCode };
+    const entry = describeRequest(request, outcome, admission, this.answeredIds.get(request));
     const { workspaceId } = admission;
     void this.record(entry, workspaceId)
       // The change has been made, so its caller must hear of it. The entry goes to the log instead.

@@ -1,5 +1,4 @@
-import type { FastifyReply } from 'fastify';
-import { ApiError, parseJsonBody, summaryOf } from '#platform/http';
+import { ApiError, type HttpRequest, parseJsonBody, summaryOf } from '#platform/http';
 import { isRecord, valueAt } from '#platform/json';
 import type { Admission } from '#tenancy/access';
 import type { AuditEntry } from './audit-entry.js';
@@ -41,7 +40,8 @@ export function idIn(answer: unknown): string | undefined {
 }
 
 export function describeRequest(
-  { request, statusCode }: FastifyReply,
+  request: HttpRequest,
+  { route, statusCode }: { route: string; statusCode: number },
   { actor, handler }: Admission,
   answeredId: string | undefined,
 ): AuditEntry {
@@ -55,7 +55,7 @@ export function describeRequest(
   const resource = answeredId ?? Object.values(params).at(-1);
   return {
     actor: `${actor.type}:${actor.id}`,
-    action: `${request.method} ${request.routeOptions.url ?? ''}`,
+    action: `${request.method} ${route}`,
     summary: summaryOf(handler),
     resource_id: resource?.replaceAll('\0', '') ?? null,
     details: {

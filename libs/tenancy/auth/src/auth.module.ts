@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
+import { RateLimitModule } from '#platform/rate-limit';
 import { IdempotencyModule } from '#tenancy/idempotency';
 import { WorkspacesModule } from '#tenancy/workspaces';
 import { Callers } from './callers.js';
@@ -15,7 +16,7 @@ import { AdminUsersController } from './users/admin-users.controller.js';
 import { Users } from './users/users.across-workspaces.js';
 
 @Module({
-  imports: [IdempotencyModule, WorkspacesModule],
+  imports: [IdempotencyModule, RateLimitModule, WorkspacesModule],
   controllers: [AdminUsersController, SignInController],
   providers: [
     { provide: APP_GUARD, useClass: RequestContextGuard },

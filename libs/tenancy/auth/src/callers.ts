@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
 import { Config } from '#platform/config';
 import type { Actor } from '#platform/context';
-import { ApiError } from '#platform/http';
+import { ApiError, type HttpRequest } from '#platform/http';
 import { InstallationKeys, isSameSecret } from '#platform/secrets';
 import { Credentials, OPERATOR } from './credentials.across-workspaces.js';
 import { ClerkTokens } from './sign-in/clerk-tokens.js';
@@ -23,7 +22,7 @@ function firstText(...values: unknown[]): string | undefined {
   return values.find((value): value is string => typeof value === 'string' && value !== '');
 }
 
-function credentialOf({ headers }: FastifyRequest): string {
+function credentialOf({ headers }: HttpRequest): string {
   const bearer = /^Bearer\s+(.+)$/i.exec(headers.authorization ?? '')?.[1];
   const credential = firstText(bearer, headers['x-api-key']);
   if (credential) return credential;
@@ -40,7 +39,7 @@ export class Callers {
     private readonly config: Config,
   ) {}
 
-  async of(request: FastifyRequest): Promise<Caller> {
+  async of(request: HttpRequest): Promise<Caller> {
     const credential = credentialOf(request);
     if (isSameSecret(credential, this.keys.admin)) return this.operator(this.named(request));
     // A token has dots, and a key has none.
@@ -78,7 +77,7 @@ export class Callers {
     };
   }
 
-  private named({ headers, query }: FastifyRequest): string | undefined {
+  private named({ headers, query }: HttpRequest): string | undefined {
     return firstText(
       headers['x-workspace-id'],
       headers['x-workspace'],

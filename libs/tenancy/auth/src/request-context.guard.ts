@@ -70,7 +70,8 @@ export class RequestContextGuard implements CanActivate {
     requireRight(standing, role, reply.request);
     enterContext(standing.context);
     const { requests_per_minute } = limitsOf(standing.subscription);
-    if (requests_per_minute !== null) await this.rate.count(requests_per_minute, reply);
+    if (requests_per_minute !== null)
+      await this.rate.consume(requests_per_minute, (headers) => reply.headers(headers));
     const recheck = async (): Promise<void> =>
       requireRight(await caller.standingIn(workspaceId), role, reply.request);
     return { actor, workspaceId, recheck };

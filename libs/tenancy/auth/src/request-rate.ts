@@ -1,38 +1,40 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import { currentWorkspaceId } from '#platform/context';
-import { Database, sql } from '#platform/database';
-import { ApiError } from '#platform/http';
+import { ApiError, type SetHeaders } from '#platform/http';
+import { RateLimiter, UNLIMITED } from '#platform/rate-limit';
 
 const MAX_WORKSPACES = 10_000;
 
 interface Minute {
-  readonly requests: number;
+  readonly limit: number;
+  readonly remaining: number;
+  readonly admitted: boolean;
   /** By this process's clock. */
   readonly endsAt: number;
 }
 
-/** Counts a workspace's requests over all processes. Its minute starts with its first request. */
+/** Applies the plan's requests a minute. A workspace's minute starts with its first request. */
 @Injectable()
 export class RequestRate {
-  /** So that a flood costs no more writes once it is being refused. */
-  private readonly spent = new LRUCache<string, Minute>({ max: MAX_WORKSPACES });
+  /** Minutes that are used up, so that a flood costs no writes while it is being refused. */
+  private readonly exhausted = new LRUCache<string, Minute>({ max: MAX_WORKSPACES });
 
-  constructor(private readonly database: Database) {}
+  constructor(private readonly limiter: RateLimiter) {}
 
-  async count(limit: number, reply: FastifyReply): Promise<void> {
-    const known = this.spent.get(currentWorkspaceId());
-    const isSpent = known && known.requests > limit && known.endsAt > Date.now();
-    const minute = isSpent ? known : await this.add();
+  /** Counts one request, or throws a 429. */
+  async consume(limit: number, setHeaders: SetHeaders): Promise<void> {
+    const known = this.exhausted.get(currentWorkspaceId());
+    const isExhausted = known?.limit === limit && known.endsAt > Date.now();
+    const minute = isExhausted ? known : await this.countRequest(limit);
     const seconds = Math.max(1, Math.ceil((minute.endsAt - Date.now()) / 1000));
-    reply.headers({
+    setHeaders({
       'x-ratelimit-limit': limit,
-      'x-ratelimit-remaining': Math.max(0, limit - minute.requests),
+      'x-ratelimit-remaining': minute.remaining,
       'x-ratelimit-reset': seconds,
     });
-    if (minute.requests <= limit) return;
-    this.spent.set(currentWorkspaceId(), minute);
+    if (minute.admitted) return;
+    this.exhausted.set(currentWorkspaceId(), minute);
     throw new ApiError(
       'rate_limit_exceeded',
       `The plan allows ${limit} requests a minute. Try again in ${seconds} s.`,
@@ -40,14 +42,13 @@ export class RequestRate {
     );
   }
 
-  private async add(): Promise<Minute> {
-    const [row] = await this.database.write(sql<{ requests: number; seconds: number }>`
-      INSERT INTO request_counts AS old (resets_at, requests) VALUES (now() + interval '1 minute', 1)
-      ON CONFLICT (workspace_id) DO UPDATE SET
-        requests = CASE WHEN old.resets_at > now() THEN old.requests + 1 ELSE 1 END,
-        resets_at = CASE WHEN old.resets_at > now() THEN old.resets_at ELSE excluded.resets_at END
-      RETURNING requests, extract(epoch FROM resets_at - clock_timestamp()) AS seconds`);
-    if (!row) throw new Error('An upsert answers with its row.');
-    return { requests: row.requests, endsAt: Date.now() + row.seconds * 1000 };
+  private async countRequest(limit: number): Promise<Minute> {
+    const capacity = { requests: limit, tokens: UNLIMITED };
+    const { requests, admitted, secondsSinceDrain } = await this.limiter.consume({
+      bucket: 'plan',
+      capacity,
+    });
+    const endsAt = Date.now() + (60 - secondsSinceDrain) * 1000;
+    return { limit, remaining: Math.max(0, limit - requests), admitted, endsAt };
   }
 }

@@ -1,6 +1,5 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { pipeline, Readable, Transform } from 'node:stream';
-import type { FastifyReply } from 'fastify';
 import type { Logger } from '#platform/observability';
 import type { SecretBox } from '#platform/secrets';
 import type { Claim, Claims } from './claims.across-workspaces.js';
@@ -14,6 +13,12 @@ export interface StoredAnswer {
   /** In base64. Unset if it was too large to keep. */
   readonly body?: string;
   readonly form?: FormPrint;
+}
+
+/** The response's status and headers, as they are at the moment of asking. */
+interface ResponseHead {
+  readonly statusCode: number;
+  getHeaders(): Record<string, OutgoingHttpHeaders[string]>;
 }
 
 interface Services {
@@ -33,11 +38,11 @@ export class Attempt {
     private readonly services: Services,
     private readonly claim: Claim,
     readonly occasion: string,
-    private readonly reply: FastifyReply,
+    private readonly response: ResponseHead,
     private readonly form: SentForm | undefined,
   ) {
     const { claims } = services;
-    this.earlierHeaders = [...Object.keys(reply.getHeaders()), 'content-length'];
+    this.earlierHeaders = [...Object.keys(response.getHeaders()), 'content-length'];
     this.renewing = setInterval(
       () => void this.logged(claims.renew(claim)),
       (claims.leaseSeconds * 1000) / 3,
@@ -46,7 +51,7 @@ export class Attempt {
 
   /** Answers with what to send in place of `payload`. */
   async answer(payload: unknown): Promise<unknown> {
-    const status = this.reply.statusCode;
+    const status = this.response.statusCode;
     if (status >= 400) await this.abandon(status < 500);
     else if (payload instanceof Readable) return this.recorded(payload);
     else await this.keep(Buffer.from((payload ?? '') as string));
@@ -80,10 +85,10 @@ export class Attempt {
 
   private keep(body: Buffer, bytes = body.length): Promise<void> {
     const { claims, secrets } = this.services;
-    const headers = Object.entries(this.reply.getHeaders());
+    const headers = Object.entries(this.response.getHeaders());
     return this.settle(async () => {
       const answer: StoredAnswer = {
-        status: this.reply.statusCode,
+        status: this.response.statusCode,
         headers: Object.fromEntries(
           headers.filter(([name]) => !this.earlierHeaders.includes(name)),
         ),

@@ -1,6 +1,6 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createParamDecorator, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { ApiError, invalidRequest, ReadyAnswer } from '#platform/http';
@@ -9,6 +9,7 @@ import { digestOf, SecretBox } from '#platform/secrets';
 import type { Admission } from '#tenancy/access';
 import { Attempt, type StoredAnswer } from './attempt.js';
 import { type Claim, Claims } from './claims.across-workspaces.js';
+import { attempts } from './idempotency-key.decorator.js';
 import { SentForm } from './sent-form.js';
 
 export const REPLAYED = 'idempotent-replayed';
@@ -17,17 +18,6 @@ const HEADER = 'Idempotency-Key';
 const MAX_KEY_LENGTH = 255;
 const MAX_WAIT_MILLISECONDS = 300_000;
 const LONGEST_PAUSE_MILLISECONDS = 500;
-
-const attempts = new WeakMap<FastifyRequest, Attempt>();
-
-/**
- * A text that is the same for every attempt at a request with an `Idempotency-Key`, or undefined.
- * Store it under a unique index with what the route makes, and not even a crash can double that.
- */
-export const Occasion = createParamDecorator((_data, execution) => {
-  const attempt = attempts.get(execution.switchToHttp().getRequest<FastifyRequest>());
-  return attempt && `request:${attempt.occasion}`;
-});
 
 function conflict(message: string, retryAfterSeconds?: number): ApiError {
   return new ApiError('conflict', message, { param: HEADER, retryAfterSeconds });

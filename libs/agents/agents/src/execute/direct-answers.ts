@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { blameModel, Budget, Metering } from '#ai/models';
-import { type EventStream, EventStreams, invalidRequest, whileConnected } from '#platform/http';
+import { type EventStream, EventStreamResponse, invalidRequest } from '#platform/http';
 import { stringifyJson } from '#platform/json';
 import { AgentRoster } from '../agent-roster.js';
 import type { Agent } from '../agent.entity.js';
@@ -16,21 +15,20 @@ export class DirectAnswers {
     private readonly runtime: AgentRuntime,
     private readonly budget: Budget,
     private readonly metering: Metering,
-    private readonly streams: EventStreams,
   ) {}
 
   async execute(
     id: number,
     { input, stream }: ExecuteAgentDto,
-    reply: FastifyReply,
-  ): Promise<void> {
+    signal: AbortSignal,
+  ): Promise<AgentAnswerView | EventStreamResponse> {
     const agent = await this.roster.requireActive(id);
     const question = typeof input === 'string' ? input : stringifyJson(input);
     if (input === null || question.trim() === '')
       throw invalidRequest('input', 'must not be blank');
     await this.budget.requireRoom();
-    if (!stream) return void reply.send(await this.answer(agent, question, whileConnected(reply)));
-    await this.streams.open(reply, async (events) => {
+    if (!stream) return this.answer(agent, question, signal);
+    return new EventStreamResponse(async (events) => {
       const result = await this.answer(agent, question, events.signal, events);
       await events.send({ data: { type: 'result', ...result } });
       events.finish();

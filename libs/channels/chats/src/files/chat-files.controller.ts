@@ -3,7 +3,7 @@ import { Controller, Delete, Get, Param, Post, Query, Res } from '@nestjs/common
 import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { UPLOAD_FORM } from '#knowledge/documents';
-import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { Answers, IdPipe, type Page, PageQuery, sendDownload } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CHAT_ID } from '../chat.dto.js';
 import { ChatFileView } from './chat-file.view.js';
@@ -26,13 +26,19 @@ export class ChatFilesController {
   @ApiConsumes('multipart/form-data')
   @ApiBody({ schema: UPLOAD_FORM })
   @Answers(201, 'Add a file to a chat, as a form or by starting a tus upload', ChatFileView)
-  upload(
+  async upload(
     @Param('id', CHAT_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<unknown> {
-    return speaksTus(reply.request)
-      ? this.resumable.start(id, reply)
-      : this.files.upload(id, reply);
+  ): Promise<ChatFileView | undefined> {
+    const { request } = reply;
+    if (speaksTus(request.headers)) {
+      reply.headers(this.resumable.protocolHeaders);
+      reply.headers(await this.resumable.start(id, request.headers));
+      return undefined;
+    }
+    const { file, isDuplicate } = await this.files.upload(id, request);
+    if (isDuplicate) reply.status(200);
+    return file;
   }
 
   @Get()
@@ -45,12 +51,12 @@ export class ChatFilesController {
   @Get(':document_id/download')
   @Requires('viewer')
   @Answers(200, "Download a chat's file")
-  download(
+  async download(
     @Param('id', CHAT_ID) id: number,
     @Param('document_id', FILE_ID) file: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    return this.files.download(id, file, reply);
+    return sendDownload(reply, await this.files.download(id, file));
   }
 
   @Delete(':document_id')

@@ -1,10 +1,14 @@
-import type { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { type Collection, Documents, Downloads, Uploads } from '#knowledge/documents';
 import { Config } from '#platform/config';
 import { sql, type Transaction } from '#platform/database';
-import { ApiError, type Page, type PageQuery } from '#platform/http';
+import {
+  ApiError,
+  type Download,
+  type HttpRequest,
+  type Page,
+  type PageQuery,
+} from '#platform/http';
 import { collectionOf } from '../chat.entity.js';
 import { Chats } from '../chats.js';
 import { chatFileView, type ChatFileView } from './chat-file.view.js';
@@ -37,11 +41,13 @@ export class ChatFiles {
     throw new ApiError('plan_limit_reached', `A chat holds up to ${maxFiles} files. Delete one.`);
   }
 
-  async upload(chatId: number, reply: FastifyReply): Promise<ChatFileView> {
+  async upload(
+    chatId: number,
+    request: HttpRequest,
+  ): Promise<{ file: ChatFileView; isDuplicate: boolean }> {
     await this.chats.get(chatId);
-    const document = await this.uploads.accept(reply.request, this.collectionFor(chatId));
-    if (document.duplicate) reply.status(200);
-    return chatFileView(document);
+    const document = await this.uploads.accept(request, this.collectionFor(chatId));
+    return { file: chatFileView(document), isDuplicate: document.duplicate };
   }
 
   /** Newest first. `documents` is the same as `items`. */
@@ -55,8 +61,8 @@ export class ChatFiles {
     return { ...page, items, documents: items };
   }
 
-  async download(chatId: number, id: number, reply: FastifyReply): Promise<Readable> {
-    return this.downloads.send(await this.documents.get(id, collectionOf(chatId)), reply);
+  async download(chatId: number, id: number): Promise<Download> {
+    return this.downloads.open(await this.documents.get(id, collectionOf(chatId)));
   }
 
   delete(chatId: number, id: number): Promise<void> {

@@ -30,39 +30,42 @@ export class ResumableUploadsController {
   @ApiExcludeEndpoint()
   @Answers(204, 'See what of tus is supported')
   describe(@Res({ passthrough: true }) reply: FastifyReply): void {
-    this.uploads.describe(reply);
+    reply.headers(this.uploads.protocolHeaders);
   }
 
   @Head('uploads/:upload_id')
   @Requires('editor')
   @Answers(200, 'See how far a tus upload has come')
-  tell(
+  async tell(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<void> {
-    return this.uploads.tell(chat, id, reply);
+    reply.headers(this.uploads.protocolHeaders);
+    reply.headers(await this.uploads.getProgress(chat, id, reply.request.headers));
   }
 
   @Patch('uploads/:upload_id')
   @Requires('editor')
   @Answers(204, 'Send more of a tus upload')
-  append(
+  async append(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<void> {
-    return this.uploads.append(chat, id, reply);
+    reply.headers(this.uploads.protocolHeaders);
+    reply.headers(await this.uploads.append(chat, id, reply.request));
   }
 
   @Delete('uploads/:upload_id')
   @Requires('editor')
   @Answers(204, 'Give up a tus upload')
-  abandon(
+  async abandon(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<void> {
-    return this.uploads.abandon(chat, id, reply);
+    reply.headers(this.uploads.protocolHeaders);
+    await this.uploads.abandon(chat, id, reply.request.headers);
   }
 }

@@ -1,13 +1,13 @@
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { DocumentIntake, fileTooLarge } from '#knowledge/documents';
 import { Config } from '#platform/config';
 import { Database, sql } from '#platform/database';
-import { ApiError, invalidRequest, notFound } from '#platform/http';
+import { ApiError, type HttpRequest, invalidRequest, notFound } from '#platform/http';
 import { hasMovedOn, Housekeeping, required } from '#platform/queue';
 import { ChatFiles } from './chat-files.js';
-import { countIn, describeTus, filenameIn, PIECE_TYPE, requireVersion } from './tus.js';
+import { countIn, filenameIn, PIECE_TYPE, requireVersion, tusHeaders } from './tus.js';
 
 const PIECE_BYTES = 2 ** 20;
 
@@ -19,6 +19,20 @@ interface Upload {
   readonly received: number;
   readonly document_id: number | null;
   readonly expires_at: Date;
+}
+
+function progressHeaders({
+  length,
+  received,
+  document_id,
+  expires_at,
+}: Upload): OutgoingHttpHeaders {
+  return {
+    'upload-length': length,
+    'upload-offset': received,
+    'upload-expires': expires_at.toUTCString(),
+    ...(document_id !== null && { 'x-document-id': document_id }),
+  };
 }
 
 function wrongOffset(): ApiError {
@@ -57,15 +71,15 @@ export class ResumableUploads {
     housekeeping.expire('chat_uploads', sql`expires_at < now()`);
   }
 
-  describe(reply: FastifyReply): void {
-    describeTus(reply, this.config.chats.maxFileBytes);
+  /** Every response of the protocol has these, a refusal too. */
+  get protocolHeaders(): OutgoingHttpHeaders {
+    return tusHeaders(this.config.chats.maxFileBytes);
   }
 
-  async start(chatId: number, reply: FastifyReply): Promise<void> {
-    this.describe(reply);
-    requireVersion(reply.request);
-    const length = countIn(reply.request, 'Upload-Length');
-    const filename = filenameIn(reply.request);
+  async start(chatId: number, headers: IncomingHttpHeaders): Promise<OutgoingHttpHeaders> {
+    requireVersion(headers);
+    const length = countIn(headers, 'Upload-Length');
+    const filename = filenameIn(headers);
     if (length === 0) throw invalidRequest('file', 'is empty');
     if (length > this.config.chats.maxFileBytes) throw fileTooLarge(this.config.chats.maxFileBytes);
     const upload = await this.database.transaction(async (transaction) => {
@@ -78,27 +92,33 @@ export class ResumableUploads {
         RETURNING *`);
       return row as Upload;
     });
-    reply.header('location', `/api/chats/${chatId}/uploads/${upload.id}`);
-    this.show(upload, reply);
+    return { location: `/api/chats/${chatId}/uploads/${upload.id}`, ...progressHeaders(upload) };
   }
 
-  async tell(chatId: number, id: number, reply: FastifyReply): Promise<void> {
-    this.show(await this.find(chatId, id, reply), reply);
+  async getProgress(
+    chatId: number,
+    id: number,
+    headers: IncomingHttpHeaders,
+  ): Promise<OutgoingHttpHeaders> {
+    return progressHeaders(await this.find(chatId, id, headers));
   }
 
-  async append(chatId: number, id: number, reply: FastifyReply): Promise<void> {
-    let upload = await this.find(chatId, id, reply);
-    const { body } = reply.request;
+  async append(
+    chatId: number,
+    id: number,
+    { headers, body }: HttpRequest,
+  ): Promise<OutgoingHttpHeaders> {
+    let upload = await this.find(chatId, id, headers);
     if (!(body instanceof Readable)) {
       throw new ApiError('unsupported_media_type', `Send the bytes as ${PIECE_TYPE}.`);
     }
-    if (countIn(reply.request, 'Upload-Offset') !== upload.received) throw wrongOffset();
+    if (countIn(headers, 'Upload-Offset') !== upload.received) throw wrongOffset();
     for await (const piece of piecesOf(body)) upload = await this.add(upload, piece);
-    this.show(upload, reply);
+    return progressHeaders(upload);
   }
 
-  async abandon(chatId: number, id: number, reply: FastifyReply): Promise<void> {
-    await this.find(chatId, id, reply);
+  async abandon(chatId: number, id: number, headers: IncomingHttpHeaders): Promise<void> {
+    await this.find(chatId, id, headers);
     await this.database.write(sql`DELETE FROM chat_uploads WHERE id = ${id}`);
   }
 
@@ -142,21 +162,11 @@ export class ResumableUploads {
     yield last;
   }
 
-  private async find(chatId: number, id: number, reply: FastifyReply): Promise<Upload> {
-    this.describe(reply);
+  private async find(chatId: number, id: number, headers: IncomingHttpHeaders): Promise<Upload> {
     const upload = await this.database.lookup(sql<Upload>`
       SELECT * FROM chat_uploads WHERE id = ${id} AND chat_id = ${chatId} AND expires_at > now()`);
     if (!upload) throw notFound('upload', id);
-    requireVersion(reply.request);
+    requireVersion(headers);
     return upload;
-  }
-
-  private show({ length, received, document_id, expires_at }: Upload, reply: FastifyReply): void {
-    reply.headers({
-      'upload-length': length,
-      'upload-offset': received,
-      'upload-expires': expires_at.toUTCString(),
-    });
-    if (document_id !== null) reply.header('x-document-id', document_id);
   }
 }

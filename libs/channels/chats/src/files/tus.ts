@@ -1,4 +1,4 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
 import { ApiError, Field, invalidRequest, validated } from '#platform/http';
 
 // The headers of the tus protocol, version 1.0.0, with creation, termination and expiration.
@@ -12,27 +12,27 @@ class FileName {
   filename!: string;
 }
 
-export function speaksTus({ headers }: FastifyRequest): boolean {
+export function speaksTus(headers: IncomingHttpHeaders): boolean {
   return headers['tus-resumable'] !== undefined;
 }
 
-export function describeTus(reply: FastifyReply, maxBytes: number): void {
-  reply.headers({
+export function tusHeaders(maxBytes: number): OutgoingHttpHeaders {
+  return {
     'tus-resumable': VERSION,
     'tus-version': VERSION,
     'tus-extension': 'creation,termination,expiration',
     'tus-max-size': maxBytes,
     'cache-control': 'no-store',
-  });
+  };
 }
 
-export function requireVersion({ headers }: FastifyRequest): void {
+export function requireVersion(headers: IncomingHttpHeaders): void {
   if (headers['tus-resumable'] === VERSION) return;
   throw new ApiError('precondition_failed', `Send the header Tus-Resumable: ${VERSION}.`);
 }
 
 export function countIn(
-  { headers }: FastifyRequest,
+  headers: IncomingHttpHeaders,
   header: 'Upload-Length' | 'Upload-Offset',
 ): number {
   const text = String(headers[header.toLowerCase()]);
@@ -41,7 +41,7 @@ export function countIn(
 }
 
 /** Most clients send `filename`, and some `name`. */
-export function filenameIn({ headers }: FastifyRequest): string {
+export function filenameIn(headers: IncomingHttpHeaders): string {
   const pairs = String(headers['upload-metadata'])
     .split(',')
     .map((pair) => pair.trim().split(' '));

@@ -1,7 +1,7 @@
 import { Body, Controller, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, type Page } from '#platform/http';
+import { Answers, EventStreams, type Page, whileConnected } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CHAT_ID } from '../chat.dto.js';
 import { ChatMessages } from './chat-messages.js';
@@ -15,17 +15,21 @@ export class MessagesController {
   constructor(
     private readonly messages: ChatMessages,
     private readonly replies: Replies,
+    private readonly streams: EventStreams,
   ) {}
 
   @Post()
   @Requires('editor')
   @Answers(200, 'Send a message, and get its answer', ReplyView)
-  send(
+  async send(
     @Param('id', CHAT_ID) id: number,
     @Body() body: SendMessageDto,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.replies.send(id, body, reply);
+    const signal = whileConnected(reply);
+    const turn = await this.replies.beginTurn(id, body, signal);
+    reply.headers({ 'x-message-id': turn.answerId, 'x-agent-id': turn.agent.id });
+    await this.streams.send(reply, await this.replies.respond(turn, signal));
   }
 
   @Get()

@@ -1,16 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { type Agent, AgentRoster, AgentRouter, AgentRuntime } from '#agents/agents';
 import { blameModel, Budget, Metering, ModelError, type UsageMeter } from '#ai/models';
 import { AGENT_NAME, LiveScoring } from '#ai/prompts';
-import { ApiError, EventStreams, whileConnected } from '#platform/http';
+import { ApiError, EventStreamResponse } from '#platform/http';
 import { Logger } from '#platform/observability';
 import { Chats } from '../chats.js';
 import { FileContext } from '../files/file-context.js';
 import { ChatMessages, type Exchange, SAVE_MILLISECONDS } from './chat-messages.js';
 import { FollowUps } from './follow-ups.js';
 import type { SendMessageDto } from './message.dto.js';
-import type { MessageDetails, MessageView } from './message.view.js';
+import { type MessageDetails, type MessageView, ReplyView } from './message.view.js';
 import { Reply } from './reply.js';
 
 interface Turn extends Exchange {
@@ -35,31 +34,33 @@ export class Replies {
     private readonly liveScoring: LiveScoring,
     private readonly budget: Budget,
     private readonly metering: Metering,
-    private readonly streams: EventStreams,
+
     private readonly logger: Logger,
   ) {}
 
-  async send(chatId: number, sent: SendMessageDto, http: FastifyReply): Promise<void> {
-    const connected = whileConnected(http);
+  /** Picks the agent, and stores the message with an empty answer. */
+  async beginTurn(chatId: number, sent: SendMessageDto, signal: AbortSignal): Promise<Turn> {
     const { agent_id } = await this.chats.get(chatId);
     await this.budget.requireRoom();
     const picked: { agent_id: number; reason?: string } =
       agent_id === null
-        ? await this.router.route(sent.content, connected, await this.messages.lastAgentOf(chatId))
+        ? await this.router.route(sent.content, signal, await this.messages.lastAgentOf(chatId))
         : { agent_id };
     const agent = await this.roster.requireActive(picked.agent_id);
     const exchange = await this.messages.begin(chatId, sent.content, sent.parent_id, agent.id);
-    const turn = { ...exchange, chatId, sent, agent, reason: picked.reason };
-    http.headers({ 'x-message-id': exchange.answerId, 'x-agent-id': agent.id });
-    if (sent.stream) {
-      return this.streams.open(http, async (events) => {
+    return { ...exchange, chatId, sent, agent, reason: picked.reason };
+  }
+
+  async respond(turn: Turn, signal: AbortSignal): Promise<ReplyView | EventStreamResponse> {
+    if (turn.sent.stream) {
+      return new EventStreamResponse(async (events) => {
         await this.answer(turn, new Reply(events), events.signal);
         events.finish();
       });
     }
     const reply = new Reply();
-    await this.answer(turn, reply, connected);
-    http.send(reply.view);
+    await this.answer(turn, reply, signal);
+    return reply.view;
   }
 
   private answer(turn: Turn, reply: Reply, signal: AbortSignal): Promise<void> {

@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { Budget, type PaidCall, UsageMeter } from '#ai/models';
 import { currentWorkspaceId } from '#platform/context';
 import type { Statement } from '#platform/database';
-import { ApiError, type ErrorCode } from '#platform/http';
+import { ApiError, type ErrorCode, type SetHeaders } from '#platform/http';
 import { Timeout } from '#platform/timeout';
 import type { Door } from '../door.js';
 import { Pools } from '../pools/pools.js';
@@ -21,7 +20,7 @@ export interface AdmittedCall extends PaidCall {
 }
 
 interface Entry {
-  readonly door: Door & { readonly reply?: FastifyReply };
+  readonly door: Door & { readonly setHeaders?: SetHeaders };
   readonly signal: AbortSignal;
   readonly isBatch?: boolean;
   /** Receives the writes that record what the call used, also when it fails. */
@@ -58,7 +57,7 @@ export class Admission {
     { door, signal, isBatch, charges }: Entry,
     work: (call: AdmittedCall) => Promise<T>,
   ): Promise<T> {
-    const { tier, endpoint, hints, reply } = door;
+    const { tier, endpoint, hints, setHeaders } = door;
     await this.budget.requireRoom();
     const bucket = {
       name: `${isBatch ? 'batch' : 'live'} ${endpoint?.id ?? 0}`,
@@ -77,7 +76,7 @@ export class Admission {
         tierTimeoutError('stream_idle_timeout', tier.idle_timeout_seconds, tier),
       );
     try {
-      await this.buckets.admit(bucket, reply);
+      await this.buckets.admit(bucket, setHeaders);
       const pool = this.pools.of(
         tier,
         isBatch ? OF_A_BATCH : { priority: tier.priority, preemptable: tier.preemptable },

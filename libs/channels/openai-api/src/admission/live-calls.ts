@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { Injectable } from '@nestjs/common';
 import { Database, type Statement } from '#platform/database';
-import { ApiError, type EventStream, EventStreams, whileConnected } from '#platform/http';
+import { ApiError, type EventStream, EventStreamResponse } from '#platform/http';
 import { Logger } from '#platform/observability';
 import type { OpenDoor } from '../door.js';
 import { Admission, type AdmittedCall } from './admission.js';
@@ -14,7 +13,7 @@ export class LiveCalls {
   constructor(
     private readonly admission: Admission,
     private readonly database: Database,
-    private readonly streams: EventStreams,
+
     private readonly logger: Logger,
   ) {}
 
@@ -25,7 +24,7 @@ export class LiveCalls {
   async run<T>(door: OpenDoor, work: (call: AdmittedCall) => Promise<T>): Promise<T> {
     const charges: Statement[] = [];
     try {
-      return await this.admission.run({ door, signal: whileConnected(door.reply), charges }, work);
+      return await this.admission.run({ door, signal: door.signal, charges }, work);
     } finally {
       const [first, ...rest] = charges;
       if (first)
@@ -36,37 +35,34 @@ export class LiveCalls {
   }
 
   /** The stream opens with its first event, so a failure before that is an ordinary error. */
-  async stream(
+  stream(
     door: OpenDoor,
     work: (call: AdmittedCall, send: Send) => Promise<void>,
-  ): Promise<void> {
-    const state: { opening?: Promise<EventStream>; closed?: Promise<void> } = {};
-    const open = (): Promise<EventStream> =>
-      new Promise((resolve, reject) => {
-        state.closed = this.streams.open(door.reply, async (events) => {
-          resolve(events);
-          await working;
-          events.finish();
+  ): Promise<EventStreamResponse> {
+    return new Promise((respond, fail) => {
+      let opening: Promise<EventStream> | undefined;
+      const open = (signal: AbortSignal): Promise<EventStream> =>
+        new Promise((opened, refused) => {
+          const produce = async (events: EventStream): Promise<void> => {
+            // A time-out must also end the wait for a client that has stopped reading.
+            signal.addEventListener('abort', () => events.dropIfStalled());
+            opened(events);
+            await working;
+            events.finish();
+          };
+          respond(new EventStreamResponse(produce, refused));
         });
-        state.closed.catch(reject);
-      });
-    const working: Promise<void> = this.run(door, async (call) => {
-      // A time-out must also end the wait for a reader who has stopped reading.
-      const aborted = once(call.signal, 'abort');
-      aborted.then(
-        () => door.reply.raw.writableNeedDrain && door.reply.raw.destroy(),
-        () => undefined,
+      const working: Promise<void> = this.run(door, (call) =>
+        work(call, async (event) => {
+          call.keepAlive();
+          await (await (opening ??= open(call.signal))).send(event);
+        }),
       );
-      await work(call, async (event) => {
-        call.keepAlive();
-        await (await (state.opening ??= open())).send(event);
-      });
+      // Once the stream has opened, `fail` does nothing and an error travels in the stream.
+      working.then(
+        () => fail(new ApiError('backend_unavailable', "The provider's stream held no answer.")),
+        fail,
+      );
     });
-    await working.catch((error: unknown) => {
-      if (!state.closed) throw error;
-    });
-    if (!state.closed)
-      throw new ApiError('backend_unavailable', "The provider's stream held no answer.");
-    await state.closed;
   }
 }

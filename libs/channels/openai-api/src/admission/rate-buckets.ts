@@ -1,10 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyReply } from 'fastify';
 import { Database, sql, type Statement } from '#platform/database';
-import { ApiError } from '#platform/http';
+import { ApiError, type SetHeaders } from '#platform/http';
+import { RateLimiter, UNLIMITED } from '#platform/rate-limit';
 import type { Tier } from '../tiers/tiers.across-workspaces.js';
 
-const UNLIMITED = 1e15;
 const THIS_MONTH = sql`date_trunc('month', now() AT TIME ZONE 'UTC')::date`;
 
 export interface Bucket {
@@ -14,22 +13,19 @@ export interface Bucket {
   readonly factor: number;
 }
 
-interface Drawn {
-  readonly requests: number;
-  readonly tokens: number;
-  readonly admitted: boolean;
-}
-
 /**
  * A tier's rates, over all processes. A bucket holds a minute's worth and the burst, and refills
  * evenly. Tokens are known only afterwards, so a call is admitted while any are left.
  */
 @Injectable()
 export class RateBuckets {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly limiter: RateLimiter,
+  ) {}
 
   /** A tier without limits costs no query. */
-  async admit({ name, tier, factor }: Bucket, reply?: FastifyReply): Promise<void> {
+  async admit({ name, tier, factor }: Bucket, setHeaders?: SetHeaders): Promise<void> {
     if (tier.monthly_tokens !== null) await this.requireAllowance(tier, tier.monthly_tokens);
     if (tier.requests_per_minute === null && tier.tokens_per_minute === null) return;
     const perMinute = {
@@ -40,26 +36,19 @@ export class RateBuckets {
       requests: perMinute.requests + Math.max(tier.min_burst, perMinute.requests * tier.burst),
       tokens: perMinute.tokens * (1 + tier.burst),
     };
-    const minutes = sql`greatest(0, extract(epoch FROM clock_timestamp() - old.as_of)::float8 / 60)`;
-    const [drawn] = await this.database.write(sql<Drawn>`
-      INSERT INTO rate_buckets AS old (name, requests, tokens, as_of, admitted)
-      VALUES (${name}, 1, 0, clock_timestamp(), true)
-      ON CONFLICT (workspace_id, name) DO UPDATE SET (requests, tokens, as_of, admitted) = (
-        SELECT requests + fits::integer, tokens, clock_timestamp(), fits
-        FROM (SELECT greatest(0, old.requests - ${minutes} * ${perMinute.requests}) AS requests,
-                     greatest(0, old.tokens - ${minutes} * ${perMinute.tokens}) AS tokens) AS refilled,
-          LATERAL (SELECT requests + 1 <= ${size.requests} AND tokens < ${size.tokens} AS fits) AS verdict)
-      RETURNING requests, tokens, admitted`);
-    if (!drawn) throw new Error('An upsert answers with its row.');
+    const drawn = await this.limiter.consume({
+      bucket: name,
+      capacity: size,
+      drainPerMinute: perMinute,
+    });
     let wait = 0;
     for (const kind of ['requests', 'tokens'] as const) {
       if (perMinute[kind] >= UNLIMITED) continue;
       wait = Math.max(wait, ((drawn[kind] + 1 - size[kind]) / perMinute[kind]) * 60);
-      reply?.header(`x-ratelimit-limit-${kind}`, perMinute[kind]);
-      reply?.header(
-        `x-ratelimit-remaining-${kind}`,
-        Math.max(0, Math.floor(size[kind] - drawn[kind])),
-      );
+      setHeaders?.({
+        [`x-ratelimit-limit-${kind}`]: perMinute[kind],
+        [`x-ratelimit-remaining-${kind}`]: Math.max(0, Math.floor(size[kind] - drawn[kind])),
+      });
     }
     if (drawn.admitted) return;
     const kind = drawn.tokens >= size.tokens ? 'tokens' : 'requests';
@@ -70,7 +59,7 @@ export class RateBuckets {
   /** What a call's tokens take from the bucket and from the month. */
   chargesFor({ name, tier }: Bucket, tokens: number): Statement[] {
     if (tokens === 0) return [];
-    const ofMinute = sql`UPDATE rate_buckets SET tokens = tokens + ${tokens} WHERE name = ${name}`;
+    const ofMinute = this.limiter.addTokensStatement(name, tokens);
     const ofMonth = sql`
       INSERT INTO tier_months AS old (tier, month, tokens) VALUES (${tier.id}, ${THIS_MONTH}, ${tokens})
       ON CONFLICT (workspace_id, tier, month) DO UPDATE SET tokens = old.tokens + excluded.tokens`;

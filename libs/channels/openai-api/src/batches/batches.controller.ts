@@ -1,7 +1,8 @@
 import { Body, Get, Param, Post, Query } from '@nestjs/common';
 import { Answers } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { GatewayController, type OpenDoor, Through } from '../door.js';
+import type { OpenDoor } from '../door.js';
+import { GatewayController, Through } from '../gateway.decorator.js';
 import { CursorQuery, List } from '../wire/lists.js';
 import { CreateBatchDto } from './batch.js';
 import { Batches } from './batches.js';

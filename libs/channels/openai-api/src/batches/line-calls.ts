@@ -7,7 +7,7 @@ import { Admission, type AdmittedCall } from '../admission/admission.js';
 import { mustWait } from '../admission/failures.js';
 import { ChatCompletions } from '../chat/chat-completions.js';
 import { chatRequestOf } from '../chat/chat-request.js';
-import { Doors } from '../door.js';
+import { Doors } from '../doors.js';
 import { EmbeddingCalls, EmbeddingFields } from '../models/embedding-calls.js';
 import { Responses } from '../responses/responses.js';
 import { newId } from '../wire/fields.js';

@@ -2,9 +2,10 @@ import { Body, Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiBody, ApiQuery } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import type { WireObject } from '#ai/models';
-import { Answers, BodyLimit } from '#platform/http';
+import { Answers, BodyLimit, EventStreams } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { GatewayController, type OpenDoor, Through } from '../door.js';
+import type { OpenDoor } from '../door.js';
+import { GatewayController, Through } from '../gateway.decorator.js';
 import { MAX_BODY_BYTES, objectIn } from '../wire/fields.js';
 import { CursorQuery, List } from '../wire/lists.js';
 import { ChatCompletions } from './chat-completions.js';
@@ -16,6 +17,7 @@ export class ChatCompletionsController {
   constructor(
     private readonly completions: ChatCompletions,
     private readonly stored: StoredCompletions,
+    private readonly streams: EventStreams,
   ) {}
 
   @Post()
@@ -23,8 +25,11 @@ export class ChatCompletionsController {
   @BodyLimit(MAX_BODY_BYTES)
   @ApiBody({ type: ChatFields })
   @Answers(200, 'Create a chat completion', Object)
-  create(@Through() door: OpenDoor, @Res() reply: FastifyReply): Promise<void> {
-    return this.completions.create(door, objectIn(reply.request.body));
+  async create(@Through() door: OpenDoor, @Res() reply: FastifyReply): Promise<void> {
+    await this.streams.send(
+      reply,
+      await this.completions.create(door, objectIn(door.request.body)),
+    );
   }
 
   @Get()
@@ -32,7 +37,7 @@ export class ChatCompletionsController {
   @ApiQuery({ type: CompletionsQuery })
   @Answers(200, 'List stored completions', List)
   list(@Through() door: OpenDoor): Promise<List> {
-    return this.stored.list(door, door.reply.request.query as WireObject);
+    return this.stored.list(door, door.request.query as WireObject);
   }
 
   @Get(':id')

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { recordsIn, StreamedAnswer, type WireObject } from '#ai/models';
+import { EventStreamResponse } from '#platform/http';
 import { isRecord } from '#platform/json';
 import type { AdmittedCall } from '../admission/admission.js';
 import { LiveCalls, type Send } from '../admission/live-calls.js';
@@ -33,11 +34,11 @@ export class ChatCompletions {
     private readonly live: LiveCalls,
   ) {}
 
-  async create(door: OpenDoor, given: WireObject): Promise<void> {
+  async create(door: OpenDoor, given: WireObject): Promise<WireObject | EventStreamResponse> {
     const request = chatRequestOf(given);
-    if (request.stream)
-      await this.live.stream(door, (call, send) => this.stream(request, call, send));
-    else door.reply.send(await this.live.run(door, (call) => this.whole(request, call)));
+    return request.stream
+      ? this.live.stream(door, (call, send) => this.stream(request, call, send))
+      : this.live.run(door, (call) => this.whole(request, call));
   }
 
   async whole(request: ChatRequest, call: AdmittedCall): Promise<WireObject> {

@@ -1,5 +1,4 @@
-import type { FastifyRequest } from 'fastify';
-import { ApiError, Field, invalidRequest, validated } from '#platform/http';
+import { ApiError, Field, type HttpRequest, invalidRequest, validated } from '#platform/http';
 import { type FileStore, FileTooLarge, type LocalFile } from '#platform/storage';
 
 const MAX_FILE_BYTES = 200 * 2 ** 20;
@@ -42,7 +41,7 @@ function refusalOf(error: unknown): unknown {
 
 /** Lends `use` the file of an upload, which has gone to the disk as it arrived. */
 export async function withUpload<T>(
-  request: FastifyRequest,
+  request: HttpRequest,
   store: FileStore,
   use: (file: LocalFile, fields: FileFields) => Promise<T>,
 ): Promise<T> {

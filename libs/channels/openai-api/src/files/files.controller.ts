@@ -1,9 +1,11 @@
 import type { Readable } from 'node:stream';
-import { Delete, Get, Param, Post, Query } from '@nestjs/common';
+import { Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
-import { Answers } from '#platform/http';
+import type { FastifyReply } from 'fastify';
+import { Answers, sendDownload } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { GatewayController, type OpenDoor, Through } from '../door.js';
+import type { OpenDoor } from '../door.js';
+import { GatewayController, Through } from '../gateway.decorator.js';
 import { List } from '../wire/lists.js';
 import { FILE_FORM } from './file-form.js';
 import { Files, FilesQuery } from './files.js';
@@ -38,8 +40,12 @@ export class FilesController {
   @Get(':id/content')
   @Requires('viewer')
   @Answers(200, 'Download a file')
-  download(@Through() door: OpenDoor, @Param('id') id: string): Promise<Readable> {
-    return this.files.download(door, id);
+  async download(
+    @Through() door: OpenDoor,
+    @Param('id') id: string,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<Readable> {
+    return sendDownload(reply, await this.files.download(door, id));
   }
 
   @Delete(':id')

@@ -1,8 +1,7 @@
 import type { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
-import contentDisposition from 'content-disposition';
 import { Database, sql, type Statement } from '#platform/database';
-import { Field } from '#platform/http';
+import { type Download, Field } from '#platform/http';
 import { Housekeeping, type JobQueue, type JobRow, Jobs } from '#platform/queue';
 import { FileStore, MissingFile } from '#platform/storage';
 import type { Door, OpenDoor } from '../door.js';
@@ -78,7 +77,7 @@ export class Files {
   async upload(door: OpenDoor): Promise<object> {
     const id = newId('file-');
     await withUpload(
-      door.reply.request,
+      door.request,
       this.store,
       async (file, { filename, purpose, expires_after }) => {
         await this.store.keep(keyOf(id), file);
@@ -127,17 +126,14 @@ export class Files {
     });
   }
 
-  async download(door: OpenDoor, id: string): Promise<Readable> {
+  async download(door: Door, id: string): Promise<Download> {
     const { filename, bytes } = await this.shelf.get(door, id);
-    const content = await this.open(id);
-    door.reply.headers({
-      'content-type': 'application/octet-stream',
-      'content-length': bytes,
-      'content-disposition': contentDisposition(filename, {
-        fallback: filename.replace(/[^ -~]/gu, '_'),
-      }),
-    });
-    return content;
+    return {
+      content: await this.open(id),
+      filename,
+      type: 'application/octet-stream',
+      size: bytes,
+    };
   }
 
   async delete(door: Door, id: string): Promise<object> {

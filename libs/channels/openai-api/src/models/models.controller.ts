@@ -3,7 +3,8 @@ import { ApiBody } from '@nestjs/swagger';
 import { Answers, BodyLimit, validatedPart } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { LiveCalls } from '../admission/live-calls.js';
-import { GatewayController, type OpenDoor, Through } from '../door.js';
+import type { OpenDoor } from '../door.js';
+import { GatewayController, Through } from '../gateway.decorator.js';
 import { MAX_BODY_BYTES, objectIn } from '../wire/fields.js';
 import { EmbeddingCalls, EmbeddingFields } from './embedding-calls.js';
 import { ModelList } from './model-list.js';
@@ -36,7 +37,7 @@ export class GatewayModelsController {
   @ApiBody({ type: EmbeddingFields })
   @Answers(200, 'Create embeddings', Object)
   embed(@Through() door: OpenDoor): Promise<object> {
-    const fields = validatedPart(EmbeddingFields, objectIn(door.reply.request.body));
+    const fields = validatedPart(EmbeddingFields, objectIn(door.request.body));
     return this.live.run(door, (call) => this.embeddings.create(fields, call));
   }
 }

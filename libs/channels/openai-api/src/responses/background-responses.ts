@@ -4,7 +4,7 @@ import { ApiError } from '#platform/http';
 import { type JobQueue, type JobRow, Jobs, type Lease, LeaseLost } from '#platform/queue';
 import { Admission } from '../admission/admission.js';
 import { mustWait } from '../admission/failures.js';
-import { Doors } from '../door.js';
+import { Doors } from '../doors.js';
 import { OutputBuilder } from './output-builder.js';
 import { brokenOff, Responder } from './responder.js';
 import type { ResponseRequest } from './response-request.js';

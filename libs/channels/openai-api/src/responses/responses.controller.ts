@@ -1,9 +1,10 @@
 import { Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiBody } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, BodyLimit } from '#platform/http';
+import { Answers, BodyLimit, EventStreams } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { GatewayController, type OpenDoor, Through } from '../door.js';
+import type { OpenDoor } from '../door.js';
+import { GatewayController, Through } from '../gateway.decorator.js';
 import { MAX_BODY_BYTES, objectIn } from '../wire/fields.js';
 import { CursorQuery, List } from '../wire/lists.js';
 import { ResponseFields } from './response-request.js';
@@ -15,6 +16,7 @@ export class ResponsesController {
   constructor(
     private readonly responses: Responses,
     private readonly stored: StoredResponses,
+    private readonly streams: EventStreams,
   ) {}
 
   @Post()
@@ -22,8 +24,8 @@ export class ResponsesController {
   @BodyLimit(MAX_BODY_BYTES)
   @ApiBody({ type: ResponseFields })
   @Answers(200, 'Create a response', Object)
-  create(@Through() door: OpenDoor, @Res() reply: FastifyReply): Promise<void> {
-    return this.responses.create(door, objectIn(reply.request.body));
+  async create(@Through() door: OpenDoor, @Res() reply: FastifyReply): Promise<void> {
+    await this.streams.send(reply, await this.responses.create(door, objectIn(door.request.body)));
   }
 
   @Get()
@@ -36,13 +38,13 @@ export class ResponsesController {
   @Get(':id')
   @Requires('viewer')
   @Answers(200, 'Read a response, or follow its events', Object)
-  get(
+  async get(
     @Through() door: OpenDoor,
     @Param('id') id: string,
     @Query() query: ResponseQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.responses.get({ ...door, reply }, id, query);
+    await this.streams.send(reply, await this.responses.get(door, id, query));
   }
 
   @Get(':id/input_items')

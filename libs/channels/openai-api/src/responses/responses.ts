@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Budget, type WireObject } from '#ai/models';
 import { json, sql } from '#platform/database';
-import { ApiError, EventStreams, Field, invalidRequest } from '#platform/http';
+import { ApiError, EventStreamResponse, Field, invalidRequest } from '#platform/http';
 import type { AdmittedCall } from '../admission/admission.js';
 import { inGatewayTerms } from '../admission/failures.js';
 import { LiveCalls, type Send } from '../admission/live-calls.js';
@@ -52,21 +52,20 @@ export class Responses {
     private readonly background: BackgroundResponses,
     private readonly live: LiveCalls,
     private readonly budget: Budget,
-    private readonly streams: EventStreams,
   ) {}
 
-  async create(door: OpenDoor, given: WireObject): Promise<void> {
+  async create(door: OpenDoor, given: WireObject): Promise<ResponseObject | EventStreamResponse> {
     const { request, opening, stream } = readRequest(door, given, true);
     const work = { request, opening, earlier: await this.stored.itemsBefore(door, opening) };
     if (opening.background) {
       await this.budget.requireRoom();
       await this.stored.add(door, opening, request);
       this.background.queue.wake();
-      if (stream) await this.follow(door, opening);
-      else door.reply.send(opening);
-    } else if (stream)
-      await this.live.stream(door, (call, send) => this.stream(work, call, numbered(send)));
-    else door.reply.send(await this.live.run(door, (call) => this.whole(work, call)));
+      return stream ? this.follow(door, opening) : opening;
+    }
+    return stream
+      ? this.live.stream(door, (call, send) => this.stream(work, call, numbered(send)))
+      : this.live.run(door, (call) => this.whole(work, call));
   }
 
   /** For a line of a batch, which is stored only if it asks. */
@@ -79,10 +78,13 @@ export class Responses {
     );
   }
 
-  async get(door: OpenDoor, id: string, { stream, starting_after }: ResponseQuery): Promise<void> {
+  async get(
+    door: Door,
+    id: string,
+    { stream, starting_after }: ResponseQuery,
+  ): Promise<ResponseObject | EventStreamResponse> {
     const response = await this.stored.get(door, id);
-    if (stream) await this.follow(door, response, starting_after);
-    else door.reply.send(response);
+    return stream ? this.follow(door, response, starting_after) : response;
   }
 
   async cancel(door: Door, id: string): Promise<ResponseObject> {
@@ -140,8 +142,8 @@ export class Responses {
     await emit(endOf(response));
   }
 
-  private follow(door: OpenDoor, first: ResponseObject, after?: number): Promise<void> {
-    return this.streams.open(door.reply, async (events) => {
+  private follow(door: Door, first: ResponseObject, after?: number): EventStreamResponse {
+    return new EventStreamResponse(async (events) => {
       const sink = numbered((event) => events.send(event), after);
       for (const event of startOf(first)) await sink(event);
       let response = first;

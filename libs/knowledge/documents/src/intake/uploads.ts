@@ -1,7 +1,12 @@
-import type { Multipart } from '@fastify/multipart';
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
-import { ApiError, Field, invalidRequest, validated } from '#platform/http';
+import {
+  ApiError,
+  Field,
+  type FormPart,
+  type HttpRequest,
+  invalidRequest,
+  validated,
+} from '#platform/http';
 import type { LocalFile } from '#platform/storage';
 import { isKnownEncoding } from '#platform/text';
 import type { UploadView } from '../document.view.js';
@@ -62,7 +67,7 @@ function refusalOf(error: unknown, maxBytes: number): unknown {
 export class Uploads {
   constructor(private readonly intake: DocumentIntake) {}
 
-  async accept(request: FastifyRequest, collection?: Collection): Promise<UploadView> {
+  async accept(request: HttpRequest, collection?: Collection): Promise<UploadView> {
     const fileSize = collection?.maxBytes ?? MAX_FILE_BYTES;
     const fields = new Map<string, unknown>();
     const received: LocalFile[] = [];
@@ -83,7 +88,7 @@ export class Uploads {
   }
 
   private async read(
-    parts: AsyncIterable<Multipart>,
+    parts: AsyncIterable<FormPart>,
     fields: Map<string, unknown>,
     received: LocalFile[],
     maxBytes: number,

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiProduces, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { Answers, IdPipe, type Page, PageQuery, sendDownload } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { PathQuery } from '../document.dto.js';
 import type { DocumentView } from '../document.view.js';
@@ -40,7 +40,7 @@ export class DocumentTextController {
     @Query() { path }: PathQuery,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    return this.downloads.send(await this.documents.atPath(path), reply);
+    return sendDownload(reply, await this.downloads.open(await this.documents.atPath(path)));
   }
 
   @Get(':id/content')
@@ -61,7 +61,7 @@ export class DocumentTextController {
     @Param('id', ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    return this.downloads.send(await this.documents.get(id), reply);
+    return sendDownload(reply, await this.downloads.open(await this.documents.get(id)));
   }
 
   @Get(':id/chunks')

@@ -1,5 +1,4 @@
-import type { FastifyRequest } from 'fastify';
-import { ApiError } from '#platform/http';
+import { ApiError, type HttpRequest } from '#platform/http';
 import type { Delivery } from '../senders/sender.js';
 
 export const MAX_BODY_BYTES = 5 * 1024 * 1024;
@@ -10,7 +9,7 @@ export function tooLarge(): ApiError {
   return new ApiError('payload_too_large', `The body is over ${MAX_BODY_BYTES} bytes. Send less.`);
 }
 
-function readBytes({ raw, headers }: FastifyRequest): Promise<Buffer> {
+function readBytes({ raw, headers }: HttpRequest): Promise<Buffer> {
   if (Number(headers['content-length']) > MAX_BODY_BYTES) return Promise.reject(tooLarge());
   return new Promise((resolve, reject) => {
     const parts: Buffer[] = [];
@@ -29,7 +28,7 @@ function readBytes({ raw, headers }: FastifyRequest): Promise<Buffer> {
 }
 
 /** The server has read every kind of body but multipart, which it leaves for uploads to stream. */
-export async function deliveryOf(request: FastifyRequest): Promise<Delivery> {
+export async function deliveryOf(request: HttpRequest): Promise<Delivery> {
   const body = request.isMultipart() ? await readBytes(request) : request.body;
   return { headers: request.headers, body: Buffer.isBuffer(body) ? body : NO_BYTES };
 }

@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
 import {
   type Accepted,
   ExecutionIntake,
@@ -8,7 +7,7 @@ import {
 } from '#orchestration/executions';
 import { RecipeVersions } from '#orchestration/recipes';
 import { runAsSystem } from '#platform/context';
-import { ApiError } from '#platform/http';
+import { ApiError, type HttpRequest } from '#platform/http';
 import { stringifyJson } from '#platform/json';
 import { SecretBox } from '#platform/secrets';
 import { deliveryOf } from '../bodies/delivery.js';
@@ -50,7 +49,7 @@ export class WebhookReceiver {
     private readonly log: TriggerLog,
   ) {}
 
-  async receive(webhookId: string, request: FastifyRequest, wait?: number): Promise<Answer> {
+  async receive(webhookId: string, request: HttpRequest, wait?: number): Promise<Answer> {
     const target = await this.addresses.find(webhookId);
     if (!target) {
       throw new ApiError('not_found', "There is no such webhook. Check the recipe's webhook_url.");
@@ -75,7 +74,7 @@ export class WebhookReceiver {
     );
   }
 
-  private async take(target: WebhookTarget, request: FastifyRequest): Promise<Accepted | Answer> {
+  private async take(target: WebhookTarget, request: HttpRequest): Promise<Accepted | Answer> {
     const { headers } = request;
     const sender = senderOf(target.scheme, headers);
     const key = textOf(headers['idempotency-key']);

@@ -1,0 +1,49 @@
+import {
+  applyDecorators,
+  Controller,
+  createParamDecorator,
+  Injectable,
+  type PipeTransform,
+} from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { type SetHeaders, whileConnected } from '#platform/http';
+import { ENDPOINT_PATH, type OpenDoor } from './door.js';
+import { Doors } from './doors.js';
+
+@Injectable()
+export class GatewayContextPipe implements PipeTransform<
+  { reply: FastifyReply },
+  Promise<OpenDoor>
+> {
+  constructor(private readonly doors: Doors) {}
+
+  async transform({ reply }: { reply: FastifyReply }): Promise<OpenDoor> {
+    const { request } = reply;
+    const setHeaders: SetHeaders = (headers) => void reply.headers(headers);
+    return {
+      ...(await this.doors.forRequest(request)),
+      request,
+      setHeaders,
+      signal: whileConnected(reply),
+    };
+  }
+}
+
+/** Wrapped, because Nest runs no pipe on the reply itself. */
+const Reply = createParamDecorator((_data, execution) => ({
+  reply: execution.switchToHttp().getResponse<FastifyReply>(),
+}));
+
+/** Gives a route's parameter the context of its request. */
+export function Through(): ParameterDecorator {
+  return Reply(GatewayContextPipe);
+}
+
+/** A controller that is served under `/v1`, and under every endpoint. */
+export function GatewayController(path: string): ClassDecorator {
+  return applyDecorators(
+    ApiTags('OpenAI-compatible'),
+    Controller([`v1/${path}`, `${ENDPOINT_PATH}/${path}`]),
+  );
+}

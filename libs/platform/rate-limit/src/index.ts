@@ -1,0 +1,2 @@
+export { RateLimitModule } from './rate-limit.module.js';
+export { RateLimiter, UNLIMITED } from './rate-limiter.service.js';
