@@ -1,0 +1,92 @@
+import { randomUUID } from 'node:crypto';
+import pg from 'pg';
+import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
+import { sql } from '#platform/database';
+import { roundTrip } from '../../libs/platform/database/src/round-trip.js';
+import { SharedTrips } from '../../libs/platform/database/src/shared-trips.js';
+import { command, newDatabase, query } from '../support/galley.js';
+
+const [ACME, RIVAL] = [randomUUID(), randomUUID()];
+let url, pool, group, roundTrips;
+
+const insert = (text) => sql`INSERT INTO notes (text) VALUES (${text}) RETURNING text`;
+const stored = () =>
+  query(url, 'SELECT workspace_id, text, xmin::text AS commit FROM notes ORDER BY text');
+const statusesOf = async (writes) => (await Promise.allSettled(writes)).map(({ status }) => status);
+
+beforeAll(async () => {
+  url = await newDatabase({ seeded: true });
+  await command({ DATABASE_URL: url }, 'migrate');
+  await query(
+    url,
+    `CREATE TABLE notes (workspace_id uuid, text text UNIQUE); CALL isolate_by_workspace('notes')`,
+  );
+  pool = new pg.Pool({ connectionString: url });
+  pool.on('connect', (client) => client.on('error', () => {}));
+  group = new SharedTrips(async (statements, plans) => {
+    roundTrips++;
+    const client = await pool.connect();
+    return roundTrip(client, statements, plans).finally(() => client.release(true));
+  });
+});
+beforeEach(async () => {
+  await query(url, 'TRUNCATE notes');
+  roundTrips = 0;
+});
+afterAll(() => pool.end());
+
+it('gives writes that arrive together one commit, and each its own workspace and rows', async () => {
+  const results = await Promise.all([
+    group.run(ACME, [insert('a'), insert('b')]),
+    group.run(RIVAL, [insert('c'), sql`SELECT text FROM notes`]),
+  ]);
+
+  expect(results).toEqual([
+    [[{ text: 'a' }], [{ text: 'b' }]],
+    [[{ text: 'c' }], [{ text: 'c' }]],
+  ]);
+  const rows = await stored();
+  expect(rows.map(({ workspace_id }) => workspace_id)).toEqual([ACME, ACME, RIVAL]);
+  expect([roundTrips, new Set(rows.map(({ commit }) => commit)).size]).toEqual([1, 1]);
+});
+
+it('fails only the write that is refused, and stores no part of that one', async () => {
+  const statuses = await statusesOf([
+    group.run(ACME, [insert('before')]),
+    group.run(RIVAL, [insert('half'), insert('half')]),
+    group.run(ACME, [insert('after')]),
+  ]);
+
+  expect(statuses).toEqual(['fulfilled', 'rejected', 'fulfilled']);
+  expect((await stored()).map(({ text }) => text)).toEqual(['after', 'before']);
+});
+
+it('lets the others commit while one write waits for a lock', async () => {
+  await group.run(ACME, [insert('locked')]);
+  const holder = await pool.connect();
+  await holder.query('BEGIN; SELECT FROM notes FOR UPDATE');
+
+  const blocked = group.run(ACME, [sql`UPDATE notes SET text = 'updated'`]);
+  await group.run(RIVAL, [insert('free')]);
+  expect((await stored()).map(({ text }) => text)).toEqual(['free', 'locked']);
+
+  await holder.query('COMMIT').finally(() => holder.release());
+  await blocked;
+  expect((await stored()).map(({ text }) => text)).toEqual(['free', 'updated']);
+});
+
+it('sends nothing again after a lost connection, since it may have committed', async () => {
+  const asSuperuser = sql`SELECT set_config('role', 'none', true)`;
+  const statuses = await statusesOf([
+    group.run(ACME, [insert('a')]),
+    group.run(RIVAL, [asSuperuser, sql`SELECT pg_terminate_backend(pg_backend_pid())`]),
+  ]);
+
+  expect([statuses, roundTrips]).toEqual([['rejected', 'rejected'], 1]);
+});
+
+it('puts at most 200 writes into one round trip', async () => {
+  await Promise.all(Array.from({ length: 201 }, (_, index) => group.run(ACME, [insert(index)])));
+
+  expect([roundTrips, (await stored()).length]).toEqual([2, 201]);
+});
