@@ -34,12 +34,13 @@ const parameters = {
 const WEATHER = { name: 'weather', parameters, strict: true };
 const TWO_CALLS = { tool_calls: ['Köln', '東京'].map((city) => ['weather', { city }]) };
 
-/** What the tests below were given, for the last one to hold against OpenAI's types. */
+/** The answers that the tests got. Compiling is slow, so all are checked together at the end. */
 const samples = [];
 const shaped = (type, value) => {
   samples.push(...[value].flat().map((one) => [type, structuredClone(one)]));
   return value;
 };
+afterAll(() => expect(mismatchesOf(samples), "answers that miss OpenAI's types").toEqual([]));
 
 describe('chat completions', () => {
   it('pass unknown fields both ways, and keep what is for Galley', async () => {
@@ -591,8 +592,9 @@ describe('batches', () => {
   });
 });
 
-it("answers in the shapes of OpenAI's API description", () => {
+it("answers in the shapes of OpenAI's API description", async () => {
+  const own = ['ChatCompletion', await openai.chat.completions.create(asking('Shaped'))];
   const wrong = ['Batch', { id: 'batch_1', object: 'batch' }];
 
-  expect(mismatchesOf([...samples, wrong])).toEqual([expect.stringContaining('batch_1')]);
+  expect(mismatchesOf([own, wrong])).toEqual([expect.stringContaining('batch_1')]);
 });
