@@ -56,7 +56,7 @@ function importsOf(folder, layer) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.galley'] },
+  { ignores: ['dist', '.galley', 'apps/console/src/api/schema.ts'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.{ts,tsx}'], extends: [typescript.configs.recommended] },

@@ -7,7 +7,7 @@ import { CloudSyncModule } from '#knowledge/document-sync';
 import { TriggersModule } from '#orchestration/triggers';
 import { Config } from '#platform/config';
 import { Connections, DatabaseModule } from '#platform/database';
-import { EventStreams, PublicAddress } from '#platform/http';
+import { EventStreams, PublicAddress, StreamAuthorizerRegistry } from '#platform/http';
 import { Logger, Telemetry } from '#platform/observability';
 import { QueueModule } from '#platform/queue';
 import { InstallationKeys, SecretBox } from '#platform/secrets';
@@ -56,6 +56,7 @@ export class AppModule {
       { provide: Telemetry, useValue: telemetry },
       EventStreams,
       PublicAddress,
+      StreamAuthorizerRegistry,
     ];
     return { module: AppModule, global: true, providers, exports: providers };
   }

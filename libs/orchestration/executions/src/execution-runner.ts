@@ -85,7 +85,7 @@ export class ExecutionRunner {
         const made = await observedStep(step, attempt, () =>
           this.attempts.attempt({ plan, step, run }, { limitMs, signal: lease.signal, journal }),
         );
-        return { usageWrites: journal.takeUsage(), endWrites: journal.clearing(), ...made };
+        return { ...made, usageWrites: journal.takeUsage(), endWrites: journal.clearing() };
       },
       storedSteps: () => this.history.stepsOf(executionId),
       checkpoint: async (change, next) => {

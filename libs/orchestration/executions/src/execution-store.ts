@@ -90,8 +90,8 @@ export class ExecutionStore {
   ): Promise<ExecutionRow | undefined> {
     const now = new Date();
     const row = {
-      workspace_id: currentWorkspaceId(),
       ...fields,
+      workspace_id: currentWorkspaceId(),
       trace_parent: currentTraceParent(),
       execution_id: `exec-${randomUUID().slice(-12)}`,
       output_data: null,
@@ -122,7 +122,7 @@ export class ExecutionStore {
       RETURNING id`;
     try {
       const [saved] = await this.database.write(insert, ...writes, ...alongside(row.execution_id));
-      return saved && { id: saved.id, ...row };
+      return saved && { ...row, id: saved.id };
     } catch (error) {
       const constraint = violatedConstraint(error);
       if (constraint === 'executions_occasion_unique') return undefined;

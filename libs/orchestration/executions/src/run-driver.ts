@@ -184,7 +184,7 @@ export class RunDriver {
 
   private write(next: Next, pauseMs = 0): Promise<void> {
     const change = this.run.takeChange({ elapsed_ms: this.elapsedMs + pauseMs });
-    return this.world.checkpoint({ frozen: this.frozen, ...change }, next);
+    return this.world.checkpoint({ ...change, frozen: this.frozen }, next);
   }
 
   /** `error_handling: "continue"` forgives a step's own failure, but not the run's time-out. */

@@ -12,7 +12,7 @@ type Parser = (text: string) => unknown;
  */
 export type Plans = 'kept' | 'fresh';
 
-// The driver exports how it turns a value into a parameter, but has no types for it.
+// An internal of `pg`, which is why package.json pins its version. It has no types.
 const { prepareValue } = createRequire(import.meta.url)('pg/lib/utils.js') as {
   prepareValue: (value: unknown) => string | Buffer | null;
 };

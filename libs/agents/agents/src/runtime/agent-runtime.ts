@@ -73,8 +73,8 @@ export class AgentRuntime {
       const persona = await this.personas.textOf(agent);
       const opening = await this.opening(agent, [persona.text, ...instructions], tools, task);
       const answer = await new ToolLoop(opening, {
-        tools,
         ...call,
+        tools,
         signal,
         allowance,
         isCallers: (called) => isCallers(called.function.name),
@@ -83,8 +83,8 @@ export class AgentRuntime {
           this.models.complete(
             agent.modelConfig,
             {
-              tools: offered,
               ...request,
+              tools: offered,
               responseSchema,
               extra: isFirst ? extra : { ...extra, tool_choice: undefined },
             },
@@ -93,7 +93,7 @@ export class AgentRuntime {
         askAgent: (agentId, input, key) =>
           this.ask(agentId, input, key, { ...call, signal }, allowance),
       }).run();
-      return { systemPrompt: persona.use, ...answer };
+      return { ...answer, systemPrompt: persona.use };
     } finally {
       stopListening();
       // An answer does not wait for its servers' goodbyes.

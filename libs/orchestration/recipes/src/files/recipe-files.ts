@@ -71,7 +71,11 @@ export class RecipeFiles {
     const { agents, warnings } = await this.agents.take(agentIds, transaction);
     const schedule = await this.schedules.getOnly().portable(id, transaction);
     const recipe = {
-      ...{ name, description, inputs, outputs, execution_config },
+      name,
+      description,
+      inputs,
+      outputs,
+      execution_config,
       steps: steps.map((step) => ({ ...step, agent_id: agentIds.indexOf(step.agent_id) + 1 })),
       schedule_config: schedule.schedule_config,
     };

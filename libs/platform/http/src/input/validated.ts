@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import { getMetadataStorage, validateSync, type ValidationError } from 'class-validator';
+import { validateSync, type ValidationError } from 'class-validator';
 import { isRecord } from '#platform/json';
 import { ApiError, invalidRequest } from '../api-error.js';
 import { fieldsOf, type FieldSpec } from './fields.js';
@@ -10,17 +10,6 @@ interface Fault {
   readonly field: string;
   readonly message: string;
 }
-
-// class-validator searches every class for inherited rules at each call, which costs more than the
-// checks do. A class's rules never change, and no DTO has groups.
-const storage = getMetadataStorage();
-const findRules = storage.getTargetValidationMetadatas.bind(storage);
-const rulesOf = new WeakMap<object, ReturnType<typeof findRules>>();
-storage.getTargetValidationMetadatas = (dto, ...options) => {
-  const rules = rulesOf.get(dto) ?? findRules(dto, ...options);
-  rulesOf.set(dto, rules);
-  return rules;
-};
 
 function pathTo(parent: string, key: string): string {
   if (/^\d+$/.test(key)) return `${parent}[${key}]`;
