@@ -1,16 +1,16 @@
-FROM node:20-bookworm-slim AS build
+FROM node:24-bookworm-slim AS build
 WORKDIR /source
 COPY . .
 # The image gets what the package has, with the versions that the lockfile names.
-RUN npm ci \
+RUN npm ci --workspaces=false \
  && npm pack --pack-destination /tmp \
  && mkdir /galley \
  && tar -xzf /tmp/galley-agents-*.tgz -C /galley --strip-components=1 \
- && cp package-lock.json .npmrc /galley
+ && cp -r package-lock.json .npmrc tooling /galley
 WORKDIR /galley
-RUN npm pkg delete scripts.prepare && npm ci --omit=dev
+RUN npm pkg delete scripts.prepare && npm ci --omit=dev --workspaces=false
 
-FROM node:20-bookworm-slim
+FROM node:24-bookworm-slim
 # Skills are imported with git.
 RUN apt-get update \
  && apt-get install -y --no-install-recommends ca-certificates git \

@@ -1,7 +1,8 @@
 // Installs and builds when either is out of date, so that `npm start` and `npm test` need no set-up.
 // It runs before anything is installed and so may import only Node's own modules.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -19,12 +20,22 @@ function run(what, command, args, options) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** `npm start` leaves out the workspace `tooling`: what only tests, benchmarks and checks need. */
+const needsTooling = !process.argv.includes('--without-tooling');
+
 function isInstalled() {
   if (!existsSync(INSTALLED) || !existsSync(COMPILER)) return false;
   const packagesIn = (file) => JSON.parse(readFileSync(file, 'utf8')).packages;
-  const present = packagesIn(INSTALLED);
-  return Object.entries(packagesIn('package-lock.json')).every(
-    ([path, { version, optional }]) => !path || optional || present[path]?.version === version,
+  const [wanted, present] = ['package-lock.json', INSTALLED].map(packagesIn);
+  const { dependencies, devDependencies } = wanted[''];
+  const required = needsTooling
+    ? Object.keys(wanted).filter((path) => path && !wanted[path].optional)
+    : Object.keys({ ...dependencies, ...devDependencies }).map((name) => `node_modules/${name}`);
+  return (
+    required.every((path) => path in present) &&
+    Object.entries(present).every(
+      ([path, { version }]) => !wanted[path] || wanted[path].version === version,
+    )
   );
 }
 
@@ -45,19 +56,31 @@ const isAfterInstall = process.argv.includes('--if-unbuilt');
 if (isAfterInstall && (existsSync('dist') || !existsSync(COMPILER))) process.exit(0);
 
 if (!isAfterInstall && !isInstalled()) {
-  run('Installing dependencies', 'npm', ['ci', '--include=dev'], {
-    shell: process.platform === 'win32',
-  });
+  const scope = needsTooling ? [] : ['--workspaces=false'];
+  run(
+    'Installing dependencies',
+    'npm',
+    ['ci', '--include=dev', '--no-audit', '--no-fund', ...scope],
+    {
+      shell: process.platform === 'win32',
+    },
+  );
 }
 
-const fingerprint = fingerprintOfSources();
-const isBuilt = existsSync(BUILT) && readFileSync(BUILT, 'utf8') === fingerprint;
-if (!isBuilt || process.argv.includes('--rebuild')) {
+async function buildServer() {
+  const fingerprint = fingerprintOfSources();
+  const isBuilt = existsSync(BUILT) && readFileSync(BUILT, 'utf8') === fingerprint;
+  if (isBuilt && !process.argv.includes('--rebuild')) return;
   // From nothing, because the compiler leaves the output of deleted sources behind.
   for (const entry of existsSync('dist') ? readdirSync('dist') : []) {
     if (entry !== 'console') rmSync(join('dist', entry), { recursive: true });
   }
-  run('Building', process.execPath, [COMPILER]);
+  console.error('Building…');
+  // Checking types doubles the time of a build, and `npm run typecheck` does it.
+  const compiler = spawn(process.execPath, [COMPILER, '--noCheck'], { stdio: ['ignore', 2, 2] });
+  const [status] = await once(compiler, 'exit');
+  if (status !== 0) process.exit(status ?? 1);
   writeFileSync(BUILT, fingerprint);
 }
-await buildConsole();
+
+await Promise.all([buildServer(), buildConsole()]);

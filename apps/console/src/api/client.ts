@@ -1,7 +1,7 @@
 import { credentials } from './credentials';
 import { parseJson } from './json';
 import { Refusal, UNREACHABLE } from './refusal';
-import type { Routes } from './schema';
+import type { Routes } from './routes';
 
 export type Route = keyof Routes;
 export type Answer<R extends Route> = Routes[R]['answer'];

@@ -1,2025 +1,14096 @@
-// Generated from /openapi.json by `npm run console:types`. Do not edit.
-export type ActiveVersionView = { id: string; version_number: number; content: string };
-export type AddMemberDto = {
-  role: 'viewer' | 'editor' | 'admin' | 'owner';
-  user_id?: string;
-  email?: string;
-};
-export type AdminTierView = {
-  requests_per_minute: number | null;
-  tokens_per_minute: number | null;
-  burst: number;
-  min_burst: number;
-  monthly_tokens: number | null;
-  max_endpoints: number | null;
-  max_concurrent: number | null;
-  batch_concurrency: number;
-  request_timeout_seconds: number;
-  idle_timeout_seconds: number;
-  priority: number;
-  preemptable: boolean;
-  usd_per_million_tokens: number | null;
-  retention_hours: number;
-  strategy: 'least_loaded' | 'lowest_latency' | 'model_affinity' | 'round_robin' | 'composite';
-  own_providers: boolean;
-  id: string;
-  providers: PoolProviderView[];
-};
-export type AdministerWorkspaceDto = {
-  name?: string;
-  plan?: 'starter' | 'unlimited';
-  plan_limits?: Limits | null;
-  suspended?: boolean;
-};
-export type AgentAnswerView = {
-  output: string;
-  sources: Source[];
-  usage: Usage;
-  model: string;
-  tool_calls: ToolUse[];
-  truncated: boolean;
-};
-export type AgentConfig = { heartbeat: HeartbeatSettings; resource_limits: ResourceLimits };
-export type AgentConfigDto = { heartbeat?: HeartbeatChanges; resource_limits?: LimitChanges };
-export type AgentStatsView = {
-  total_agents: number;
-  active_agents: number;
-  inactive_agents: number;
-  by_status: Record<string, unknown>;
-  by_type: Record<string, unknown>;
-};
-export type AgentStatusView = {
-  agent_id: number;
-  name: string;
-  status: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
-  shutdown_type: string | null;
-  next_statuses: (
-    'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error'
-  )[];
-  active_executions: number;
-  queued_executions: number;
-  last_heartbeat: HeartbeatView | null;
-  history: StatusChangeView[];
-};
-export type AgentUsage = {
-  prompt_tokens: number;
-  completion_tokens: number;
-  total_tokens: number;
-  cost_usd: number | null;
-  calls: number;
-  unpriced_calls: number;
-  known_cost_usd: number;
-  agent_id: number | null;
-};
-export type AgentView = {
-  id: number;
-  workspace_id: string;
-  name: string;
-  agent_type: string;
-  description: string;
-  status: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
-  shutdown_type: string | null;
-  auto_start: boolean;
-  tags: string[];
-  configuration: Record<string, unknown>;
-  persona: Record<string, unknown> | null;
-  model_config: Record<string, unknown>;
-  tools: string[];
-  skills: string[];
-  plugins: string[];
-  patterns: number[];
-  config: AgentConfig;
-  created_at: string;
-  updated_at: string;
-};
-export type AnalyticsView = {
-  total_documents: number;
-  status_distribution: Record<string, unknown>;
-  file_type_distribution: Record<string, unknown>;
-  total_storage_bytes: number;
-  total_storage_mb: number;
-  total_chunks: number;
-  average_chunks_per_document: number;
-  recent_uploads_24h: number;
-  processing_success_rate: number | null;
-};
-export type ApiKeyView = {
-  id: number;
-  name: string;
-  role: 'viewer' | 'editor' | 'admin' | 'owner';
-  prefix: string;
-  scopes: string[] | null;
-  user_id: string | null;
-  expires_at: string | null;
-  last_used_at: string | null;
-  revoked_at: string | null;
-  created_at: string;
-};
-export type ApproveDto = { version?: string };
-export type AuditEntryView = {
-  actor: string;
-  action: string;
-  summary: string;
-  resource_id: string | null;
-  details: Record<string, unknown>;
-  status: number;
-  request_id: string;
-  id: number;
-  created_at: string;
-};
-export type BudgetView = {
-  monthly_tokens: number | null;
-  monthly_cost_usd: number | null;
-  spent_tokens: number;
-  spent_cost_usd: number;
-  resets_at: string;
-};
-export type CaseDto = {
-  input: string;
-  output?: string;
-  expected_output?: string;
-  variables?: Record<string, unknown>;
-};
-export type CatalogModelView = {
-  input_usd_per_million: number;
-  output_usd_per_million: number;
-  id: string;
-};
-export type CategoryView = { category: string; count: number };
-export type ChatAction = {
-  type: string;
-  input: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  result: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  error: string | null;
-};
-export type ChatDto = { agent_id?: number | null; title?: string };
-export type ChatFields = {
-  model?: string;
-  temperature?: number;
-  top_p?: number;
-  stream?: boolean;
-  store?: boolean;
-  metadata?: Record<string, unknown>;
-  tools?: Record<string, unknown>[];
-  messages: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  max_tokens?: number;
-  max_completion_tokens?: number;
-  n?: number;
-  logprobs?: boolean;
-  top_logprobs?: number;
-  reasoning_effort?: 'none' | 'minimal' | 'low' | 'medium' | 'high' | 'xhigh';
-  stream_options?: Record<string, unknown>;
-};
-export type ChatFileView = {
-  id: number;
-  artifact_id: string;
-  filename: string;
-  size: number;
-  type: string;
-  status: 'processing' | 'processed' | 'error';
-  progress: number;
-  error: Record<string, unknown> | null;
-  warnings: string[];
-  uploaded_at: string;
-};
-export type ChatSource = {
-  document_id: number;
-  filename: string;
-  chunk_index: number;
-  page: number | null;
-  score: number;
-  content: string;
-  title: string;
-  url: string;
-  relevance_score: number;
-};
-export type ChatStep = { description: string; actions: ChatAction[] };
-export type ChatView = {
-  id: number;
-  title: string | null;
-  agent_id: number | null;
-  created_by: string;
-  created_at: string;
-  updated_at: string;
-};
-export type ChunkView = {
-  document_id: number;
-  chunk_index: number;
-  content: string;
-  headers: Record<string, unknown>;
-  page: number | null;
-  parent_content: string;
-};
-export type CloudFileView = {
-  connection_id: number;
-  external_file_id: string;
-  path: string;
-  sync_status: 'synced' | 'skipped' | 'failed';
-  error: string | null;
-  document_id: number | null;
-  document_status: string | null;
-  chunk_count: number;
-  synced_at: string;
-};
-export type ComposioReceiptView = { executions: ReceiptView[] };
-export type Condition = {
-  path: string;
-  equals?: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  not_equals?: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  in?: (Record<string, unknown> | null | unknown[] | string | number | boolean)[];
-  contains?: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  greater_than?: number;
-  less_than?: number;
-  exists?: boolean;
-};
-export type ConnectDto = { app: string; callback_url?: string };
-export type ConnectionView = {
-  id: number;
-  app: string;
-  status: 'pending' | 'active' | 'failed' | 'expired';
-  created_at: string;
-  updated_at: string;
-};
-export type ContentView = {
-  document_id: number;
-  filename: string;
-  file_type: string;
-  content: string;
-};
-export type CorsPolicy = {
-  allowed_origins?: string[];
-  allowed_methods?: ('GET' | 'POST' | 'DELETE' | 'OPTIONS' | 'HEAD' | 'PUT' | 'PATCH')[];
-  allowed_headers?: string[];
-  max_age?: number;
-  allow_credentials?: boolean;
-};
-export type CreateAgentDto = {
-  name: string;
-  agent_type:
-    | 'code_architect'
-    | 'security_expert'
-    | 'performance_optimizer'
-    | 'data_analyst'
-    | 'infrastructure_manager'
-    | 'custom'
-    | 'system'
-    | 'specialized';
-  description?: string;
-  tags?: string[];
-  configuration?: Record<string, unknown>;
-  auto_start?: boolean;
-};
-export type CreateApiKeyDto = {
-  name: string;
-  role: 'viewer' | 'editor' | 'admin' | 'owner';
-  scopes?: string[] | null;
-  expires_at?: string | null;
-};
-export type CreateBatchDto = {
-  input_file_id: string;
-  endpoint: '/v1/chat/completions' | '/v1/embeddings' | '/v1/responses';
-  completion_window: '24h';
-  metadata?: Record<string, unknown> | null;
-  output_expires_after?: Expiry;
-};
-export type CreateEndpointDto = {
-  model?: string;
-  agent_id?: number;
-  tier?: string;
-  cors?: CorsPolicy;
-  is_active?: boolean;
-  slug: string;
-};
-export type CreateMcpServerDto = { url: string; headers?: Record<string, unknown>; name: string };
-export type CreatePatternDto = { name: string; description?: string; instructions: string };
-export type CreatePluginDto = {
-  name: string;
-  description?: string;
-  instructions?: string;
-  skills?: string[];
-  tools?: string[];
-  id: string;
-};
-export type CreatePromptDto = {
-  display_name: string;
-  category: string;
-  description?: string;
-  slug: string;
-  variables?: Record<string, unknown>;
-  content: string;
-};
-export type CreateProviderDto = {
-  name: string;
-  base_url: string;
-  api_key?: string | null;
-  models?: ProviderModel[];
-  timeout_seconds?: number | null;
-};
-export type CreateRecipeDto = {
-  name: string;
-  description?: string;
-  inputs?: Record<string, unknown> | null;
-  outputs?: Record<string, unknown> | null;
-  steps: StepDto[];
-  execution_config?: ExecutionConfigChanges;
-  schedule_config?: ScheduleDto;
-  template_id?: string;
-  is_system?: boolean;
-};
-export type CreateVersionDto = { content: string; change_note?: string | null; activate?: boolean };
-export type CreateWebhookEndpointDto = {
-  url: string;
-  events: (
-    | 'execution.completed'
-    | 'execution.failed'
-    | 'execution.cancelled'
-    | 'execution.waiting'
-    | 'execution.low_quality'
-    | 'document.processed'
-    | 'document.failed'
-  )[];
-  enabled?: boolean;
-  description?: string;
-};
-export type CreateWorkspaceDto = {
-  name: string;
-  plan?: 'starter' | 'unlimited';
-  plan_limits?: Limits;
-};
-export type CronFireView = {
-  code: string | null;
-  reason: string | null;
-  execution_id: string | null;
-  created_at: string;
-  status: 'accepted' | 'skipped' | 'refused';
-  scheduled_for: string;
-};
-export type CronPreviewDto = {
-  cron_expression: string;
-  timezone?: string;
-  from?: string;
-  count?: number;
-};
-export type CronPreviewView = { next_runs: string[] };
-export type CurrentWorkspaceView = {
-  id: string;
-  name: string;
-  slug: string;
-  plan: string;
-  plan_limits: Limits;
-  settings: WorkspaceSettings;
-  is_personal: boolean;
-  clerk_org_id: string | null;
-  suspended: boolean;
-  created_at: string;
-  role: 'viewer' | 'editor' | 'admin' | 'owner';
-  is_new_workspace: boolean;
-  actor: string;
-  is_platform_admin: boolean;
-};
-export type DayRuns = { day: string; runs: number; completed: number; failed: number };
-export type DayUsage = {
-  prompt_tokens: number;
-  completion_tokens: number;
-  total_tokens: number;
-  cost_usd: number | null;
-  calls: number;
-  unpriced_calls: number;
-  known_cost_usd: number;
-  day: string;
-};
-export type DecisionDto = { step_id?: string; comment?: string };
-export type DeliveryAttempt = {
-  at: string;
-  duration_ms: number;
-  response_status: number | null;
-  error: string | null;
-};
-export type Dependencies = {
-  agents: string[];
-  models: string[];
-  tools: string[];
-  skills: string[];
-  prompts: string[];
-  apps: string[];
-  setup: string[];
-};
-export type DiffView = {
-  from_version: number;
-  to_version: number;
-  added: number;
-  removed: number;
-  diff: string;
-};
-export type DocumentView = {
-  id: number;
-  filename: string;
-  original_filename: string;
-  description: string;
-  tags: string[];
-  source: 'upload' | 'cloud';
-  file_type: 'pdf' | 'docx' | 'xlsx' | 'csv' | 'tsv' | 'markdown' | 'html' | 'json' | 'text';
-  file_size: number;
-  file_path: string;
-  content_hash: string;
-  status: 'processing' | 'processed' | 'failed';
-  progress: number;
-  error: Record<string, unknown> | null;
-  warnings: string[];
-  encoding: string | null;
-  page_count: number | null;
-  chunk_count: number;
-  embedding_model: string | null;
-  created_by: string;
-  upload_date: string;
-  processed_date: string | null;
-};
-export type EmbeddingFields = {
-  model?: string;
-  input: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  dimensions?: number;
-  encoding_format?: 'float' | 'base64';
-};
-export type EnablePluginDto = { plugin_id: string };
-export type EndpointView = {
-  id: number;
-  slug: string;
-  model: string | null;
-  agent_id: number | null;
-  tier: string;
-  cors: CorsPolicy;
-  is_active: boolean;
-  base_url: string;
-  created_at: string;
-  updated_at: string;
-};
-export type ErrorAnswer = { error: ErrorView };
-export type ErrorView = {
-  message: string;
-  type: string;
-  code: string;
-  param: string | null;
-  details?: Record<string, unknown>[];
-  request_id: string;
-};
-export type EvaluationMetadata = {
-  judge: string | null;
-  cases: 'given' | 'conversations' | 'generated' | 'none';
-};
-export type EvaluationView = {
-  id: string;
-  prompt_id: string;
-  version_id: string;
-  run_type: 'assess' | 'safety' | 'optimize' | 'live';
-  status: 'pending' | 'running' | 'completed' | 'failed';
-  scores: Record<string, unknown> | null;
-  metadata: EvaluationMetadata;
-  usage: Usage | null;
-  error_message: string | null;
-  created_by: string;
-  created_at: string;
-  started_at: string | null;
-  completed_at: string | null;
-};
-export type EventDeliveryView = {
-  id: number;
-  event_id: string;
-  event_type:
-    | 'execution.completed'
-    | 'execution.failed'
-    | 'execution.cancelled'
-    | 'execution.waiting'
-    | 'execution.low_quality'
-    | 'document.processed'
-    | 'document.failed';
-  status: 'pending' | 'delivered' | 'failed';
-  attempts: DeliveryAttempt[];
-  next_attempt_at: string | null;
-  created_at: string;
-};
-export type ExecuteAgentDto = {
-  input: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  stream?: boolean;
-};
-export type ExecuteDto = {
-  input_data?: Record<string, unknown> | null | unknown[] | string | number | boolean;
-};
-export type ExecutionConfig = {
-  mode?: 'sequential' | 'parallel';
-  max_retries?: number;
-  retry_delay?: number;
-  backoff_strategy?: 'exponential' | 'linear' | 'fixed';
-  per_step_timeout?: number;
-  total_timeout?: number;
-  quality_threshold?: number;
-  auto_learn?: boolean;
-  parallel_limit?: number;
-  memory_isolation?: 'shared' | 'isolated';
-};
-export type ExecutionConfigChanges = {
-  mode?: 'sequential' | 'parallel';
-  max_retries?: number;
-  retry_delay?: number;
-  backoff_strategy?: 'exponential' | 'linear' | 'fixed';
-  per_step_timeout?: number;
-  total_timeout?: number;
-  quality_threshold?: number;
-  auto_learn?: boolean;
-  parallel_limit?: number;
-  memory_isolation?: 'shared' | 'isolated';
-};
-export type ExecutionView = {
-  id: number;
-  execution_id: string;
-  workspace_id: string;
-  recipe_id: number;
-  recipe_version: number;
-  status: 'pending' | 'running' | 'waiting' | 'completed' | 'failed' | 'cancelled';
-  output_data: Record<string, unknown> | null;
-  error_code: string | null;
-  error_message: string | null;
-  current_step: number;
-  input_data: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  step_results: StepResultView[];
-  usage: Usage;
-  quality_score: number | null;
-  quality: Quality | null;
-  triggered_by: string;
-  retry_of: string | null;
-  created_at: string;
-  updated_at: string;
-  started_at: string | null;
-  completed_at: string | null;
-  total_duration_ms: number | null;
-};
-export type Expiry = { anchor: 'created_at'; seconds: number };
-export type FailurePattern = {
-  step_id: string | null;
-  code: string;
-  runs: number;
-  of_runs: number;
-  recovered: number;
-};
-export type FeatureDto = { featured?: boolean };
-export type HealthView = { status: string; version: string };
-export type HeartbeatChanges = {
-  enabled?: boolean;
-  interval_seconds?: number;
-  failure_threshold?: number;
-};
-export type HeartbeatSettings = {
-  enabled: boolean;
-  interval_seconds: number;
-  failure_threshold: number;
-};
-export type HeartbeatView = { at: string; error: string | null; failures: number };
-export type ImpactView = {
-  agent_id: number;
-  current_status: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
-  target_status: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
-  recipes: Named[];
-  active_executions: number;
-  queued_executions: number;
-  dependent_agents: Named[];
-  recommendations: Recommendation[];
-};
-export type ImportSkillsDto = { git_url: string; ref?: string };
-export type ImportedRecipeView = {
-  version: number;
-  name: string;
-  description: string;
-  inputs: Record<string, unknown> | null;
-  outputs: Record<string, unknown> | null;
-  steps: StepDto[];
-  execution_config: ExecutionConfig;
-  schedule_config: Record<string, unknown>;
-  webhook_url: string | null;
-  next_run_at: string | null;
-  subscription: SubscriptionView | null;
-  schedule_warnings: string[];
-  id: number;
-  workspace_id: string;
-  template_id: string;
-  is_system: boolean;
-  complexity_score: number;
-  complexity_level: string;
-  max_duration_seconds: number;
-  created_at: string;
-  updated_at: string;
-  warnings: string[];
-};
-export type InstallDto = { agent_id?: number };
-export type InstallView = {
-  install_id: number;
-  item_id: string;
-  type: 'recipe' | 'agent' | 'plugin' | 'skill' | 'tool' | 'llm';
-  id: number | null;
-  name: string;
-  version: string | null;
-  created_at: string;
-  updated_at: string;
-};
-export type InstalledView = {
-  install_id: number;
-  item_id: string;
-  type: 'recipe' | 'agent' | 'plugin' | 'skill' | 'tool' | 'llm';
-  id: number | null;
-  name: string;
-  version: string | null;
-  created_at: string;
-  updated_at: string;
-  warnings: string[];
-};
-export type ItemDetailView = {
-  id: string;
-  name: string;
-  description: string;
-  category: string;
-  icon: string | null;
-  tags: string[];
-  is_approved: boolean;
-  type: 'recipe' | 'agent' | 'plugin' | 'skill' | 'tool' | 'llm';
-  version: string | null;
-  is_featured: boolean;
-  install_count: number;
-  dependencies: Dependencies;
-  content: Snapshot | null;
-  submission: ReviewView | null;
-};
-export type ItemView = {
-  id: string;
-  name: string;
-  description: string;
-  category: string;
-  icon: string | null;
-  tags: string[];
-  is_approved: boolean;
-  type: 'recipe' | 'agent' | 'plugin' | 'skill' | 'tool' | 'llm';
-  version: string | null;
-  is_featured: boolean;
-  install_count: number;
-};
-export type LearningData = {
-  runs_analyzed: number;
-  runs_completed: number;
-  median_quality_score: number | null;
-  median_duration_ms: number | null;
-  success_patterns: SuccessPattern[];
-  failure_patterns: FailurePattern[];
-  performance_patterns: PerformancePattern[];
-};
-export type LimitChanges = {
-  max_tool_rounds?: number;
-  max_total_tokens?: number | null;
-  timeout_seconds?: number | null;
-};
-export type Limits = {
-  max_agents?: number | null;
-  max_recipes?: number | null;
-  max_documents?: number | null;
-  max_members?: number | null;
-  max_api_keys?: number | null;
-  max_providers?: number | null;
-  requests_per_minute?: number | null;
-  monthly_tokens?: number | null;
-  monthly_cost_usd?: number | null;
-};
-export type List = {
-  object: 'list';
-  data: Record<string, unknown>[];
-  first_id: string | null;
-  last_id: string | null;
-  has_more: boolean;
-};
-export type LiveScoringDto = { enabled?: boolean };
-export type McpServerView = {
-  id: number;
-  name: string;
-  origin: string;
-  header_names: string[];
-  tools: McpToolView[];
-  created_at: string;
-  updated_at: string;
-};
-export type McpToolView = {
-  name: string;
-  description: string;
-  input_schema: Record<string, unknown>;
-};
-export type MemberRoleDto = { role: 'viewer' | 'editor' | 'admin' | 'owner' };
-export type MemberView = {
-  id: number;
-  user_id: string | null;
-  email: string | null;
-  name: string | null;
-  role: 'viewer' | 'editor' | 'admin' | 'owner';
-  org_role: string | null;
-  created_at: string;
-};
-export type MessageView = {
-  id: number;
-  parent_id: number | null;
-  role: 'user' | 'assistant';
-  status: 'writing' | 'completed' | 'interrupted' | 'failed';
-  content: string;
-  agent_id: number | null;
-  model: string | null;
-  steps: ChatStep[];
-  sources: ChatSource[];
-  follow_up_questions: string[];
-  usage: Usage | null;
-  truncated: boolean;
-  error: string | null;
-  created_at: string;
-};
-export type MetadataDto = { metadata: Record<string, unknown> | null };
-export type ModelConfigDto = {
-  model?: string | null;
-  temperature?: number | null;
-  max_tokens?: number | null;
-  context_window?: number | null;
-  provider_id?: number | null;
-  fallback_models?: string[] | null;
-};
-export type ModelSettings = {
-  model?: string | null;
-  temperature?: number | null;
-  max_tokens?: number | null;
-  context_window?: number | null;
-};
-export type ModelUsage = {
-  prompt_tokens: number;
-  completion_tokens: number;
-  total_tokens: number;
-  cost_usd: number | null;
-  calls: number;
-  unpriced_calls: number;
-  known_cost_usd: number;
-  model: string;
-};
-export type ModelView = {
-  id: string;
-  provider_id: number | null;
-  has_provider: boolean;
-  is_default: boolean;
-  input_usd_per_million: number | null;
-  output_usd_per_million: number | null;
-};
-export type Named = { id: number; name: string };
-export type NewApiKeyView = {
-  id: number;
-  name: string;
-  role: 'viewer' | 'editor' | 'admin' | 'owner';
-  prefix: string;
-  scopes: string[] | null;
-  user_id: string | null;
-  expires_at: string | null;
-  last_used_at: string | null;
-  revoked_at: string | null;
-  created_at: string;
-  key: string;
-};
-export type NewConnectionView = {
-  id: number;
-  app: string;
-  status: 'pending' | 'active' | 'failed' | 'expired';
-  created_at: string;
-  updated_at: string;
-  redirect_url: string;
-};
-export type NewWebhookEndpointView = {
-  id: number;
-  url: string;
-  events: (
-    | 'execution.completed'
-    | 'execution.failed'
-    | 'execution.cancelled'
-    | 'execution.waiting'
-    | 'execution.low_quality'
-    | 'document.processed'
-    | 'document.failed'
-  )[];
-  enabled: boolean;
-  description: string;
-  created_at: string;
-  updated_at: string;
-  secret: string;
-};
-export type NewWorkspaceView = { workspace: WorkspaceView; api_key: string };
-export type OwnWorkspaceView = {
-  id: string;
-  name: string;
-  slug: string;
-  plan: string;
-  plan_limits: Limits;
-  settings: WorkspaceSettings;
-  is_personal: boolean;
-  clerk_org_id: string | null;
-  suspended: boolean;
-  created_at: string;
-  role: 'viewer' | 'editor' | 'admin' | 'owner';
-};
-export type PatternView = {
-  id: number;
-  name: string;
-  description: string;
-  instructions: string;
-  created_at: string;
-  updated_at: string;
-};
-export type PatternsDto = { patterns: number[] };
-export type PerformancePattern = {
-  step_id: string;
-  runs: number;
-  median_ms: number;
-  slowest_ms: number;
-  median_tokens: number;
-};
-export type PersonaDto = {
-  system_prompt?: string;
-  prompt_slug?: string;
-  variables?: Record<string, unknown>;
-};
-export type PluginView = {
-  id: string;
-  name: string;
-  description: string;
-  instructions: string;
-  skills: string[];
-  tools: string[];
-};
-export type PluginsDto = { plugins: string[] };
-export type PoolProviderDto = {
-  base_url: string;
-  api_key?: string;
-  models?: string[];
-  max_concurrent?: number;
-};
-export type PoolProviderView = {
-  name: string;
-  base_url: string;
-  models: string[];
-  max_concurrent: number;
-};
-export type PortableAgent = {
-  name: string;
-  agent_type:
-    | 'code_architect'
-    | 'security_expert'
-    | 'performance_optimizer'
-    | 'data_analyst'
-    | 'infrastructure_manager'
-    | 'custom'
-    | 'system'
-    | 'specialized';
-  description?: string;
-  tags?: string[];
-  id: number;
-  persona?: PersonaDto | null;
-  model_config?: ModelSettings;
-  tools?: string[];
-  skills?: string[];
-  resource_limits?: LimitChanges;
-};
-export type PortableRecipe = {
-  name: string;
-  description?: string;
-  inputs?: Record<string, unknown> | null;
-  outputs?: Record<string, unknown> | null;
-  steps: StepDto[];
-  execution_config?: ExecutionConfigChanges;
-  schedule_config?: ScheduleDto;
-};
-export type Price = { input_usd_per_million: number; output_usd_per_million: number };
-export type PromptSummaryView = {
-  slug: string;
-  display_name: string;
-  category: string;
-  description: string;
-  variables: Record<string, unknown>;
-};
-export type PromptUse = { slug: string; version_id: string | null; version_number: number | null };
-export type PromptView = {
-  slug: string;
-  display_name: string;
-  category: string;
-  description: string;
-  variables: Record<string, unknown>;
-  id: string;
-  is_active: boolean;
-  futureagi_eval_enabled: boolean;
-  active_version: ActiveVersionView;
-  version_count: number;
-  created_at: string;
-  updated_at: string;
-};
-export type ProviderModel = {
-  id: string;
-  input_usd_per_million?: number;
-  output_usd_per_million?: number;
-};
-export type ProviderView = {
-  id: number;
-  name: string;
-  base_url: string;
-  has_api_key: boolean;
-  models: ProviderModel[];
-  timeout_seconds: number | null;
-  created_at: string;
-  updated_at: string;
-};
-export type Quality = {
-  completeness: number;
-  accuracy: number;
-  efficiency: number;
-  reliability: number;
-  cost: number;
-  score: number;
-  grade: 'A' | 'B' | 'C' | 'D' | 'F';
-  below_threshold: boolean;
-};
-export type QueuedSubmissionView = {
-  id: string;
-  name: string;
-  description: string;
-  category: string;
-  icon: string | null;
-  tags: string[];
-  is_approved: boolean;
-  type: 'agent' | 'recipe';
-  version: string;
-  source_id: number;
-  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
-  rejection_reason: string | null;
-  created_at: string;
-  reviewed_at: string | null;
-  workspace_id: string;
-};
-export type ReadinessView = {
-  status: string;
-  version: string;
-  role: string;
-  checks: Record<string, unknown>;
-};
-export type ReceiptView = { execution_id: string; status: string };
-export type RecipeDetailView = {
-  version: number;
-  name: string;
-  description: string;
-  inputs: Record<string, unknown> | null;
-  outputs: Record<string, unknown> | null;
-  steps: StepDto[];
-  execution_config: ExecutionConfig;
-  schedule_config: Record<string, unknown>;
-  webhook_url: string | null;
-  next_run_at: string | null;
-  subscription: SubscriptionView | null;
-  schedule_warnings: string[];
-  id: number;
-  workspace_id: string;
-  template_id: string;
-  is_system: boolean;
-  complexity_score: number;
-  complexity_level: string;
-  max_duration_seconds: number;
-  created_at: string;
-  updated_at: string;
-  learning_data: LearningData;
-};
-export type RecipeFile = {
-  format: 'galley.recipe';
-  format_version: number;
-  recipe: PortableRecipe;
-  agents: PortableAgent[];
-  warnings?: string[];
-};
-export type RecipeUsage = {
-  prompt_tokens: number;
-  completion_tokens: number;
-  total_tokens: number;
-  cost_usd: number | null;
-  calls: number;
-  unpriced_calls: number;
-  known_cost_usd: number;
-  recipe_id: number | null;
-};
-export type RecipeVersionView = {
-  version: number;
-  name: string;
-  description: string;
-  inputs: Record<string, unknown> | null;
-  outputs: Record<string, unknown> | null;
-  steps: StepDto[];
-  execution_config: ExecutionConfig;
-  recipe_id: number;
-  created_at: string;
-};
-export type RecipeView = {
-  version: number;
-  name: string;
-  description: string;
-  inputs: Record<string, unknown> | null;
-  outputs: Record<string, unknown> | null;
-  steps: StepDto[];
-  execution_config: ExecutionConfig;
-  schedule_config: Record<string, unknown>;
-  webhook_url: string | null;
-  next_run_at: string | null;
-  subscription: SubscriptionView | null;
-  schedule_warnings: string[];
-  id: number;
-  workspace_id: string;
-  template_id: string;
-  is_system: boolean;
-  complexity_score: number;
-  complexity_level: string;
-  max_duration_seconds: number;
-  created_at: string;
-  updated_at: string;
-};
-export type Recommendation = { type: 'error' | 'warning' | 'info'; message: string };
-export type RejectDto = { version?: string; reason?: string };
-export type ReplyView = {
-  steps: ChatStep[];
-  message: string;
-  sources: ChatSource[];
-  follow_up_questions: string[];
-};
-export type ResourceLimits = {
-  max_tool_rounds: number;
-  max_total_tokens: number | null;
-  timeout_seconds: number | null;
-};
-export type ResponseFields = {
-  model?: string;
-  temperature?: number;
-  top_p?: number;
-  stream?: boolean;
-  store?: boolean;
-  metadata?: Record<string, unknown>;
-  tools?: Record<string, unknown>[];
-  input: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  instructions?: string;
-  previous_response_id?: string;
-  background?: boolean;
-  max_output_tokens?: number;
-  tool_choice?: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  parallel_tool_calls?: boolean;
-  text?: Record<string, unknown>;
-  reasoning?: Record<string, unknown>;
-  truncation?: 'auto' | 'disabled';
-  include?: (
-    'file_search_call.results' | 'message.input_image.image_url' | 'reasoning.encrypted_content'
-  )[];
-};
-export type ReviewView = {
-  id: string;
-  name: string;
-  description: string;
-  category: string;
-  icon: string | null;
-  tags: string[];
-  is_approved: boolean;
-  type: 'agent' | 'recipe';
-  version: string;
-  source_id: number;
-  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
-  rejection_reason: string | null;
-  created_at: string;
-  reviewed_at: string | null;
-  content: Snapshot | null;
-};
-export type RotateDto = { secret?: string; keep_url?: boolean; old_secret_seconds?: number };
-export type RouteDto = { input: string };
-export type RouteView = {
-  agent_id: number;
-  agent_name: string;
-  reason: string;
-  method: 'model' | 'keyword';
-};
-export type RunStatsView = { by_day: DayRuns[] };
-export type ScheduleDto = {
-  type: 'manual' | 'cron' | 'trigger';
-  cron_expression?: string;
-  timezone?: string;
-  input_data?: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  misfire?: 'run_once' | 'skip';
-  overlap?: 'allow' | 'skip';
-  enabled?: boolean;
-  trigger_config?: TriggerConfigDto;
-  webhook_id?: string;
-};
-export type ScopesView = { scopes: string[] };
-export type SearchQuery = {
-  query: string;
-  limit?: number;
-  min_similarity?: number;
-  mode?: 'hybrid' | 'keyword' | 'semantic';
-  tags?: string;
-  enhance?: boolean;
-  max_tokens?: number;
-};
-export type SearchResult = {
-  document_id: number;
-  filename: string;
-  chunk_index: number;
-  content: string;
-  score: number;
-  similarity: number | null;
-  page: number | null;
-  headers: Record<string, unknown>;
-};
-export type SearchView = {
-  results: SearchResult[];
-  mode: 'hybrid' | 'keyword' | 'semantic';
-  expansions: string[];
-  reranked: boolean;
-  total_tokens: number;
-  warnings: SearchWarning[];
-};
-export type SearchWarning = { stage: 'enhance' | 'vectors' | 'rerank'; message: string };
-export type SendMessageDto = {
-  content: string;
-  stream?: boolean;
-  include_follow_ups?: boolean;
-  parent_id?: number | null;
-};
-export type SignInView = { clerk_enabled: boolean; clerk_publishable_key: string | null };
-export type SignatureDto = { scheme: 'standard' | 'github' | 'stripe' | 'slack'; secret?: string };
-export type SkillImportView = { commit: string; imported: string[]; skipped: SkippedFile[] };
-export type SkillView = {
-  id: string;
-  name: string;
-  description: string;
-  instructions: string;
-  files: string[];
-  commit: string;
-  updated_at: string;
-};
-export type SkillsDto = { skills: string[] };
-export type SkippedFile = { path: string; reason: string };
-export type Snapshot = {
-  recipe?: PortableRecipe;
-  agents: PortableAgent[];
-  warnings?: string[];
-  schedule_warnings?: string[];
-};
-export type Source = {
-  document_id: number;
-  filename: string;
-  chunk_index: number;
-  page: number | null;
-  score: number;
-  content: string;
-};
-export type StartEvaluationDto = {
-  run_type?: 'assess' | 'safety' | 'optimize';
-  version_id?: string;
-  cases?: CaseDto[];
-};
-export type StatsView = {
-  total_items: number;
-  featured_count: number;
-  total_installs: number;
-  category_count: number;
-  by_type: Record<string, unknown>;
-  by_category: Record<string, unknown>;
-};
-export type StatusChangeView = {
-  from_status: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
-  to_status: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
-  changed_by: string;
-  reason: string | null;
-  changed_at: string;
-};
-export type StepDto = {
-  step_id: string;
-  order: number;
-  agent_id: number;
-  prompt_template: string;
-  expected_output?: string | null;
-  pass_to?: string | null;
-  error_handling?: 'stop' | 'continue' | 'retry';
-  output_schema?: Record<string, unknown> | null;
-  when?: Condition | null;
-  requires_approval?: boolean;
-};
-export type StepResultView = {
-  step_id: string;
-  agent_id: number;
-  status: 'pending' | 'running' | 'waiting' | 'completed' | 'failed' | 'cancelled' | 'skipped';
-  attempts: number;
-  prompt: string | null;
-  output: string | null;
-  structured_output: Record<string, unknown> | null | unknown[] | string | number | boolean;
-  truncated: boolean;
-  error: string | null;
-  model: string | null;
-  usage: Usage;
-  duration_ms: number;
-  tool_calls: ToolUse[];
-  sources: Source[];
-  system_prompt: PromptUse | null;
-  retry_at: string | null;
-  approval: Record<string, unknown> | null;
-  frozen: boolean;
-  reused: boolean;
-};
-export type StopDto = { shutdown_type?: 'graceful' | 'immediate' | 'scheduled' };
-export type SubmissionView = {
-  id: string;
-  name: string;
-  description: string;
-  category: string;
-  icon: string | null;
-  tags: string[];
-  is_approved: boolean;
-  type: 'agent' | 'recipe';
-  version: string;
-  source_id: number;
-  status: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
-  rejection_reason: string | null;
-  created_at: string;
-  reviewed_at: string | null;
-};
-export type SubmitDto = {
-  type: 'agent' | 'recipe';
-  item_id: number;
-  category?: string;
-  icon?: string | null;
-  version?: string;
-};
-export type SubscriptionView = {
-  status: 'pending' | 'active' | 'failed' | 'disabled';
-  reason: string | null;
-};
-export type SuccessPattern = {
-  step_id: string;
-  runs: number;
-  of_runs: number;
-  on_first_attempt: number;
-  truncated: number;
-};
-export type Suggestion = {
-  type: string;
-  step_id: string | null;
-  message: string;
-  evidence: Record<string, unknown>;
-};
-export type SyncJobView = {
-  id: number;
-  connection_id: number;
-  trigger: 'manual' | 'schedule';
-  status: 'pending' | 'running' | 'completed' | 'failed';
-  files_found: number;
-  files_synced: number;
-  files_unchanged: number;
-  files_skipped: number;
-  files_failed: number;
-  files_deleted: number;
-  error: string | null;
-  started_at: string | null;
-  completed_at: string | null;
-};
-export type SyncSettingsDto = {
-  root_folder?: string;
-  sync_interval_minutes?: number | null;
-  tags?: string[];
-};
-export type SyncSettingsView = {
-  connection_id: number;
-  app: string;
-  root_folder: string;
-  sync_interval_minutes: number | null;
-  tags: string[];
-  last_synced_at: string | null;
-  next_sync_at: string | null;
-};
-export type TierChanges = {
-  requests_per_minute?: number | null;
-  tokens_per_minute?: number | null;
-  burst?: number;
-  min_burst?: number;
-  monthly_tokens?: number | null;
-  max_endpoints?: number | null;
-  max_concurrent?: number | null;
-  batch_concurrency?: number;
-  request_timeout_seconds?: number;
-  idle_timeout_seconds?: number;
-  priority?: number;
-  preemptable?: boolean;
-  usd_per_million_tokens?: number | null;
-  retention_hours?: number;
-  strategy?: 'least_loaded' | 'lowest_latency' | 'model_affinity' | 'round_robin' | 'composite';
-  own_providers?: boolean;
-};
-export type TierView = {
-  requests_per_minute: number | null;
-  tokens_per_minute: number | null;
-  burst: number;
-  min_burst: number;
-  monthly_tokens: number | null;
-  max_endpoints: number | null;
-  max_concurrent: number | null;
-  batch_concurrency: number;
-  request_timeout_seconds: number;
-  idle_timeout_seconds: number;
-  priority: number;
-  preemptable: boolean;
-  usd_per_million_tokens: number | null;
-  retention_hours: number;
-  strategy: 'least_loaded' | 'lowest_latency' | 'model_affinity' | 'round_robin' | 'composite';
-  own_providers: boolean;
-  id: string;
-};
-export type ToolUse = { name: string; arguments: string; result: string; error: string | null };
-export type ToolView = { name: string; description: string };
-export type ToolsDto = { tools: string[] };
-export type TriggerConfigDto = {
-  source?: 'custom' | 'composio';
-  signature?: SignatureDto | null;
-  trigger_name?: string;
-  trigger?: string;
-  app?: string;
-  config?: Record<string, unknown>;
-};
-export type UpdateAgentDto = {
-  name?: string;
-  agent_type?:
-    | 'code_architect'
-    | 'security_expert'
-    | 'performance_optimizer'
-    | 'data_analyst'
-    | 'infrastructure_manager'
-    | 'custom'
-    | 'system'
-    | 'specialized';
-  description?: string;
-  tags?: string[];
-  configuration?: Record<string, unknown>;
-  auto_start?: boolean;
-  status?: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
-};
-export type UpdateEndpointDto = {
-  model?: string;
-  agent_id?: number;
-  tier?: string;
-  cors?: CorsPolicy;
-  is_active?: boolean;
-};
-export type UpdateMcpServerDto = { url?: string; headers?: Record<string, unknown> };
-export type UpdatePatternDto = { name?: string; description?: string; instructions?: string };
-export type UpdatePluginDto = {
-  name?: string;
-  description?: string;
-  instructions?: string;
-  skills?: string[];
-  tools?: string[];
-};
-export type UpdatePromptDto = {
-  display_name?: string;
-  category?: string;
-  description?: string;
-  is_active?: boolean;
-};
-export type UpdateProviderDto = {
-  name?: string;
-  base_url?: string;
-  api_key?: string | null;
-  models?: ProviderModel[];
-  timeout_seconds?: number | null;
-};
-export type UpdateRecipeDto = {
-  name?: string;
-  description?: string;
-  inputs?: Record<string, unknown> | null;
-  outputs?: Record<string, unknown> | null;
-  steps?: StepDto[];
-  execution_config?: ExecutionConfigChanges;
-  schedule_config?: ScheduleDto;
-  template_id?: string;
-  is_system?: boolean;
-};
-export type UpdateUserDto = { is_platform_admin: boolean };
-export type UpdateView = {
-  install_id: number;
-  item_id: string;
-  type: 'recipe' | 'agent' | 'plugin' | 'skill' | 'tool' | 'llm';
-  id: number | null;
-  name: string;
-  version: string | null;
-  created_at: string;
-  updated_at: string;
-  installed_version: string;
-  latest_version: string;
-};
-export type UpdateWebhookEndpointDto = {
-  url?: string;
-  events?: (
-    | 'execution.completed'
-    | 'execution.failed'
-    | 'execution.cancelled'
-    | 'execution.waiting'
-    | 'execution.low_quality'
-    | 'document.processed'
-    | 'document.failed'
-  )[];
-  enabled?: boolean;
-  description?: string;
-};
-export type UpdateWorkspaceDto = { name?: string; settings?: WorkspaceSettings };
-export type UpgradeDto = { force?: boolean };
-export type UploadView = {
-  id: number;
-  filename: string;
-  original_filename: string;
-  description: string;
-  tags: string[];
-  source: 'upload' | 'cloud';
-  file_type: 'pdf' | 'docx' | 'xlsx' | 'csv' | 'tsv' | 'markdown' | 'html' | 'json' | 'text';
-  file_size: number;
-  file_path: string;
-  content_hash: string;
-  status: 'processing' | 'processed' | 'failed';
-  progress: number;
-  error: Record<string, unknown> | null;
-  warnings: string[];
-  encoding: string | null;
-  page_count: number | null;
-  chunk_count: number;
-  embedding_model: string | null;
-  created_by: string;
-  upload_date: string;
-  processed_date: string | null;
-  duplicate: boolean;
-};
-export type Usage = {
-  prompt_tokens: number;
-  completion_tokens: number;
-  total_tokens: number;
-  cost_usd: number | null;
-};
-export type UsageReportView = {
-  from: string;
-  to: string;
-  total: UsageSum;
-  by_day: DayUsage[];
-  by_model: ModelUsage[];
-  by_agent: AgentUsage[];
-  by_recipe: RecipeUsage[];
-  budget: BudgetView;
-};
-export type UsageSum = {
-  prompt_tokens: number;
-  completion_tokens: number;
-  total_tokens: number;
-  cost_usd: number | null;
-  calls: number;
-  unpriced_calls: number;
-  known_cost_usd: number;
-};
-export type UserView = {
-  id: string;
-  email: string | null;
-  name: string | null;
-  is_platform_admin: boolean;
-  created_at: string;
-};
-export type VersionView = {
-  id: string;
-  prompt_id: string;
-  version_number: number;
-  content: string;
-  change_note: string | null;
-  status: 'draft' | 'active' | 'archived';
-  eval_scores: Record<string, unknown> | null;
-  created_by: string;
-  created_at: string;
-  activated_at: string | null;
-};
-export type WebhookDeliveryView = {
-  code: string | null;
-  reason: string | null;
-  execution_id: string | null;
-  created_at: string;
-  status: 'accepted' | 'duplicate' | 'ignored' | 'refused';
-  source: 'webhook' | 'composio';
-  delivery_id: string | null;
-  http_status: number | null;
-};
-export type WebhookEndpointView = {
-  id: number;
-  url: string;
-  events: (
-    | 'execution.completed'
-    | 'execution.failed'
-    | 'execution.cancelled'
-    | 'execution.waiting'
-    | 'execution.low_quality'
-    | 'document.processed'
-    | 'document.failed'
-  )[];
-  enabled: boolean;
-  description: string;
-  created_at: string;
-  updated_at: string;
-};
-export type WorkspacePluginView = {
-  id: string;
-  name: string;
-  description: string;
-  instructions: string;
-  skills: string[];
-  tools: string[];
-  enabled: boolean;
-};
-export type WorkspaceSettings = {
-  default_model?: string | null;
-  allow_prompt_evaluation?: boolean | null;
-};
-export type WorkspaceView = {
-  id: string;
-  name: string;
-  slug: string;
-  plan: string;
-  plan_limits: Limits;
-  settings: WorkspaceSettings;
-  is_personal: boolean;
-  clerk_org_id: string | null;
-  suspended: boolean;
-  created_at: string;
-};
-export interface Routes {
-  'DELETE /api/admin/models/{id}': { answer: unknown };
-  'DELETE /api/admin/plugins/{id}': { answer: unknown };
-  'DELETE /api/admin/prompts/{prompt_id}/versions/{version_id}': { answer: unknown };
-  'DELETE /api/admin/tiers/{id}': { answer: unknown };
-  'DELETE /api/admin/tiers/{id}/providers/{name}': { answer: unknown };
-  'DELETE /api/admin/workspaces/{id}': { answer: unknown };
-  'DELETE /api/agents/{id}': { query: { force?: boolean }; answer: unknown };
-  'DELETE /api/api-keys/{id}': { answer: unknown };
-  'DELETE /api/chats/{id}': { answer: unknown };
-  'DELETE /api/chats/{id}/documents/{document_id}': { answer: unknown };
-  'DELETE /api/chats/{id}/uploads/{upload_id}': { answer: unknown };
-  'DELETE /api/cloud-documents/connections/{id}': { answer: unknown };
-  'DELETE /api/connections/{id}': { answer: unknown };
-  'DELETE /api/documents/{id}': { answer: unknown };
-  'DELETE /api/endpoints/{id}': { answer: unknown };
-  'DELETE /api/marketplace/items/{id}': { answer: unknown };
-  'DELETE /api/marketplace/submissions/{id}': { answer: unknown };
-  'DELETE /api/mcp-servers/{id}': { answer: unknown };
-  'DELETE /api/patterns/{id}': { answer: unknown };
-  'DELETE /api/providers/{id}': { answer: unknown };
-  'DELETE /api/v1/skills/{id}': { answer: unknown };
-  'DELETE /api/webhook-endpoints/{id}': { answer: unknown };
-  'DELETE /api/workflow-recipes/{id}': { answer: unknown };
-  'DELETE /api/workspaces/current/members/{id}': { answer: unknown };
-  'DELETE /api/workspaces/{id}/plugins/{plugin_id}': { answer: unknown };
-  'GET /api/admin/audit': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      actor?: string;
-      action?: string;
-      resource_id?: string;
-      from?: string;
-      to?: string;
+/**
+ * This file was auto-generated by openapi-typescript.
+ * Do not make direct changes to the file.
+ */
+
+export interface paths {
+    "/{workspace_id}/{endpoint_slug}/v1/batches": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List batches */
+        get: operations["BatchesController_list[1]"];
+        put?: never;
+        /** Run the requests of a file */
+        post: operations["BatchesController_create[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: AuditEntryView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/marketplace/submissions': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
+    "/{workspace_id}/{endpoint_slug}/v1/batches/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a batch */
+        get: operations["BatchesController_get[1]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: QueuedSubmissionView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/marketplace/submissions/{id}': { answer: ReviewView };
-  'GET /api/admin/plugins': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: PluginView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/prompts': {
-    query: { skip?: number; offset?: number; limit?: number; category?: string; search?: string };
-    answer: { items: PromptView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/prompts/categories': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: CategoryView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/prompts/{prompt_id}': { answer: PromptView };
-  'GET /api/admin/prompts/{prompt_id}/assessment-runs': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      run_type?: 'assess' | 'safety' | 'optimize' | 'live';
-      status?: 'pending' | 'running' | 'completed' | 'failed';
+    "/{workspace_id}/{endpoint_slug}/v1/batches/{id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel a batch. What it has finished is kept */
+        post: operations["BatchesController_cancel[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: EvaluationView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/prompts/{prompt_id}/assessment-runs/{run_id}': { answer: EvaluationView };
-  'GET /api/admin/prompts/{prompt_id}/diff': {
-    query: { from?: string; to?: string };
-    answer: DiffView;
-  };
-  'GET /api/admin/prompts/{prompt_id}/versions': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: VersionView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/prompts/{prompt_id}/versions/{version_id}': { answer: VersionView };
-  'GET /api/admin/tiers': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: AdminTierView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/users': {
-    query: { skip?: number; offset?: number; limit?: number; search?: string };
-    answer: { items: UserView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/workspaces': {
-    query: { skip?: number; offset?: number; limit?: number; search?: string };
-    answer: { items: WorkspaceView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/admin/workspaces/{id}': { answer: WorkspaceView };
-  'GET /api/agents': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
+    "/{workspace_id}/{endpoint_slug}/v1/chat/completions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List stored completions */
+        get: operations["ChatCompletionsController_list[1]"];
+        put?: never;
+        /** Create a chat completion */
+        post: operations["ChatCompletionsController_create[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: AgentView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/agents/stats': { answer: AgentStatsView };
-  'GET /api/agents/{id}': { answer: AgentView };
-  'GET /api/agents/{id}/impact': {
-    query: {
-      status?: 'active' | 'idle' | 'paused' | 'maintenance' | 'training' | 'inactive' | 'error';
+    "/{workspace_id}/{endpoint_slug}/v1/chat/completions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a stored completion */
+        get: operations["ChatCompletionsController_get[1]"];
+        put?: never;
+        /** Replace a stored completion's metadata */
+        post: operations["ChatCompletionsController_update[1]"];
+        /** Delete a stored completion */
+        delete: operations["ChatCompletionsController_delete[1]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: ImpactView;
-  };
-  'GET /api/agents/{id}/status': { answer: AgentStatusView };
-  'GET /api/api-keys': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ApiKeyView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/api-keys/scopes': { answer: ScopesView };
-  'GET /api/api-keys/{id}': { answer: ApiKeyView };
-  'GET /api/auth/config': { answer: SignInView };
-  'GET /api/chats': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ChatView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/chats/{id}': { answer: ChatView };
-  'GET /api/chats/{id}/documents': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ChatFileView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/chats/{id}/documents/{document_id}/download': { answer: unknown };
-  'GET /api/chats/{id}/messages': {
-    query: { skip?: number; offset?: number; limit?: number; branch?: number };
-    answer: { items: MessageView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/cloud-documents': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      connection_id?: number;
-      sync_status?: 'synced' | 'skipped' | 'failed';
+    "/{workspace_id}/{endpoint_slug}/v1/chat/completions/{id}/messages": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the messages that a stored completion answered */
+        get: operations["ChatCompletionsController_messages[1]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: CloudFileView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/cloud-documents/connections': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: SyncSettingsView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/cloud-documents/connections/{id}': { answer: SyncSettingsView };
-  'GET /api/cloud-documents/jobs': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      connection_id?: number;
-      status?: 'pending' | 'running' | 'completed' | 'failed';
+    "/{workspace_id}/{endpoint_slug}/v1/embeddings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Create embeddings */
+        post: operations["GatewayModelsController_embed[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: SyncJobView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/cloud-documents/jobs/{id}': { answer: SyncJobView };
-  'GET /api/connections': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ConnectionView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/connections/{id}': { answer: ConnectionView };
-  'GET /api/documents': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'uploaded' | 'processing' | 'processed' | 'failed';
-      file_type?: 'pdf' | 'docx' | 'xlsx' | 'csv' | 'tsv' | 'markdown' | 'html' | 'json' | 'text';
-      search?: string;
-      tags?: string;
+    "/{workspace_id}/{endpoint_slug}/v1/files": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List files */
+        get: operations["FilesController_list[1]"];
+        put?: never;
+        /** Upload a file for a batch */
+        post: operations["FilesController_upload[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: DocumentView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/documents/analytics': { answer: AnalyticsView };
-  'GET /api/documents/content': { query: { path: string }; answer: ContentView };
-  'GET /api/documents/download': { query: { path: string }; answer: unknown };
-  'GET /api/documents/search': {
-    query: {
-      query: string;
-      limit?: number;
-      min_similarity?: number;
-      mode?: 'hybrid' | 'keyword' | 'semantic';
-      tags?: string;
-      enhance?: boolean;
-      max_tokens?: number;
+    "/{workspace_id}/{endpoint_slug}/v1/files/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a file's details */
+        get: operations["FilesController_get[1]"];
+        put?: never;
+        post?: never;
+        /** Delete a file */
+        delete: operations["FilesController_delete[1]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: SearchView;
-  };
-  'GET /api/documents/{id}': { answer: DocumentView };
-  'GET /api/documents/{id}/chunks': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ChunkView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/documents/{id}/content': { answer: ContentView };
-  'GET /api/documents/{id}/download': { answer: unknown };
-  'GET /api/endpoints': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: EndpointView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/endpoints/{id}': { answer: EndpointView };
-  'GET /api/marketplace/featured': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ItemView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/marketplace/installs': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: InstallView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/marketplace/items': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      type?: 'recipe' | 'agent' | 'plugin' | 'skill' | 'tool' | 'llm' | 'model';
-      category?: string;
-      tag?: string;
-      search?: string;
-      featured?: boolean;
+    "/{workspace_id}/{endpoint_slug}/v1/files/{id}/content": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a file */
+        get: operations["FilesController_download[1]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: ItemView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/marketplace/items/{id}': { answer: ItemDetailView };
-  'GET /api/marketplace/stats': { answer: StatsView };
-  'GET /api/marketplace/submissions': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'pending' | 'approved' | 'rejected' | 'replaced' | 'removed' | 'withdrawn';
+    "/{workspace_id}/{endpoint_slug}/v1/models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List models and active agents */
+        get: operations["GatewayModelsController_list[1]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: SubmissionView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/marketplace/updates': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: UpdateView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/mcp-servers': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: McpServerView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/mcp-servers/{id}': { answer: McpServerView };
-  'GET /api/models': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ModelView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/patterns': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: PatternView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/patterns/{id}': { answer: PatternView };
-  'GET /api/prompts': {
-    query: { skip?: number; offset?: number; limit?: number; category?: string; search?: string };
-    answer: { items: PromptSummaryView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/providers': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ProviderView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/providers/{id}': { answer: ProviderView };
-  'GET /api/tiers': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: TierView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/tools': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: ToolView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/v1/skills': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: SkillView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/v1/skills/{id}': { answer: SkillView };
-  'GET /api/webhook-endpoints': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: WebhookEndpointView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/webhook-endpoints/{id}': { answer: WebhookEndpointView };
-  'GET /api/webhook-endpoints/{id}/deliveries': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'pending' | 'delivered' | 'failed';
+    "/{workspace_id}/{endpoint_slug}/v1/models/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a model */
+        get: operations["GatewayModelsController_get[1]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: EventDeliveryView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workflow-recipes': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: RecipeView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workflow-recipes/executions': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'pending' | 'running' | 'waiting' | 'completed' | 'failed' | 'cancelled';
+    "/{workspace_id}/{endpoint_slug}/v1/responses": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List responses */
+        get: operations["ResponsesController_list[1]"];
+        put?: never;
+        /** Create a response */
+        post: operations["ResponsesController_create[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: ExecutionView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workflow-recipes/executions/stats': { query: { days?: number }; answer: RunStatsView };
-  'GET /api/workflow-recipes/executions/{execution_id}': { answer: ExecutionView };
-  'GET /api/workflow-recipes/executions/{execution_id}/events': { answer: unknown };
-  'GET /api/workflow-recipes/{id}': { answer: RecipeDetailView };
-  'GET /api/workflow-recipes/{id}/cron/fires': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'accepted' | 'skipped' | 'refused';
+    "/{workspace_id}/{endpoint_slug}/v1/responses/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a response, or follow its events */
+        get: operations["ResponsesController_get[1]"];
+        put?: never;
+        post?: never;
+        /** Delete a response */
+        delete: operations["ResponsesController_delete[1]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: CronFireView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workflow-recipes/{id}/executions': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'pending' | 'running' | 'waiting' | 'completed' | 'failed' | 'cancelled';
+    "/{workspace_id}/{endpoint_slug}/v1/responses/{id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel a background response */
+        post: operations["ResponsesController_cancel[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: ExecutionView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workflow-recipes/{id}/export': { answer: RecipeFile };
-  'GET /api/workflow-recipes/{id}/suggestions': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: Suggestion[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workflow-recipes/{id}/versions': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: RecipeVersionView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workflow-recipes/{id}/webhook/deliveries': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      status?: 'accepted' | 'duplicate' | 'ignored' | 'refused';
+    "/{workspace_id}/{endpoint_slug}/v1/responses/{id}/input_items": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a response's input */
+        get: operations["ResponsesController_input[1]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: WebhookDeliveryView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workspaces': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: OwnWorkspaceView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workspaces/current': { answer: CurrentWorkspaceView };
-  'GET /api/workspaces/current/audit': {
-    query: {
-      skip?: number;
-      offset?: number;
-      limit?: number;
-      actor?: string;
-      action?: string;
-      resource_id?: string;
-      from?: string;
-      to?: string;
+    "/api/admin/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List what was done to the installation, newest first */
+        get: operations["AuditController_ofPlatform"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
     };
-    answer: { items: AuditEntryView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workspaces/current/export': { answer: unknown };
-  'GET /api/workspaces/current/members': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: MemberView[]; total: number; skip: number; limit: number };
-  };
-  'GET /api/workspaces/current/usage': {
-    query: { from?: string; to?: string; model?: string; agent_id?: number; recipe_id?: number };
-    answer: UsageReportView;
-  };
-  'GET /api/workspaces/{id}/plugins': {
-    query: { skip?: number; offset?: number; limit?: number };
-    answer: { items: WorkspacePluginView[]; total: number; skip: number; limit: number };
-  };
-  'HEAD /api/chats/{id}/uploads/{upload_id}': { answer: unknown };
-  'PATCH /api/admin/prompts/{prompt_id}/futureagi-toggle': {
-    body: LiveScoringDto;
-    answer: PromptView;
-  };
-  'PATCH /api/chats/{id}/uploads/{upload_id}': { answer: unknown };
-  'POST /api/admin/plugins': { body: CreatePluginDto; answer: PluginView };
-  'POST /api/admin/prompts': { body: CreatePromptDto; answer: PromptView };
-  'POST /api/admin/prompts/{prompt_id}/assess': {
-    body: StartEvaluationDto;
-    answer: EvaluationView;
-  };
-  'POST /api/admin/prompts/{prompt_id}/rollback': { answer: VersionView };
-  'POST /api/admin/prompts/{prompt_id}/versions': { body: CreateVersionDto; answer: VersionView };
-  'POST /api/admin/prompts/{prompt_id}/versions/{version_id}/activate': { answer: VersionView };
-  'POST /api/admin/workspaces': { body: CreateWorkspaceDto; answer: NewWorkspaceView };
-  'POST /api/agents': { body: CreateAgentDto; answer: AgentView };
-  'POST /api/agents/{id}/execute': { body: ExecuteAgentDto; answer: AgentAnswerView };
-  'POST /api/agents/{id}/start': { answer: AgentView };
-  'POST /api/agents/{id}/stop': { body: StopDto; answer: AgentView };
-  'POST /api/api-keys': { body: CreateApiKeyDto; answer: NewApiKeyView };
-  'POST /api/chats': { body: ChatDto; answer: ChatView };
-  'POST /api/chats/{id}/documents': { answer: ChatFileView };
-  'POST /api/chats/{id}/messages': { body: SendMessageDto; answer: ReplyView };
-  'POST /api/cloud-documents/connections/{id}/sync': { answer: SyncJobView };
-  'POST /api/composio/webhook': { body: Record<string, unknown>; answer: ComposioReceiptView };
-  'POST /api/connections': { body: ConnectDto; answer: NewConnectionView };
-  'POST /api/documents/search': { body: SearchQuery; answer: SearchView };
-  'POST /api/documents/upload': { answer: UploadView };
-  'POST /api/documents/{id}/reprocess': { answer: DocumentView };
-  'POST /api/endpoints': { body: CreateEndpointDto; answer: EndpointView };
-  'POST /api/marketplace/installs/{install_id}/upgrade': {
-    body: UpgradeDto;
-    answer: InstalledView;
-  };
-  'POST /api/marketplace/items/submit': { body: SubmitDto; answer: SubmissionView };
-  'POST /api/marketplace/items/{id}/approve': { body: ApproveDto; answer: SubmissionView };
-  'POST /api/marketplace/items/{id}/feature': { body: FeatureDto; answer: ItemView };
-  'POST /api/marketplace/items/{id}/install': { body: InstallDto; answer: InstalledView };
-  'POST /api/marketplace/items/{id}/reject': { body: RejectDto; answer: ReviewView };
-  'POST /api/mcp-servers': { body: CreateMcpServerDto; answer: McpServerView };
-  'POST /api/mcp-servers/{id}/refresh': { answer: McpServerView };
-  'POST /api/patterns': { body: CreatePatternDto; answer: PatternView };
-  'POST /api/providers': { body: CreateProviderDto; answer: ProviderView };
-  'POST /api/router/route': { body: RouteDto; answer: RouteView };
-  'POST /api/v1/skills/import': { body: ImportSkillsDto; answer: SkillImportView };
-  'POST /api/webhook-endpoints': { body: CreateWebhookEndpointDto; answer: NewWebhookEndpointView };
-  'POST /api/webhook-endpoints/{id}/deliveries/{delivery_id}/redeliver': {
-    answer: EventDeliveryView;
-  };
-  'POST /api/workflow-recipes': { body: CreateRecipeDto; answer: RecipeView };
-  'POST /api/workflow-recipes/cron/preview': { body: CronPreviewDto; answer: CronPreviewView };
-  'POST /api/workflow-recipes/executions/{execution_id}/approve': {
-    body: DecisionDto;
-    answer: ExecutionView;
-  };
-  'POST /api/workflow-recipes/executions/{execution_id}/cancel': { answer: ExecutionView };
-  'POST /api/workflow-recipes/executions/{execution_id}/reject': {
-    body: DecisionDto;
-    answer: ExecutionView;
-  };
-  'POST /api/workflow-recipes/executions/{execution_id}/retry': { answer: ExecutionView };
-  'POST /api/workflow-recipes/import': { body: RecipeFile; answer: ImportedRecipeView };
-  'POST /api/workflow-recipes/{id}/execute': {
-    query: { wait?: number };
-    body: ExecuteDto;
-    answer: ExecutionView;
-  };
-  'POST /api/workflow-recipes/{id}/webhook/rotate': { body: RotateDto; answer: RecipeView };
-  'POST /api/workspaces/current/members': { body: AddMemberDto; answer: MemberView };
-  'POST /api/workspaces/{id}/plugins': { body: EnablePluginDto; answer: WorkspacePluginView };
-  'PUT /api/admin/models/{id}': { body: Price; answer: CatalogModelView };
-  'PUT /api/admin/plugins/{id}': { body: UpdatePluginDto; answer: PluginView };
-  'PUT /api/admin/prompts/{prompt_id}': { body: UpdatePromptDto; answer: PromptView };
-  'PUT /api/admin/tiers/{id}': { body: TierChanges; answer: AdminTierView };
-  'PUT /api/admin/tiers/{id}/providers/{name}': { body: PoolProviderDto; answer: AdminTierView };
-  'PUT /api/admin/users/{id}': { body: UpdateUserDto; answer: UserView };
-  'PUT /api/admin/workspaces/{id}': { body: AdministerWorkspaceDto; answer: WorkspaceView };
-  'PUT /api/agents/{id}': { body: UpdateAgentDto; answer: AgentView };
-  'PUT /api/agents/{id}/config': { body: AgentConfigDto; answer: AgentView };
-  'PUT /api/agents/{id}/model-config': { body: ModelConfigDto; answer: AgentView };
-  'PUT /api/agents/{id}/patterns': { body: PatternsDto; answer: AgentView };
-  'PUT /api/agents/{id}/persona': { body: PersonaDto; answer: AgentView };
-  'PUT /api/agents/{id}/plugins': { body: PluginsDto; answer: AgentView };
-  'PUT /api/agents/{id}/skills': { body: SkillsDto; answer: AgentView };
-  'PUT /api/agents/{id}/tools': { body: ToolsDto; answer: AgentView };
-  'PUT /api/chats/{id}': { body: ChatDto; answer: ChatView };
-  'PUT /api/cloud-documents/connections/{id}': { body: SyncSettingsDto; answer: SyncSettingsView };
-  'PUT /api/endpoints/{id}': { body: UpdateEndpointDto; answer: EndpointView };
-  'PUT /api/mcp-servers/{id}': { body: UpdateMcpServerDto; answer: McpServerView };
-  'PUT /api/patterns/{id}': { body: UpdatePatternDto; answer: PatternView };
-  'PUT /api/providers/{id}': { body: UpdateProviderDto; answer: ProviderView };
-  'PUT /api/webhook-endpoints/{id}': {
-    body: UpdateWebhookEndpointDto;
-    answer: WebhookEndpointView;
-  };
-  'PUT /api/workflow-recipes/{id}': { body: UpdateRecipeDto; answer: RecipeView };
-  'PUT /api/workspaces/current': { body: UpdateWorkspaceDto; answer: CurrentWorkspaceView };
-  'PUT /api/workspaces/current/members/{id}': { body: MemberRoleDto; answer: MemberView };
+    "/api/admin/marketplace/submissions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List every workspace's submissions, newest first */
+        get: operations["ModerationController_queue"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/marketplace/submissions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an item's latest submission, with all that it holds */
+        get: operations["ModerationController_review"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/models/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set a model's price in the catalog */
+        put: operations["ModelsController_setPrice"];
+        post?: never;
+        /** Take a model out of the catalog */
+        delete: operations["ModelsController_remove"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/plugins": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List plugins */
+        get: operations["PluginCatalogController_list"];
+        put?: never;
+        /** Offer a plugin to every workspace */
+        post: operations["PluginCatalogController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/plugins/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Change a plugin, for every agent that has it */
+        put: operations["PluginCatalogController_update"];
+        post?: never;
+        /** Delete a plugin. Its agents go on without it */
+        delete: operations["PluginCatalogController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the system prompts */
+        get: operations["PromptsController_list"];
+        put?: never;
+        /** Add a system prompt */
+        post: operations["PromptsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a system prompt, by id or slug */
+        get: operations["PromptsController_get"];
+        /** Describe a system prompt, or switch it on or off */
+        put: operations["PromptsController_update"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/assess": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start to score, check or improve a prompt */
+        post: operations["EvaluationsController_start"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/assessment-runs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a prompt's evaluations, newest first */
+        get: operations["EvaluationsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/assessment-runs/{run_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an evaluation */
+        get: operations["EvaluationsController_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/diff": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Compare two of a prompt's versions */
+        get: operations["VersionsController_diff"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/futureagi-toggle": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Turn a system prompt's live scoring on or off */
+        patch: operations["PromptsController_setLiveScoring"];
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/rollback": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Go back to the version that was active before */
+        post: operations["VersionsController_rollBack"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/versions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a prompt's versions, newest first */
+        get: operations["VersionsController_list"];
+        put?: never;
+        /** Add a version to a prompt */
+        post: operations["VersionsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/versions/{version_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a prompt's version, by id or number */
+        get: operations["VersionsController_get"];
+        put?: never;
+        post?: never;
+        /** Delete a prompt's draft */
+        delete: operations["VersionsController_remove"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/{prompt_id}/versions/{version_id}/activate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Activate a prompt's version */
+        post: operations["VersionsController_activate"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/prompts/categories": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count the system prompts by category */
+        get: operations["PromptsController_categories"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/tiers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List tiers, with their pools */
+        get: operations["TiersController_listWithPools"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/tiers/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Change a tier, or add one */
+        put: operations["TiersController_set"];
+        post?: never;
+        /** Delete a tier that no endpoint has */
+        delete: operations["TiersController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/tiers/{id}/providers/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Put a provider in a tier's pool, in place of any of that name */
+        put: operations["TiersController_setProvider"];
+        post?: never;
+        /** Take a provider out of a tier's pool */
+        delete: operations["TiersController_removeProvider"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/users": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List users */
+        get: operations["AdminUsersController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/users/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Make a user a platform admin, or end that */
+        put: operations["AdminUsersController_update"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/workspaces": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List all workspaces */
+        get: operations["AdminWorkspacesController_list"];
+        put?: never;
+        /** Create a workspace and its owner's key */
+        post: operations["AdminWorkspacesController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/workspaces/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a workspace */
+        get: operations["AdminWorkspacesController_get"];
+        /** Change a workspace's plan, limits or suspension */
+        put: operations["AdminWorkspacesController_update"];
+        post?: never;
+        /** Erase a workspace, with every row and file */
+        delete: operations["AdminWorkspacesController_erase"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List agents */
+        get: operations["AgentsController_list"];
+        put?: never;
+        /** Create an agent, which starts inactive */
+        post: operations["AgentsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an agent */
+        get: operations["AgentsController_get"];
+        /** Change an agent */
+        put: operations["AgentsController_update"];
+        post?: never;
+        /** Delete an agent. Its runs and its usage stay */
+        delete: operations["AgentsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/config": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Change an agent's heartbeat and resource limits */
+        put: operations["AgentsController_setConfig"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/execute": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Ask an active agent */
+        post: operations["ExecuteController_execute"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/impact": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** See what a change of status would do */
+        get: operations["LifecycleController_impact"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/model-config": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Change an agent's model settings */
+        put: operations["AgentsController_setModel"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/patterns": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set an agent's patterns */
+        put: operations["EquipmentController_setPatterns"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/persona": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set an agent's persona */
+        put: operations["AgentsController_setPersona"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/plugins": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set an agent's plugins, from those that the workspace has enabled */
+        put: operations["EquipmentController_setPlugins"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/skills": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set an agent's skills */
+        put: operations["EquipmentController_setSkills"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/start": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Check an agent, and activate it */
+        post: operations["LifecycleController_start"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/status": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an agent's status, heartbeat and history */
+        get: operations["LifecycleController_status"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/stop": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Stop an agent, at once or when its runs have ended */
+        post: operations["LifecycleController_stop"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/{id}/tools": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set an agent's tools */
+        put: operations["EquipmentController_setTools"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/agents/stats": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count agents by status and type */
+        get: operations["LifecycleController_stats"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/api-keys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List API keys, the revoked ones too */
+        get: operations["ApiKeysController_list"];
+        put?: never;
+        /** Make an API key */
+        post: operations["ApiKeysController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/api-keys/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read what is known of an API key */
+        get: operations["ApiKeysController_get"];
+        put?: never;
+        post?: never;
+        /** Revoke an API key */
+        delete: operations["ApiKeysController_revoke"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/api-keys/scopes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the scopes that a key can have */
+        get: operations["ApiKeysController_scopes"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/auth/config": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** How users sign in here */
+        get: operations["SignInController_read"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/chats": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List chats, the last one used first */
+        get: operations["ChatsController_list"];
+        put?: never;
+        /** Start a chat */
+        post: operations["ChatsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/chats/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a chat */
+        get: operations["ChatsController_get"];
+        /** Change a chat's title or agent */
+        put: operations["ChatsController_update"];
+        post?: never;
+        /** Delete a chat, with its messages and files */
+        delete: operations["ChatsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/chats/{id}/documents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a chat's files, newest first */
+        get: operations["ChatFilesController_list[0]"];
+        put?: never;
+        /** Add a file to a chat, as a form or by starting a tus upload */
+        post: operations["ChatFilesController_upload[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/chats/{id}/documents/{document_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Delete a chat's file */
+        delete: operations["ChatFilesController_delete[0]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/chats/{id}/documents/{document_id}/download": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a chat's file */
+        get: operations["ChatFilesController_download[0]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/chats/{id}/messages": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a chat's messages, oldest first */
+        get: operations["MessagesController_list"];
+        put?: never;
+        /** Send a message, and get its answer */
+        post: operations["MessagesController_send"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/chats/{id}/uploads/{upload_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Give up a tus upload */
+        delete: operations["ResumableUploadsController_abandon"];
+        options?: never;
+        /** See how far a tus upload has come */
+        head: operations["ResumableUploadsController_tell"];
+        /** Send more of a tus upload */
+        patch: operations["ResumableUploadsController_append"];
+        trace?: never;
+    };
+    "/api/cloud-documents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the files that syncs have found */
+        get: operations["CloudSyncController_files"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/cloud-documents/connections": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List sync settings */
+        get: operations["CloudSyncController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/cloud-documents/connections/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a connection's sync settings */
+        get: operations["CloudSyncController_get"];
+        /** Set up or change a connection's sync */
+        put: operations["CloudSyncController_put"];
+        post?: never;
+        /** Stop syncing a connection, and keep its documents */
+        delete: operations["CloudSyncController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/cloud-documents/connections/{id}/sync": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Sync now */
+        post: operations["CloudSyncController_sync"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/cloud-documents/jobs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List syncs */
+        get: operations["CloudSyncController_jobs"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/cloud-documents/jobs/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a sync */
+        get: operations["CloudSyncController_job"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/composio/webhook": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start the recipes that subscribe to a Composio event */
+        post: operations["ComposioEventsController_receive"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/connections": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List connected apps */
+        get: operations["ConnectionsController_list"];
+        put?: never;
+        /** Start connecting an app through Composio */
+        post: operations["ConnectionsController_connect"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/connections/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a connection, with its status fresh from Composio */
+        get: operations["ConnectionsController_get"];
+        put?: never;
+        post?: never;
+        /** Disconnect an app */
+        delete: operations["ConnectionsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List documents */
+        get: operations["DocumentsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a document */
+        get: operations["DocumentsController_get"];
+        put?: never;
+        post?: never;
+        /** Delete a document */
+        delete: operations["DocumentsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/{id}/chunks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a document's chunks */
+        get: operations["DocumentTextController_chunks"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/{id}/content": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a document's text */
+        get: operations["DocumentTextController_content"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/{id}/download": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a file */
+        get: operations["DocumentTextController_download"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/{id}/reprocess": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Read and index a document again */
+        post: operations["DocumentsController_reprocess"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/analytics": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count documents, storage and chunks */
+        get: operations["DocumentsController_report"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/content": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a document's text, by its path */
+        get: operations["DocumentTextController_contentAt"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/download": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a file, by its path */
+        get: operations["DocumentTextController_downloadAt"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/search": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Find passages */
+        get: operations["SearchController_search"];
+        put?: never;
+        /** Find passages, for a query that is too long for a URL */
+        post: operations["SearchController_searchByBody"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/upload": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Upload a document */
+        post: operations["DocumentsController_upload"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/endpoints": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List endpoints */
+        get: operations["EndpointsController_list"];
+        put?: never;
+        /** Give a model or an agent an OpenAI-compatible URL of its own */
+        post: operations["EndpointsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/endpoints/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an endpoint */
+        get: operations["EndpointsController_get"];
+        /** Change an endpoint */
+        put: operations["EndpointsController_update"];
+        post?: never;
+        /** Delete an endpoint. What it stored stays under /v1 */
+        delete: operations["EndpointsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/featured": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the featured items, the most installed first */
+        get: operations["BrowseController_featured"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/installs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspace's installs, newest first */
+        get: operations["InstallsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/installs/{install_id}/upgrade": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Bring an install to its item's latest version */
+        post: operations["InstallsController_upgrade"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/items": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List items: the featured first, then the most installed */
+        get: operations["BrowseController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/items/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an item, with what it holds and needs */
+        get: operations["BrowseController_get"];
+        put?: never;
+        post?: never;
+        /** Take an item out of the marketplace */
+        delete: operations["ModerationController_remove"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/items/{id}/approve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** List an item's waiting version */
+        post: operations["ModerationController_approve"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/items/{id}/feature": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Feature an item, or stop featuring it */
+        post: operations["ModerationController_feature"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/items/{id}/install": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Install an item */
+        post: operations["InstallsController_install"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/items/{id}/reject": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Reject an item's waiting version */
+        post: operations["ModerationController_reject"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/items/submit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Submit an agent or a recipe, or a new version of one */
+        post: operations["PublishingController_submit"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/stats": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count the marketplace's items and installs */
+        get: operations["BrowseController_stats"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/submissions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspace's submissions, newest first */
+        get: operations["PublishingController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/submissions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Withdraw one of the workspace's items, with all its versions */
+        delete: operations["PublishingController_withdraw"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/marketplace/updates": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the installs that have a newer version */
+        get: operations["InstallsController_updates"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List MCP servers */
+        get: operations["McpServersController_list"];
+        put?: never;
+        /** Add a remote MCP server, and read its tools */
+        post: operations["McpServersController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an MCP server */
+        get: operations["McpServersController_get"];
+        /** Change an MCP server's URL or headers */
+        put: operations["McpServersController_update"];
+        post?: never;
+        /** Remove an MCP server that no agent uses */
+        delete: operations["McpServersController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/{id}/refresh": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Read an MCP server's tools again */
+        post: operations["McpServersController_refresh"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspace's and the catalog's models, with prices */
+        get: operations["ModelsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/patterns": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List patterns */
+        get: operations["PatternsController_list"];
+        put?: never;
+        /** Create a pattern: instructions that several agents can share */
+        post: operations["PatternsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/patterns/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a pattern */
+        get: operations["PatternsController_get"];
+        /** Change a pattern */
+        put: operations["PatternsController_update"];
+        post?: never;
+        /** Delete a pattern, and take it from its agents */
+        delete: operations["PatternsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/prompts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the prompts that a persona can name */
+        get: operations["PromptsController_listUsable"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/providers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List providers */
+        get: operations["ProvidersController_list"];
+        put?: never;
+        /** Add an OpenAI-protocol provider of the workspace's own */
+        post: operations["ProvidersController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/providers/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a provider */
+        get: operations["ProvidersController_get"];
+        /** Change a provider */
+        put: operations["ProvidersController_update"];
+        post?: never;
+        /** Delete a provider that no agent names */
+        delete: operations["ProvidersController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/router/route": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Find the best active agent for a request, and say why */
+        post: operations["RouterController_route"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/tiers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the tiers that an endpoint can have */
+        get: operations["TiersController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/tools": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the tools that an agent can be given, but for app actions */
+        get: operations["ToolsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/skills": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List skills */
+        get: operations["SkillsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/skills/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a skill */
+        get: operations["SkillsController_get"];
+        put?: never;
+        post?: never;
+        /** Delete a skill. Its agents go on without it */
+        delete: operations["SkillsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/skills/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Import or update the skills of a Git repository */
+        post: operations["SkillsController_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/webhook-endpoints": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List webhook endpoints */
+        get: operations["WebhookEndpointsController_list"];
+        put?: never;
+        /** Have events sent to a URL */
+        post: operations["WebhookEndpointsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/webhook-endpoints/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a webhook endpoint */
+        get: operations["WebhookEndpointsController_get"];
+        /** Change a webhook endpoint */
+        put: operations["WebhookEndpointsController_update"];
+        post?: never;
+        /** Delete a webhook endpoint and its deliveries */
+        delete: operations["WebhookEndpointsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/webhook-endpoints/{id}/deliveries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List an endpoint's deliveries, newest first */
+        get: operations["WebhookEndpointsController_listDeliveries"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/webhook-endpoints/{id}/deliveries/{delivery_id}/redeliver": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Send a delivery again */
+        post: operations["WebhookEndpointsController_redeliver"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List recipes */
+        get: operations["RecipesController_list"];
+        put?: never;
+        /** Create a recipe */
+        post: operations["RecipesController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a recipe, by id or template_id */
+        get: operations["RecipesController_get"];
+        /** Change a recipe, which makes a new version */
+        put: operations["RecipesController_update"];
+        post?: never;
+        /** Delete a recipe, keeping its history */
+        delete: operations["RecipesController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/cron/fires": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List what became of a recipe's scheduled times */
+        get: operations["TriggerLogController_fires"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/execute": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start a run */
+        post: operations["ExecutionsController_execute"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/executions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a recipe's runs, newest first */
+        get: operations["ExecutionsController_listOfRecipe"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Export a recipe with its agents and no secret */
+        get: operations["RecipeFilesController_export"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/suggestions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** What a recipe's recent runs suggest changing */
+        get: operations["SuggestionsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/versions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a recipe's versions, newest first */
+        get: operations["RecipesController_listVersions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/webhook/deliveries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a recipe's deliveries, refusals too */
+        get: operations["TriggerLogController_deliveries"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/{id}/webhook/rotate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Replace a recipe's webhook URL, its secret, or both */
+        post: operations["WebhooksController_rotate"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/cron/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** List the times at which a cron expression would fire */
+        post: operations["CronController_preview"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspace's runs, newest first */
+        get: operations["ExecutionsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/{execution_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a run */
+        get: operations["ExecutionsController_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/{execution_id}/approve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Let a waiting step run */
+        post: operations["ExecutionControlsController_approve"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/{execution_id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel a run, aborting its calls */
+        post: operations["ExecutionControlsController_cancel"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/{execution_id}/events": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Follow a run's events, from its start or after `Last-Event-ID` */
+        get: operations["ExecutionsController_events"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/{execution_id}/reject": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Refuse a waiting step, which cancels the run */
+        post: operations["ExecutionControlsController_reject"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/{execution_id}/retry": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start a new run that keeps the finished steps */
+        post: operations["ExecutionControlsController_retry"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/stats": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count the workspace's runs by day */
+        get: operations["ExecutionsController_count"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Import an exported recipe */
+        post: operations["RecipeFilesController_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspaces that you may use */
+        get: operations["WorkspacesController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/{id}/plugins": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List plugins, and which are enabled */
+        get: operations["PluginsController_list"];
+        put?: never;
+        /** Enable a plugin */
+        post: operations["PluginsController_enable"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/{id}/plugins/{plugin_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Disable a plugin, and take it from its agents */
+        delete: operations["PluginsController_disable"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/current": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read the workspace, and your place in it */
+        get: operations["WorkspacesController_read"];
+        /** Change the workspace's name or settings */
+        put: operations["WorkspacesController_update"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/current/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List changes and the operator's access, newest first */
+        get: operations["AuditController_ofWorkspace"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/current/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Export every row and file of the workspace, without its secrets */
+        get: operations["WorkspacesController_export"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/current/members": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List members */
+        get: operations["MembersController_list"];
+        put?: never;
+        /** Add a member */
+        post: operations["MembersController_add"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/current/members/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Change a member's role */
+        put: operations["MembersController_setRole"];
+        post?: never;
+        /** Remove a member, and revoke their keys */
+        delete: operations["MembersController_remove"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workspaces/current/usage": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Tokens and cost by day, model, agent and recipe */
+        get: operations["UsageController_read"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/api/{id}/documents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a chat's files, newest first */
+        get: operations["ChatFilesController_list[1]"];
+        put?: never;
+        /** Add a file to a chat, as a form or by starting a tus upload */
+        post: operations["ChatFilesController_upload[1]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/api/{id}/documents/{document_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Delete a chat's file */
+        delete: operations["ChatFilesController_delete[1]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/api/{id}/documents/{document_id}/download": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a chat's file */
+        get: operations["ChatFilesController_download[1]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/health": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Whether the process is alive */
+        get: operations["HealthController_alive"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/health/ready": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Whether it can take work: Postgres answers, and it is not stopping */
+        get: operations["HealthController_ready"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/mcp": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Use the workspace's recipes and search as MCP tools */
+        post: operations["McpController_answer"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/metrics": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** This process's metrics, in Prometheus's text format */
+        get: operations["MetricsController_report"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/batches": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List batches */
+        get: operations["BatchesController_list[0]"];
+        put?: never;
+        /** Run the requests of a file */
+        post: operations["BatchesController_create[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/batches/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a batch */
+        get: operations["BatchesController_get[0]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/batches/{id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel a batch. What it has finished is kept */
+        post: operations["BatchesController_cancel[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/chat/completions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List stored completions */
+        get: operations["ChatCompletionsController_list[0]"];
+        put?: never;
+        /** Create a chat completion */
+        post: operations["ChatCompletionsController_create[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/chat/completions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a stored completion */
+        get: operations["ChatCompletionsController_get[0]"];
+        put?: never;
+        /** Replace a stored completion's metadata */
+        post: operations["ChatCompletionsController_update[0]"];
+        /** Delete a stored completion */
+        delete: operations["ChatCompletionsController_delete[0]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/chat/completions/{id}/messages": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the messages that a stored completion answered */
+        get: operations["ChatCompletionsController_messages[0]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/embeddings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Create embeddings */
+        post: operations["GatewayModelsController_embed[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/files": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List files */
+        get: operations["FilesController_list[0]"];
+        put?: never;
+        /** Upload a file for a batch */
+        post: operations["FilesController_upload[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/files/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a file's details */
+        get: operations["FilesController_get[0]"];
+        put?: never;
+        post?: never;
+        /** Delete a file */
+        delete: operations["FilesController_delete[0]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/files/{id}/content": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a file */
+        get: operations["FilesController_download[0]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List models and active agents */
+        get: operations["GatewayModelsController_list[0]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/models/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a model */
+        get: operations["GatewayModelsController_get[0]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/responses": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List responses */
+        get: operations["ResponsesController_list[0]"];
+        put?: never;
+        /** Create a response */
+        post: operations["ResponsesController_create[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/responses/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a response, or follow its events */
+        get: operations["ResponsesController_get[0]"];
+        put?: never;
+        post?: never;
+        /** Delete a response */
+        delete: operations["ResponsesController_delete[0]"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/responses/{id}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel a background response */
+        post: operations["ResponsesController_cancel[0]"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/responses/{id}/input_items": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a response's input */
+        get: operations["ResponsesController_input[0]"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/webhooks/recipe/{webhook_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start a run from an event */
+        post: operations["WebhooksController_receive"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+}
+export type webhooks = Record<string, never>;
+export interface components {
+    schemas: {
+        ActiveVersionView: {
+            content: string;
+            id: string;
+            version_number: number;
+        };
+        AddMemberDto: {
+            /** @description In place of `user_id`: whoever signs in with this address, verified, joins. */
+            email?: string;
+            /**
+             * @description At most your own.
+             * @enum {string}
+             */
+            role: "viewer" | "editor" | "admin" | "owner";
+            /** @description The user's id in Clerk. */
+            user_id?: string;
+        };
+        AdministerWorkspaceDto: {
+            name?: string;
+            /** @enum {string} */
+            plan?: "starter" | "unlimited";
+            /** @description Changes the limits that it has. Null goes back to the plan's. */
+            plan_limits?: components["schemas"]["Limits"] | null;
+            suspended?: boolean;
+        };
+        AdminTierView: {
+            /** @description Lines of one batch in flight. */
+            batch_concurrency: number;
+            /** @description The share of a minute's limit that may come on top, at once. */
+            burst: number;
+            id: string;
+            /** @description Between two chunks. */
+            idle_timeout_seconds: number;
+            /** @description Calls in flight, for each endpoint in each process. Null: no limit. */
+            max_concurrent: number | null;
+            /** @description For each workspace. Null: no limit. */
+            max_endpoints: number | null;
+            /** @description The least burst, in requests. */
+            min_burst: number;
+            /** @description For each workspace. Null: no limit. */
+            monthly_tokens: number | null;
+            /** @description The pool is the workspace's own providers, and no others. */
+            own_providers: boolean;
+            /** @description A call of higher priority may take its place at a full provider. */
+            preemptable: boolean;
+            priority: number;
+            providers: components["schemas"]["PoolProviderView"][];
+            /** @description Until the answer, or a stream's first chunk. */
+            request_timeout_seconds: number;
+            /** @description For each endpoint, over all processes. Null: no limit. */
+            requests_per_minute: number | null;
+            /** @description Of stored completions. */
+            retention_hours: number;
+            /** @enum {string} */
+            strategy: "least_loaded" | "lowest_latency" | "model_affinity" | "round_robin" | "composite";
+            /** @description For each endpoint, over all processes. Null: no limit. */
+            tokens_per_minute: number | null;
+            /** @description For calls that the tier's pool serves. Null: the catalog's price. */
+            usd_per_million_tokens: number | null;
+        };
+        AgentAnswerView: {
+            model: string;
+            output: string;
+            sources: components["schemas"]["Source"][];
+            tool_calls: components["schemas"]["ToolUse"][];
+            /** @description The model stopped at its token limit. */
+            truncated: boolean;
+            usage: components["schemas"]["Usage"];
+        };
+        AgentConfig: {
+            heartbeat: components["schemas"]["HeartbeatSettings"];
+            resource_limits: components["schemas"]["ResourceLimits"];
+        };
+        AgentConfigDto: {
+            heartbeat?: components["schemas"]["HeartbeatChanges"];
+            resource_limits?: components["schemas"]["LimitChanges"];
+        };
+        AgentStatsView: {
+            active_agents: number;
+            by_status: {
+                [key: string]: number;
+            };
+            by_type: {
+                [key: string]: number;
+            };
+            inactive_agents: number;
+            total_agents: number;
+        };
+        AgentStatusView: {
+            active_executions: number;
+            agent_id: number;
+            /** @description The last 100, newest first. */
+            history: components["schemas"]["StatusChangeView"][];
+            last_heartbeat: components["schemas"]["HeartbeatView"] | null;
+            name: string;
+            next_statuses: ("active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error")[];
+            queued_executions: number;
+            /** @description Set while a stop waits for runs to end. */
+            shutdown_type: string | null;
+            /** @enum {string} */
+            status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+        };
+        AgentUsage: {
+            /** @description Null for calls that no agent made. */
+            agent_id: number | null;
+            calls: number;
+            completion_tokens: number;
+            /** @description Null when a price is unknown. */
+            cost_usd: number | null;
+            /** @description The cost of the other calls. */
+            known_cost_usd: number;
+            prompt_tokens: number;
+            total_tokens: number;
+            /** @description Calls whose cost is unknown. */
+            unpriced_calls: number;
+        };
+        AgentView: {
+            agent_type: string;
+            auto_start: boolean;
+            config: components["schemas"]["AgentConfig"];
+            configuration: Record<string, unknown>;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            id: number;
+            model_config: Record<string, unknown>;
+            name: string;
+            patterns: number[];
+            persona: Record<string, unknown> | null;
+            plugins: string[];
+            /** @description Set while a stop waits for runs to end. */
+            shutdown_type: string | null;
+            skills: string[];
+            /** @enum {string} */
+            status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+            tags: string[];
+            tools: string[];
+            /** Format: date-time */
+            updated_at: string;
+            workspace_id: string;
+        };
+        AnalyticsView: {
+            /** @description Of those that are processed. */
+            average_chunks_per_document: number;
+            file_type_distribution: Record<string, unknown>;
+            /** @description In percent. Null until a document has ended. */
+            processing_success_rate: number | null;
+            recent_uploads_24h: number;
+            status_distribution: Record<string, unknown>;
+            total_chunks: number;
+            total_documents: number;
+            total_storage_bytes: number;
+            total_storage_mb: number;
+        };
+        ApiKeyView: {
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            expires_at: string | null;
+            id: number;
+            /**
+             * Format: date-time
+             * @description To the minute.
+             */
+            last_used_at: string | null;
+            name: string;
+            /** @description How the key starts. */
+            prefix: string;
+            /** Format: date-time */
+            revoked_at: string | null;
+            /** @enum {string} */
+            role: "viewer" | "editor" | "admin" | "owner";
+            scopes: string[] | null;
+            /** @description The member whom it never outranks or outlasts. */
+            user_id: string | null;
+        };
+        ApproveDto: {
+            /** @description The one that you read. Refused if it has been replaced. */
+            version?: string;
+        };
+        AuditEntryView: {
+            /** @description The route, such as `PUT /api/agents/:id`. */
+            action: string;
+            /** @description `user:<id>`, `api_key:<id>` or `operator:key`. */
+            actor: string;
+            /** Format: date-time */
+            created_at: string;
+            /** @description The path's `params`, the names of the body's `fields`, and a few of its `values`. */
+            details: Record<string, unknown>;
+            id: number;
+            request_id: string;
+            /** @description What was made or acted on. */
+            resource_id: string | null;
+            /** @description The answer's HTTP status. */
+            status: number;
+            summary: string;
+        };
+        BudgetView: {
+            monthly_cost_usd: number | null;
+            monthly_tokens: number | null;
+            /** Format: date-time */
+            resets_at: string;
+            /** @description Of the calls whose cost is known. */
+            spent_cost_usd: number;
+            spent_tokens: number;
+        };
+        CaseDto: {
+            /** @description A good answer, for the judge to compare. */
+            expected_output?: string;
+            /** @description The user's message. */
+            input: string;
+            /** @description `assess` judges this answer and asks for none. To `optimize` it is a good one. */
+            output?: string;
+            /** @description The values of the prompt's variables. */
+            variables?: {
+                [key: string]: unknown;
+            };
+        };
+        CatalogModelView: {
+            id: string;
+            input_usd_per_million: number;
+            output_usd_per_million: number;
+        };
+        CategoryView: {
+            category: string;
+            count: number;
+        };
+        ChatAction: {
+            error: string | null;
+            input: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description The start of what the model was given. */
+            result: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description The tool's name. */
+            type: string;
+        };
+        ChatDto: {
+            /** @description Without one, the router picks for each message. */
+            agent_id?: number | null;
+            /** @description Default: the start of the first message. */
+            title?: string;
+        };
+        ChatFields: {
+            logprobs?: boolean;
+            max_completion_tokens?: number;
+            max_tokens?: number;
+            messages: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description A model, or `agent:<id or name>`. An endpoint has its own. */
+            model?: string;
+            n?: number;
+            /** @enum {string} */
+            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh";
+            store?: boolean;
+            stream?: boolean;
+            stream_options?: {
+                [key: string]: unknown;
+            };
+            temperature?: number;
+            tools?: {
+                [key: string]: unknown;
+            }[];
+            top_logprobs?: number;
+            top_p?: number;
+        };
+        ChatFileView: {
+            /** @description The id, as text. */
+            artifact_id: string;
+            /** @description Why it cannot be searched: `{code, message}`. */
+            error: Record<string, unknown> | null;
+            filename: string;
+            id: number;
+            /** @description From 0 to 100. */
+            progress: number;
+            size: number;
+            /** @enum {string} */
+            status: "processing" | "processed" | "error";
+            type: string;
+            /** Format: date-time */
+            uploaded_at: string;
+            warnings: string[];
+        };
+        ChatSource: {
+            chunk_index: number;
+            content: string;
+            document_id: number;
+            filename: string;
+            page: number | null;
+            relevance_score: number;
+            score: number;
+            title: string;
+            /** @description The path of the file's download. */
+            url: string;
+        };
+        ChatStep: {
+            actions: components["schemas"]["ChatAction"][];
+            description: string;
+        };
+        ChatView: {
+            agent_id: number | null;
+            /** Format: date-time */
+            created_at: string;
+            created_by: string;
+            id: number;
+            title: string | null;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        ChunkView: {
+            chunk_index: number;
+            content: string;
+            document_id: number;
+            /** @description The headings above it, from `h1` to `h6`. */
+            headers: Record<string, unknown>;
+            page: number | null;
+            /** @description The section around it. */
+            parent_content: string;
+        };
+        CloudFileView: {
+            chunk_count: number;
+            connection_id: number;
+            document_id: number | null;
+            document_status: string | null;
+            /** @description Why it was skipped or failed. */
+            error: string | null;
+            external_file_id: string;
+            path: string;
+            /** @enum {string} */
+            sync_status: "synced" | "skipped" | "failed";
+            /** Format: date-time */
+            synced_at: string;
+        };
+        ComposioReceiptView: {
+            executions: components["schemas"]["ReceiptView"][];
+        };
+        Condition: {
+            /** @description A part of a text, or an item of a list. */
+            contains?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            equals?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            exists?: boolean;
+            greater_than?: number;
+            in?: (({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean)[];
+            less_than?: number;
+            not_equals?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description What a template would have in braces. */
+            path: string;
+        };
+        ConnectDto: {
+            /** @description Composio's name for the app, such as `github` or `googledrive`. */
+            app: string;
+            /** @description Where the browser goes after the sign-in. */
+            callback_url?: string;
+        };
+        ConnectionView: {
+            app: string;
+            /** Format: date-time */
+            created_at: string;
+            id: number;
+            /** @enum {string} */
+            status: "pending" | "active" | "failed" | "expired";
+            /** Format: date-time */
+            updated_at: string;
+        };
+        ContentView: {
+            /** @description All the text that was extracted. */
+            content: string;
+            document_id: number;
+            file_type: string;
+            filename: string;
+        };
+        CorsPolicy: {
+            allow_credentials?: boolean;
+            allowed_headers?: string[];
+            allowed_methods?: ("GET" | "POST" | "DELETE" | "OPTIONS" | "HEAD" | "PUT" | "PATCH")[];
+            allowed_origins?: string[];
+            max_age?: number;
+        };
+        CreateAgentDto: {
+            /** @enum {string} */
+            agent_type: "code_architect" | "security_expert" | "performance_optimizer" | "data_analyst" | "infrastructure_manager" | "custom" | "system" | "specialized";
+            /** @description If it is inactive when Galley starts, activate it. */
+            auto_start?: boolean;
+            /** @description Your own data about the agent, kept as given. */
+            configuration?: {
+                [key: string]: unknown;
+            };
+            description?: string;
+            /** @description Unique in the workspace. */
+            name: string;
+            tags?: string[];
+        };
+        CreateApiKeyDto: {
+            /**
+             * Format: date-time
+             * @description Default: when your own key does.
+             */
+            expires_at?: string | null;
+            name: string;
+            /**
+             * @description At most your own.
+             * @enum {string}
+             */
+            role: "viewer" | "editor" | "admin" | "owner";
+            /** @description Narrows the role to these, such as `agents:read`. Default: your own scopes. */
+            scopes?: string[] | null;
+        };
+        CreateBatchDto: {
+            /** @enum {string} */
+            completion_window: "24h";
+            /** @enum {string} */
+            endpoint: "/v1/chat/completions" | "/v1/embeddings" | "/v1/responses";
+            input_file_id: string;
+            metadata?: {
+                [key: string]: unknown;
+            } | null;
+            output_expires_after?: components["schemas"]["Expiry"];
+        };
+        CreateEndpointDto: {
+            agent_id?: number;
+            /** @description It replaces the whole policy. */
+            cors?: components["schemas"]["CorsPolicy"];
+            is_active?: boolean;
+            /** @description Give this or `agent_id`. */
+            model?: string;
+            /** @description Part of its URL and of its keys' scope, so it cannot be changed. */
+            slug: string;
+            /** @description One of `/api/tiers`. Default: `default`. */
+            tier?: string;
+        };
+        CreateMcpServerDto: {
+            /** @description Such as `Authorization`. Stored encrypted, and never shown. */
+            headers?: {
+                [key: string]: unknown;
+            };
+            /** @description Agents name its tools by it, so it is unique and cannot be changed. */
+            name: string;
+            /** @description Its Streamable HTTP endpoint. Stored encrypted. */
+            url: string;
+        };
+        CreatePatternDto: {
+            /** @description For people. No model sees it. */
+            description?: string;
+            instructions: string;
+            /** @description Unique in the workspace. */
+            name: string;
+        };
+        CreatePluginDto: {
+            description?: string;
+            id: string;
+            instructions?: string;
+            name: string;
+            skills?: string[];
+            /** @description Built-in tools and app actions. */
+            tools?: string[];
+        };
+        CreatePromptDto: {
+            category: string;
+            /** @description Version 1, which is active at once. */
+            content: string;
+            description?: string;
+            display_name: string;
+            slug: string;
+            /** @description Each name, with a note on what it holds. They cannot be changed later. */
+            variables?: {
+                [key: string]: unknown;
+            };
+        };
+        CreateProviderDto: {
+            /** @description Stored encrypted, and never shown. */
+            api_key?: string | null;
+            /** @description Such as `https://api.openai.com/v1`. */
+            base_url: string;
+            /** @description The models that it serves, with your prices. A plain name will do for each. */
+            models?: components["schemas"]["ProviderModel"][];
+            /** @description Unique in the workspace. */
+            name: string;
+            /** @description How long it may stay silent before a fallback model is tried. */
+            timeout_seconds?: number | null;
+        };
+        CreateRecipeDto: {
+            description?: string;
+            execution_config?: components["schemas"]["ExecutionConfigChanges"];
+            /** @description A JSON Schema for a run's input. */
+            inputs?: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Makes it read-only. Only the operator sets it. */
+            is_system?: boolean;
+            name: string;
+            /** @description A JSON Schema for its result. */
+            outputs?: {
+                [key: string]: unknown;
+            } | null;
+            schedule_config?: components["schemas"]["ScheduleDto"];
+            steps: components["schemas"]["StepDto"][];
+            /** @description A name for use in URLs. By default it is made from `name`. */
+            template_id?: string;
+        };
+        CreateVersionDto: {
+            /** @description Default: false, which makes a draft. */
+            activate?: boolean;
+            change_note?: string | null;
+            content: string;
+        };
+        CreateWebhookEndpointDto: {
+            description?: string;
+            /** @description While false, nothing is sent to it. */
+            enabled?: boolean;
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            url: string;
+        };
+        CreateWorkspaceDto: {
+            name: string;
+            /**
+             * @description Default: `unlimited`.
+             * @enum {string}
+             */
+            plan?: "starter" | "unlimited";
+            /** @description Where they differ from the plan's. */
+            plan_limits?: components["schemas"]["Limits"];
+        };
+        CronFireView: {
+            /** @description Why no run was started, for programs. */
+            code: string | null;
+            /** Format: date-time */
+            created_at: string;
+            execution_id: string | null;
+            /** @description The same, for people. */
+            reason: string | null;
+            /** Format: date-time */
+            scheduled_for: string;
+            /** @enum {string} */
+            status: "accepted" | "skipped" | "refused";
+        };
+        CronPreviewDto: {
+            /** @description Default: 5. */
+            count?: number;
+            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`. */
+            cron_expression: string;
+            /**
+             * Format: date-time
+             * @description The runs after this time are listed. Default: now.
+             */
+            from?: string;
+            /** @description An IANA name, such as `Europe/Berlin`. Default: `UTC`. */
+            timezone?: string;
+        };
+        CronPreviewView: {
+            next_runs: string[];
+        };
+        CurrentWorkspaceView: {
+            /** @description The caller, as the audit log names them. */
+            actor: string;
+            clerk_org_id: string | null;
+            /** Format: date-time */
+            created_at: string;
+            id: string;
+            /** @description It has no agent yet. */
+            is_new_workspace: boolean;
+            is_personal: boolean;
+            is_platform_admin: boolean;
+            name: string;
+            plan: string;
+            /** @description Those in force. Null is no limit. */
+            plan_limits: components["schemas"]["Limits"];
+            /**
+             * @description The caller's.
+             * @enum {string}
+             */
+            role: "viewer" | "editor" | "admin" | "owner";
+            settings: components["schemas"]["WorkspaceSettings"];
+            slug: string;
+            suspended: boolean;
+        };
+        DayRuns: {
+            completed: number;
+            /** @description The UTC day on which they were accepted. */
+            day: string;
+            failed: number;
+            runs: number;
+        };
+        DayUsage: {
+            calls: number;
+            completion_tokens: number;
+            /** @description Null when a price is unknown. */
+            cost_usd: number | null;
+            /** Format: date */
+            day: string;
+            /** @description The cost of the other calls. */
+            known_cost_usd: number;
+            prompt_tokens: number;
+            total_tokens: number;
+            /** @description Calls whose cost is unknown. */
+            unpriced_calls: number;
+        };
+        DecisionDto: {
+            comment?: string;
+            /** @description Needed when several steps wait. */
+            step_id?: string;
+        };
+        DeliveryAttempt: {
+            at: string;
+            duration_ms: number;
+            /** @description Null when it was delivered. */
+            error: string | null;
+            response_status: number | null;
+        };
+        Dependencies: {
+            /** @description Those that an install adds. */
+            agents: string[];
+            /** @description To connect, for its trigger. */
+            apps: string[];
+            /** @description Besides the default. */
+            models: string[];
+            prompts: string[];
+            /** @description What is left to do. */
+            setup: string[];
+            skills: string[];
+            tools: string[];
+        };
+        DiffView: {
+            /** @description Lines. */
+            added: number;
+            /** @description In unified format. Empty when they are the same. */
+            diff: string;
+            from_version: number;
+            /** @description Lines. */
+            removed: number;
+            to_version: number;
+        };
+        DocumentView: {
+            chunk_count: number;
+            content_hash: string;
+            created_by: string;
+            description: string;
+            /** @description The model whose vectors it has. */
+            embedding_model: string | null;
+            /** @description What a text file was read as. */
+            encoding: string | null;
+            /** @description When it failed: `{code, message}`. */
+            error: Record<string, unknown> | null;
+            file_path: string;
+            file_size: number;
+            /** @enum {string} */
+            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+            filename: string;
+            id: number;
+            original_filename: string;
+            page_count: number | null;
+            /** Format: date-time */
+            processed_date: string | null;
+            /** @description From 0 to 100. */
+            progress: number;
+            /** @enum {string} */
+            source: "upload" | "cloud";
+            /** @enum {string} */
+            status: "processing" | "processed" | "failed";
+            tags: string[];
+            /** Format: date-time */
+            upload_date: string;
+            /** @description What may be missing or wrong. */
+            warnings: string[];
+        };
+        EmbeddingFields: {
+            dimensions?: number;
+            /** @enum {string} */
+            encoding_format?: "float" | "base64";
+            /** @description A text or a list of tokens, or up to 2,048 of either. */
+            input: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            model?: string;
+        };
+        EnablePluginDto: {
+            plugin_id: string;
+        };
+        EndpointView: {
+            agent_id: number | null;
+            /** @description For an OpenAI client. */
+            base_url: string;
+            cors: components["schemas"]["CorsPolicy"];
+            /** Format: date-time */
+            created_at: string;
+            id: number;
+            is_active: boolean;
+            model: string | null;
+            slug: string;
+            tier: string;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        ErrorAnswer: {
+            error: components["schemas"]["ErrorView"];
+        };
+        ErrorView: {
+            code: string;
+            details?: Record<string, unknown>[];
+            /** @description The cause, and what to do next. */
+            message: string;
+            /** @description The field at fault. */
+            param: string | null;
+            request_id: string;
+            type: string;
+        };
+        EvaluationMetadata: {
+            /** @enum {string} */
+            cases: "given" | "conversations" | "generated" | "none";
+            /** @description The model's name, or `futureagi`. */
+            judge: string | null;
+        };
+        EvaluationView: {
+            /** Format: date-time */
+            completed_at: string | null;
+            /** Format: date-time */
+            created_at: string;
+            created_by: string;
+            error_message: string | null;
+            id: string;
+            metadata: components["schemas"]["EvaluationMetadata"];
+            prompt_id: string;
+            /** @enum {string} */
+            run_type: "assess" | "safety" | "optimize" | "live";
+            /** @description Null unless it is completed. */
+            scores: Record<string, unknown> | null;
+            /** Format: date-time */
+            started_at: string | null;
+            /** @enum {string} */
+            status: "pending" | "running" | "completed" | "failed";
+            /** @description Of the operator's model. No workspace is charged. */
+            usage: components["schemas"]["Usage"] | null;
+            version_id: string;
+        };
+        EventDeliveryView: {
+            attempts: components["schemas"]["DeliveryAttempt"][];
+            /** Format: date-time */
+            created_at: string;
+            /** @description The `webhook-id` header: the same for every attempt. */
+            event_id: string;
+            /** @enum {string} */
+            event_type: "execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed";
+            id: number;
+            /** Format: date-time */
+            next_attempt_at: string | null;
+            /** @enum {string} */
+            status: "pending" | "delivered" | "failed";
+        };
+        ExecuteAgentDto: {
+            /** @description A text. Any other value reaches the model as JSON. */
+            input: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description Events of the types `message`, then `result`. */
+            stream?: boolean;
+        };
+        ExecuteDto: {
+            input_data?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+        };
+        ExecutionConfig: {
+            auto_learn?: boolean;
+            /** @enum {string} */
+            backoff_strategy?: "exponential" | "linear" | "fixed";
+            max_retries?: number;
+            /** @enum {string} */
+            memory_isolation?: "shared" | "isolated";
+            /** @enum {string} */
+            mode?: "sequential" | "parallel";
+            parallel_limit?: number;
+            /** @description Seconds an attempt. */
+            per_step_timeout?: number;
+            quality_threshold?: number;
+            /** @description Milliseconds. */
+            retry_delay?: number;
+            /** @description Seconds. */
+            total_timeout?: number;
+        };
+        ExecutionConfigChanges: {
+            auto_learn?: boolean;
+            /** @enum {string} */
+            backoff_strategy?: "exponential" | "linear" | "fixed";
+            max_retries?: number;
+            /** @enum {string} */
+            memory_isolation?: "shared" | "isolated";
+            /** @enum {string} */
+            mode?: "sequential" | "parallel";
+            parallel_limit?: number;
+            /** @description Seconds an attempt. */
+            per_step_timeout?: number;
+            quality_threshold?: number;
+            /** @description Milliseconds. */
+            retry_delay?: number;
+            /** @description Seconds. */
+            total_timeout?: number;
+        };
+        ExecutionView: {
+            /** Format: date-time */
+            completed_at: string | null;
+            /** Format: date-time */
+            created_at: string;
+            /** @description The furthest step reached, from 0. */
+            current_step: number;
+            error_code: string | null;
+            error_message: string | null;
+            execution_id: string;
+            id: number;
+            input_data: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description `final_output` and `structured_output`. */
+            output_data: Record<string, unknown> | null;
+            quality: components["schemas"]["Quality"] | null;
+            quality_score: number | null;
+            recipe_id: number;
+            recipe_version: number;
+            retry_of: string | null;
+            /** Format: date-time */
+            started_at: string | null;
+            /** @enum {string} */
+            status: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled";
+            step_results: components["schemas"]["StepResultView"][];
+            total_duration_ms: number | null;
+            triggered_by: string;
+            /** Format: date-time */
+            updated_at: string;
+            usage: components["schemas"]["Usage"];
+            workspace_id: string;
+        };
+        Expiry: {
+            /** @enum {string} */
+            anchor: "created_at";
+            seconds: number;
+        };
+        FailurePattern: {
+            code: string;
+            of_runs: number;
+            /** @description Those in which a retry then succeeded. */
+            recovered: number;
+            /** @description Runs in which an attempt failed like this. */
+            runs: number;
+            /** @description Null for a fault of the whole run. */
+            step_id: string | null;
+        };
+        FeatureDto: {
+            /** @description Default: the opposite of what it is. */
+            featured?: boolean;
+        };
+        HealthView: {
+            status: string;
+            version: string;
+        };
+        HeartbeatChanges: {
+            /** @description Each beat is a short call to the model, and is paid for. */
+            enabled?: boolean;
+            /** @description So many failures in a row set the status `error`. */
+            failure_threshold?: number;
+            interval_seconds?: number;
+        };
+        HeartbeatSettings: {
+            /** @description Each beat is a short call to the model, and is paid for. */
+            enabled: boolean;
+            /** @description So many failures in a row set the status `error`. */
+            failure_threshold: number;
+            interval_seconds: number;
+        };
+        HeartbeatView: {
+            at: string;
+            error: string | null;
+            /** @description In a row. */
+            failures: number;
+        };
+        ImpactView: {
+            active_executions: number;
+            agent_id: number;
+            /** @enum {string} */
+            current_status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+            /** @description Those that have it as a tool. */
+            dependent_agents: components["schemas"]["Named"][];
+            /** @description Those that are pending, or waiting. */
+            queued_executions: number;
+            recipes: components["schemas"]["Named"][];
+            recommendations: components["schemas"]["Recommendation"][];
+            /** @enum {string} */
+            target_status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+        };
+        ImportedRecipeView: {
+            complexity_level: string;
+            /** @description From 0 to 100. */
+            complexity_score: number;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            execution_config: components["schemas"]["ExecutionConfig"];
+            id: number;
+            inputs: Record<string, unknown> | null;
+            /** @description Provided by the platform, and read-only. */
+            is_system: boolean;
+            /** @description If every step takes its whole time-out, once. */
+            max_duration_seconds: number;
+            name: string;
+            /**
+             * Format: date-time
+             * @description When its cron schedule fires next.
+             */
+            next_run_at: string | null;
+            outputs: Record<string, unknown> | null;
+            schedule_config: Record<string, unknown>;
+            /** @description What keeps its trigger from working. */
+            schedule_warnings: string[];
+            steps: components["schemas"]["StepDto"][];
+            /** @description For a Composio trigger. */
+            subscription: components["schemas"]["SubscriptionView"] | null;
+            template_id: string;
+            /** Format: date-time */
+            updated_at: string;
+            version: number;
+            /** @description What is left to do. */
+            warnings: string[];
+            /** @description Not shown to viewers, because it starts runs. */
+            webhook_url: string | null;
+            workspace_id: string;
+        };
+        ImportSkillsDto: {
+            /** @description What `git clone` takes: a URL, or a path on the server. */
+            git_url: string;
+            /** @description A branch or a tag. */
+            ref?: string;
+        };
+        InstallDto: {
+            /** @description The agent that gets a skill, tool, model or plugin. */
+            agent_id?: number;
+        };
+        InstalledView: {
+            /** Format: date-time */
+            created_at: string;
+            /** @description The workspace's copy, or the agent that got the item. */
+            id: number | null;
+            install_id: number;
+            item_id: string;
+            /** @description When it was installed or upgraded. */
+            name: string;
+            /** @enum {string} */
+            type: "recipe" | "agent" | "plugin" | "skill" | "tool" | "llm";
+            /** Format: date-time */
+            updated_at: string;
+            version: string | null;
+            /** @description What is left to do. */
+            warnings: string[];
+        };
+        InstallView: {
+            /** Format: date-time */
+            created_at: string;
+            /** @description The workspace's copy, or the agent that got the item. */
+            id: number | null;
+            install_id: number;
+            item_id: string;
+            /** @description When it was installed or upgraded. */
+            name: string;
+            /** @enum {string} */
+            type: "recipe" | "agent" | "plugin" | "skill" | "tool" | "llm";
+            /** Format: date-time */
+            updated_at: string;
+            version: string | null;
+        };
+        ItemDetailView: {
+            category: string;
+            /** @description Of an agent or a recipe. */
+            content: components["schemas"]["Snapshot"] | null;
+            dependencies: components["schemas"]["Dependencies"];
+            description: string;
+            icon: string | null;
+            /** @description The item's id, such as `agent-12`. */
+            id: string;
+            install_count: number;
+            is_approved: boolean;
+            is_featured: boolean;
+            name: string;
+            /** @description The latest, shown to its submitter and to platform admins. */
+            submission: components["schemas"]["ReviewView"] | null;
+            tags: string[];
+            /** @enum {string} */
+            type: "recipe" | "agent" | "plugin" | "skill" | "tool" | "llm";
+            /** @description Only agents and recipes have one. */
+            version: string | null;
+        };
+        ItemView: {
+            category: string;
+            description: string;
+            icon: string | null;
+            /** @description The item's id, such as `agent-12`. */
+            id: string;
+            install_count: number;
+            is_approved: boolean;
+            is_featured: boolean;
+            name: string;
+            tags: string[];
+            /** @enum {string} */
+            type: "recipe" | "agent" | "plugin" | "skill" | "tool" | "llm";
+            /** @description Only agents and recipes have one. */
+            version: string | null;
+        };
+        LearningData: {
+            failure_patterns: components["schemas"]["FailurePattern"][];
+            median_duration_ms: number | null;
+            median_quality_score: number | null;
+            performance_patterns: components["schemas"]["PerformancePattern"][];
+            runs_analyzed: number;
+            runs_completed: number;
+            success_patterns: components["schemas"]["SuccessPattern"][];
+        };
+        LimitChanges: {
+            max_tool_rounds?: number;
+            /** @description No call starts past it. */
+            max_total_tokens?: number | null;
+            /** @description Null: a step's own limit, or else 300. */
+            timeout_seconds?: number | null;
+        };
+        Limits: {
+            max_agents?: number | null;
+            max_api_keys?: number | null;
+            max_documents?: number | null;
+            max_members?: number | null;
+            max_providers?: number | null;
+            max_recipes?: number | null;
+            monthly_cost_usd?: number | null;
+            monthly_tokens?: number | null;
+            requests_per_minute?: number | null;
+        };
+        List: {
+            data: Record<string, unknown>[];
+            first_id: string | null;
+            has_more: boolean;
+            last_id: string | null;
+            /** @enum {string} */
+            object: "list";
+        };
+        LiveScoringDto: {
+            /** @description Default: the opposite of what it is. */
+            enabled?: boolean;
+        };
+        McpServerView: {
+            /** Format: date-time */
+            created_at: string;
+            header_names: string[];
+            id: number;
+            name: string;
+            /** @description The rest of its URL may hold a key, and is not shown. */
+            origin: string;
+            tools: components["schemas"]["McpToolView"][];
+            /** Format: date-time */
+            updated_at: string;
+        };
+        McpToolView: {
+            description: string;
+            input_schema: Record<string, unknown>;
+            name: string;
+        };
+        MemberRoleDto: {
+            /**
+             * @description At most your own.
+             * @enum {string}
+             */
+            role: "viewer" | "editor" | "admin" | "owner";
+        };
+        MemberView: {
+            /** Format: date-time */
+            created_at: string;
+            email: string | null;
+            id: number;
+            name: string | null;
+            /** @description Their role in the workspace's Clerk organisation. */
+            org_role: string | null;
+            /** @enum {string} */
+            role: "viewer" | "editor" | "admin" | "owner";
+            /** @description Null until an invitation is taken up. */
+            user_id: string | null;
+        };
+        MessageView: {
+            agent_id: number | null;
+            content: string;
+            /** Format: date-time */
+            created_at: string;
+            error: string | null;
+            follow_up_questions: string[];
+            id: number;
+            model: string | null;
+            parent_id: number | null;
+            /** @enum {string} */
+            role: "user" | "assistant";
+            sources: components["schemas"]["ChatSource"][];
+            /** @enum {string} */
+            status: "writing" | "completed" | "interrupted" | "failed";
+            steps: components["schemas"]["ChatStep"][];
+            /** @description The model stopped at its token limit. */
+            truncated: boolean;
+            usage: components["schemas"]["Usage"] | null;
+        };
+        MetadataDto: {
+            metadata: {
+                [key: string]: unknown;
+            } | null;
+        };
+        ModelConfigDto: {
+            /** @description In tokens. A chat's history is trimmed to it. */
+            context_window?: number | null;
+            fallback_models?: string[] | null;
+            max_tokens?: number | null;
+            model?: string | null;
+            /** @description One of `/api/providers`. */
+            provider_id?: number | null;
+            temperature?: number | null;
+        };
+        ModelSettings: {
+            /** @description In tokens. A chat's history is trimmed to it. */
+            context_window?: number | null;
+            max_tokens?: number | null;
+            model?: string | null;
+            temperature?: number | null;
+        };
+        ModelUsage: {
+            calls: number;
+            completion_tokens: number;
+            /** @description Null when a price is unknown. */
+            cost_usd: number | null;
+            /** @description The cost of the other calls. */
+            known_cost_usd: number;
+            model: string;
+            prompt_tokens: number;
+            total_tokens: number;
+            /** @description Calls whose cost is unknown. */
+            unpriced_calls: number;
+        };
+        ModelView: {
+            /** @description Whether a provider is set up for it. */
+            has_provider: boolean;
+            id: string;
+            /** @description Null when unknown. */
+            input_usd_per_million: number | null;
+            is_default: boolean;
+            /** @description Null when unknown. */
+            output_usd_per_million: number | null;
+            /** @description Null for the operator's. */
+            provider_id: number | null;
+        };
+        Named: {
+            id: number;
+            name: string;
+        };
+        NewApiKeyView: {
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            expires_at: string | null;
+            id: number;
+            /** @description It is shown only this once. */
+            key: string;
+            /**
+             * Format: date-time
+             * @description To the minute.
+             */
+            last_used_at: string | null;
+            name: string;
+            /** @description How the key starts. */
+            prefix: string;
+            /** Format: date-time */
+            revoked_at: string | null;
+            /** @enum {string} */
+            role: "viewer" | "editor" | "admin" | "owner";
+            scopes: string[] | null;
+            /** @description The member whom it never outranks or outlasts. */
+            user_id: string | null;
+        };
+        NewConnectionView: {
+            app: string;
+            /** Format: date-time */
+            created_at: string;
+            id: number;
+            /** @description Where a person signs in to the app. It is shown once. */
+            redirect_url: string;
+            /** @enum {string} */
+            status: "pending" | "active" | "failed" | "expired";
+            /** Format: date-time */
+            updated_at: string;
+        };
+        NewWebhookEndpointView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            enabled: boolean;
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            id: number;
+            /** @description Verifies deliveries. It is shown only this once. */
+            secret: string;
+            /** Format: date-time */
+            updated_at: string;
+            url: string;
+        };
+        NewWorkspaceView: {
+            /** @description An owner's key. It is shown only this once. */
+            api_key: string;
+            workspace: components["schemas"]["WorkspaceView"];
+        };
+        OwnWorkspaceView: {
+            clerk_org_id: string | null;
+            /** Format: date-time */
+            created_at: string;
+            id: string;
+            is_personal: boolean;
+            name: string;
+            plan: string;
+            /** @description Those in force. Null is no limit. */
+            plan_limits: components["schemas"]["Limits"];
+            /**
+             * @description The caller's.
+             * @enum {string}
+             */
+            role: "viewer" | "editor" | "admin" | "owner";
+            settings: components["schemas"]["WorkspaceSettings"];
+            slug: string;
+            suspended: boolean;
+        };
+        PatternsDto: {
+            patterns: number[];
+        };
+        PatternView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            id: number;
+            instructions: string;
+            name: string;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        PerformancePattern: {
+            median_ms: number;
+            median_tokens: number;
+            runs: number;
+            slowest_ms: number;
+            step_id: string;
+        };
+        PersonaDto: {
+            /** @description One of `/api/prompts`. */
+            prompt_slug?: string;
+            /** @description This or `prompt_slug`. */
+            system_prompt?: string;
+            /** @description The values of that prompt's variables. */
+            variables?: {
+                [key: string]: unknown;
+            };
+        };
+        PluginsDto: {
+            plugins: string[];
+        };
+        PluginView: {
+            description: string;
+            id: string;
+            instructions: string;
+            name: string;
+            skills: string[];
+            tools: string[];
+        };
+        PoolProviderDto: {
+            /** @description Stored encrypted, and never shown. */
+            api_key?: string;
+            base_url: string;
+            /** @description From each process, over all tiers. Default: 100. */
+            max_concurrent?: number;
+            /** @description Default: any model. */
+            models?: string[];
+        };
+        PoolProviderView: {
+            base_url: string;
+            max_concurrent: number;
+            models: string[];
+            name: string;
+        };
+        PortableAgent: {
+            /** @enum {string} */
+            agent_type: "code_architect" | "security_expert" | "performance_optimizer" | "data_analyst" | "infrastructure_manager" | "custom" | "system" | "specialized";
+            description?: string;
+            /** @description Its name within the file. */
+            id: number;
+            model_config?: components["schemas"]["ModelSettings"];
+            /** @description Unique in the workspace. */
+            name: string;
+            persona?: components["schemas"]["PersonaDto"] | null;
+            resource_limits?: components["schemas"]["LimitChanges"];
+            skills?: string[];
+            tags?: string[];
+            tools?: string[];
+        };
+        PortableRecipe: {
+            description?: string;
+            execution_config?: components["schemas"]["ExecutionConfigChanges"];
+            /** @description A JSON Schema for a run's input. */
+            inputs?: {
+                [key: string]: unknown;
+            } | null;
+            name: string;
+            /** @description A JSON Schema for its result. */
+            outputs?: {
+                [key: string]: unknown;
+            } | null;
+            schedule_config?: components["schemas"]["ScheduleDto"];
+            steps: components["schemas"]["StepDto"][];
+        };
+        Price: {
+            input_usd_per_million: number;
+            output_usd_per_million: number;
+        };
+        PromptSummaryView: {
+            category: string;
+            description: string;
+            display_name: string;
+            slug: string;
+            /** @description Each name, with what it holds. */
+            variables: Record<string, unknown>;
+        };
+        PromptUse: {
+            slug: string;
+            /** @description Null for the built-in text. */
+            version_id: string | null;
+            /** @description Null for the built-in text. */
+            version_number: number | null;
+        };
+        PromptView: {
+            active_version: components["schemas"]["ActiveVersionView"];
+            category: string;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            display_name: string;
+            /** @description Whether live scoring is on. */
+            futureagi_eval_enabled: boolean;
+            id: string;
+            is_active: boolean;
+            slug: string;
+            /** Format: date-time */
+            updated_at: string;
+            /** @description Each name, with what it holds. */
+            variables: Record<string, unknown>;
+            version_count: number;
+        };
+        ProviderModel: {
+            id: string;
+            input_usd_per_million?: number;
+            output_usd_per_million?: number;
+        };
+        ProviderView: {
+            base_url: string;
+            /** Format: date-time */
+            created_at: string;
+            has_api_key: boolean;
+            id: number;
+            models: components["schemas"]["ProviderModel"][];
+            name: string;
+            timeout_seconds: number | null;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        Quality: {
+            accuracy: number;
+            below_threshold: boolean;
+            completeness: number;
+            cost: number;
+            efficiency: number;
+            /** @enum {string} */
+            grade: "A" | "B" | "C" | "D" | "F";
+            reliability: number;
+            /** @description The mean of the five. */
+            score: number;
+        };
+        QueuedSubmissionView: {
+            category: string;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            icon: string | null;
+            /** @description The item's id, such as `agent-12`. */
+            id: string;
+            is_approved: boolean;
+            name: string;
+            rejection_reason: string | null;
+            /** Format: date-time */
+            reviewed_at: string | null;
+            /** @description The submitter's own agent or recipe. */
+            source_id: number;
+            /** @enum {string} */
+            status: "pending" | "approved" | "rejected" | "replaced" | "removed" | "withdrawn";
+            tags: string[];
+            /** @enum {string} */
+            type: "agent" | "recipe";
+            version: string;
+            /** @description The submitter's. */
+            workspace_id: string;
+        };
+        ReadinessView: {
+            /** @description `ok` or `unavailable`, for `database`, `queue` and `signals` */
+            checks: Record<string, unknown>;
+            role: string;
+            status: string;
+            version: string;
+        };
+        ReceiptView: {
+            execution_id: string;
+            status: string;
+        };
+        RecipeDetailView: {
+            complexity_level: string;
+            /** @description From 0 to 100. */
+            complexity_score: number;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            execution_config: components["schemas"]["ExecutionConfig"];
+            id: number;
+            inputs: Record<string, unknown> | null;
+            /** @description Provided by the platform, and read-only. */
+            is_system: boolean;
+            learning_data: components["schemas"]["LearningData"];
+            /** @description If every step takes its whole time-out, once. */
+            max_duration_seconds: number;
+            name: string;
+            /**
+             * Format: date-time
+             * @description When its cron schedule fires next.
+             */
+            next_run_at: string | null;
+            outputs: Record<string, unknown> | null;
+            schedule_config: Record<string, unknown>;
+            /** @description What keeps its trigger from working. */
+            schedule_warnings: string[];
+            steps: components["schemas"]["StepDto"][];
+            /** @description For a Composio trigger. */
+            subscription: components["schemas"]["SubscriptionView"] | null;
+            template_id: string;
+            /** Format: date-time */
+            updated_at: string;
+            version: number;
+            /** @description Not shown to viewers, because it starts runs. */
+            webhook_url: string | null;
+            workspace_id: string;
+        };
+        RecipeFile: {
+            agents: components["schemas"]["PortableAgent"][];
+            /** @enum {string} */
+            format: "galley.recipe";
+            format_version: number;
+            recipe: components["schemas"]["PortableRecipe"];
+            /** @description What did not travel, and is left to do after an import. */
+            warnings?: string[];
+        };
+        RecipeUsage: {
+            calls: number;
+            completion_tokens: number;
+            /** @description Null when a price is unknown. */
+            cost_usd: number | null;
+            /** @description The cost of the other calls. */
+            known_cost_usd: number;
+            prompt_tokens: number;
+            /** @description Null for calls outside a run. */
+            recipe_id: number | null;
+            total_tokens: number;
+            /** @description Calls whose cost is unknown. */
+            unpriced_calls: number;
+        };
+        RecipeVersionView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            execution_config: components["schemas"]["ExecutionConfig"];
+            inputs: Record<string, unknown> | null;
+            name: string;
+            outputs: Record<string, unknown> | null;
+            recipe_id: number;
+            steps: components["schemas"]["StepDto"][];
+            version: number;
+        };
+        RecipeView: {
+            complexity_level: string;
+            /** @description From 0 to 100. */
+            complexity_score: number;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            execution_config: components["schemas"]["ExecutionConfig"];
+            id: number;
+            inputs: Record<string, unknown> | null;
+            /** @description Provided by the platform, and read-only. */
+            is_system: boolean;
+            /** @description If every step takes its whole time-out, once. */
+            max_duration_seconds: number;
+            name: string;
+            /**
+             * Format: date-time
+             * @description When its cron schedule fires next.
+             */
+            next_run_at: string | null;
+            outputs: Record<string, unknown> | null;
+            schedule_config: Record<string, unknown>;
+            /** @description What keeps its trigger from working. */
+            schedule_warnings: string[];
+            steps: components["schemas"]["StepDto"][];
+            /** @description For a Composio trigger. */
+            subscription: components["schemas"]["SubscriptionView"] | null;
+            template_id: string;
+            /** Format: date-time */
+            updated_at: string;
+            version: number;
+            /** @description Not shown to viewers, because it starts runs. */
+            webhook_url: string | null;
+            workspace_id: string;
+        };
+        Recommendation: {
+            message: string;
+            /**
+             * @description With `error`, the change would be refused.
+             * @enum {string}
+             */
+            type: "error" | "warning" | "info";
+        };
+        RejectDto: {
+            /** @description The submitter sees it. */
+            reason?: string;
+            /** @description The one that you read. Refused if it has been replaced. */
+            version?: string;
+        };
+        ReplyView: {
+            follow_up_questions: string[];
+            message: string;
+            sources: components["schemas"]["ChatSource"][];
+            steps: components["schemas"]["ChatStep"][];
+        };
+        ResourceLimits: {
+            max_tool_rounds: number;
+            /** @description No call starts past it. */
+            max_total_tokens: number | null;
+            /** @description Null: a step's own limit, or else 300. */
+            timeout_seconds: number | null;
+        };
+        ResponseFields: {
+            background?: boolean;
+            include?: ("file_search_call.results" | "message.input_image.image_url" | "reasoning.encrypted_content")[];
+            /** @description A text, or a list of items. */
+            input: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            instructions?: string;
+            max_output_tokens?: number;
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description A model, or `agent:<id or name>`. An endpoint has its own. */
+            model?: string;
+            parallel_tool_calls?: boolean;
+            previous_response_id?: string;
+            reasoning?: {
+                [key: string]: unknown;
+            };
+            store?: boolean;
+            stream?: boolean;
+            temperature?: number;
+            text?: {
+                [key: string]: unknown;
+            };
+            tool_choice?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            tools?: {
+                [key: string]: unknown;
+            }[];
+            top_p?: number;
+            /** @enum {string} */
+            truncation?: "auto" | "disabled";
+        };
+        ReviewView: {
+            category: string;
+            /** @description While it is pending or rejected. */
+            content: components["schemas"]["Snapshot"] | null;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            icon: string | null;
+            /** @description The item's id, such as `agent-12`. */
+            id: string;
+            is_approved: boolean;
+            name: string;
+            rejection_reason: string | null;
+            /** Format: date-time */
+            reviewed_at: string | null;
+            /** @description The submitter's own agent or recipe. */
+            source_id: number;
+            /** @enum {string} */
+            status: "pending" | "approved" | "rejected" | "replaced" | "removed" | "withdrawn";
+            tags: string[];
+            /** @enum {string} */
+            type: "agent" | "recipe";
+            version: string;
+        };
+        RotateDto: {
+            /** @description Changes only the secret. Default: false. */
+            keep_url?: boolean;
+            /** @description How long the secret that is replaced stays good. Default: 0. */
+            old_secret_seconds?: number;
+            /** @description What the sender signs with. It is never shown again. */
+            secret?: string;
+        };
+        RouteDto: {
+            input: string;
+        };
+        RouteView: {
+            agent_id: number;
+            agent_name: string;
+            /** @enum {string} */
+            method: "model" | "keyword";
+            reason: string;
+        };
+        RunStatsView: {
+            /** @description Oldest first, with days that had no run. */
+            by_day: components["schemas"]["DayRuns"][];
+        };
+        ScheduleDto: {
+            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`. */
+            cron_expression?: string;
+            /** @description False pauses a schedule or a trigger. Default: true. */
+            enabled?: boolean;
+            /** @description The input of each scheduled run. Default: `{}`. */
+            input_data?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /**
+             * @description Whether one run makes up for missed times. Default: `run_once`.
+             * @enum {string}
+             */
+            misfire?: "run_once" | "skip";
+            /**
+             * @description Whether a run starts before the schedule's last has ended. Default: `allow`.
+             * @enum {string}
+             */
+            overlap?: "allow" | "skip";
+            /** @description An IANA name, such as `Europe/Berlin`. Default: `UTC`. */
+            timezone?: string;
+            trigger_config?: components["schemas"]["TriggerConfigDto"];
+            /** @enum {string} */
+            type: "manual" | "cron" | "trigger";
+            /** @description Set by the server. */
+            webhook_id?: string;
+        };
+        ScopesView: {
+            scopes: string[];
+        };
+        SearchQuery: {
+            /** @description Has a model add a likely answer and simpler questions to the query. */
+            enhance?: boolean;
+            /** @description Default: 5. */
+            limit?: number;
+            /** @description Gives the best set of results that fits. */
+            max_tokens?: number;
+            /** @description The least cosine of a vector hit. Default: 0.5. */
+            min_similarity?: number;
+            /**
+             * @description Default: `hybrid` with an embedding model, else `keyword`.
+             * @enum {string}
+             */
+            mode?: "hybrid" | "keyword" | "semantic";
+            query: string;
+            /** @description Only documents with one of these tags, comma-separated. */
+            tags?: string;
+        };
+        SearchResult: {
+            chunk_index: number;
+            content: string;
+            document_id: number;
+            filename: string;
+            headers: Record<string, unknown>;
+            page: number | null;
+            /** @description It orders the results of one search, and means nothing beyond. */
+            score: number;
+            /** @description The cosine, where vectors found it. */
+            similarity: number | null;
+        };
+        SearchView: {
+            /** @description What `enhance` searched for besides. */
+            expansions: string[];
+            /**
+             * @description The one that ran.
+             * @enum {string}
+             */
+            mode: "hybrid" | "keyword" | "semantic";
+            reranked: boolean;
+            results: components["schemas"]["SearchResult"][];
+            /** @description An estimate for the results' content. */
+            total_tokens: number;
+            /** @description The stages that search went on without. */
+            warnings: components["schemas"]["SearchWarning"][];
+        };
+        SearchWarning: {
+            message: string;
+            /** @enum {string} */
+            stage: "enhance" | "vectors" | "rerank";
+        };
+        SendMessageDto: {
+            content: string;
+            /** @description Costs one more call to the model. */
+            include_follow_ups?: boolean;
+            /** @description The answer that it follows. Default: the newest one. Null starts from the top. */
+            parent_id?: number | null;
+            stream?: boolean;
+        };
+        SignatureDto: {
+            /** @enum {string} */
+            scheme: "standard" | "github" | "stripe" | "slack";
+            /** @description What the sender signs with. It is never shown again. */
+            secret?: string;
+        };
+        SignInView: {
+            /** @description Whether Clerk's tokens are accepted. */
+            clerk_enabled: boolean;
+            /** @description What a page needs to show the sign-in. */
+            clerk_publishable_key: string | null;
+        };
+        SkillImportView: {
+            commit: string;
+            imported: string[];
+            skipped: components["schemas"]["SkippedFile"][];
+        };
+        SkillsDto: {
+            skills: string[];
+        };
+        SkillView: {
+            commit: string;
+            description: string;
+            /** @description The other text files of its folder. */
+            files: string[];
+            /** @description The name in its `SKILL.md`. */
+            id: string;
+            instructions: string;
+            name: string;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        SkippedFile: {
+            path: string;
+            reason: string;
+        };
+        Snapshot: {
+            agents: components["schemas"]["PortableAgent"][];
+            recipe?: components["schemas"]["PortableRecipe"];
+            /** @description The same, for its schedule or trigger. */
+            schedule_warnings?: string[];
+            /** @description What is left to do after an install. */
+            warnings?: string[];
+        };
+        Source: {
+            chunk_index: number;
+            content: string;
+            document_id: number;
+            filename: string;
+            page: number | null;
+            score: number;
+        };
+        StartEvaluationDto: {
+            /** @description Default: sampled conversations, or else cases that the model writes. */
+            cases?: components["schemas"]["CaseDto"][];
+            /**
+             * @description Default: `assess`. Runs of the type `live` start by themselves.
+             * @enum {string}
+             */
+            run_type?: "assess" | "safety" | "optimize";
+            /** @description Default: the active version. */
+            version_id?: string;
+        };
+        StatsView: {
+            by_category: Record<string, unknown>;
+            /** @description Items by type. */
+            by_type: Record<string, unknown>;
+            category_count: number;
+            featured_count: number;
+            total_installs: number;
+            total_items: number;
+        };
+        StatusChangeView: {
+            /** Format: date-time */
+            changed_at: string;
+            changed_by: string;
+            /** @enum {string} */
+            from_status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+            reason: string | null;
+            /** @enum {string} */
+            to_status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+        };
+        StepDto: {
+            agent_id: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            expected_output?: string | null;
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            prompt_template: string;
+            requires_approval?: boolean;
+            step_id: string;
+            when?: components["schemas"]["Condition"] | null;
+        };
+        StepResultView: {
+            agent_id: number;
+            approval: Record<string, unknown> | null;
+            attempts: number;
+            duration_ms: number;
+            error: string | null;
+            /** @description Its agent is paused or in training. */
+            frozen: boolean;
+            model: string | null;
+            output: string | null;
+            prompt: string | null;
+            /** Format: date-time */
+            retry_at: string | null;
+            /** @description Kept from the run that this one retries. */
+            reused: boolean;
+            sources: components["schemas"]["Source"][];
+            /** @enum {string} */
+            status: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled" | "skipped";
+            step_id: string;
+            /** @description The output, parsed, when the step has a schema. */
+            structured_output: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description The version, when its agent's persona names a prompt. */
+            system_prompt: components["schemas"]["PromptUse"] | null;
+            tool_calls: components["schemas"]["ToolUse"][];
+            /** @description The model stopped at its token limit. */
+            truncated: boolean;
+            usage: components["schemas"]["Usage"];
+        };
+        StopDto: {
+            /**
+             * @description Default: graceful.
+             * @enum {string}
+             */
+            shutdown_type?: "graceful" | "immediate" | "scheduled";
+        };
+        SubmissionView: {
+            category: string;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            icon: string | null;
+            /** @description The item's id, such as `agent-12`. */
+            id: string;
+            is_approved: boolean;
+            name: string;
+            rejection_reason: string | null;
+            /** Format: date-time */
+            reviewed_at: string | null;
+            /** @description The submitter's own agent or recipe. */
+            source_id: number;
+            /** @enum {string} */
+            status: "pending" | "approved" | "rejected" | "replaced" | "removed" | "withdrawn";
+            tags: string[];
+            /** @enum {string} */
+            type: "agent" | "recipe";
+            version: string;
+        };
+        SubmitDto: {
+            /** @description Default: the last version's, or `General`. */
+            category?: string;
+            icon?: string | null;
+            /** @description The id of the workspace's agent or recipe. */
+            item_id: number;
+            /** @enum {string} */
+            type: "agent" | "recipe";
+            /** @description A semantic version. Default: 1.0.0, then the next patch. */
+            version?: string;
+        };
+        SubscriptionView: {
+            /** @description Why it is pending, or has failed. */
+            reason: string | null;
+            /** @enum {string} */
+            status: "pending" | "active" | "failed" | "disabled";
+        };
+        SuccessPattern: {
+            /** @description Runs that attempted it. */
+            of_runs: number;
+            on_first_attempt: number;
+            /** @description Runs in which the step completed. */
+            runs: number;
+            step_id: string;
+            truncated: number;
+        };
+        Suggestion: {
+            /** @description The pattern behind it. */
+            evidence: Record<string, unknown>;
+            /** @description What happened, how often, and what to try. */
+            message: string;
+            /** @description Null when it concerns the whole run. */
+            step_id: string | null;
+            /** @description An error code, `truncated`, `near_timeout` or `bottleneck`. */
+            type: string;
+        };
+        SyncJobView: {
+            /** Format: date-time */
+            completed_at: string | null;
+            connection_id: number;
+            error: string | null;
+            files_deleted: number;
+            files_failed: number;
+            files_found: number;
+            files_skipped: number;
+            /** @description New or changed. */
+            files_synced: number;
+            files_unchanged: number;
+            id: number;
+            /** Format: date-time */
+            started_at: string | null;
+            /** @enum {string} */
+            status: "pending" | "running" | "completed" | "failed";
+            /** @enum {string} */
+            trigger: "manual" | "schedule";
+        };
+        SyncSettingsDto: {
+            /** @description A folder's id, or for Dropbox and OneDrive its path. Default: `/`, the whole drive. */
+            root_folder?: string;
+            /** @description From the end of one sync to the next. Default: null, only by hand. */
+            sync_interval_minutes?: number | null;
+            /** @description For the documents that it adds. */
+            tags?: string[];
+        };
+        SyncSettingsView: {
+            app: string;
+            connection_id: number;
+            /**
+             * Format: date-time
+             * @description When a sync last completed.
+             */
+            last_synced_at: string | null;
+            /** Format: date-time */
+            next_sync_at: string | null;
+            root_folder: string;
+            sync_interval_minutes: number | null;
+            tags: string[];
+        };
+        TierChanges: {
+            /** @description Lines of one batch in flight. */
+            batch_concurrency?: number;
+            /** @description The share of a minute's limit that may come on top, at once. */
+            burst?: number;
+            /** @description Between two chunks. */
+            idle_timeout_seconds?: number;
+            /** @description Calls in flight, for each endpoint in each process. Null: no limit. */
+            max_concurrent?: number | null;
+            /** @description For each workspace. Null: no limit. */
+            max_endpoints?: number | null;
+            /** @description The least burst, in requests. */
+            min_burst?: number;
+            /** @description For each workspace. Null: no limit. */
+            monthly_tokens?: number | null;
+            /** @description The pool is the workspace's own providers, and no others. */
+            own_providers?: boolean;
+            /** @description A call of higher priority may take its place at a full provider. */
+            preemptable?: boolean;
+            priority?: number;
+            /** @description Until the answer, or a stream's first chunk. */
+            request_timeout_seconds?: number;
+            /** @description For each endpoint, over all processes. Null: no limit. */
+            requests_per_minute?: number | null;
+            /** @description Of stored completions. */
+            retention_hours?: number;
+            /** @enum {string} */
+            strategy?: "least_loaded" | "lowest_latency" | "model_affinity" | "round_robin" | "composite";
+            /** @description For each endpoint, over all processes. Null: no limit. */
+            tokens_per_minute?: number | null;
+            /** @description For calls that the tier's pool serves. Null: the catalog's price. */
+            usd_per_million_tokens?: number | null;
+        };
+        TierView: {
+            /** @description Lines of one batch in flight. */
+            batch_concurrency: number;
+            /** @description The share of a minute's limit that may come on top, at once. */
+            burst: number;
+            id: string;
+            /** @description Between two chunks. */
+            idle_timeout_seconds: number;
+            /** @description Calls in flight, for each endpoint in each process. Null: no limit. */
+            max_concurrent: number | null;
+            /** @description For each workspace. Null: no limit. */
+            max_endpoints: number | null;
+            /** @description The least burst, in requests. */
+            min_burst: number;
+            /** @description For each workspace. Null: no limit. */
+            monthly_tokens: number | null;
+            /** @description The pool is the workspace's own providers, and no others. */
+            own_providers: boolean;
+            /** @description A call of higher priority may take its place at a full provider. */
+            preemptable: boolean;
+            priority: number;
+            /** @description Until the answer, or a stream's first chunk. */
+            request_timeout_seconds: number;
+            /** @description For each endpoint, over all processes. Null: no limit. */
+            requests_per_minute: number | null;
+            /** @description Of stored completions. */
+            retention_hours: number;
+            /** @enum {string} */
+            strategy: "least_loaded" | "lowest_latency" | "model_affinity" | "round_robin" | "composite";
+            /** @description For each endpoint, over all processes. Null: no limit. */
+            tokens_per_minute: number | null;
+            /** @description For calls that the tier's pool serves. Null: the catalog's price. */
+            usd_per_million_tokens: number | null;
+        };
+        ToolsDto: {
+            /** @description See `GET /api/tools`. */
+            tools: string[];
+        };
+        ToolUse: {
+            /** @description JSON, as the model wrote it. */
+            arguments: string;
+            error: string | null;
+            name: string;
+            /** @description The start of what the model was given. */
+            result: string;
+        };
+        ToolView: {
+            description: string;
+            /** @description What to put in an agent's `tools`. */
+            name: string;
+        };
+        TriggerConfigDto: {
+            /** @description Default: the first word of the trigger's name. */
+            app?: string;
+            /** @description The Composio trigger's own settings. */
+            config?: {
+                [key: string]: unknown;
+            };
+            /** @description How deliveries to the webhook are signed. Only `null` turns the check off. */
+            signature?: components["schemas"]["SignatureDto"] | null;
+            /**
+             * @description Default: `custom`.
+             * @enum {string}
+             */
+            source?: "custom" | "composio";
+            /** @description Same as `trigger_name`. */
+            trigger?: string;
+            /** @description Such as `GITHUB_COMMIT_EVENT`. */
+            trigger_name?: string;
+        };
+        UpdateAgentDto: {
+            /** @enum {string} */
+            agent_type?: "code_architect" | "security_expert" | "performance_optimizer" | "data_analyst" | "infrastructure_manager" | "custom" | "system" | "specialized";
+            /** @description If it is inactive when Galley starts, activate it. */
+            auto_start?: boolean;
+            /** @description Your own data about the agent, kept as given. */
+            configuration?: {
+                [key: string]: unknown;
+            };
+            description?: string;
+            /** @description Unique in the workspace. */
+            name?: string;
+            /** @enum {string} */
+            status?: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+            tags?: string[];
+        };
+        UpdateEndpointDto: {
+            agent_id?: number;
+            /** @description It replaces the whole policy. */
+            cors?: components["schemas"]["CorsPolicy"];
+            is_active?: boolean;
+            /** @description Give this or `agent_id`. */
+            model?: string;
+            /** @description One of `/api/tiers`. Default: `default`. */
+            tier?: string;
+        };
+        UpdateMcpServerDto: {
+            /** @description Such as `Authorization`. Stored encrypted, and never shown. */
+            headers?: {
+                [key: string]: unknown;
+            };
+            /** @description Its Streamable HTTP endpoint. Stored encrypted. */
+            url?: string;
+        };
+        UpdatePatternDto: {
+            /** @description For people. No model sees it. */
+            description?: string;
+            instructions?: string;
+            /** @description Unique in the workspace. */
+            name?: string;
+        };
+        UpdatePluginDto: {
+            description?: string;
+            instructions?: string;
+            name?: string;
+            skills?: string[];
+            /** @description Built-in tools and app actions. */
+            tools?: string[];
+        };
+        UpdatePromptDto: {
+            category?: string;
+            description?: string;
+            display_name?: string;
+            /** @description While false, the built-in text is used, if any. */
+            is_active?: boolean;
+        };
+        UpdateProviderDto: {
+            /** @description Stored encrypted, and never shown. */
+            api_key?: string | null;
+            /** @description Such as `https://api.openai.com/v1`. */
+            base_url?: string;
+            /** @description The models that it serves, with your prices. A plain name will do for each. */
+            models?: components["schemas"]["ProviderModel"][];
+            /** @description Unique in the workspace. */
+            name?: string;
+            /** @description How long it may stay silent before a fallback model is tried. */
+            timeout_seconds?: number | null;
+        };
+        UpdateRecipeDto: {
+            description?: string;
+            execution_config?: components["schemas"]["ExecutionConfigChanges"];
+            /** @description A JSON Schema for a run's input. */
+            inputs?: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Makes it read-only. Only the operator sets it. */
+            is_system?: boolean;
+            name?: string;
+            /** @description A JSON Schema for its result. */
+            outputs?: {
+                [key: string]: unknown;
+            } | null;
+            schedule_config?: components["schemas"]["ScheduleDto"];
+            steps?: components["schemas"]["StepDto"][];
+            /** @description A name for use in URLs. By default it is made from `name`. */
+            template_id?: string;
+        };
+        UpdateUserDto: {
+            /** @description Opens the platform admins' routes, and no workspace. */
+            is_platform_admin: boolean;
+        };
+        UpdateView: {
+            /** Format: date-time */
+            created_at: string;
+            /** @description The workspace's copy, or the agent that got the item. */
+            id: number | null;
+            install_id: number;
+            installed_version: string;
+            item_id: string;
+            latest_version: string;
+            /** @description When it was installed or upgraded. */
+            name: string;
+            /** @enum {string} */
+            type: "recipe" | "agent" | "plugin" | "skill" | "tool" | "llm";
+            /** Format: date-time */
+            updated_at: string;
+            version: string | null;
+        };
+        UpdateWebhookEndpointDto: {
+            description?: string;
+            /** @description While false, nothing is sent to it. */
+            enabled?: boolean;
+            events?: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            url?: string;
+        };
+        UpdateWorkspaceDto: {
+            name?: string;
+            /** @description Changes those that it has. */
+            settings?: components["schemas"]["WorkspaceSettings"];
+        };
+        UpgradeDto: {
+            /** @description Overwrite what has been edited in the copy. */
+            force?: boolean;
+        };
+        UploadView: {
+            chunk_count: number;
+            content_hash: string;
+            created_by: string;
+            description: string;
+            /** @description The same bytes were uploaded before, and this is that document. */
+            duplicate: boolean;
+            /** @description The model whose vectors it has. */
+            embedding_model: string | null;
+            /** @description What a text file was read as. */
+            encoding: string | null;
+            /** @description When it failed: `{code, message}`. */
+            error: Record<string, unknown> | null;
+            file_path: string;
+            file_size: number;
+            /** @enum {string} */
+            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+            filename: string;
+            id: number;
+            original_filename: string;
+            page_count: number | null;
+            /** Format: date-time */
+            processed_date: string | null;
+            /** @description From 0 to 100. */
+            progress: number;
+            /** @enum {string} */
+            source: "upload" | "cloud";
+            /** @enum {string} */
+            status: "processing" | "processed" | "failed";
+            tags: string[];
+            /** Format: date-time */
+            upload_date: string;
+            /** @description What may be missing or wrong. */
+            warnings: string[];
+        };
+        Usage: {
+            completion_tokens: number;
+            /** @description Null when a price is unknown. */
+            cost_usd: number | null;
+            prompt_tokens: number;
+            total_tokens: number;
+        };
+        UsageReportView: {
+            /** @description This month, whatever the query asks. */
+            budget: components["schemas"]["BudgetView"];
+            by_agent: components["schemas"]["AgentUsage"][];
+            by_day: components["schemas"]["DayUsage"][];
+            by_model: components["schemas"]["ModelUsage"][];
+            by_recipe: components["schemas"]["RecipeUsage"][];
+            /** Format: date */
+            from: string;
+            /** Format: date */
+            to: string;
+            total: components["schemas"]["UsageSum"];
+        };
+        UsageSum: {
+            calls: number;
+            completion_tokens: number;
+            /** @description Null when a price is unknown. */
+            cost_usd: number | null;
+            /** @description The cost of the other calls. */
+            known_cost_usd: number;
+            prompt_tokens: number;
+            total_tokens: number;
+            /** @description Calls whose cost is unknown. */
+            unpriced_calls: number;
+        };
+        UserView: {
+            /** Format: date-time */
+            created_at: string;
+            email: string | null;
+            /** @description Their id in Clerk. */
+            id: string;
+            is_platform_admin: boolean;
+            name: string | null;
+        };
+        VersionView: {
+            /**
+             * Format: date-time
+             * @description The latest time.
+             */
+            activated_at: string | null;
+            change_note: string | null;
+            content: string;
+            /** Format: date-time */
+            created_at: string;
+            created_by: string;
+            /** @description `overall` and each metric's score, from its latest assessment. */
+            eval_scores: Record<string, unknown> | null;
+            id: string;
+            prompt_id: string;
+            /** @enum {string} */
+            status: "draft" | "active" | "archived";
+            version_number: number;
+        };
+        WebhookDeliveryView: {
+            /** @description Why no run was started, for programs. */
+            code: string | null;
+            /** Format: date-time */
+            created_at: string;
+            /** @description The sender's id, or its Idempotency-Key. */
+            delivery_id: string | null;
+            execution_id: string | null;
+            /** @description The status of a refusal. */
+            http_status: number | null;
+            /** @description The same, for people. */
+            reason: string | null;
+            /** @enum {string} */
+            source: "webhook" | "composio";
+            /** @enum {string} */
+            status: "accepted" | "duplicate" | "ignored" | "refused";
+        };
+        WebhookEndpointView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            enabled: boolean;
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            id: number;
+            /** Format: date-time */
+            updated_at: string;
+            url: string;
+        };
+        WorkspacePluginView: {
+            description: string;
+            enabled: boolean;
+            id: string;
+            instructions: string;
+            name: string;
+            skills: string[];
+            tools: string[];
+        };
+        WorkspaceSettings: {
+            /** @description Lets the operator use samples of this workspace's chats to score and improve prompts. */
+            allow_prompt_evaluation?: boolean | null;
+            /** @description The model of agents that name none. */
+            default_model?: string | null;
+        };
+        WorkspaceView: {
+            clerk_org_id: string | null;
+            /** Format: date-time */
+            created_at: string;
+            id: string;
+            is_personal: boolean;
+            name: string;
+            plan: string;
+            /** @description Those in force. Null is no limit. */
+            plan_limits: components["schemas"]["Limits"];
+            settings: components["schemas"]["WorkspaceSettings"];
+            slug: string;
+            suspended: boolean;
+        };
+    };
+    responses: never;
+    parameters: never;
+    requestBodies: never;
+    headers: never;
+    pathItems: never;
+}
+export type ActiveVersionView = components['schemas']['ActiveVersionView'];
+export type AddMemberDto = components['schemas']['AddMemberDto'];
+export type AdministerWorkspaceDto = components['schemas']['AdministerWorkspaceDto'];
+export type AdminTierView = components['schemas']['AdminTierView'];
+export type AgentAnswerView = components['schemas']['AgentAnswerView'];
+export type AgentConfig = components['schemas']['AgentConfig'];
+export type AgentConfigDto = components['schemas']['AgentConfigDto'];
+export type AgentStatsView = components['schemas']['AgentStatsView'];
+export type AgentStatusView = components['schemas']['AgentStatusView'];
+export type AgentUsage = components['schemas']['AgentUsage'];
+export type AgentView = components['schemas']['AgentView'];
+export type AnalyticsView = components['schemas']['AnalyticsView'];
+export type ApiKeyView = components['schemas']['ApiKeyView'];
+export type ApproveDto = components['schemas']['ApproveDto'];
+export type AuditEntryView = components['schemas']['AuditEntryView'];
+export type BudgetView = components['schemas']['BudgetView'];
+export type CaseDto = components['schemas']['CaseDto'];
+export type CatalogModelView = components['schemas']['CatalogModelView'];
+export type CategoryView = components['schemas']['CategoryView'];
+export type ChatAction = components['schemas']['ChatAction'];
+export type ChatDto = components['schemas']['ChatDto'];
+export type ChatFields = components['schemas']['ChatFields'];
+export type ChatFileView = components['schemas']['ChatFileView'];
+export type ChatSource = components['schemas']['ChatSource'];
+export type ChatStep = components['schemas']['ChatStep'];
+export type ChatView = components['schemas']['ChatView'];
+export type ChunkView = components['schemas']['ChunkView'];
+export type CloudFileView = components['schemas']['CloudFileView'];
+export type ComposioReceiptView = components['schemas']['ComposioReceiptView'];
+export type Condition = components['schemas']['Condition'];
+export type ConnectDto = components['schemas']['ConnectDto'];
+export type ConnectionView = components['schemas']['ConnectionView'];
+export type ContentView = components['schemas']['ContentView'];
+export type CorsPolicy = components['schemas']['CorsPolicy'];
+export type CreateAgentDto = components['schemas']['CreateAgentDto'];
+export type CreateApiKeyDto = components['schemas']['CreateApiKeyDto'];
+export type CreateBatchDto = components['schemas']['CreateBatchDto'];
+export type CreateEndpointDto = components['schemas']['CreateEndpointDto'];
+export type CreateMcpServerDto = components['schemas']['CreateMcpServerDto'];
+export type CreatePatternDto = components['schemas']['CreatePatternDto'];
+export type CreatePluginDto = components['schemas']['CreatePluginDto'];
+export type CreatePromptDto = components['schemas']['CreatePromptDto'];
+export type CreateProviderDto = components['schemas']['CreateProviderDto'];
+export type CreateRecipeDto = components['schemas']['CreateRecipeDto'];
+export type CreateVersionDto = components['schemas']['CreateVersionDto'];
+export type CreateWebhookEndpointDto = components['schemas']['CreateWebhookEndpointDto'];
+export type CreateWorkspaceDto = components['schemas']['CreateWorkspaceDto'];
+export type CronFireView = components['schemas']['CronFireView'];
+export type CronPreviewDto = components['schemas']['CronPreviewDto'];
+export type CronPreviewView = components['schemas']['CronPreviewView'];
+export type CurrentWorkspaceView = components['schemas']['CurrentWorkspaceView'];
+export type DayRuns = components['schemas']['DayRuns'];
+export type DayUsage = components['schemas']['DayUsage'];
+export type DecisionDto = components['schemas']['DecisionDto'];
+export type DeliveryAttempt = components['schemas']['DeliveryAttempt'];
+export type Dependencies = components['schemas']['Dependencies'];
+export type DiffView = components['schemas']['DiffView'];
+export type DocumentView = components['schemas']['DocumentView'];
+export type EmbeddingFields = components['schemas']['EmbeddingFields'];
+export type EnablePluginDto = components['schemas']['EnablePluginDto'];
+export type EndpointView = components['schemas']['EndpointView'];
+export type ErrorAnswer = components['schemas']['ErrorAnswer'];
+export type ErrorView = components['schemas']['ErrorView'];
+export type EvaluationMetadata = components['schemas']['EvaluationMetadata'];
+export type EvaluationView = components['schemas']['EvaluationView'];
+export type EventDeliveryView = components['schemas']['EventDeliveryView'];
+export type ExecuteAgentDto = components['schemas']['ExecuteAgentDto'];
+export type ExecuteDto = components['schemas']['ExecuteDto'];
+export type ExecutionConfig = components['schemas']['ExecutionConfig'];
+export type ExecutionConfigChanges = components['schemas']['ExecutionConfigChanges'];
+export type ExecutionView = components['schemas']['ExecutionView'];
+export type Expiry = components['schemas']['Expiry'];
+export type FailurePattern = components['schemas']['FailurePattern'];
+export type FeatureDto = components['schemas']['FeatureDto'];
+export type HealthView = components['schemas']['HealthView'];
+export type HeartbeatChanges = components['schemas']['HeartbeatChanges'];
+export type HeartbeatSettings = components['schemas']['HeartbeatSettings'];
+export type HeartbeatView = components['schemas']['HeartbeatView'];
+export type ImpactView = components['schemas']['ImpactView'];
+export type ImportedRecipeView = components['schemas']['ImportedRecipeView'];
+export type ImportSkillsDto = components['schemas']['ImportSkillsDto'];
+export type InstallDto = components['schemas']['InstallDto'];
+export type InstalledView = components['schemas']['InstalledView'];
+export type InstallView = components['schemas']['InstallView'];
+export type ItemDetailView = components['schemas']['ItemDetailView'];
+export type ItemView = components['schemas']['ItemView'];
+export type LearningData = components['schemas']['LearningData'];
+export type LimitChanges = components['schemas']['LimitChanges'];
+export type Limits = components['schemas']['Limits'];
+export type List = components['schemas']['List'];
+export type LiveScoringDto = components['schemas']['LiveScoringDto'];
+export type McpServerView = components['schemas']['McpServerView'];
+export type McpToolView = components['schemas']['McpToolView'];
+export type MemberRoleDto = components['schemas']['MemberRoleDto'];
+export type MemberView = components['schemas']['MemberView'];
+export type MessageView = components['schemas']['MessageView'];
+export type MetadataDto = components['schemas']['MetadataDto'];
+export type ModelConfigDto = components['schemas']['ModelConfigDto'];
+export type ModelSettings = components['schemas']['ModelSettings'];
+export type ModelUsage = components['schemas']['ModelUsage'];
+export type ModelView = components['schemas']['ModelView'];
+export type Named = components['schemas']['Named'];
+export type NewApiKeyView = components['schemas']['NewApiKeyView'];
+export type NewConnectionView = components['schemas']['NewConnectionView'];
+export type NewWebhookEndpointView = components['schemas']['NewWebhookEndpointView'];
+export type NewWorkspaceView = components['schemas']['NewWorkspaceView'];
+export type OwnWorkspaceView = components['schemas']['OwnWorkspaceView'];
+export type PatternsDto = components['schemas']['PatternsDto'];
+export type PatternView = components['schemas']['PatternView'];
+export type PerformancePattern = components['schemas']['PerformancePattern'];
+export type PersonaDto = components['schemas']['PersonaDto'];
+export type PluginsDto = components['schemas']['PluginsDto'];
+export type PluginView = components['schemas']['PluginView'];
+export type PoolProviderDto = components['schemas']['PoolProviderDto'];
+export type PoolProviderView = components['schemas']['PoolProviderView'];
+export type PortableAgent = components['schemas']['PortableAgent'];
+export type PortableRecipe = components['schemas']['PortableRecipe'];
+export type Price = components['schemas']['Price'];
+export type PromptSummaryView = components['schemas']['PromptSummaryView'];
+export type PromptUse = components['schemas']['PromptUse'];
+export type PromptView = components['schemas']['PromptView'];
+export type ProviderModel = components['schemas']['ProviderModel'];
+export type ProviderView = components['schemas']['ProviderView'];
+export type Quality = components['schemas']['Quality'];
+export type QueuedSubmissionView = components['schemas']['QueuedSubmissionView'];
+export type ReadinessView = components['schemas']['ReadinessView'];
+export type ReceiptView = components['schemas']['ReceiptView'];
+export type RecipeDetailView = components['schemas']['RecipeDetailView'];
+export type RecipeFile = components['schemas']['RecipeFile'];
+export type RecipeUsage = components['schemas']['RecipeUsage'];
+export type RecipeVersionView = components['schemas']['RecipeVersionView'];
+export type RecipeView = components['schemas']['RecipeView'];
+export type Recommendation = components['schemas']['Recommendation'];
+export type RejectDto = components['schemas']['RejectDto'];
+export type ReplyView = components['schemas']['ReplyView'];
+export type ResourceLimits = components['schemas']['ResourceLimits'];
+export type ResponseFields = components['schemas']['ResponseFields'];
+export type ReviewView = components['schemas']['ReviewView'];
+export type RotateDto = components['schemas']['RotateDto'];
+export type RouteDto = components['schemas']['RouteDto'];
+export type RouteView = components['schemas']['RouteView'];
+export type RunStatsView = components['schemas']['RunStatsView'];
+export type ScheduleDto = components['schemas']['ScheduleDto'];
+export type ScopesView = components['schemas']['ScopesView'];
+export type SearchQuery = components['schemas']['SearchQuery'];
+export type SearchResult = components['schemas']['SearchResult'];
+export type SearchView = components['schemas']['SearchView'];
+export type SearchWarning = components['schemas']['SearchWarning'];
+export type SendMessageDto = components['schemas']['SendMessageDto'];
+export type SignatureDto = components['schemas']['SignatureDto'];
+export type SignInView = components['schemas']['SignInView'];
+export type SkillImportView = components['schemas']['SkillImportView'];
+export type SkillsDto = components['schemas']['SkillsDto'];
+export type SkillView = components['schemas']['SkillView'];
+export type SkippedFile = components['schemas']['SkippedFile'];
+export type Snapshot = components['schemas']['Snapshot'];
+export type Source = components['schemas']['Source'];
+export type StartEvaluationDto = components['schemas']['StartEvaluationDto'];
+export type StatsView = components['schemas']['StatsView'];
+export type StatusChangeView = components['schemas']['StatusChangeView'];
+export type StepDto = components['schemas']['StepDto'];
+export type StepResultView = components['schemas']['StepResultView'];
+export type StopDto = components['schemas']['StopDto'];
+export type SubmissionView = components['schemas']['SubmissionView'];
+export type SubmitDto = components['schemas']['SubmitDto'];
+export type SubscriptionView = components['schemas']['SubscriptionView'];
+export type SuccessPattern = components['schemas']['SuccessPattern'];
+export type Suggestion = components['schemas']['Suggestion'];
+export type SyncJobView = components['schemas']['SyncJobView'];
+export type SyncSettingsDto = components['schemas']['SyncSettingsDto'];
+export type SyncSettingsView = components['schemas']['SyncSettingsView'];
+export type TierChanges = components['schemas']['TierChanges'];
+export type TierView = components['schemas']['TierView'];
+export type ToolsDto = components['schemas']['ToolsDto'];
+export type ToolUse = components['schemas']['ToolUse'];
+export type ToolView = components['schemas']['ToolView'];
+export type TriggerConfigDto = components['schemas']['TriggerConfigDto'];
+export type UpdateAgentDto = components['schemas']['UpdateAgentDto'];
+export type UpdateEndpointDto = components['schemas']['UpdateEndpointDto'];
+export type UpdateMcpServerDto = components['schemas']['UpdateMcpServerDto'];
+export type UpdatePatternDto = components['schemas']['UpdatePatternDto'];
+export type UpdatePluginDto = components['schemas']['UpdatePluginDto'];
+export type UpdatePromptDto = components['schemas']['UpdatePromptDto'];
+export type UpdateProviderDto = components['schemas']['UpdateProviderDto'];
+export type UpdateRecipeDto = components['schemas']['UpdateRecipeDto'];
+export type UpdateUserDto = components['schemas']['UpdateUserDto'];
+export type UpdateView = components['schemas']['UpdateView'];
+export type UpdateWebhookEndpointDto = components['schemas']['UpdateWebhookEndpointDto'];
+export type UpdateWorkspaceDto = components['schemas']['UpdateWorkspaceDto'];
+export type UpgradeDto = components['schemas']['UpgradeDto'];
+export type UploadView = components['schemas']['UploadView'];
+export type Usage = components['schemas']['Usage'];
+export type UsageReportView = components['schemas']['UsageReportView'];
+export type UsageSum = components['schemas']['UsageSum'];
+export type UserView = components['schemas']['UserView'];
+export type VersionView = components['schemas']['VersionView'];
+export type WebhookDeliveryView = components['schemas']['WebhookDeliveryView'];
+export type WebhookEndpointView = components['schemas']['WebhookEndpointView'];
+export type WorkspacePluginView = components['schemas']['WorkspacePluginView'];
+export type WorkspaceSettings = components['schemas']['WorkspaceSettings'];
+export type WorkspaceView = components['schemas']['WorkspaceView'];
+export type $defs = Record<string, never>;
+export interface operations {
+    "BatchesController_list[1]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "BatchesController_create[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateBatchDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "BatchesController_get[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "BatchesController_cancel[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_list[1]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                model?: string;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_create[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatFields"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_get[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_update[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MetadataDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_delete[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_messages[1]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "GatewayModelsController_embed[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["EmbeddingFields"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_list[1]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 10,000. */
+                limit?: number;
+                order?: "asc" | "desc";
+                purpose?: string;
+            };
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_upload[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    /** Format: binary */
+                    file: string;
+                    /** @example batch */
+                    purpose: string;
+                };
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_get[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_delete[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_download[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "GatewayModelsController_list[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "GatewayModelsController_get[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_list[1]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_create[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ResponseFields"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_get[1]": {
+        parameters: {
+            query?: {
+                /** @description The last `sequence_number` that you have. */
+                starting_after?: number;
+                /** @description Sends its events, waiting for its end if need be. */
+                stream?: boolean;
+            };
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_delete[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_cancel[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_input[1]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path: {
+                endpoint_slug: string;
+                id: string;
+                workspace_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AuditController_ofPlatform: {
+        parameters: {
+            query?: {
+                /** @description A part of it will do. */
+                action?: string;
+                actor?: string;
+                from?: string;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                resource_id?: string;
+                skip?: number;
+                to?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["AuditEntryView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModerationController_queue: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "approved" | "rejected" | "replaced" | "removed" | "withdrawn";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["QueuedSubmissionView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModerationController_review: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReviewView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModelsController_setPrice: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Price"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CatalogModelView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModelsController_remove: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PluginCatalogController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["PluginView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PluginCatalogController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreatePluginDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PluginView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PluginCatalogController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdatePluginDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PluginView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PluginCatalogController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PromptsController_list: {
+        parameters: {
+            query?: {
+                category?: string;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                /** @description In name, slug and description. */
+                search?: string;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["PromptView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PromptsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreatePromptDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PromptsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PromptsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdatePromptDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EvaluationsController_start: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["StartEvaluationDto"];
+            };
+        };
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EvaluationView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EvaluationsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                run_type?: "assess" | "safety" | "optimize" | "live";
+                skip?: number;
+                status?: "pending" | "running" | "completed" | "failed";
+            };
+            header?: never;
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["EvaluationView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EvaluationsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                prompt_id: string;
+                run_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EvaluationView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    VersionsController_diff: {
+        parameters: {
+            query?: {
+                /** @description An id or a number. Default: the active version. */
+                from?: string;
+                /** @description An id or a number. Default: the active version. */
+                to?: string;
+            };
+            header?: never;
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DiffView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PromptsController_setLiveScoring: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["LiveScoringDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    VersionsController_rollBack: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["VersionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    VersionsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["VersionView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    VersionsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                prompt_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateVersionDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["VersionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    VersionsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                prompt_id: string;
+                version_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["VersionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    VersionsController_remove: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                prompt_id: string;
+                version_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    VersionsController_activate: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                prompt_id: string;
+                version_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["VersionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PromptsController_categories: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["CategoryView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TiersController_listWithPools: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["AdminTierView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TiersController_set: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TierChanges"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AdminTierView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TiersController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TiersController_setProvider: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PoolProviderDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AdminTierView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TiersController_removeProvider: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AdminUsersController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                search?: string;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["UserView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AdminUsersController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateUserDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AdminWorkspacesController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                search?: string;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WorkspaceView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AdminWorkspacesController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateWorkspaceDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NewWorkspaceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AdminWorkspacesController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WorkspaceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AdminWorkspacesController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AdministerWorkspaceDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WorkspaceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AdminWorkspacesController_erase: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["AgentView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateAgentDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateAgentDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_delete: {
+        parameters: {
+            query?: {
+                /** @description Delete it even if recipes or agents use it. */
+                force?: boolean;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_setConfig: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AgentConfigDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecuteController_execute: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ExecuteAgentDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentAnswerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    LifecycleController_impact: {
+        parameters: {
+            query?: {
+                /** @description The status in mind. Default: inactive. */
+                status?: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImpactView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_setModel: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ModelConfigDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EquipmentController_setPatterns: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PatternsDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AgentsController_setPersona: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PersonaDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EquipmentController_setPlugins: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PluginsDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EquipmentController_setSkills: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SkillsDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    LifecycleController_start: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    LifecycleController_status: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentStatusView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    LifecycleController_stop: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["StopDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EquipmentController_setTools: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ToolsDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    LifecycleController_stats: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgentStatsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApiKeysController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ApiKeyView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApiKeysController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateApiKeyDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NewApiKeyView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApiKeysController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApiKeyView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApiKeysController_revoke: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApiKeysController_scopes: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ScopesView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SignInController_read: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignInView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ChatsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ChatView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ChatsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ChatsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ChatsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ChatsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_list[0]": {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ChatFileView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_upload[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    description?: string;
+                    /** @description A text file's encoding, in place of detection. */
+                    encoding?: string;
+                    /** Format: binary */
+                    file: string;
+                    /** @description Comma-separated. */
+                    tags?: string;
+                };
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatFileView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_delete[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                document_id: number;
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_download[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                document_id: number;
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    MessagesController_list: {
+        parameters: {
+            query?: {
+                /** @description Only this message and those that lead to it. */
+                branch?: number;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["MessageView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    MessagesController_send: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SendMessageDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReplyView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ResumableUploadsController_abandon: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+                upload_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ResumableUploadsController_tell: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+                upload_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ResumableUploadsController_append: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+                upload_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_files: {
+        parameters: {
+            query?: {
+                connection_id?: number;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                sync_status?: "synced" | "skipped" | "failed";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["CloudFileView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SyncSettingsView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SyncSettingsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_put: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SyncSettingsDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SyncSettingsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_sync: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SyncJobView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_jobs: {
+        parameters: {
+            query?: {
+                connection_id?: number;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "running" | "completed" | "failed";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SyncJobView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CloudSyncController_job: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SyncJobView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ComposioEventsController_receive: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description A signed V3 event. */
+        requestBody: {
+            content: {
+                "application/json": Record<string, unknown>;
+            };
+        };
+        responses: {
+            /** @description It started none. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ComposioReceiptView"];
+                };
+            };
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ComposioReceiptView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ConnectionsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ConnectionView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ConnectionsController_connect: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ConnectDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NewConnectionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ConnectionsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ConnectionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ConnectionsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentsController_list: {
+        parameters: {
+            query?: {
+                file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                /** @description In the name or the description. */
+                search?: string;
+                skip?: number;
+                /** @description `uploaded` is the part of `processing` that still waits for a worker. */
+                status?: "uploaded" | "processing" | "processed" | "failed";
+                /** @description Only documents with one of these tags, comma-separated. */
+                tags?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["DocumentView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentTextController_chunks: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ChunkView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentTextController_content: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ContentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentTextController_download: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/octet-stream": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentsController_reprocess: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentsController_report: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AnalyticsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentTextController_contentAt: {
+        parameters: {
+            query: {
+                /** @description A document's `file_path`. */
+                path: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ContentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentTextController_downloadAt: {
+        parameters: {
+            query: {
+                /** @description A document's `file_path`. */
+                path: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/octet-stream": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SearchController_search: {
+        parameters: {
+            query: {
+                /** @description Has a model add a likely answer and simpler questions to the query. */
+                enhance?: boolean;
+                /** @description Default: 5. */
+                limit?: number;
+                /** @description Gives the best set of results that fits. */
+                max_tokens?: number;
+                /** @description The least cosine of a vector hit. Default: 0.5. */
+                min_similarity?: number;
+                /** @description Default: `hybrid` with an embedding model, else `keyword`. */
+                mode?: "hybrid" | "keyword" | "semantic";
+                query: string;
+                /** @description Only documents with one of these tags, comma-separated. */
+                tags?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SearchView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SearchController_searchByBody: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SearchQuery"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SearchView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentsController_upload: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    description?: string;
+                    /** @description A text file's encoding, in place of detection. */
+                    encoding?: string;
+                    /** Format: binary */
+                    file: string;
+                    /** @description Comma-separated. */
+                    tags?: string;
+                };
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UploadView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EndpointsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["EndpointView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EndpointsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateEndpointDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EndpointView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EndpointsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EndpointView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EndpointsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateEndpointDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EndpointView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    EndpointsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    BrowseController_featured: {
+        parameters: {
+            query?: {
+                /** @description Default: 8. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ItemView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    InstallsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["InstallView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    InstallsController_upgrade: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                install_id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpgradeDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InstalledView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    BrowseController_list: {
+        parameters: {
+            query?: {
+                category?: string;
+                /** @description True: only featured items. */
+                featured?: boolean;
+                /** @description Default: 50. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                /** @description In name, description and tags. */
+                search?: string;
+                skip?: number;
+                tag?: string;
+                /** @description `model` is `llm`. */
+                type?: "recipe" | "agent" | "plugin" | "skill" | "tool" | "llm" | "model";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ItemView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    BrowseController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ItemDetailView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModerationController_remove: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModerationController_approve: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ApproveDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SubmissionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModerationController_feature: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FeatureDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ItemView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    InstallsController_install: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["InstallDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["InstalledView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModerationController_reject: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RejectDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReviewView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PublishingController_submit: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SubmitDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SubmissionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    BrowseController_stats: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StatsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PublishingController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "approved" | "rejected" | "replaced" | "removed" | "withdrawn";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SubmissionView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PublishingController_withdraw: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    InstallsController_updates: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["UpdateView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpServersController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["McpServerView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpServersController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateMcpServerDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpServersController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpServersController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateMcpServerDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpServersController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpServersController_refresh: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModelsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ModelView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PatternsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["PatternView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PatternsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreatePatternDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PatternView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PatternsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PatternView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PatternsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdatePatternDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PatternView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PatternsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PromptsController_listUsable: {
+        parameters: {
+            query?: {
+                category?: string;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                /** @description In name, slug and description. */
+                search?: string;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["PromptSummaryView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ProviderView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateProviderDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ProviderView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ProviderView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateProviderDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ProviderView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RouterController_route: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RouteDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RouteView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TiersController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["TierView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ToolsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ToolView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SkillsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SkillView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SkillsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SkillView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SkillsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SkillsController_import: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ImportSkillsDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SkillImportView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhookEndpointsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WebhookEndpointView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhookEndpointsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateWebhookEndpointDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NewWebhookEndpointView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhookEndpointsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhookEndpointView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhookEndpointsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateWebhookEndpointDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhookEndpointView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhookEndpointsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhookEndpointsController_listDeliveries: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "delivered" | "failed";
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["EventDeliveryView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhookEndpointsController_redeliver: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                delivery_id: number;
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EventDeliveryView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipesController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["RecipeView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipesController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateRecipeDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RecipeView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipesController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RecipeDetailView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipesController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateRecipeDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RecipeView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipesController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TriggerLogController_fires: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "accepted" | "skipped" | "refused";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["CronFireView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionsController_execute: {
+        parameters: {
+            query?: {
+                /** @description Seconds to wait. If the run ends within them, the answer is 200 and the execution. */
+                wait?: number;
+            };
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ExecuteDto"];
+            };
+        };
+        responses: {
+            /** @description It ended within `wait`. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionsController_listOfRecipe: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ExecutionView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipeFilesController_export: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RecipeFile"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SuggestionsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["Suggestion"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipesController_listVersions: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["RecipeVersionView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    TriggerLogController_deliveries: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "accepted" | "duplicate" | "ignored" | "refused";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WebhookDeliveryView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhooksController_rotate: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RotateDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RecipeView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    CronController_preview: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CronPreviewDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CronPreviewView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ExecutionView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionControlsController_approve: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DecisionDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionControlsController_cancel: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionsController_events: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/event-stream": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionControlsController_reject: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DecisionDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionControlsController_retry: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionsController_count: {
+        parameters: {
+            query?: {
+                /** @description Up to today. Default: 30. */
+                days?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RunStatsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RecipeFilesController_import: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RecipeFile"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportedRecipeView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WorkspacesController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["OwnWorkspaceView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PluginsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WorkspacePluginView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PluginsController_enable: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["EnablePluginDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WorkspacePluginView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    PluginsController_disable: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                plugin_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WorkspacesController_read: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CurrentWorkspaceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WorkspacesController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateWorkspaceDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CurrentWorkspaceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    AuditController_ofWorkspace: {
+        parameters: {
+            query?: {
+                /** @description A part of it will do. */
+                action?: string;
+                actor?: string;
+                from?: string;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                resource_id?: string;
+                skip?: number;
+                to?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["AuditEntryView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WorkspacesController_export: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    MembersController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["MemberView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    MembersController_add: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AddMemberDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MemberView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    MembersController_setRole: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The member's `id` or `user_id`. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MemberRoleDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MemberView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    MembersController_remove: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description The member's `id` or `user_id`. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    UsageController_read: {
+        parameters: {
+            query?: {
+                agent_id?: number;
+                /** @description In UTC. Default: the first of the month of `to`. */
+                from?: string;
+                model?: string;
+                recipe_id?: number;
+                /** @description Included. Default: today. */
+                to?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UsageReportView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_list[1]": {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ChatFileView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_upload[1]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    description?: string;
+                    /** @description A text file's encoding, in place of detection. */
+                    encoding?: string;
+                    /** Format: binary */
+                    file: string;
+                    /** @description Comma-separated. */
+                    tags?: string;
+                };
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatFileView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_delete[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                document_id: number;
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatFilesController_download[1]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                document_id: number;
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HealthController_alive: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HealthView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HealthController_ready: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReadinessView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpController_answer: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal, or a JSON-RPC error. */
+            400: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    MetricsController_report: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "BatchesController_list[0]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "BatchesController_create[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CreateBatchDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "BatchesController_get[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "BatchesController_cancel[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_list[0]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                model?: string;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_create[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatFields"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_get[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_update[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MetadataDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_delete[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ChatCompletionsController_messages[0]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "GatewayModelsController_embed[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["EmbeddingFields"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_list[0]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 10,000. */
+                limit?: number;
+                order?: "asc" | "desc";
+                purpose?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_upload[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    /** Format: binary */
+                    file: string;
+                    /** @example batch */
+                    purpose: string;
+                };
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_get[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_delete[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "FilesController_download[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "GatewayModelsController_list[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "GatewayModelsController_get[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_list[0]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_create[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ResponseFields"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_get[0]": {
+        parameters: {
+            query?: {
+                /** @description The last `sequence_number` that you have. */
+                starting_after?: number;
+                /** @description Sends its events, waiting for its end if need be. */
+                stream?: boolean;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_delete[0]": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_cancel[0]": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    "ResponsesController_input[0]": {
+        parameters: {
+            query?: {
+                /** @description The id of the last item that you have. */
+                after?: string;
+                /** @description Default: 20. */
+                limit?: number;
+                order?: "asc" | "desc";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["List"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebhooksController_receive: {
+        parameters: {
+            query?: {
+                /** @description Answers 200 with no body, for a sender that insists on it. */
+                galley_reply?: "empty";
+                /** @description Seconds to wait. If the run ends within them, the answer is 200 and the execution. */
+                wait?: number;
+            };
+            header?: never;
+            path: {
+                webhook_id: string;
+            };
+            cookie?: never;
+        };
+        /** @description The run's input: JSON, a form or text. */
+        requestBody: {
+            content: {
+                "application/json": Record<string, unknown>;
+            };
+        };
+        responses: {
+            /** @description It ended within `wait`. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ReceiptView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
 }

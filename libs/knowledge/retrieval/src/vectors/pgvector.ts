@@ -1,3 +1,4 @@
+import { toSql } from 'pgvector';
 import { type Database, sql } from '#platform/database';
 import { BestHits, type Hit, keyOf, type Scope } from '../hit.js';
 import { partsIn } from '../searchable.js';
@@ -52,7 +53,7 @@ export class Pgvector extends ExactScan {
     scope: Scope,
     count: number,
   ): Promise<Hit[]> {
-    const numbers = `[${query.join()}]`;
+    const numbers = toSql([...query]);
     const rows = await this.database.transaction(async (transaction) => {
       await transaction.query(SETTINGS);
       // A scalar subquery, which the planner cannot turn into a join that starts from the parts.
