@@ -6,9 +6,9 @@ import { Config } from '#platform/config';
 import { runAsSystem } from '#platform/context';
 import { AcrossWorkspaces, Database, sql } from '#platform/database';
 import { openDatabase } from '../dist/apps/server/src/open-database.js';
-import { ExactScan } from '../dist/libs/knowledge/retrieval/src/vectors/exact-scan.js';
-import { HnswIndexes } from '../dist/libs/knowledge/retrieval/src/vectors/hnsw-indexes.js';
-import { Pgvector } from '../dist/libs/knowledge/retrieval/src/vectors/pgvector.js';
+import { ExactScanVectorStore } from '../dist/libs/knowledge/retrieval/src/vectors/exact-scan-vector-store.js';
+import { HnswIndexBuilder } from '../dist/libs/knowledge/retrieval/src/vectors/hnsw-index-builder.js';
+import { PgvectorStore } from '../dist/libs/knowledge/retrieval/src/vectors/pgvector-store.js';
 import { unitVectorOf } from '../dist/libs/knowledge/retrieval/src/vectors/vector-store.js';
 import { Services } from '../scripts/services.js';
 
@@ -43,7 +43,7 @@ function newVector() {
 async function fill(database, store, count) {
   const parts = await database.query(sql`
     INSERT INTO document_parts (live, collection, first_chunk, chunk_count, vector_space, text)
-    SELECT true, '', 0, ${PART}, ${store.labelOf(space)}, '' FROM generate_series(1, ${Math.round(count / PART)})
+    SELECT true, '', 0, ${PART}, ${store.spaceLabel(space)}, '' FROM generate_series(1, ${Math.round(count / PART)})
     RETURNING id`);
   for (const { id } of parts)
     await store.put(space, { id, vectors: Array.from({ length: PART }, newVector) });
@@ -53,7 +53,7 @@ async function search(store, queries) {
   const [answers, times] = [[], []];
   for (const query of queries) {
     const startedAt = performance.now();
-    answers.push((await store.nearest(space, query, scope, 10)).map(({ key }) => key));
+    answers.push((await store.findNearest(space, query, scope, 10)).map(({ key }) => key));
     times.push(performance.now() - startedAt);
   }
   return { answers, ms: times.sort((a, b) => a - b)[times.length >> 1].toFixed(1) };
@@ -72,8 +72,8 @@ const connections = await openDatabase(config, config.database.directUrl, consol
 try {
   await connections.migrations.apply();
   const database = new Database(connections);
-  const indexes = new HnswIndexes(connections, console);
-  const exact = new ExactScan(database);
+  const indexes = new HnswIndexBuilder(connections, console);
+  const exact = new ExactScanVectorStore(database);
   const tenants = [];
   for (const share of SHARES) {
     const [{ id }] = await new AcrossWorkspaces(connections).query(sql`
@@ -81,17 +81,19 @@ try {
     await runAsSystem(id, 'bench', () => fill(database, exact, total * share));
     tenants.push({ id, share });
   }
-  await connections.asOwner((session) => session.query('ANALYZE chunk_vectors, document_parts'));
+  await connections.withOwnerSession((session) =>
+    session.query('ANALYZE chunk_vectors, document_parts'),
+  );
 
   let seconds = 0;
-  for (; !(await indexes.find(space)); seconds++, await sleep(1000)) {
+  for (; !(await indexes.findOrStartBuilding(space)); seconds++, await sleep(1000)) {
     if (seconds === BUILD_SECONDS) throw new Error('The index was not built.');
   }
   console.log(`${total} vectors of ${dimensions} dimensions, indexed in ${seconds} s`);
 
-  const asShipped = new Pgvector(database, indexes, config.retrieval.exactScanLimit);
-  const index = await indexes.find(space);
-  const indexAlone = { nearest: (...args) => asShipped.throughIndex(index, ...args) };
+  const asShipped = new PgvectorStore(database, indexes, config.retrieval.exactScanLimit);
+  const index = await indexes.findOrStartBuilding(space);
+  const indexAlone = { findNearest: (...args) => asShipped.searchIndex(index, ...args) };
   const queries = Array.from({ length: QUERIES }, newVector);
   const rows = [];
   for (const { id, share } of tenants) {

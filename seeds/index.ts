@@ -1,14 +1,6 @@
-import { CatalogSeed } from './catalog/catalog-seed.js';
-import { MarketplaceSeed } from './marketplace/marketplace-seed.across-workspaces.js';
-import { PromptSeed } from './prompts/prompt-seed.js';
-import { SeedsModule } from './seeds.module.js';
-import { type Starter, StarterWorkspace } from './starter/starter-workspace.js';
-import { TierSeed } from './tiers/tier-seed.js';
-
+export { CatalogSeeder } from './catalog/catalog.seeder.js';
+export { MarketplaceSeeder } from './marketplace/marketplace.across-workspaces.js';
+export { PromptSeeder } from './prompts/prompt.seeder.js';
 export { SeedsModule } from './seeds.module.js';
-export { StarterWorkspace } from './starter/starter-workspace.js';
-export type { Starter } from './starter/starter-workspace.js';
-export { CatalogSeed } from './catalog/catalog-seed.js';
-export { PromptSeed } from './prompts/prompt-seed.js';
-export { MarketplaceSeed } from './marketplace/marketplace-seed.across-workspaces.js';
-export { TierSeed } from './tiers/tier-seed.js';
+export { type Starter, StarterWorkspaceSeeder } from './starter/starter-workspace.seeder.js';
+export { TierSeeder } from './tiers/tier.seeder.js';

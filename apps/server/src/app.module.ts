@@ -1,13 +1,13 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { ChatsModule } from '#channels/chats';
 import { MarketplaceModule } from '#channels/marketplace';
-import { McpModule } from '#channels/mcp-server';
-import { GatewayModule } from '#channels/openai-api';
-import { CloudSyncModule } from '#knowledge/document-sync';
+import { McpServerModule } from '#channels/mcp-server';
+import { OpenAiApiModule } from '#channels/openai-api';
+import { DocumentSyncModule } from '#knowledge/document-sync';
 import { TriggersModule } from '#orchestration/triggers';
 import { Config } from '#platform/config';
-import { Connections, DatabaseModule } from '#platform/database';
-import { EventStreams, PublicAddress, StreamAuthorizerRegistry } from '#platform/http';
+import { ConnectionPool, DatabaseModule } from '#platform/database';
+import { EventStreamService, PublicUrlService, StreamAuthorizerRegistry } from '#platform/http';
 import { Logger, Telemetry } from '#platform/observability';
 import { QueueModule } from '#platform/queue';
 import { InstallationKeys, SecretBox } from '#platform/secrets';
@@ -19,15 +19,15 @@ import { DocsController } from './docs.controller.js';
 import { HealthController } from './health.controller.js';
 import { MetricsController } from './metrics.controller.js';
 
-interface Foundation {
+interface CoreServices {
   readonly config: Config;
   readonly keys: InstallationKeys;
   readonly logger: Logger;
-  readonly connections: Connections;
+  readonly connections: ConnectionPool;
   readonly telemetry: Telemetry;
 }
 
-/** The composition root. The ways in bring the libraries below them along. */
+/** The composition root. Each of these modules imports the lower ones that it needs. */
 @Module({
   imports: [
     DatabaseModule,
@@ -37,25 +37,25 @@ interface Foundation {
     TriggersModule,
     ChatsModule,
     MarketplaceModule,
-    McpModule,
-    GatewayModule,
-    CloudSyncModule,
+    McpServerModule,
+    OpenAiApiModule,
+    DocumentSyncModule,
     SeedsModule,
   ],
   controllers: [HealthController, MetricsController, DocsController, ConsoleController],
 })
 export class AppModule {
-  /** What exists before Nest does can be injected anywhere. */
-  static of({ config, keys, logger, connections, telemetry }: Foundation): DynamicModule {
+  /** Makes the services that were created before Nest injectable everywhere. */
+  static forRoot({ config, keys, logger, connections, telemetry }: CoreServices): DynamicModule {
     const providers = [
       { provide: Config, useValue: config },
       { provide: InstallationKeys, useValue: keys },
-      { provide: SecretBox, useValue: new SecretBox(keys.secret) },
+      { provide: SecretBox, useValue: new SecretBox(keys.secretKey) },
       { provide: Logger, useValue: logger },
-      { provide: Connections, useValue: connections },
+      { provide: ConnectionPool, useValue: connections },
       { provide: Telemetry, useValue: telemetry },
-      EventStreams,
-      PublicAddress,
+      EventStreamService,
+      PublicUrlService,
       StreamAuthorizerRegistry,
     ];
     return { module: AppModule, global: true, providers, exports: providers };

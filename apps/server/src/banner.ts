@@ -2,7 +2,7 @@ import type { Config } from '#platform/config';
 import type { InstallationKeys } from '#platform/secrets';
 import type { Starter } from '../../../seeds/index.js';
 
-interface Facts {
+interface BannerFacts {
   readonly address: string;
   readonly config: Config;
   readonly keys: InstallationKeys;
@@ -10,7 +10,7 @@ interface Facts {
 }
 
 /** Says where the keys are and never what they are, because this output ends up in logs. */
-export function banner({ address, config, keys, starter }: Facts): string {
+export function banner({ address, config, keys, starter }: BannerFacts): string {
   if (config.server.role === 'worker') return `A Galley worker is ready at ${address}`;
   const model =
     config.models.defaultModel ??
@@ -21,7 +21,7 @@ export function banner({ address, config, keys, starter }: Facts): string {
     `  Console         ${address}`,
     `  API explorer    ${address}/docs`,
     `  Model           ${model}`,
-    `  Operator's key  ${keys.adminSource}`,
+    `  Operator's key  ${keys.adminKeyLocation}`,
   ];
   if (starter?.keyFile) lines.push(`  Starter's key   ${starter.keyFile}`);
   if (starter?.webhookUrl) {

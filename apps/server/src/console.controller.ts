@@ -4,7 +4,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Config } from '#platform/config';
 import { Public } from '#tenancy/access';
-import { ConsoleFiles } from './console-files.js';
+import { ConsoleAssets } from './console-assets.js';
 import { consolePolicy } from './console-policy.js';
 
 /** Named one by one, so that a mistyped API path still gets its JSON 404 and never a page. */
@@ -25,7 +25,7 @@ const ADDRESSES = SECTIONS.flatMap((name) => [name, `${name}/:page`, `${name}/:p
 @ApiExcludeController()
 @Controller()
 export class ConsoleController {
-  private readonly files = new ConsoleFiles();
+  private readonly files = new ConsoleAssets();
 
   constructor(private readonly config: Config) {}
 
@@ -33,7 +33,7 @@ export class ConsoleController {
   @Public()
   async page(@Res() reply: FastifyReply): Promise<void> {
     const nonce = randomBytes(16).toString('base64');
-    const page = await this.files.page();
+    const page = await this.files.readIndexPage();
     await reply
       .type('text/html; charset=utf-8')
       .header('content-security-policy', consolePolicy(nonce, this.config.clerk?.publishableKey))
@@ -47,7 +47,7 @@ export class ConsoleController {
     @Headers('accept-encoding') accepted: string | undefined,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const { type, plain, gzipped } = await this.files.asset(file);
+    const { type, plain, gzipped } = await this.files.readAsset(file);
     const takesGzip = /\bgzip\b(?!;q=0(\.0*)?\s*(,|$))/.test(accepted ?? '');
     await reply
       .type(type)

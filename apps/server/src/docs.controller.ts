@@ -31,8 +31,8 @@ export class DocsController {
   private describe?: () => object;
   private description?: object;
 
-  /** It is built on first use, which keeps it out of the time to ready. */
-  describeWith(describe: () => object): void {
+  /** The document is built on first use, so that it does not slow the start. */
+  setDocumentFactory(describe: () => object): void {
     this.describe = describe;
   }
 

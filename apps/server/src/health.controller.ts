@@ -1,11 +1,11 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiProperty, ApiTags } from '@nestjs/swagger';
 import { Config, VERSION } from '#platform/config';
-import { Connections, Signals, sql } from '#platform/database';
-import { Answers, ApiError } from '#platform/http';
-import { Jobs, WakeUps } from '#platform/queue';
+import { ConnectionPool, PubSub, sql } from '#platform/database';
+import { ApiEndpoint, ApiError } from '#platform/http';
+import { JobService, WakeUpService } from '#platform/queue';
 import { Public } from '#tenancy/access';
-import { answerOf } from './within-seconds.js';
+import { probe } from './await-with-timeout.js';
 
 class HealthView {
   @ApiProperty() status!: string;
@@ -20,46 +20,54 @@ class ReadinessView extends HealthView {
 
 const stateOf = (isWell: unknown): string => (isWell ? 'ok' : 'unavailable');
 
+/** Liveness and readiness. Not Terminus, whose response has another shape than the released one. */
 @ApiTags('Health')
 @Controller('health')
 export class HealthController {
   constructor(
     private readonly config: Config,
-    private readonly connections: Connections,
-    private readonly signals: Signals,
-    private readonly jobs: Jobs,
-    private readonly wakeUps: WakeUps,
+    private readonly connections: ConnectionPool,
+    private readonly pubSub: PubSub,
+    private readonly jobs: JobService,
+    private readonly wakeUps: WakeUpService,
   ) {}
 
   @Get()
   @Public()
-  @Answers(200, 'Whether the process is alive', HealthView)
+  @ApiEndpoint(200, 'Whether the process is alive', HealthView)
   alive(): HealthView {
     return { status: 'ok', version: VERSION };
   }
 
-  /** Without the queue or signals work is still accepted and done, so that is only `degraded`. */
+  /**
+   * Without the queue or notifications, work is still accepted and done, so that is only
+   * `degraded`.
+   */
   @Get('ready')
   @Public()
-  @Answers(200, 'Whether it can take work: Postgres answers, and it is not stopping', ReadinessView)
+  @ApiEndpoint(
+    200,
+    'Whether it can take work: Postgres answers, and it is not stopping',
+    ReadinessView,
+  )
   async ready(): Promise<ReadinessView> {
     if (this.jobs.draining) {
       throw new ApiError('service_unavailable', 'Galley is stopping.', { retryAfterSeconds: 5 });
     }
     const [database, queue] = await Promise.all([
-      answerOf(this.connections.send([sql`SELECT 1`])),
-      answerOf(this.wakeUps.ping()),
+      probe(this.connections.sendStatements([sql`SELECT 1`])),
+      probe(this.wakeUps.ping()),
     ]);
     if (!database) {
       const message = 'The database does not answer.';
       throw new ApiError('service_unavailable', message, { retryAfterSeconds: 2 });
     }
-    const signals = this.signals.connected;
+    const pubSub = this.pubSub.connected;
     return {
-      status: queue && signals ? 'ok' : 'degraded',
+      status: queue && pubSub ? 'ok' : 'degraded',
       version: VERSION,
       role: this.config.server.role,
-      checks: { database: stateOf(database), queue: stateOf(queue), signals: stateOf(signals) },
+      checks: { database: stateOf(database), queue: stateOf(queue), signals: stateOf(pubSub) },
     };
   }
 }

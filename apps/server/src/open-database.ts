@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { readdirSync } from 'node:fs';
 import type { Config } from '#platform/config';
-import { Connections, type SqlMigration } from '#platform/database';
+import { ConnectionPool, type SqlMigration } from '#platform/database';
 import type { Logger } from '#platform/observability';
 
 type Migration = new () => SqlMigration;
@@ -20,6 +20,6 @@ export async function openDatabase(
   config: Config,
   url: string,
   logger: Logger,
-): Promise<Connections> {
-  return Connections.open({ ...config.database, url }, await loadMigrations(), logger);
+): Promise<ConnectionPool> {
+  return ConnectionPool.open({ ...config.database, url }, await loadMigrations(), logger);
 }

@@ -16,7 +16,7 @@ export function cannotListen({ host, port }: Address, cause: unknown): StartupEr
   );
 }
 
-/** Finds the commonest reason not to start before a database is made or started for nothing. */
+/** Checks the port first, so that no database is created for a start that must fail. */
 export async function requireFreePort(address: Address): Promise<void> {
   const probe = createServer((socket) => socket.destroy()).listen(address.port, address.host);
   await once(probe, 'listening').catch((cause: unknown) => {

@@ -2,16 +2,16 @@ import 'reflect-metadata';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Config } from '#platform/config';
 import { requireSecretKey } from '#platform/database';
-import { createHttpApp, describeApi, PublicAddress } from '#platform/http';
+import { buildOpenApiDocument, createHttpApp, PublicUrlService } from '#platform/http';
 import { addTelemetryHooks, type Logger, Telemetry } from '#platform/observability';
-import { Jobs } from '#platform/queue';
+import { JobService } from '#platform/queue';
 import { type InstallationKeys, SecretBox } from '#platform/secrets';
 import {
-  CatalogSeed,
-  MarketplaceSeed,
-  PromptSeed,
-  StarterWorkspace,
-  TierSeed,
+  CatalogSeeder,
+  MarketplaceSeeder,
+  PromptSeeder,
+  StarterWorkspaceSeeder,
+  TierSeeder,
 } from '../../../seeds/index.js';
 import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
@@ -28,7 +28,7 @@ interface Installation {
   readonly databaseUrl: string;
 }
 
-/** Node waits for kept-alive connections, also for those whose request has been answered since. */
+/** Closes the server. Idle keep-alive connections are closed too, or Node would wait for them. */
 async function close(app: NestFastifyApplication): Promise<void> {
   const server = app.getHttpServer();
   const sweep = setInterval(() => server.closeIdleConnections(), 50);
@@ -42,38 +42,38 @@ async function close(app: NestFastifyApplication): Promise<void> {
 export async function serve(installation: Installation, stopped: Promise<unknown>): Promise<void> {
   const { config, keys, logger, databaseUrl } = installation;
   const connections = await openDatabase(config, databaseUrl, logger);
-  const secrets = new SecretBox(keys.secret);
-  await connections.underStartupLock(async () => {
+  const secrets = new SecretBox(keys.secretKey);
+  await connections.withStartupLock(async () => {
     await connections.migrations.apply();
     await requireSecretKey(connections, secrets);
   });
 
   const telemetry = await Telemetry.start(config, logger);
   const app = await createHttpApp(
-    AppModule.of({ config, keys, logger, connections, telemetry }),
+    AppModule.forRoot({ config, keys, logger, connections, telemetry }),
     config,
     logger,
   );
   addTelemetryHooks(app.getHttpAdapter().getInstance(), telemetry);
-  app.get(DocsController).describeWith(() => describeApi(app));
+  app.get(DocsController).setDocumentFactory(() => buildOpenApiDocument(app));
   await app.init();
-  const jobs = app.get(Jobs);
-  const starter = config.server.role === 'worker' ? undefined : app.get(StarterWorkspace);
-  await connections.underStartupLock(async () => {
-    // Again, because only from here on does a rotation of the key see that this process runs.
+  const jobs = app.get(JobService);
+  const starter = config.server.role === 'worker' ? undefined : app.get(StarterWorkspaceSeeder);
+  await connections.withStartupLock(async () => {
+    // Checked again, because a key rotation can see that this process runs only from here on.
     await requireSecretKey(connections, secrets);
-    await app.get(CatalogSeed).seed();
-    await app.get(PromptSeed).seed();
-    await app.get(TierSeed).seed();
-    await app.get(MarketplaceSeed).seed();
+    await app.get(CatalogSeeder).seed();
+    await app.get(PromptSeeder).seed();
+    await app.get(TierSeeder).seed();
+    await app.get(MarketplaceSeeder).seed();
   });
   await jobs.start();
   try {
-    if (starter) await connections.underStartupLock(() => starter.seed());
+    if (starter) await connections.withStartupLock(() => starter.seed());
     await app.listen(config.server.port, config.server.host).catch((cause: unknown) => {
       throw cannotListen(config.server, cause);
     });
-    const address = app.get(PublicAddress).urlOf();
+    const address = app.get(PublicUrlService).urlOf();
     console.log(banner({ address, config, keys, starter: await starter?.describe() }));
     await stopped;
     logger.info({}, 'draining');

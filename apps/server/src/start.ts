@@ -9,7 +9,8 @@ import { requireFreePort } from './port.js';
 export async function start(config: Config): Promise<void> {
   let stop: (failure?: unknown) => void = () => undefined;
   const stopped = new Promise<unknown>((resolve) => (stop = resolve));
-  // These stay for repeats too: npm passes on a Ctrl-C that the terminal has already delivered.
+  // The listeners stay for a second signal: npm repeats a Ctrl-C that the terminal has already
+  // sent.
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => stop());
 
   const { dataDir } = config.server;

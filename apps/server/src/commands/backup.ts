@@ -32,7 +32,7 @@ export async function restoreCommand(config: Config, path: string): Promise<void
   };
   const { rows, tables, files } = await withDatabase(config, 'create', (opened) => {
     const store = new FileStore(config, opened.logger);
-    const secrets = new SecretBox(opened.keys.secret);
+    const secrets = new SecretBox(opened.keys.secretKey);
     return restore(path, { ...opened, files: store, secrets, amend }, showProgress);
   });
   if (toEmbed > 0)

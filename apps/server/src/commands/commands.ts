@@ -5,7 +5,7 @@ interface Command {
   readonly summary: string;
   readonly details: string;
   readonly takesFile?: true;
-  /** It imports what it needs, so that no command pays for another's libraries. */
+  /** Imports lazily, so that no command loads another's libraries. */
   run(config: Config, file: string): Promise<void>;
 }
 

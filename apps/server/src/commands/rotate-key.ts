@@ -1,23 +1,24 @@
 import { copyFileSync, existsSync, readFileSync, renameSync } from 'node:fs';
 import { rotateSecretKey } from '#platform/backup';
 import { type Config, StartupError } from '#platform/config';
-import { opensKeyCheck, storedKeyCheck } from '#platform/database';
+import { canDecryptKeyCheck, readKeyCheck } from '#platform/database';
 import { newToken, SecretBox, writeKeyFile } from '#platform/secrets';
 import { showProgress } from './progress.js';
-import { type Opened, withDatabase } from './with-database.js';
+import { type OpenedDatabase, withDatabase } from './with-database.js';
 
-async function isInUse(key: string, { connections }: Opened): Promise<boolean> {
-  return opensKeyCheck(new SecretBox(key), (await storedKeyCheck(connections)) ?? '');
+async function isInUse(key: string, { connections }: OpenedDatabase): Promise<boolean> {
+  return canDecryptKeyCheck(new SecretBox(key), (await readKeyCheck(connections)) ?? '');
 }
 
 /**
- * Can be repeated after a crash: what has the new key already is left alone. `keep` is called past
- * every refusal, and before anything is sealed.
+ * Safe to repeat after a crash. `keep` is called after all checks, and before anything is
+ * encrypted.
  */
-async function rotateTo(key: string, opened: Opened, keep?: () => void): Promise<void> {
+async function rotateTo(key: string, opened: OpenedDatabase, keep?: () => void): Promise<void> {
   const { connections, keys } = opened;
-  if (key === keys.secret) throw new StartupError('The new key is the present one. Make another.');
-  if ((await connections.migrations.applied()).length === 0) {
+  if (key === keys.secretKey)
+    throw new StartupError('The new key is the present one. Make another.');
+  if ((await connections.migrations.appliedNames()).length === 0) {
     throw new StartupError('Galley has never used this database.');
   }
   if (await isInUse(key, opened)) {
@@ -25,21 +26,22 @@ async function rotateTo(key: string, opened: Opened, keep?: () => void): Promise
     console.log('The secrets are encrypted with the new key already.');
     return;
   }
-  const [from, to] = [new SecretBox(keys.secret), new SecretBox(key)];
+  const [from, to] = [new SecretBox(keys.secretKey), new SecretBox(key)];
   const count = await rotateSecretKey(connections, { from, to }, showProgress, keep);
   console.log(`Encrypted ${count} secrets with the new key.`);
 }
 
-/** The new key is on the disk before anything is sealed with it. */
-async function rotateKeyFile(given: string | undefined, opened: Opened): Promise<void> {
-  const path = opened.keys.pathOf('secret');
+/** Writes the new key to disk before anything is encrypted with it. */
+async function rotateKeyFile(given: string | undefined, opened: OpenedDatabase): Promise<void> {
+  const path = opened.keys.keyFilePath('secret');
   const [next, old] = [
     `${path}.new`,
     `${path}.until-${new Date().toISOString().replace(/\D/g, '')}`,
   ];
   const left = existsSync(next) ? readFileSync(next, 'utf8').trim() : '';
-  // What an earlier rotation left counts only if it got as far as to seal the secrets with it.
-  const isUnfinished = left !== '' && left !== opened.keys.secret && (await isInUse(left, opened));
+  // A key left by an earlier rotation is used only if the secrets are already encrypted with it.
+  const isUnfinished =
+    left !== '' && left !== opened.keys.secretKey && (await isInUse(left, opened));
   const key = isUnfinished ? left : (given ?? newToken('galley_secret'));
   if (given !== undefined && key !== given) {
     throw new StartupError(

@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Config, StartupError } from '#platform/config';
-import type { Connections } from '#platform/database';
+import type { ConnectionPool } from '#platform/database';
 import { EmbeddedPostgres } from '#platform/embedded-postgres';
 import { Logger } from '#platform/observability';
 import { InstallationKeys } from '#platform/secrets';
 import { prepareDataDir } from '../data-dir.js';
 import { openDatabase } from '../open-database.js';
 
-export interface Opened {
-  readonly connections: Connections;
+export interface OpenedDatabase {
+  readonly connections: ConnectionPool;
   readonly keys: InstallationKeys;
   readonly logger: Logger;
 }
@@ -18,11 +18,13 @@ export function hasDatabase({ database, server }: Config): boolean {
   return database.url !== undefined || existsSync(join(server.dataDir, 'postgres'));
 }
 
-/** An embedded Postgres is shared with the Galley that runs on it, or started just for `work`. */
+/**
+ * Opens the database for `work`. An embedded Postgres is shared with a running Galley, or started.
+ */
 export async function withDatabase<T>(
   config: Config,
   ifMissing: 'create' | 'refuse',
-  work: (opened: Opened) => Promise<T>,
+  work: (opened: OpenedDatabase) => Promise<T>,
 ): Promise<T> {
   const { dataDir } = config.server;
   if (ifMissing === 'refuse' && !hasDatabase(config)) {
@@ -33,7 +35,7 @@ export async function withDatabase<T>(
   let postgres;
   if (config.database.url === undefined) {
     prepareDataDir(dataDir);
-    postgres = await EmbeddedPostgres.visit(dataDir, keys.databasePassword());
+    postgres = await EmbeddedPostgres.startOrAttach(dataDir, keys.databasePassword());
   }
   try {
     const connections = await openDatabase(

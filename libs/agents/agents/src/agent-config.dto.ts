@@ -15,7 +15,7 @@ export class HeartbeatSettings {
   failure_threshold = 3;
 }
 
-/** Each is for one answer, with those of the agents that it asks. */
+/** The limits of one answer, including the answers of the agents that it asks. */
 export class ResourceLimits {
   @Field.integer({ min: 1, max: 50 })
   max_tool_rounds = 8;

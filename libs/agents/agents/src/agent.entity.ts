@@ -1,8 +1,8 @@
 import { Column, Entity } from 'typeorm';
-import type { Equipment } from '#agents/tools';
+import type { AgentCapabilities } from '#agents/tools';
 import type { ModelChoice } from '#ai/models';
 import type { Variables } from '#ai/prompts';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 import type { AgentConfigDto } from './agent-config.dto.js';
 import type { AgentStatus } from './lifecycle/statuses.js';
 
@@ -39,7 +39,7 @@ export interface Heartbeat {
 }
 
 @Entity('agents')
-export class Agent extends TenantRow implements Equipment {
+export class Agent extends TenantEntity implements AgentCapabilities {
   @Column('text') name!: string;
   @Column('text') agentType!: string;
   @Column('text') description!: string;
@@ -58,7 +58,7 @@ export class Agent extends TenantRow implements Equipment {
   @Column('json') lastHeartbeat!: Heartbeat | null;
 }
 
-/** A model with no persona and no equipment, for a caller that brings tools of its own. */
+/** An unsaved agent with only a model, for a caller that brings its own tools. */
 export function bareAgent(model: string): Agent {
   const nothing = { persona: null, config: {}, tools: [], skills: [], plugins: [], patterns: [] };
   return Object.assign(new Agent(), nothing, { id: 0, name: model, modelConfig: { model } });

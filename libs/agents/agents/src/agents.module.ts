@@ -4,41 +4,41 @@ import { ModelsModule } from '#ai/models';
 import { PromptsModule } from '#ai/prompts';
 import { QueueModule } from '#platform/queue';
 import { WorkspacesModule } from '#tenancy/workspaces';
-import { AgentRecipesRegistry, AgentRunsRegistry } from './agent-dependents.js';
-import { AgentRoster } from './agent-roster.js';
-import { AgentRows } from './agent-rows.js';
+import { AgentRecipesRegistry, AgentRunsRegistry } from './agent-dependents.registry.js';
+import { AgentLookupService } from './agent-lookup.service.js';
+import { AgentRepository } from './agent.repository.js';
 import { AgentsController } from './agents.controller.js';
-import { Agents } from './agents.js';
-import { AgentCopies } from './copies/agent-copies.js';
-import { AgentEquipment } from './equipment/agent-equipment.js';
-import { AgentsAsTools } from './equipment/agents-as-tools.js';
-import { EquipmentController } from './equipment/equipment.controller.js';
-import { DirectAnswers } from './execute/direct-answers.js';
+import { AgentsService } from './agents.service.js';
+import { AgentCapabilitiesService } from './capabilities/agent-capabilities.service.js';
+import { AgentToolSource } from './capabilities/agent-tool-source.service.js';
+import { EquipmentController } from './capabilities/capabilities.controller.js';
+import { AgentExecuteService } from './execute/agent-execute.service.js';
 import { ExecuteController } from './execute/execute.controller.js';
-import { AgentLifecycle } from './lifecycle/agent-lifecycle.js';
-import { AgentReports } from './lifecycle/agent-reports.js';
-import { AgentUpkeep } from './lifecycle/agent-upkeep.js';
-import { AutoStart } from './lifecycle/auto-start.across-workspaces.js';
+import { AgentAutoStartService } from './lifecycle/agent-auto-start.across-workspaces.js';
+import { AgentLifecycleService } from './lifecycle/agent-lifecycle.service.js';
+import { AgentMaintenanceProcessor } from './lifecycle/agent-maintenance.processor.js';
+import { AgentReadinessService } from './lifecycle/agent-readiness.service.js';
+import { AgentReportsService } from './lifecycle/agent-reports.service.js';
+import { AgentStatusService } from './lifecycle/agent-status.service.js';
 import { LifecycleController } from './lifecycle/lifecycle.controller.js';
-import { Readiness } from './lifecycle/readiness.js';
-import { StatusChanges } from './lifecycle/status-changes.js';
-import { Personas } from './personas.js';
-import { AgentRouter } from './router/agent-router.js';
+import { PersonaService } from './persona.service.js';
+import { AgentRouter } from './router/agent-router.service.js';
 import { RouterController } from './router/router.controller.js';
-import { AgentRuntime } from './runtime/agent-runtime.js';
-import { Interruptions } from './runtime/interruptions.js';
+import { AgentAbortService } from './runtime/agent-abort.service.js';
+import { AgentRuntime } from './runtime/agent-runtime.service.js';
+import { AgentTransferService } from './transfer/agent-transfer.service.js';
 
 const EXPORTED = [
-  AgentCopies,
+  AgentTransferService,
   AgentRecipesRegistry,
   AgentRunsRegistry,
-  AgentEquipment,
-  AgentLifecycle,
-  AgentRoster,
+  AgentCapabilitiesService,
+  AgentLifecycleService,
+  AgentLookupService,
   AgentRouter,
-  AgentRows,
+  AgentRepository,
   AgentRuntime,
-  Agents,
+  AgentsService,
 ];
 
 @Module({
@@ -52,15 +52,15 @@ const EXPORTED = [
   ],
   providers: [
     ...EXPORTED,
-    AgentReports,
-    AgentsAsTools,
-    AgentUpkeep,
-    AutoStart,
-    DirectAnswers,
-    Interruptions,
-    Personas,
-    Readiness,
-    StatusChanges,
+    AgentReportsService,
+    AgentToolSource,
+    AgentMaintenanceProcessor,
+    AgentAutoStartService,
+    AgentExecuteService,
+    AgentAbortService,
+    PersonaService,
+    AgentReadinessService,
+    AgentStatusService,
   ],
   exports: EXPORTED,
 })

@@ -1,25 +1,25 @@
 export {
+  type AgentRecipes,
   AgentRecipesRegistry,
+  type AgentRuns,
   AgentRunsRegistry,
-  type OpenRuns,
-  type RecipeUsers,
-  type RunUsers,
-} from './agent-dependents.js';
-export { AgentFrozen, AgentRoster } from './agent-roster.js';
-export { AgentRows } from './agent-rows.js';
+  type OpenRunCounts,
+} from './agent-dependents.registry.js';
+export { AgentFrozenError, AgentLookupService } from './agent-lookup.service.js';
 export { Agent, bareAgent } from './agent.entity.js';
-export { Agents } from './agents.js';
+export { AgentRepository } from './agent.repository.js';
 export { AgentsModule } from './agents.module.js';
-export { AgentCopies, type AgentIds } from './copies/agent-copies.js';
-export { PortableAgent } from './copies/portable-agent.dto.js';
-export { AgentEquipment } from './equipment/agent-equipment.js';
+export { AgentsService } from './agents.service.js';
+export { AgentCapabilitiesService } from './capabilities/agent-capabilities.service.js';
 export { FREEZING } from './lifecycle/statuses.js';
-export { AgentRouter } from './router/agent-router.js';
-export { AgentRuntime } from './runtime/agent-runtime.js';
+export { AgentRouter } from './router/agent-router.service.js';
+export { AgentRuntime } from './runtime/agent-runtime.service.js';
 export {
   type AgentAnswer,
   type AgentTask,
+  type AnswerObserver,
   type CallJournal,
-  type Observer,
   ToolUse,
 } from './runtime/task.js';
+export { type AgentIds, AgentTransferService } from './transfer/agent-transfer.service.js';
+export { PortableAgent } from './transfer/portable-agent.dto.js';

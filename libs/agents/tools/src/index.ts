@@ -1,14 +1,19 @@
-export { type Equipment, type EquipmentHolders, type EquipmentKind, Holders } from './equipment.js';
-export { Outfitter } from './outfitter.js';
-export { Plugins } from './plugins/plugins.js';
-export { SearchDocumentsTool, sourceOf } from './search-documents.tool.js';
+export { AgentToolResolver } from './agent-tool-resolver.service.js';
+export {
+  type AgentCapabilities,
+  type CapabilityAssignments,
+  CapabilityAssignmentsRegistry,
+  type CapabilityKind,
+} from './capability-assignments.registry.js';
+export { WorkspacePluginsService } from './plugins/workspace-plugins.service.js';
+export { SearchDocumentsTool, toSourcePassage } from './search-documents-tool.service.js';
+export { ToolCatalogService } from './tool-catalog.service.js';
 export {
   ToolSession,
   type ToolSource,
   ToolSourceRegistry,
   ToolView,
-  unusable,
-} from './tool-source.js';
-export { Source, type Tool, type ToolContext, type ToolResult } from './tool.js';
-export { Toolbox } from './toolbox.js';
+  unusableToolError,
+} from './tool-source.registry.js';
+export { SourcePassage, type Tool, type ToolContext, type ToolResult } from './tool.js';
 export { ToolsModule } from './tools.module.js';

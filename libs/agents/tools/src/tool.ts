@@ -1,9 +1,10 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { ToolDefinition } from '#ai/models';
 import { ApiNullable } from '#platform/http';
 
 /** A passage that a model was shown. */
-export class Source {
+@ApiSchema({ name: 'Source' })
+export class SourcePassage {
   @ApiProperty() readonly document_id!: number;
   @ApiProperty() readonly filename!: string;
   @ApiProperty() readonly chunk_index!: number;
@@ -15,12 +16,12 @@ export class Source {
 export interface ToolResult {
   /** What the model reads. */
   readonly content: string;
-  readonly sources?: readonly Source[];
+  readonly sources?: readonly SourcePassage[];
 }
 
 export interface ToolContext {
   readonly signal: AbortSignal;
-  /** Has another agent answer, within the limits of the one that calls the tool. */
+  /** Asks another agent, within the limits of the agent that calls the tool. */
   askAgent(agentId: number, input: string): Promise<ToolResult>;
 }
 

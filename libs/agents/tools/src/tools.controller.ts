@@ -1,21 +1,21 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page, PageQuery, paginate } from '#platform/http';
+import { ApiEndpoint, type Page, PageQuery, paginate } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { ToolView } from './tool-source.js';
-import { Toolbox } from './toolbox.js';
+import { ToolCatalogService } from './tool-catalog.service.js';
+import { ToolView } from './tool-source.registry.js';
 
 @ApiTags('Tools')
 @Controller('api/tools')
 export class ToolsController {
-  constructor(private readonly toolbox: Toolbox) {}
+  constructor(private readonly toolCatalog: ToolCatalogService) {}
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List the tools that an agent can be given, but for app actions', {
+  @ApiEndpoint(200, 'List the tools that an agent can be given, but for app actions', {
     pageOf: ToolView,
   })
   async list(@Query() query: PageQuery): Promise<Page<ToolView>> {
-    return paginate(query, await this.toolbox.list());
+    return paginate(query, await this.toolCatalog.list());
   }
 }

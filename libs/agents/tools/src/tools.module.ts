@@ -2,25 +2,25 @@ import { Module } from '@nestjs/common';
 import { ComposioModule } from '#integrations/composio';
 import { RetrievalModule } from '#knowledge/retrieval';
 import { OutboundModule } from '#platform/outbound';
-import { AppActions } from './apps/app-actions.js';
-import { Holders } from './equipment.js';
-import { McpConnections } from './mcp/mcp-connections.js';
+import { AgentToolResolver } from './agent-tool-resolver.service.js';
+import { AppToolSource } from './apps/app-tool-source.service.js';
+import { CapabilityAssignmentsRegistry } from './capability-assignments.registry.js';
+import { McpConnectionFactory } from './mcp/mcp-connection-factory.service.js';
 import { McpServersController } from './mcp/mcp-servers.controller.js';
-import { McpServers } from './mcp/mcp-servers.js';
-import { McpTools } from './mcp/mcp-tools.js';
-import { Outfitter } from './outfitter.js';
+import { McpServersService } from './mcp/mcp-servers.service.js';
+import { McpToolSource } from './mcp/mcp-tool-source.service.js';
 import { PatternsController } from './patterns/patterns.controller.js';
-import { Patterns } from './patterns/patterns.js';
-import { PluginCatalog } from './plugins/plugin-catalog.across-workspaces.js';
+import { PatternsService } from './patterns/patterns.service.js';
+import { PluginCatalogService } from './plugins/plugin-catalog.across-workspaces.js';
 import { PluginCatalogController } from './plugins/plugin-catalog.controller.js';
 import { PluginsController } from './plugins/plugins.controller.js';
-import { Plugins } from './plugins/plugins.js';
-import { SearchDocumentsTool } from './search-documents.tool.js';
-import { SkillLibrary } from './skills/skill-library.across-workspaces.js';
+import { WorkspacePluginsService } from './plugins/workspace-plugins.service.js';
+import { SearchDocumentsTool } from './search-documents-tool.service.js';
+import { SkillImportService } from './skills/skill-import.across-workspaces.js';
 import { SkillsController } from './skills/skills.controller.js';
-import { Skills } from './skills/skills.js';
-import { ToolSourceRegistry } from './tool-source.js';
-import { Toolbox } from './toolbox.js';
+import { SkillsService } from './skills/skills.service.js';
+import { ToolCatalogService } from './tool-catalog.service.js';
+import { ToolSourceRegistry } from './tool-source.registry.js';
 import { ToolsController } from './tools.controller.js';
 
 @Module({
@@ -34,21 +34,28 @@ import { ToolsController } from './tools.controller.js';
     ToolsController,
   ],
   providers: [
-    AppActions,
-    Holders,
-    McpConnections,
-    McpServers,
-    McpTools,
-    Outfitter,
-    Patterns,
-    PluginCatalog,
-    Plugins,
+    AppToolSource,
+    CapabilityAssignmentsRegistry,
+    McpConnectionFactory,
+    McpServersService,
+    McpToolSource,
+    AgentToolResolver,
+    PatternsService,
+    PluginCatalogService,
+    WorkspacePluginsService,
     SearchDocumentsTool,
-    SkillLibrary,
-    Skills,
-    Toolbox,
+    SkillImportService,
+    SkillsService,
+    ToolCatalogService,
     ToolSourceRegistry,
   ],
-  exports: [Holders, Outfitter, Plugins, SearchDocumentsTool, Toolbox, ToolSourceRegistry],
+  exports: [
+    CapabilityAssignmentsRegistry,
+    AgentToolResolver,
+    WorkspacePluginsService,
+    SearchDocumentsTool,
+    ToolCatalogService,
+    ToolSourceRegistry,
+  ],
 })
 export class ToolsModule {}

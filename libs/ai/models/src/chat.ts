@@ -1,6 +1,6 @@
 import type { Usage } from './usage/usage.js';
 
-// Messages have the OpenAI protocol's shape, so that they travel as they are.
+// Messages have the OpenAI protocol's shape, so that they can be sent unchanged.
 
 export interface ToolCall {
   readonly id: string;
@@ -31,7 +31,7 @@ export interface ModelChoice {
   readonly fallback_models?: readonly string[];
   readonly temperature?: number;
   readonly max_tokens?: number;
-  /** The tokens that the model can read, where its name does not tell. */
+  /** The model's context window in tokens, for a model whose name does not give it. */
   readonly context_window?: number;
 }
 
@@ -55,7 +55,7 @@ export interface Completion {
   readonly usage: Usage;
 }
 
-/** Hears each piece of an answer's text. The provider's stream waits for it. */
+/** Receives each piece of an answer's text. The provider's stream waits until it resolves. */
 export type TextListener = (text: string) => Promise<void>;
 
 export interface ChatProvider {

@@ -1,5 +1,5 @@
 export { contextWindowOf } from './catalog/context-windows.js';
-export { ModelCatalog } from './catalog/model-catalog.across-workspaces.js';
+export { ModelCatalogService } from './catalog/model-catalog.across-workspaces.js';
 export type {
   ChatMessage,
   ChatRequest,
@@ -9,28 +9,32 @@ export type {
   ToolCall,
   ToolDefinition,
 } from './chat.js';
-export { Embeddings } from './embedding/embeddings.js';
-export { Reranker } from './embedding/reranker.js';
-export { blameModel, ModelError } from './model-error.js';
-export { Models } from './models.js';
+export {
+  CompletionProxyService,
+  estimateJsonTokens,
+  type JsonObject,
+} from './completion-proxy.service.js';
+export { EmbeddingsService } from './embedding/embeddings.service.js';
+export { Reranker } from './embedding/reranker.service.js';
+export { ModelError, rethrowAsApiError } from './model-error.js';
 export { ModelsModule } from './models.module.js';
+export { ModelsService } from './models.service.js';
 export { OFFLINE } from './offline/offline-model.js';
 export {
-  chunksOf,
-  type GrowingCall,
-  GrowingCalls,
-  recordsIn,
-  StreamedAnswer,
+  CompletionAccumulator,
+  completionToChunks,
+  type StreamedToolCall,
+  ToolCallAccumulator,
+  toRecords,
 } from './openai/chunks.js';
 export { OpenAiProvider } from './openai/openai-provider.js';
 export type { ChunkListener } from './openai/read-stream.js';
-export { PlatformModel } from './platform-model.js';
-export { Relay, tokensIn, type WireObject } from './relay.js';
-export type { PaidCall } from './routing/failover.js';
-export { ModelRouter } from './routing/model-router.js';
-export type { Pool, Route } from './routing/route.js';
-export { Budget } from './usage/budget.js';
+export { PlatformModelService } from './platform-model.service.js';
+export type { MeteredCall } from './routing/failover.service.js';
+export type { ModelRoute, ProviderPool } from './routing/model-route.js';
+export { ModelRouter } from './routing/model-router.service.js';
+export { BudgetService } from './usage/budget.service.js';
 export { estimatePromptTokens } from './usage/estimate.js';
-export { Metering } from './usage/metering.js';
+export { MeteringService } from './usage/metering.service.js';
 export { UsageMeter } from './usage/usage-meter.js';
 export { addUsage, NO_USAGE, Usage } from './usage/usage.js';

@@ -1,6 +1,6 @@
 import { ApiError } from '#platform/http';
 
-interface Circumstances {
+interface ModelErrorOptions {
   /** Whether the same call may succeed later. Retrying is the caller's job, and only the caller's. */
   readonly transient: boolean;
   readonly retryAfterMs?: number;
@@ -8,7 +8,7 @@ interface Circumstances {
   readonly status?: number;
 }
 
-/** A call that gave no answer. Tenants read the message, so it holds no key and no address. */
+/** A failed model call. Tenants read the message, so it holds no key and no address. */
 export class ModelError extends Error {
   readonly transient: boolean;
   readonly retryAfterMs?: number;
@@ -17,7 +17,7 @@ export class ModelError extends Error {
   constructor(
     readonly code: string,
     message: string,
-    { transient, retryAfterMs, status }: Circumstances,
+    { transient, retryAfterMs, status }: ModelErrorOptions,
   ) {
     super(message);
     this.transient = transient;
@@ -26,8 +26,8 @@ export class ModelError extends Error {
   }
 }
 
-/** For a `catch` in a route: a model's failure becomes the caller's 502, with the cause. */
-export function blameModel(error: unknown): never {
+/** For a `catch` in a route: turns a model's failure into a 502 with the cause. */
+export function rethrowAsApiError(error: unknown): never {
   if (!(error instanceof ModelError)) throw error;
   const { code, message, transient, retryAfterMs } = error;
   throw new ApiError('model_error', message, {

@@ -1,50 +1,50 @@
 import { Module } from '@nestjs/common';
 import { OutboundModule } from '#platform/outbound';
 import { WorkspacesModule } from '#tenancy/workspaces';
-import { ModelCatalog } from './catalog/model-catalog.across-workspaces.js';
+import { ModelCatalogService } from './catalog/model-catalog.across-workspaces.js';
 import { ModelsController } from './catalog/models.controller.js';
-import { Embeddings } from './embedding/embeddings.js';
-import { Reranker } from './embedding/reranker.js';
-import { Models } from './models.js';
-import { PlatformModel } from './platform-model.js';
-import { ProviderClients } from './providers/provider-clients.js';
+import { CompletionProxyService } from './completion-proxy.service.js';
+import { EmbeddingsService } from './embedding/embeddings.service.js';
+import { Reranker } from './embedding/reranker.service.js';
+import { ModelsService } from './models.service.js';
+import { PlatformModelService } from './platform-model.service.js';
+import { ProviderClientService } from './providers/provider-client.service.js';
 import { ProvidersController } from './providers/providers.controller.js';
-import { Providers } from './providers/providers.js';
-import { Relay } from './relay.js';
-import { Failover } from './routing/failover.js';
-import { ModelRouter } from './routing/model-router.js';
-import { Budget } from './usage/budget.js';
-import { Metering } from './usage/metering.js';
-import { UsageReport } from './usage/usage-report.js';
+import { ProvidersService } from './providers/providers.service.js';
+import { FailoverService } from './routing/failover.service.js';
+import { ModelRouter } from './routing/model-router.service.js';
+import { BudgetService } from './usage/budget.service.js';
+import { MeteringService } from './usage/metering.service.js';
+import { UsageReportService } from './usage/usage-report.service.js';
 import { UsageController } from './usage/usage.controller.js';
 
 @Module({
   imports: [OutboundModule, WorkspacesModule],
   controllers: [ModelsController, ProvidersController, UsageController],
   providers: [
-    Budget,
-    Embeddings,
-    Failover,
-    Metering,
-    Relay,
-    ModelCatalog,
+    BudgetService,
+    EmbeddingsService,
+    FailoverService,
+    MeteringService,
+    CompletionProxyService,
+    ModelCatalogService,
     ModelRouter,
-    Models,
-    PlatformModel,
-    ProviderClients,
-    Providers,
+    ModelsService,
+    PlatformModelService,
+    ProviderClientService,
+    ProvidersService,
     Reranker,
-    UsageReport,
+    UsageReportService,
   ],
   exports: [
-    Budget,
-    Embeddings,
-    Metering,
-    ModelCatalog,
+    BudgetService,
+    EmbeddingsService,
+    MeteringService,
+    ModelCatalogService,
     ModelRouter,
-    Models,
-    PlatformModel,
-    Relay,
+    ModelsService,
+    PlatformModelService,
+    CompletionProxyService,
     Reranker,
   ],
 })

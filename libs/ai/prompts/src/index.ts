@@ -1,8 +1,8 @@
-export { LiveScoring } from './evaluation/live-scoring.js';
+export { LiveScoringService } from './evaluation/live-scoring.service.js';
 export { CreatePromptDto } from './prompt.dto.js';
-export { Prompts } from './prompts.across-workspaces.js';
+export { PromptsService } from './prompts.across-workspaces.js';
 export { PromptsModule } from './prompts.module.js';
 export { DefaultPromptRegistry } from './registry/default-prompt.registry.js';
-export { PromptRegistry, PromptUse } from './registry/prompt-registry.js';
-export { AGENT_NAME, type Variables, variablesOf } from './variables.js';
-export { PromptVersions } from './versions/prompt-versions.across-workspaces.js';
+export { PromptResolver, PromptVersionRef } from './registry/prompt-resolver.service.js';
+export { AGENT_NAME, parseVariables, type Variables } from './variables.js';
+export { PromptVersionsService } from './versions/prompt-versions.across-workspaces.js';

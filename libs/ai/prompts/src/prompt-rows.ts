@@ -10,7 +10,7 @@ export const PROMPT_VIEWS = sql<PromptView>`
     p.created_at, updated_at
   FROM prompts p JOIN prompt_versions v ON v.id = active_version_id`;
 
-/** A path's text as a parameter. With NUL it could not be sent, and it names nothing anyway. */
+/** Prepares an id or slug for a query. One with NUL cannot be sent, and matches nothing anyway. */
 export function asKey(text: string): string {
   return text.includes('\0') ? '' : text.toLowerCase();
 }

@@ -1,27 +1,27 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { AcrossWorkspaces, containing, json, sql, type Statement } from '#platform/database';
+import { AcrossWorkspaces, containsPattern, json, sql, type Statement } from '#platform/database';
 import { ApiError, notFound, type Page, type PageQuery, paginate } from '#platform/http';
 import { isNamed, PROMPT_VIEWS } from './prompt-rows.js';
 import type { CreatePromptDto, PromptQuery, UpdatePromptDto } from './prompt.dto.js';
 import type { CategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
-import { ActivePrompts } from './registry/active-prompts.across-workspaces.js';
-import { requireDeclared, variablesOf } from './variables.js';
+import { ActivePromptCache } from './registry/active-prompt-cache.across-workspaces.js';
+import { parseVariables, requireDeclared } from './variables.js';
 
 /** The installation's prompts. They belong to no workspace. */
 @Injectable()
-export class Prompts {
+export class PromptsService {
   constructor(
     private readonly database: AcrossWorkspaces,
-    private readonly active: ActivePrompts,
+    private readonly active: ActivePromptCache,
   ) {}
 
   async list(query: PromptQuery): Promise<Page<PromptView>> {
-    return paginate(query, await this.matching(query));
+    return paginate(query, await this.findMatching(query));
   }
 
   async listUsable(query: PromptQuery): Promise<Page<PromptSummaryView>> {
-    const usable = (await this.matching(query)).filter((prompt) => prompt.is_active);
+    const usable = (await this.findMatching(query)).filter((prompt) => prompt.is_active);
     return paginate(
       query,
       usable.map(({ slug, display_name, category, description, variables }) => ({
@@ -55,9 +55,9 @@ export class Prompts {
 
   async create(fields: CreatePromptDto, author: string): Promise<PromptView> {
     const { slug, display_name, category, description = '', content } = fields;
-    const variables = variablesOf(fields.variables ?? {}, 'variables');
+    const variables = parseVariables(fields.variables ?? {}, 'variables');
     requireDeclared(content, variables);
-    const made = await this.change(sql`
+    const made = await this.writeAndInvalidate(sql`
       WITH prompt AS (
         INSERT INTO prompts (slug, display_name, category, description, variables, active_version_id)
         VALUES (${slug}, ${display_name}, ${category}, ${description}, ${json(variables)},
@@ -71,7 +71,7 @@ export class Prompts {
   }
 
   async update(idOrSlug: string, fields: UpdatePromptDto): Promise<PromptView> {
-    await this.change(sql`
+    await this.writeAndInvalidate(sql`
       UPDATE prompts p SET display_name = coalesce(${fields.display_name}, display_name),
         category = coalesce(${fields.category}, category),
         description = coalesce(${fields.description}, description),
@@ -80,23 +80,23 @@ export class Prompts {
     return this.get(idOrSlug);
   }
 
-  /** With no value, it turns it the other way. */
+  /** With no value, it toggles the setting. */
   async setLiveScoring(idOrSlug: string, enabled: boolean | undefined): Promise<PromptView> {
-    await this.change(sql`
+    await this.writeAndInvalidate(sql`
       UPDATE prompts p SET updated_at = now(),
         futureagi_eval_enabled = coalesce(${enabled}, NOT futureagi_eval_enabled)
       WHERE ${isNamed(idOrSlug)}`);
     return this.get(idOrSlug);
   }
 
-  private matching({ category, search = '' }: PromptQuery): Promise<PromptView[]> {
+  private findMatching({ category, search = '' }: PromptQuery): Promise<PromptView[]> {
     return this.database.query(sql<PromptView>`
       ${PROMPT_VIEWS} WHERE category = coalesce(${category}, category)
-        AND concat_ws(' ', display_name, slug, description) ILIKE ${containing(search)}
+        AND concat_ws(' ', display_name, slug, description) ILIKE ${containsPattern(search)}
       ORDER BY category, slug`);
   }
 
-  private change(statement: Statement): Promise<unknown[]> {
+  private writeAndInvalidate(statement: Statement): Promise<unknown[]> {
     return this.database.transaction(async (transaction) => {
       await this.active.clearOnCommit(transaction);
       return transaction.query(statement);

@@ -1,62 +1,62 @@
 import { Body, Controller, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { currentActorName } from '#platform/context';
-import { Answers, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, type Page, PageQuery } from '#platform/http';
 import { PlatformAdmin, Requires } from '#tenancy/access';
 import { CreatePromptDto, LiveScoringDto, PromptQuery, UpdatePromptDto } from './prompt.dto.js';
 import { CategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
-import { Prompts } from './prompts.across-workspaces.js';
+import { PromptsService } from './prompts.across-workspaces.js';
 
 @ApiTags('Prompts')
 @Controller('api')
 export class PromptsController {
-  constructor(private readonly prompts: Prompts) {}
+  constructor(private readonly prompts: PromptsService) {}
 
   @Get('prompts')
   @Requires('viewer')
-  @Answers(200, 'List the prompts that a persona can name', { pageOf: PromptSummaryView })
+  @ApiEndpoint(200, 'List the prompts that a persona can name', { pageOf: PromptSummaryView })
   listUsable(@Query() query: PromptQuery): Promise<Page<PromptSummaryView>> {
     return this.prompts.listUsable(query);
   }
 
   @Get('admin/prompts')
   @PlatformAdmin()
-  @Answers(200, 'List the system prompts', { pageOf: PromptView })
+  @ApiEndpoint(200, 'List the system prompts', { pageOf: PromptView })
   list(@Query() query: PromptQuery): Promise<Page<PromptView>> {
     return this.prompts.list(query);
   }
 
   @Post('admin/prompts')
   @PlatformAdmin()
-  @Answers(201, 'Add a system prompt', PromptView)
+  @ApiEndpoint(201, 'Add a system prompt', PromptView)
   create(@Body() body: CreatePromptDto): Promise<PromptView> {
     return this.prompts.create(body, currentActorName());
   }
 
   @Get('admin/prompts/categories')
   @PlatformAdmin()
-  @Answers(200, 'Count the system prompts by category', { pageOf: CategoryView })
+  @ApiEndpoint(200, 'Count the system prompts by category', { pageOf: CategoryView })
   categories(@Query() query: PageQuery): Promise<Page<CategoryView>> {
     return this.prompts.categories(query);
   }
 
   @Get('admin/prompts/:prompt_id')
   @PlatformAdmin()
-  @Answers(200, 'Read a system prompt, by id or slug', PromptView)
+  @ApiEndpoint(200, 'Read a system prompt, by id or slug', PromptView)
   get(@Param('prompt_id') prompt: string): Promise<PromptView> {
     return this.prompts.get(prompt);
   }
 
   @Put('admin/prompts/:prompt_id')
   @PlatformAdmin()
-  @Answers(200, 'Describe a system prompt, or switch it on or off', PromptView)
+  @ApiEndpoint(200, 'Describe a system prompt, or switch it on or off', PromptView)
   update(@Param('prompt_id') prompt: string, @Body() body: UpdatePromptDto): Promise<PromptView> {
     return this.prompts.update(prompt, body);
   }
 
   @Patch('admin/prompts/:prompt_id/futureagi-toggle')
   @PlatformAdmin()
-  @Answers(200, "Turn a system prompt's live scoring on or off", PromptView)
+  @ApiEndpoint(200, "Turn a system prompt's live scoring on or off", PromptView)
   setLiveScoring(
     @Param('prompt_id') prompt: string,
     @Body() body: LiveScoringDto,

@@ -2,37 +2,43 @@ import { Module } from '@nestjs/common';
 import { ModelsModule } from '#ai/models';
 import { QueueModule } from '#platform/queue';
 import { WorkspacesModule } from '#tenancy/workspaces';
-import { EvaluationResults } from './evaluation/evaluation-results.across-workspaces.js';
-import { EvaluationRunner } from './evaluation/evaluation-runner.js';
+import { EvaluationResultsRepository } from './evaluation/evaluation-results.across-workspaces.js';
+import { EvaluationProcessor } from './evaluation/evaluation.processor.js';
 import { EvaluationsController } from './evaluation/evaluations.controller.js';
-import { Evaluations } from './evaluation/evaluations.js';
-import { Judges } from './evaluation/judges/judges.js';
-import { LiveScoring } from './evaluation/live-scoring.js';
-import { Samples } from './evaluation/samples.across-workspaces.js';
-import { Prompts } from './prompts.across-workspaces.js';
+import { EvaluationsService } from './evaluation/evaluations.service.js';
+import { JudgeFactory } from './evaluation/judges/judge-factory.service.js';
+import { LiveScoringService } from './evaluation/live-scoring.service.js';
+import { PromptSamplesRepository } from './evaluation/prompt-samples.across-workspaces.js';
+import { PromptsService } from './prompts.across-workspaces.js';
 import { PromptsController } from './prompts.controller.js';
-import { ActivePrompts } from './registry/active-prompts.across-workspaces.js';
+import { ActivePromptCache } from './registry/active-prompt-cache.across-workspaces.js';
 import { DefaultPromptRegistry } from './registry/default-prompt.registry.js';
-import { PromptRegistry } from './registry/prompt-registry.js';
-import { PromptVersions } from './versions/prompt-versions.across-workspaces.js';
+import { PromptResolver } from './registry/prompt-resolver.service.js';
+import { PromptVersionsService } from './versions/prompt-versions.across-workspaces.js';
 import { VersionsController } from './versions/versions.controller.js';
 
 @Module({
   imports: [ModelsModule, QueueModule, WorkspacesModule],
   controllers: [EvaluationsController, PromptsController, VersionsController],
   providers: [
-    ActivePrompts,
+    ActivePromptCache,
     DefaultPromptRegistry,
-    EvaluationResults,
-    EvaluationRunner,
-    Evaluations,
-    Judges,
-    LiveScoring,
-    PromptRegistry,
-    Prompts,
-    PromptVersions,
-    Samples,
+    EvaluationResultsRepository,
+    EvaluationProcessor,
+    EvaluationsService,
+    JudgeFactory,
+    LiveScoringService,
+    PromptResolver,
+    PromptsService,
+    PromptVersionsService,
+    PromptSamplesRepository,
   ],
-  exports: [DefaultPromptRegistry, LiveScoring, PromptRegistry, Prompts, PromptVersions],
+  exports: [
+    DefaultPromptRegistry,
+    LiveScoringService,
+    PromptResolver,
+    PromptsService,
+    PromptVersionsService,
+  ],
 })
 export class PromptsModule {}

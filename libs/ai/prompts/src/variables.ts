@@ -12,12 +12,12 @@ export const AGENT_NAME = 'agent_name';
 export type Variables = Readonly<Record<string, string>>;
 
 /** In order of first use. */
-export function variablesIn(content: string): string[] {
+export function findVariableNames(content: string): string[] {
   return [...new Set([...content.matchAll(PLACEHOLDER)].flatMap(([, name]) => name ?? []))];
 }
 
 /** In one pass, so that a value is never read as a placeholder. */
-export function fill(content: string, values: Variables): string {
+export function fillVariables(content: string, values: Variables): string {
   return content.replace(PLACEHOLDER, (whole, name?: string) =>
     name !== undefined && Object.hasOwn(values, name) ? (values[name] ?? whole) : whole,
   );
@@ -28,7 +28,7 @@ function listOf(declared: Variables): string {
 }
 
 export function requireDeclared(content: string, declared: Variables): void {
-  const unknown = variablesIn(content).find((name) => !Object.hasOwn(declared, name));
+  const unknown = findVariableNames(content).find((name) => !Object.hasOwn(declared, name));
   if (unknown === undefined) return;
   throw invalidRequest(
     'content',
@@ -36,8 +36,8 @@ export function requireDeclared(content: string, declared: Variables): void {
   );
 }
 
-/** A caller's object as names and texts, or a 400. */
-export function variablesOf(given: Readonly<Record<string, unknown>>, param: string): Variables {
+/** Validates a caller's object as variable names and texts. Throws a 400. */
+export function parseVariables(given: Readonly<Record<string, unknown>>, param: string): Variables {
   const entries = Object.entries(given);
   if (entries.length > MAX_VARIABLES) {
     throw invalidRequest(param, `must have at most ${MAX_VARIABLES} entries`);
@@ -58,7 +58,9 @@ export function variablesOf(given: Readonly<Record<string, unknown>>, param: str
   );
 }
 
-/** Every declared variable needs a value, used today or not: then no new version can lack one. */
+/**
+ * Every declared variable needs a value, even an unused one, so that no new version can lack one.
+ */
 export function requireValues(values: Variables, declared: Variables, param: string): void {
   const unknown = Object.keys(values).find((name) => !Object.hasOwn(declared, name));
   if (unknown !== undefined) {

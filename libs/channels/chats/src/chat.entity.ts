@@ -1,8 +1,8 @@
 import { Column, Entity } from 'typeorm';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 
 @Entity('chats')
-export class Chat extends TenantRow {
+export class Chat extends TenantEntity {
   @Column('text') title!: string | null;
   @Column('integer') agentId!: number | null;
   @Column('text') createdBy!: string;

@@ -6,16 +6,16 @@ import { DocumentsModule } from '#knowledge/documents';
 import { RetrievalModule } from '#knowledge/retrieval';
 import { QueueModule } from '#platform/queue';
 import { ChatsController } from './chats.controller.js';
-import { Chats } from './chats.js';
+import { ChatsService } from './chats.service.js';
+import { ChatFileContextService } from './files/chat-file-context.service.js';
 import { ChatFilesController } from './files/chat-files.controller.js';
-import { ChatFiles } from './files/chat-files.js';
-import { FileContext } from './files/file-context.js';
+import { ChatFilesService } from './files/chat-files.service.js';
 import { ResumableUploadsController } from './files/resumable-uploads.controller.js';
-import { ResumableUploads } from './files/resumable-uploads.js';
-import { ChatMessages } from './messages/chat-messages.js';
-import { FollowUps } from './messages/follow-ups.js';
+import { ResumableUploadsService } from './files/resumable-uploads.service.js';
+import { ChatMessagesRepository } from './messages/chat-messages.repository.js';
+import { ChatReplyService } from './messages/chat-reply.service.js';
+import { FollowUpQuestionsService } from './messages/follow-up-questions.service.js';
 import { MessagesController } from './messages/messages.controller.js';
-import { Replies } from './messages/replies.js';
 
 @Module({
   imports: [
@@ -32,6 +32,14 @@ import { Replies } from './messages/replies.js';
     MessagesController,
     ResumableUploadsController,
   ],
-  providers: [ChatFiles, ChatMessages, Chats, FileContext, FollowUps, Replies, ResumableUploads],
+  providers: [
+    ChatFilesService,
+    ChatMessagesRepository,
+    ChatsService,
+    ChatFileContextService,
+    FollowUpQuestionsService,
+    ChatReplyService,
+    ResumableUploadsService,
+  ],
 })
 export class ChatsModule {}

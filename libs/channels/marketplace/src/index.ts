@@ -1,3 +1,3 @@
-export { Items } from './items.across-workspaces.js';
+export { labelsOf, parseSnapshot } from './item-snapshot.js';
+export { ItemsRepository } from './items.across-workspaces.js';
 export { MarketplaceModule } from './marketplace.module.js';
-export { labelsOf, snapshotOf } from './snapshot.js';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, json, sql, type Transaction } from '#platform/database';
 import type { CopiedType } from './item-id.js';
-import type { Labels } from './snapshot.js';
+import type { Labels } from './item-snapshot.js';
 
-export interface Release extends Labels {
+export interface ItemRelease extends Labels {
   readonly id: string;
   readonly type: CopiedType;
   readonly category: string;
@@ -12,9 +12,9 @@ export interface Release extends Labels {
   readonly content: object;
 }
 
-/** Writes the listed agents and recipes. Only an approval and the seeds list one. */
+/** Writes the marketplace's agents and recipes. Only an approval or a seeder publishes one. */
 @Injectable()
-export class Items {
+export class ItemsRepository {
   constructor(private readonly database: AcrossWorkspaces) {}
 
   async newId(type: CopiedType, transaction: Transaction): Promise<string> {
@@ -23,7 +23,7 @@ export class Items {
     return `${type}-${String(next?.number)}`;
   }
 
-  async list(release: Release, transaction: Transaction): Promise<void> {
+  async publish(release: ItemRelease, transaction: Transaction): Promise<void> {
     const { id, type, name, description, category, icon, tags, version, content } = release;
     await transaction.query(sql`
       INSERT INTO marketplace_items (id, type, name, description, category, icon, tags, version, content)
@@ -35,7 +35,7 @@ export class Items {
   }
 
   /** Installs are copies, and go on working. */
-  async unlist(id: string, transaction: Transaction): Promise<void> {
+  async unpublish(id: string, transaction: Transaction): Promise<void> {
     await transaction.query(sql`DELETE FROM marketplace_items WHERE id = ${id}`);
     await this.setFeatured(id, false, transaction);
   }

@@ -1,1 +1,1 @@
-export { McpModule } from './mcp.module.js';
+export { McpServerModule } from './mcp-server.module.js';

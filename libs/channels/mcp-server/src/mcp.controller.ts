@@ -1,21 +1,21 @@
 import { Controller, Get, Header, Post, Res } from '@nestjs/common';
 import { ApiExcludeEndpoint, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, ApiError } from '#platform/http';
+import { ApiEndpoint, ApiError } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { McpEndpoint } from './mcp-endpoint.js';
+import { McpRequestHandler } from './mcp-request-handler.service.js';
 
 @ApiTags('Tools')
 @Controller('mcp')
 export class McpController {
-  constructor(private readonly endpoint: McpEndpoint) {}
+  constructor(private readonly endpoint: McpRequestHandler) {}
 
   @Post()
   @Requires('editor')
   @ApiResponse({ status: 400, type: Object, description: 'A refusal, or a JSON-RPC error.' })
-  @Answers(200, "Use the workspace's recipes and search as MCP tools")
+  @ApiEndpoint(200, "Use the workspace's recipes and search as MCP tools")
   async answer(@Res() reply: FastifyReply): Promise<void> {
-    const { status, headers, body } = await this.endpoint.answer(reply.request);
+    const { status, headers, body } = await this.endpoint.handle(reply.request);
     reply.status(status).headers(headers).send(body);
   }
 

@@ -7,25 +7,25 @@ import {
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { type SetHeaders, whileConnected } from '#platform/http';
-import { ENDPOINT_PATH, type OpenDoor } from './door.js';
-import { Doors } from './doors.js';
+import { disconnectSignal, type SetHeaders } from '#platform/http';
+import { ENDPOINT_PATH, type GatewayRequestContext } from './gateway-context.js';
+import { GatewayContextService } from './gateway-context.service.js';
 
 @Injectable()
 export class GatewayContextPipe implements PipeTransform<
   { reply: FastifyReply },
-  Promise<OpenDoor>
+  Promise<GatewayRequestContext>
 > {
-  constructor(private readonly doors: Doors) {}
+  constructor(private readonly contexts: GatewayContextService) {}
 
-  async transform({ reply }: { reply: FastifyReply }): Promise<OpenDoor> {
+  async transform({ reply }: { reply: FastifyReply }): Promise<GatewayRequestContext> {
     const { request } = reply;
     const setHeaders: SetHeaders = (headers) => void reply.headers(headers);
     return {
-      ...(await this.doors.forRequest(request)),
+      ...(await this.contexts.forRequest(request)),
       request,
       setHeaders,
-      signal: whileConnected(reply),
+      signal: disconnectSignal(reply),
     };
   }
 }
@@ -36,7 +36,7 @@ const Reply = createParamDecorator((_data, execution) => ({
 }));
 
 /** Gives a route's parameter the context of its request. */
-export function Through(): ParameterDecorator {
+export function GatewayCtx(): ParameterDecorator {
   return Reply(GatewayContextPipe);
 }
 

@@ -1,3 +1,3 @@
-export { GatewayModule } from './gateway.module.js';
-export { TierTerms } from './tiers/tier.dto.js';
-export { Tiers } from './tiers/tiers.across-workspaces.js';
+export { OpenAiApiModule } from './openai-api.module.js';
+export { TierSettings } from './tiers/tier.dto.js';
+export { TiersService } from './tiers/tiers.across-workspaces.js';

@@ -7,15 +7,16 @@ export class ComposioError extends ApiError {
     /** Whether the same call may succeed later. */
     readonly transient: boolean,
     /** The status of Composio's answer, if there was one. */
-    readonly answered?: number,
+    readonly upstreamStatus?: number,
     retryAfterSeconds?: number,
   ) {
     super(transient ? 'service_unavailable' : 'invalid_request', message, { retryAfterSeconds });
   }
 }
 
-/** For a `catch` where "there is no such thing" is as good as success. */
-export function unlessGone(error: unknown): undefined {
-  if (error instanceof ComposioError && [404, 410].includes(error.answered ?? 0)) return undefined;
+/** For a `catch` where "not found" counts as success. */
+export function ignoreNotFound(error: unknown): undefined {
+  if (error instanceof ComposioError && [404, 410].includes(error.upstreamStatus ?? 0))
+    return undefined;
   throw error;
 }

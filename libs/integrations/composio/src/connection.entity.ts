@@ -1,5 +1,5 @@
 import { Column, Entity } from 'typeorm';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 
 export const CONNECTION_STATUSES = ['pending', 'active', 'failed', 'expired'] as const;
 
@@ -7,7 +7,7 @@ export type ConnectionStatus = (typeof CONNECTION_STATUSES)[number];
 
 /** A workspace's account with an app. Composio holds the credentials, and Galley only their id. */
 @Entity('app_connections')
-export class AppConnection extends TenantRow {
+export class AppConnection extends TenantEntity {
   @Column('text')
   app!: string;
 

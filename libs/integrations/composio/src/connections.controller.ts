@@ -1,8 +1,8 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { AppConnections } from './app-connections.js';
+import { AppConnectionsService } from './app-connections.service.js';
 import { ConnectDto } from './connection.dto.js';
 import { ConnectionView, NewConnectionView } from './connection.view.js';
 
@@ -11,32 +11,32 @@ const ID = new IdPipe('connection');
 @ApiTags('Connections')
 @Controller('api/connections')
 export class ConnectionsController {
-  constructor(private readonly connections: AppConnections) {}
+  constructor(private readonly connections: AppConnectionsService) {}
 
   @Post()
   @Requires('editor')
-  @Answers(201, 'Start connecting an app through Composio', NewConnectionView)
+  @ApiEndpoint(201, 'Start connecting an app through Composio', NewConnectionView)
   connect(@Body() body: ConnectDto): Promise<NewConnectionView> {
     return this.connections.connect(body);
   }
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List connected apps', { pageOf: ConnectionView })
+  @ApiEndpoint(200, 'List connected apps', { pageOf: ConnectionView })
   list(@Query() query: PageQuery): Promise<Page<ConnectionView>> {
     return this.connections.list(query);
   }
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, 'Read a connection, with its status fresh from Composio', ConnectionView)
+  @ApiEndpoint(200, 'Read a connection, with its status fresh from Composio', ConnectionView)
   get(@Param('id', ID) id: number): Promise<ConnectionView> {
     return this.connections.get(id);
   }
 
   @Delete(':id')
   @Requires('editor')
-  @Answers(204, 'Disconnect an app')
+  @ApiEndpoint(204, 'Disconnect an app')
   delete(@Param('id', ID) id: number): Promise<void> {
     return this.connections.delete(id);
   }

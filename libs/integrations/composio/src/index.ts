@@ -1,7 +1,7 @@
-export { AppConnections } from './app-connections.js';
+export { AppConnectionsService } from './app-connections.service.js';
 export { ComposioError } from './composio-error.js';
-export { type AppAction, Composio } from './composio.js';
 export { ComposioModule } from './composio.module.js';
+export { type AppAction, ComposioService } from './composio.service.js';
 export {
   type ConnectionListener,
   ConnectionListenerRegistry,

@@ -1,3 +1,3 @@
 export type { EventType } from './event-types.js';
-export { Events } from './events.js';
-export { EventsModule } from './events.module.js';
+export { OutboundEventsService } from './outbound-events.service.js';
+export { OutboundWebhooksModule } from './outbound-webhooks.module.js';

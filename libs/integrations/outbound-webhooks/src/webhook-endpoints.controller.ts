@@ -1,8 +1,8 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { DeliveryLog } from './delivery-log.js';
+import { WebhookDeliveriesService } from './webhook-deliveries.service.js';
 import {
   CreateWebhookEndpointDto,
   DeliveryQuery,
@@ -13,7 +13,7 @@ import {
   NewWebhookEndpointView,
   WebhookEndpointView,
 } from './webhook-endpoint.view.js';
-import { WebhookEndpoints } from './webhook-endpoints.js';
+import { WebhookEndpointsService } from './webhook-endpoints.service.js';
 
 const ID = new IdPipe('webhook endpoint');
 
@@ -21,34 +21,34 @@ const ID = new IdPipe('webhook endpoint');
 @Controller('api/webhook-endpoints')
 export class WebhookEndpointsController {
   constructor(
-    private readonly endpoints: WebhookEndpoints,
-    private readonly deliveries: DeliveryLog,
+    private readonly endpoints: WebhookEndpointsService,
+    private readonly deliveries: WebhookDeliveriesService,
   ) {}
 
   @Post()
   @Requires('admin')
-  @Answers(201, 'Have events sent to a URL', NewWebhookEndpointView)
+  @ApiEndpoint(201, 'Have events sent to a URL', NewWebhookEndpointView)
   create(@Body() body: CreateWebhookEndpointDto): Promise<NewWebhookEndpointView> {
     return this.endpoints.create(body);
   }
 
   @Get()
   @Requires('admin')
-  @Answers(200, 'List webhook endpoints', { pageOf: WebhookEndpointView })
+  @ApiEndpoint(200, 'List webhook endpoints', { pageOf: WebhookEndpointView })
   list(@Query() query: PageQuery): Promise<Page<WebhookEndpointView>> {
     return this.endpoints.list(query);
   }
 
   @Get(':id')
   @Requires('admin')
-  @Answers(200, 'Read a webhook endpoint', WebhookEndpointView)
+  @ApiEndpoint(200, 'Read a webhook endpoint', WebhookEndpointView)
   get(@Param('id', ID) id: number): Promise<WebhookEndpointView> {
     return this.endpoints.get(id);
   }
 
   @Put(':id')
   @Requires('admin')
-  @Answers(200, 'Change a webhook endpoint', WebhookEndpointView)
+  @ApiEndpoint(200, 'Change a webhook endpoint', WebhookEndpointView)
   update(
     @Param('id', ID) id: number,
     @Body() body: UpdateWebhookEndpointDto,
@@ -58,14 +58,14 @@ export class WebhookEndpointsController {
 
   @Delete(':id')
   @Requires('admin')
-  @Answers(204, 'Delete a webhook endpoint and its deliveries')
+  @ApiEndpoint(204, 'Delete a webhook endpoint and its deliveries')
   delete(@Param('id', ID) id: number): Promise<void> {
     return this.endpoints.delete(id);
   }
 
   @Get(':id/deliveries')
   @Requires('admin')
-  @Answers(200, "List an endpoint's deliveries, newest first", { pageOf: EventDeliveryView })
+  @ApiEndpoint(200, "List an endpoint's deliveries, newest first", { pageOf: EventDeliveryView })
   listDeliveries(
     @Param('id', ID) id: number,
     @Query() query: DeliveryQuery,
@@ -75,7 +75,7 @@ export class WebhookEndpointsController {
 
   @Post(':id/deliveries/:delivery_id/redeliver')
   @Requires('admin')
-  @Answers(202, 'Send a delivery again', EventDeliveryView)
+  @ApiEndpoint(202, 'Send a delivery again', EventDeliveryView)
   redeliver(
     @Param('id', ID) id: number,
     @Param('delivery_id', new IdPipe('delivery')) deliveryId: number,

@@ -1,9 +1,9 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { SyncHistory } from './sync-history.js';
-import { SyncSettings } from './sync-settings.js';
+import { SyncHistoryService } from './sync-history.service.js';
+import { SyncSettingsService } from './sync-settings.service.js';
 import { CloudFilesQuery, SyncJobsQuery, SyncSettingsDto } from './sync.dto.js';
 import { CloudFileView, SyncJobView, SyncSettingsView } from './sync.view.js';
 
@@ -13,66 +13,66 @@ const CONNECTION = new IdPipe('connection');
 @Controller('api/cloud-documents')
 export class CloudSyncController {
   constructor(
-    private readonly settings: SyncSettings,
-    private readonly history: SyncHistory,
+    private readonly settings: SyncSettingsService,
+    private readonly history: SyncHistoryService,
   ) {}
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List the files that syncs have found', { pageOf: CloudFileView })
+  @ApiEndpoint(200, 'List the files that syncs have found', { pageOf: CloudFileView })
   files(@Query() query: CloudFilesQuery): Promise<Page<CloudFileView>> {
-    return this.history.files(query);
+    return this.history.listFiles(query);
   }
 
   @Get('connections')
   @Requires('viewer')
-  @Answers(200, 'List sync settings', { pageOf: SyncSettingsView })
+  @ApiEndpoint(200, 'List sync settings', { pageOf: SyncSettingsView })
   list(@Query() query: PageQuery): Promise<Page<SyncSettingsView>> {
     return this.settings.list(query);
   }
 
   @Get('connections/:id')
   @Requires('viewer')
-  @Answers(200, "Read a connection's sync settings", SyncSettingsView)
+  @ApiEndpoint(200, "Read a connection's sync settings", SyncSettingsView)
   get(@Param('id', CONNECTION) id: number): Promise<SyncSettingsView> {
     return this.settings.get(id);
   }
 
   @Put('connections/:id')
   @Requires('editor')
-  @Answers(200, "Set up or change a connection's sync", SyncSettingsView)
+  @ApiEndpoint(200, "Set up or change a connection's sync", SyncSettingsView)
   put(
     @Param('id', CONNECTION) id: number,
     @Body() body: SyncSettingsDto,
   ): Promise<SyncSettingsView> {
-    return this.settings.put(id, body);
+    return this.settings.save(id, body);
   }
 
   @Delete('connections/:id')
   @Requires('editor')
-  @Answers(204, 'Stop syncing a connection, and keep its documents')
+  @ApiEndpoint(204, 'Stop syncing a connection, and keep its documents')
   delete(@Param('id', CONNECTION) id: number): Promise<void> {
     return this.settings.delete(id);
   }
 
   @Post('connections/:id/sync')
   @Requires('editor')
-  @Answers(202, 'Sync now', SyncJobView)
+  @ApiEndpoint(202, 'Sync now', SyncJobView)
   sync(@Param('id', CONNECTION) id: number): Promise<SyncJobView> {
     return this.settings.syncNow(id);
   }
 
   @Get('jobs')
   @Requires('viewer')
-  @Answers(200, 'List syncs', { pageOf: SyncJobView })
+  @ApiEndpoint(200, 'List syncs', { pageOf: SyncJobView })
   jobs(@Query() query: SyncJobsQuery): Promise<Page<SyncJobView>> {
-    return this.history.jobs(query);
+    return this.history.listJobs(query);
   }
 
   @Get('jobs/:id')
   @Requires('viewer')
-  @Answers(200, 'Read a sync', SyncJobView)
+  @ApiEndpoint(200, 'Read a sync', SyncJobView)
   job(@Param('id', new IdPipe('sync job')) id: number): Promise<SyncJobView> {
-    return this.history.job(id);
+    return this.history.getJob(id);
   }
 }

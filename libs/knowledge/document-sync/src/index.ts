@@ -1,1 +1,1 @@
-export { CloudSyncModule } from './cloud-sync.module.js';
+export { DocumentSyncModule } from './document-sync.module.js';

@@ -35,7 +35,7 @@ export interface DocumentRow extends JobRow {
   readonly created_at: Date;
 }
 
-/** A condition on `documents`. Without a collection: the workspace's own documents. */
-export function within(collection?: string | null): Statement {
+/** A condition on `documents`. Without a collection, it matches the workspace's own documents. */
+export function inCollection(collection?: string | null): Statement {
   return collection ? sql`collection = ${collection}` : sql`collection IS NULL`;
 }

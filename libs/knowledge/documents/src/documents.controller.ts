@@ -1,13 +1,13 @@
 import { Controller, Delete, Get, Param, Post, Query, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Answers, IdPipe, type Page } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { AnalyticsView, DocumentAnalytics } from './document-analytics.js';
+import { AnalyticsView, DocumentAnalyticsService } from './document-analytics.service.js';
 import { DocumentsQuery } from './document.dto.js';
 import { DocumentView, UploadView } from './document.view.js';
-import { Documents } from './documents.js';
-import { UPLOAD_FORM, Uploads } from './intake/uploads.js';
+import { DocumentsService } from './documents.service.js';
+import { DocumentUploadService, UPLOAD_FORM } from './intake/document-upload.service.js';
 
 const ID = new IdPipe('document');
 
@@ -15,16 +15,16 @@ const ID = new IdPipe('document');
 @Controller('api/documents')
 export class DocumentsController {
   constructor(
-    private readonly documents: Documents,
-    private readonly uploads: Uploads,
-    private readonly analytics: DocumentAnalytics,
+    private readonly documents: DocumentsService,
+    private readonly uploads: DocumentUploadService,
+    private readonly analytics: DocumentAnalyticsService,
   ) {}
 
   @Post('upload')
   @Requires('editor')
   @ApiConsumes('multipart/form-data')
   @ApiBody({ schema: UPLOAD_FORM })
-  @Answers(201, 'Upload a document', UploadView)
+  @ApiEndpoint(201, 'Upload a document', UploadView)
   async upload(
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
@@ -36,35 +36,35 @@ export class DocumentsController {
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List documents', { pageOf: DocumentView })
+  @ApiEndpoint(200, 'List documents', { pageOf: DocumentView })
   list(@Query() query: DocumentsQuery): Promise<Page<DocumentView>> {
     return this.documents.list(query);
   }
 
   @Get('analytics')
   @Requires('viewer')
-  @Answers(200, 'Count documents, storage and chunks', AnalyticsView)
+  @ApiEndpoint(200, 'Count documents, storage and chunks', AnalyticsView)
   report(): Promise<AnalyticsView> {
     return this.analytics.report();
   }
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, 'Read a document', DocumentView)
+  @ApiEndpoint(200, 'Read a document', DocumentView)
   get(@Param('id', ID) id: number): Promise<DocumentView> {
     return this.documents.get(id);
   }
 
   @Post(':id/reprocess')
   @Requires('editor')
-  @Answers(202, 'Read and index a document again', DocumentView)
+  @ApiEndpoint(202, 'Read and index a document again', DocumentView)
   reprocess(@Param('id', ID) id: number): Promise<DocumentView> {
     return this.documents.reprocess(id);
   }
 
   @Delete(':id')
   @Requires('editor')
-  @Answers(204, 'Delete a document')
+  @ApiEndpoint(204, 'Delete a document')
   delete(@Param('id', ID) id: number): Promise<void> {
     return this.documents.delete(id);
   }

@@ -1,35 +1,35 @@
 import { Module } from '@nestjs/common';
-import { EventsModule } from '#integrations/outbound-webhooks';
+import { OutboundWebhooksModule } from '#integrations/outbound-webhooks';
 import { QueueModule } from '#platform/queue';
 import { StorageModule } from '#platform/storage';
 import { WorkspacesModule } from '#tenancy/workspaces';
-import { DocumentAnalytics } from './document-analytics.js';
+import { DocumentAnalyticsService } from './document-analytics.service.js';
 import { DocumentsController } from './documents.controller.js';
-import { Documents } from './documents.js';
-import { DocumentIntake } from './intake/document-intake.js';
-import { Uploads } from './intake/uploads.js';
-import { DiscardedFiles } from './processing/discarded-files.js';
-import { DocumentParts } from './processing/document-parts.js';
-import { DocumentProcessing } from './processing/document-processing.js';
+import { DocumentsService } from './documents.service.js';
+import { DocumentIntakeService } from './intake/document-intake.service.js';
+import { DocumentUploadService } from './intake/document-upload.service.js';
+import { DocumentPartsRepository } from './processing/document-parts.repository.js';
+import { DocumentProcessor } from './processing/document.processor.js';
+import { FileDeletionProcessor } from './processing/file-deletion.processor.js';
 import { PartIndexRegistry } from './processing/part-index.registry.js';
+import { DocumentDownloadService } from './reading/document-download.service.js';
 import { DocumentTextController } from './reading/document-text.controller.js';
-import { DocumentText } from './reading/document-text.js';
-import { Downloads } from './reading/downloads.js';
+import { DocumentTextService } from './reading/document-text.service.js';
 
 const EXPORTED = [
-  DocumentIntake,
-  DocumentParts,
-  Documents,
-  DocumentText,
-  Downloads,
+  DocumentIntakeService,
+  DocumentPartsRepository,
+  DocumentsService,
+  DocumentTextService,
+  DocumentDownloadService,
   PartIndexRegistry,
-  Uploads,
+  DocumentUploadService,
 ];
 
 @Module({
-  imports: [EventsModule, QueueModule, StorageModule, WorkspacesModule],
+  imports: [OutboundWebhooksModule, QueueModule, StorageModule, WorkspacesModule],
   controllers: [DocumentsController, DocumentTextController],
-  providers: [...EXPORTED, DiscardedFiles, DocumentAnalytics, DocumentProcessing],
+  providers: [...EXPORTED, FileDeletionProcessor, DocumentAnalyticsService, DocumentProcessor],
   exports: EXPORTED,
 })
 export class DocumentsModule {}

@@ -1,20 +1,20 @@
-export { type DocumentRow, within } from './document.row.js';
+export { type DocumentRow, inCollection } from './document.row.js';
 export { DocumentView } from './document.view.js';
-export { Documents } from './documents.js';
 export { DocumentsModule } from './documents.module.js';
+export { DocumentsService } from './documents.service.js';
 export {
-  type Collection,
-  DocumentIntake,
+  type DocumentCollection,
+  DocumentIntakeService,
   fileTooLarge,
   MAX_FILE_BYTES,
   type StoredFile,
-} from './intake/document-intake.js';
-export { UPLOAD_FORM, Uploads } from './intake/uploads.js';
+} from './intake/document-intake.service.js';
+export { DocumentUploadService, UPLOAD_FORM } from './intake/document-upload.service.js';
 export {
   type PartIndex,
   PartIndexRegistry,
   type RetiredPart,
   type StoredPart,
 } from './processing/part-index.registry.js';
-export { Downloads, mediaTypeOf } from './reading/downloads.js';
-export { TagsField, tagsIn } from './tags.js';
+export { DocumentDownloadService, mediaTypeOf } from './reading/document-download.service.js';
+export { parseTags, TagsField } from './tags.js';

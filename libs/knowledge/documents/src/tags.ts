@@ -12,13 +12,13 @@ function listIn(text: string): string[] {
     const list: unknown = JSON.parse(text);
     if (Array.isArray(list) && list.every((tag) => typeof tag === 'string')) return list;
   } catch {
-    // Then it is the usual form, with commas.
+    // Not JSON, so it is a comma-separated list.
   }
   return text.split(',');
 }
 
 /** The tags in `a, b` or in `["a", "b"]`. */
-export function tagsIn(text = ''): string[] {
+export function parseTags(text = ''): string[] {
   const tags = [...new Set(listIn(text).map((tag) => tag.trim().normalize()))].filter(Boolean);
   if (tags.length > MAX_TAGS) throw invalidRequest('tags', `must be at most ${MAX_TAGS}`);
   if (tags.some((tag) => tag.length > MAX_TAG_LENGTH || /[,\p{Cc}\p{Cs}]/u.test(tag))) {

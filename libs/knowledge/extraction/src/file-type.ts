@@ -45,19 +45,19 @@ export const MEDIA_TYPES: Record<FileType, string> = {
   text: 'text/plain',
 };
 
-/** Its message goes on from "The file": what it is, and what to do about it. */
-export class UnsupportedFile extends Error {}
+/** Its message continues "The file": what the file is, and what to do about it. */
+export class UnsupportedFileError extends Error {}
 
 /** The type that a file's name claims. */
-export function typeNamedBy(filename: string): FileType | undefined {
+export function fileTypeFromName(filename: string): FileType | undefined {
   const extension = extname(filename).toLowerCase();
   return (Object.keys(EXTENSIONS) as FileType[]).find((type) =>
     EXTENSIONS[type].includes(extension),
   );
 }
 
-function mustConvert(what: string, program: string, type: string): UnsupportedFile {
-  return new UnsupportedFile(
+function mustConvert(what: string, program: string, type: string): UnsupportedFileError {
+  return new UnsupportedFileError(
     `is ${what}. Open it in ${program} or LibreOffice and save it as .${type}, or convert it with: soffice --convert-to ${type} <file>`,
   );
 }
@@ -65,13 +65,13 @@ function mustConvert(what: string, program: string, type: string): UnsupportedFi
 async function compoundTypeOf(path: string, filename: string): Promise<FileType> {
   const stream = await mainStreamOf(path);
   // It is accepted, so that it fails as `encrypted`, like a PDF with a password.
-  if (stream === 'EncryptedPackage') return typeNamedBy(filename) === 'xlsx' ? 'xlsx' : 'docx';
+  if (stream === 'EncryptedPackage') return fileTypeFromName(filename) === 'xlsx' ? 'xlsx' : 'docx';
   const isWorkbook =
     /\.xls$/i.test(filename) || (stream === 'Workbook' && !/\.doc$/i.test(filename));
   if (isWorkbook) throw mustConvert('an old Excel workbook (.xls)', 'Excel', 'xlsx');
   if (stream === 'WordDocument' || /\.doc$/i.test(filename))
     throw mustConvert('an old Word document (.doc)', 'Word', 'docx');
-  throw new UnsupportedFile('is in an old Office format. Save it as .docx, .xlsx or .pdf');
+  throw new UnsupportedFileError('is in an old Office format. Save it as .docx, .xlsx or .pdf');
 }
 
 async function archiveTypeOf(path: string, named: FileType | undefined): Promise<FileType> {
@@ -82,8 +82,9 @@ async function archiveTypeOf(path: string, named: FileType | undefined): Promise
   archive?.close();
   if (archive?.hasFolder('word')) return 'docx';
   if (archive?.hasFolder('xl')) return 'xlsx';
-  if (archive?.hasFolder('ppt')) throw new UnsupportedFile('is a presentation. Export it as PDF');
-  throw new UnsupportedFile(`is a ZIP archive, and no DOCX or XLSX file. ${SUPPORTED}`);
+  if (archive?.hasFolder('ppt'))
+    throw new UnsupportedFileError('is a presentation. Export it as PDF');
+  throw new UnsupportedFileError(`is a ZIP archive, and no DOCX or XLSX file. ${SUPPORTED}`);
 }
 
 /** Zeros do not count: UTF-16 is full of them, and exports leave stray ones. */
@@ -103,7 +104,7 @@ function textTypeOf(head: Buffer, filename: string): FileType {
     .replace(/^[\0\xef\xbb\xbf\xfe\xff]+|\0/g, '')
     .trimStart();
   if (start.startsWith('{\\rtf')) throw mustConvert('in Rich Text Format', 'Word', 'docx');
-  const named = typeNamedBy(filename);
+  const named = fileTypeFromName(filename);
   if (named && !BINARY_TYPES.includes(named)) return named;
   if (/^(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table)[\s>]/i.test(start)) return 'html';
   // Many programs export a table as text, and call it .xls.
@@ -113,23 +114,26 @@ function textTypeOf(head: Buffer, filename: string): FileType {
 
 async function contentTypeOf(path: string, filename: string): Promise<FileType> {
   const head = await buffer(createReadStream(path, { end: HEAD_BYTES - 1 }));
-  const named = typeNamedBy(filename);
-  if (head.length === 0) throw new UnsupportedFile('is empty');
+  const named = fileTypeFromName(filename);
+  if (head.length === 0) throw new UnsupportedFileError('is empty');
   // Readers allow some bytes before a PDF's first line, but a text may just mention that line.
   const pdfLine = named === 'pdf' ? /%PDF-/ : /^%PDF-\d\.\d *[\r\n%\d]/;
   if (pdfLine.test(head.toString('latin1', 0, 1024))) return 'pdf';
   if (head.toString('latin1', 0, 4) === 'PK\x03\x04') return archiveTypeOf(path, named);
   if (await isCompoundFile(path)) return compoundTypeOf(path, filename);
   if (isText(head)) return textTypeOf(head, filename);
-  throw new UnsupportedFile(`is of a type that cannot be read. ${SUPPORTED}`);
+  throw new UnsupportedFileError(`is of a type that cannot be read. ${SUPPORTED}`);
 }
 
-/** The content decides. The name tells kinds of text apart, and must not claim another type. */
-export async function fileTypeOf(path: string, filename: string): Promise<FileType> {
+/**
+ * Detects the type from the content. The name only tells text formats apart, and must not
+ * contradict it.
+ */
+export async function detectFileType(path: string, filename: string): Promise<FileType> {
   const type = await contentTypeOf(path, filename);
-  const named = typeNamedBy(filename);
+  const named = fileTypeFromName(filename);
   if (named === undefined || named === type) return type;
-  throw new UnsupportedFile(
+  throw new UnsupportedFileError(
     `is named ${extname(filename)}, which does not match its content (${type}). Check it, or rename it to ${EXTENSIONS[type][0] ?? ''}`,
   );
 }

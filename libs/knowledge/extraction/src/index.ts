@@ -1,5 +1,10 @@
 export { CHUNKS_PER_PART, type Part } from './chunking/parts.js';
-export { fileTypeOf, MEDIA_TYPES, typeNamedBy, UnsupportedFile } from './file-type.js';
-export { firstCharacters } from './process/first-characters.js';
-export { Readers } from './process/readers.js';
-export { FILE_TYPES, type FileType, Unreadable } from './reading.js';
+export {
+  detectFileType,
+  fileTypeFromName,
+  MEDIA_TYPES,
+  UnsupportedFileError,
+} from './file-type.js';
+export { limitCharacters } from './process/limit-characters.js';
+export { ReaderPool } from './process/reader-pool.js';
+export { FILE_TYPES, type FileType, UnreadableFileError } from './reading.js';

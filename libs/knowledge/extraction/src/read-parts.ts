@@ -1,16 +1,16 @@
 import { type Part, partsOf } from './chunking/parts.js';
 import {
   type FileType,
-  type Findings,
-  type Format,
+  type FormatReader,
+  type ReadReport,
   type ReadRequest,
-  Unreadable,
+  UnreadableFileError,
 } from './reading.js';
 
 const MAX_CHARACTERS = 200_000_000;
 
 /** Each is loaded when it is first needed. */
-const FORMATS: Record<FileType, () => Promise<{ read: Format }>> = {
+const FORMATS: Record<FileType, () => Promise<{ read: FormatReader }>> = {
   pdf: () => import('./formats/pdf.js'),
   docx: () => import('./formats/docx.js'),
   xlsx: () => import('./formats/xlsx.js'),
@@ -23,14 +23,14 @@ const FORMATS: Record<FileType, () => Promise<{ read: Format }>> = {
 };
 
 /** A file's text, in chunks. Whatever is wrong with the file is thrown as `Unreadable`. */
-export async function* readParts(file: ReadRequest, findings: Findings): AsyncGenerator<Part> {
+export async function* readParts(file: ReadRequest, report: ReadReport): AsyncGenerator<Part> {
   const { read } = await FORMATS[file.type]();
   let characters = 0;
   try {
-    for await (const part of partsOf(await read(file, findings))) {
+    for await (const part of partsOf(await read(file, report))) {
       characters += part.text.length;
       if (characters > MAX_CHARACTERS) {
-        throw new Unreadable(
+        throw new UnreadableFileError(
           'too_large',
           `The file has over ${MAX_CHARACTERS} characters of text. Split it.`,
         );
@@ -38,13 +38,16 @@ export async function* readParts(file: ReadRequest, findings: Findings): AsyncGe
       yield part;
     }
   } catch (error) {
-    if (error instanceof Unreadable || 'syscall' in (error as Error)) throw error;
+    if (error instanceof UnreadableFileError || 'syscall' in (error as Error)) throw error;
     const cause = (error as Error).message.slice(0, 200).replace(/\.$/, '');
-    throw new Unreadable(
+    throw new UnreadableFileError(
       'corrupt',
       `The file is damaged, or is no ${file.type.toUpperCase()} file (${cause}). Save it again, and upload that.`,
     );
   }
   if (characters === 0)
-    throw new Unreadable('no_text', ['The file has no text.', ...findings.warnings].join(' '));
+    throw new UnreadableFileError(
+      'no_text',
+      ['The file has no text.', ...report.warnings].join(' '),
+    );
 }

@@ -29,12 +29,12 @@ export type Blocks = Iterable<Block> | AsyncIterable<Block>;
 export interface ReadRequest {
   readonly path: string;
   readonly type: FileType;
-  /** The uploader's word, in place of detection. */
+  /** The encoding that the uploader named, in place of detection. */
   readonly encoding: string | null;
 }
 
-/** What a format finds out on its way through a file. */
-export interface Findings {
+/** What a format's reader reports as it goes through a file. */
+export interface ReadReport {
   /** From 0 to 1. */
   progress: number;
   encoding: string | null;
@@ -42,13 +42,13 @@ export interface Findings {
   readonly warnings: string[];
 }
 
-export type Format = (file: ReadRequest, findings: Findings) => Promise<Blocks> | Blocks;
+export type FormatReader = (file: ReadRequest, report: ReadReport) => Promise<Blocks> | Blocks;
 
 export type FailureCode =
   'unsupported' | 'no_text' | 'encrypted' | 'corrupt' | 'too_large' | 'timeout';
 
 /** The file is at fault. The message is for whoever uploaded it. */
-export class Unreadable extends Error {
+export class UnreadableFileError extends Error {
   constructor(
     readonly code: FailureCode,
     message: string,
@@ -57,9 +57,9 @@ export class Unreadable extends Error {
   }
 }
 
-export function passwordProtected(): Unreadable {
+export function passwordProtected(): UnreadableFileError {
   const message = 'The file is encrypted with a password. Save a copy without it, and upload that.';
-  return new Unreadable('encrypted', message);
+  return new UnreadableFileError('encrypted', message);
 }
 
 export function paragraph(text: string): Block {
@@ -75,6 +75,6 @@ export function oneLine(text: string): string {
 }
 
 /** At most that many UTF-16 units of the text, and never half a character. */
-export function clipped(text: string, length: number): string {
+export function truncate(text: string, length: number): string {
   return text.length > length ? text.slice(0, length).replace(/[\ud800-\udbff]$/, '') : text;
 }

@@ -1,5 +1,5 @@
 import type { UsageMeter } from '#ai/models';
-import { isOutsideFailure } from './outside-call.js';
+import { isUpstreamError } from './outside-call.js';
 import type { SearchWarning } from './search.view.js';
 
 const WITHOUT: Record<SearchWarning['stage'], string> = {
@@ -8,18 +8,20 @@ const WITHOUT: Record<SearchWarning['stage'], string> = {
   rerank: 'The results were not reranked.',
 };
 
-/** The stages of one search that call out: what they used, and which of them failed. */
+/**
+ * Tracks a search's optional stages, which call outside services: their usage, and their failures.
+ */
 export class OptionalStages {
   readonly warnings: SearchWarning[] = [];
 
   constructor(readonly meter: UsageMeter) {}
 
-  /** Undefined if it failed. */
-  async attempt<T>(stage: SearchWarning['stage'], work: () => Promise<T>): Promise<T | undefined> {
+  /** Returns undefined, and adds a warning, if the stage fails. */
+  async tryStage<T>(stage: SearchWarning['stage'], work: () => Promise<T>): Promise<T | undefined> {
     try {
       return await work();
     } catch (error) {
-      if (!isOutsideFailure(error)) throw error;
+      if (!isUpstreamError(error)) throw error;
       this.warn(stage, `${WITHOUT[stage]} ${error.message}`);
       return undefined;
     }

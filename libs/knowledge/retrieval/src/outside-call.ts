@@ -2,13 +2,13 @@ import { ModelError } from '#ai/models';
 import { ApiError } from '#platform/http';
 import { Timeout } from '#platform/timeout';
 
-/** A failure of a model or a store, in words that a tenant may read. Anything else is our fault. */
-export function isOutsideFailure(error: unknown): error is ModelError | ApiError {
+/** Whether it is a model's or a store's failure, whose message a tenant may read. */
+export function isUpstreamError(error: unknown): error is ModelError | ApiError {
   return error instanceof ModelError || error instanceof ApiError;
 }
 
-/** Gives a call to a model that long, and no longer than `outer` lasts. */
-export async function within<T>(
+/** Runs a model call with a time limit. It also aborts with `outer`. */
+export async function withModelTimeout<T>(
   seconds: number,
   call: (signal: AbortSignal) => Promise<T>,
   outer?: AbortSignal,

@@ -4,31 +4,31 @@ import { PromptsModule } from '#ai/prompts';
 import { DocumentsModule } from '#knowledge/documents';
 import { QueueModule } from '#platform/queue';
 import { WorkspacesModule } from '#tenancy/workspaces';
-import { Candidates } from './candidates.js';
-import { DocumentSearch } from './document-search.js';
-import { QueryEnhancer } from './enhancing/query-enhancer.js';
-import { KeywordIndex } from './keywords/keyword-index.js';
-import { Passages } from './passages.js';
+import { DocumentSearchService } from './document-search.service.js';
+import { QueryEnhancer } from './enhancing/query-enhancer.service.js';
+import { HybridSearchService } from './hybrid-search.service.js';
+import { KeywordIndexRepository } from './keywords/keyword-index.service.js';
+import { PassagesRepository } from './passages.repository.js';
 import { SearchController } from './search.controller.js';
-import { CHOSEN_VECTOR_STORE } from './vectors/choose-store.js';
-import { DocumentEmbedder } from './vectors/document-embedder.js';
-import { VectorIndex } from './vectors/vector-index.js';
-import { VectorRebuild } from './vectors/vector-rebuild.across-workspaces.js';
+import { VECTOR_STORE_PROVIDER } from './vectors/choose-store.js';
+import { DocumentEmbedder } from './vectors/document-embedder.service.js';
+import { EmbeddingProcessor } from './vectors/embedding.processor.js';
+import { VectorRebuildService } from './vectors/vector-rebuild.across-workspaces.js';
 
 @Module({
   imports: [DocumentsModule, ModelsModule, PromptsModule, QueueModule, WorkspacesModule],
   controllers: [SearchController],
   providers: [
-    Candidates,
-    CHOSEN_VECTOR_STORE,
+    HybridSearchService,
+    VECTOR_STORE_PROVIDER,
     DocumentEmbedder,
-    DocumentSearch,
-    KeywordIndex,
-    Passages,
+    DocumentSearchService,
+    KeywordIndexRepository,
+    PassagesRepository,
     QueryEnhancer,
-    VectorIndex,
-    VectorRebuild,
+    EmbeddingProcessor,
+    VectorRebuildService,
   ],
-  exports: [DocumentSearch],
+  exports: [DocumentSearchService],
 })
 export class RetrievalModule {}

@@ -1,19 +1,19 @@
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers } from '#platform/http';
+import { ApiEndpoint } from '#platform/http';
 import { Audited, Requires } from '#tenancy/access';
-import { DocumentSearch } from './document-search.js';
+import { DocumentSearchService } from './document-search.service.js';
 import { SearchQuery } from './search.dto.js';
 import { SearchView } from './search.view.js';
 
 @ApiTags('Documents')
 @Controller('api/documents/search')
 export class SearchController {
-  constructor(private readonly documents: DocumentSearch) {}
+  constructor(private readonly documents: DocumentSearchService) {}
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'Find passages', SearchView)
+  @ApiEndpoint(200, 'Find passages', SearchView)
   search(@Query() query: SearchQuery): Promise<SearchView> {
     return this.documents.search(query);
   }
@@ -21,7 +21,7 @@ export class SearchController {
   @Post()
   @Audited(false)
   @Requires('viewer')
-  @Answers(200, 'Find passages, for a query that is too long for a URL', SearchView)
+  @ApiEndpoint(200, 'Find passages, for a query that is too long for a URL', SearchView)
   searchByBody(@Body() query: SearchQuery): Promise<SearchView> {
     return this.documents.search(query);
   }

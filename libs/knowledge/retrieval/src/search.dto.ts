@@ -3,7 +3,7 @@ import { Field } from '#platform/http';
 
 export const MODES = ['hybrid', 'keyword', 'semantic'] as const;
 
-export type Mode = (typeof MODES)[number];
+export type SearchMode = (typeof MODES)[number];
 
 export class SearchQuery {
   @Field.text({ min: 1, max: 20_000 })
@@ -24,7 +24,7 @@ export class SearchQuery {
     optional: true,
     description: 'Default: `hybrid` with an embedding model, else `keyword`.',
   })
-  mode?: Mode;
+  mode?: SearchMode;
 
   @TagsField('Only documents with one of these tags, comma-separated.')
   tags?: string;

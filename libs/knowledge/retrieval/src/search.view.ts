@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
-import { type Mode, MODES } from './search.dto.js';
+import { MODES, type SearchMode } from './search.dto.js';
 
 export class SearchResult {
   @ApiProperty() document_id!: number;
@@ -21,7 +21,7 @@ export class SearchWarning {
 
 export class SearchView {
   @ApiProperty({ type: [SearchResult] }) results!: SearchResult[];
-  @ApiProperty({ enum: MODES, description: 'The one that ran.' }) mode!: Mode;
+  @ApiProperty({ enum: MODES, description: 'The one that ran.' }) mode!: SearchMode;
   @ApiProperty({ type: [String], description: 'What `enhance` searched for besides.' })
   expansions!: string[];
   @ApiProperty() reranked!: boolean;

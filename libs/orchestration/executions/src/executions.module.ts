@@ -1,46 +1,46 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents/agents';
 import { ModelsModule } from '#ai/models';
-import { EventsModule } from '#integrations/outbound-webhooks';
+import { OutboundWebhooksModule } from '#integrations/outbound-webhooks';
 import { RecipesModule } from '#orchestration/recipes';
 import { QueueModule } from '#platform/queue';
-import { Backlog } from './backlog.js';
-import { ExecutionAnnouncer } from './execution-announcer.js';
-import { ExecutionControlsController } from './execution-controls.controller.js';
-import { ExecutionControls } from './execution-controls.js';
-import { ExecutionHistory } from './execution-history.js';
-import { ExecutionIntake } from './execution-intake.js';
-import { ExecutionRunner } from './execution-runner.js';
-import { ExecutionStats } from './execution-stats.js';
-import { ExecutionStore } from './execution-store.js';
-import { ExecutionStream } from './execution-stream.js';
-import { ExecutionWatch } from './execution-watch.js';
-import { ExecutionsController } from './executions.controller.js';
-import { RecipeLearning } from './learning/recipe-learning.js';
-import { SuggestionsController } from './learning/suggestions.controller.js';
-import { Retention } from './retention.js';
-import { RunsOfAgents } from './runs-of-agents.js';
-import { StepAttempts } from './step-attempts.js';
+import { AgentRunsService } from './agent-runs.service.js';
+import { ExecutionControlsController } from './api/execution-controls.controller.js';
+import { ExecutionsController } from './api/executions.controller.js';
+import { SuggestionsController } from './api/suggestions.controller.js';
+import { BacklogLimitService } from './backlog-limit.service.js';
+import { ExecutionProcessor } from './engine/execution.processor.js';
+import { StepExecutor } from './engine/step-executor.service.js';
+import { ExecutionControlsService } from './execution-controls.service.js';
+import { ExecutionEventsService } from './execution-events.service.js';
+import { ExecutionIntakeService } from './execution-intake.service.js';
+import { ExecutionWatcher } from './execution-watcher.service.js';
+import { ExecutionWebhookService } from './execution-webhook.service.js';
+import { ExecutionStatsService } from './insights/execution-stats.service.js';
+import { RecipeAnalysisService } from './insights/recipe-analysis.service.js';
+import { ExecutionQueryRepository } from './store/execution-query.repository.js';
+import { ExecutionRetentionService } from './store/execution-retention.service.js';
+import { ExecutionRepository } from './store/execution.repository.js';
 
 @Module({
-  imports: [AgentsModule, EventsModule, ModelsModule, QueueModule, RecipesModule],
+  imports: [AgentsModule, OutboundWebhooksModule, ModelsModule, QueueModule, RecipesModule],
   controllers: [ExecutionsController, ExecutionControlsController, SuggestionsController],
   providers: [
-    Backlog,
-    ExecutionAnnouncer,
-    ExecutionControls,
-    ExecutionHistory,
-    ExecutionIntake,
-    ExecutionRunner,
-    ExecutionStats,
-    ExecutionStore,
-    ExecutionStream,
-    ExecutionWatch,
-    RecipeLearning,
-    Retention,
-    RunsOfAgents,
-    StepAttempts,
+    BacklogLimitService,
+    ExecutionWebhookService,
+    ExecutionControlsService,
+    ExecutionQueryRepository,
+    ExecutionIntakeService,
+    ExecutionProcessor,
+    ExecutionStatsService,
+    ExecutionRepository,
+    ExecutionEventsService,
+    ExecutionWatcher,
+    RecipeAnalysisService,
+    ExecutionRetentionService,
+    AgentRunsService,
+    StepExecutor,
   ],
-  exports: [ExecutionHistory, ExecutionIntake, ExecutionWatch],
+  exports: [ExecutionQueryRepository, ExecutionIntakeService, ExecutionWatcher],
 })
 export class ExecutionsModule {}

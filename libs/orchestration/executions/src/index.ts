@@ -1,7 +1,7 @@
-export { ExecutionHistory } from './execution-history.js';
-export { type Accepted, ExecutionIntake } from './execution-intake.js';
-export { ExecutionWatch } from './execution-watch.js';
-export { WaitQuery } from './execution.dto.js';
-export { ExecutionView } from './execution.view.js';
+export { WaitQuery } from './api/execution.dto.js';
+export { ExecutionView } from './api/execution.view.js';
+export { hasEnded } from './engine/plan/run-state.js';
+export { type AcceptedRun, ExecutionIntakeService } from './execution-intake.service.js';
+export { ExecutionWatcher } from './execution-watcher.service.js';
 export { ExecutionsModule } from './executions.module.js';
-export { hasEnded } from './plan/run.js';
+export { ExecutionQueryRepository } from './store/execution-query.repository.js';

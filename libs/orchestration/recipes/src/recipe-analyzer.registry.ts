@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Registry } from '#platform/registry';
 import { LearningData } from './learning-data.js';
-import type { RecipeVersion } from './recipe-versions.js';
+import type { RecipeVersion } from './recipe-versions.service.js';
 
-/** Knows a recipe's runs. The executions library is above this one, and registers. */
-export interface Learner {
-  learn(recipe: RecipeVersion): Promise<LearningData>;
+/** What the recipes library needs from past runs. The executions module implements it. */
+export interface RecipeAnalyzer {
+  analyze(recipe: RecipeVersion): Promise<LearningData>;
 }
 
 @Injectable()
-export class RecipeAnalyzerRegistry extends Registry<Learner> {}
+export class RecipeAnalyzerRegistry extends Registry<RecipeAnalyzer> {}

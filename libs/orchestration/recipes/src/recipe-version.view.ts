@@ -2,7 +2,7 @@ import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { ExecutionConfig, StepDto } from './definition/definition.dto.js';
 
-/** What a save fixes. */
+/** The fields that each version fixes. */
 export class VersionedFields {
   @ApiProperty() version!: number;
   @ApiProperty() name!: string;

@@ -2,12 +2,12 @@ import { Field, partialOf } from '#platform/http';
 import { ExecutionConfig, MAX_STEPS, StepDto } from './definition/definition.dto.js';
 import { ScheduleDto } from './schedule.dto.js';
 
-/** It shares a place in paths with integer ids and with the words of other routes. */
+/** In a path it stands where an integer id or another route's word could, so it may be neither. */
 export const TEMPLATE_ID = /^(?!(?:\d+|executions|import|cron)$)[\w-]+$/;
 
 class ExecutionConfigChanges extends partialOf(ExecutionConfig) {}
 
-/** What a recipe is in any workspace. */
+/** A recipe's fields that do not depend on its workspace. */
 export class PortableRecipe {
   @Field.text({ min: 1, max: 200 })
   name!: string;

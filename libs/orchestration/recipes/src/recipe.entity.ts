@@ -1,9 +1,9 @@
 import { Column, DeleteDateColumn, Entity } from 'typeorm';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 
 /** What a recipe is called, and which version is current. The versions say what it does. */
 @Entity('recipes')
-export class Recipe extends TenantRow {
+export class Recipe extends TenantEntity {
   @Column('text') templateId!: string;
   @Column('text') name!: string;
   @Column('text') description!: string;

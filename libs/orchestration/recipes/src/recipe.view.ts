@@ -1,8 +1,8 @@
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
 import type { RecipeDefinition } from './definition/definition.dto.js';
-import { complexityOf, longestRunOf } from './definition/estimates.js';
+import { complexityOf, maxRunSeconds } from './definition/estimates.js';
 import { LearningData } from './learning-data.js';
-import { ScheduleFields } from './recipe-schedules.js';
+import { ScheduleFields } from './recipe-scheduler.registry.js';
 import { VersionedFields } from './recipe-version.view.js';
 import type { Recipe } from './recipe.entity.js';
 
@@ -43,7 +43,7 @@ export function recipeView(
     ...definition,
     ...schedule,
     ...complexityOf(definition, schedule.schedule_config.type),
-    max_duration_seconds: longestRunOf(definition),
+    max_duration_seconds: maxRunSeconds(definition),
     created_at: recipe.createdAt,
     updated_at: recipe.updatedAt,
   };

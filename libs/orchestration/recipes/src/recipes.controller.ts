@@ -1,45 +1,45 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { RecipeVersionView } from './recipe-version.view.js';
-import { RecipeVersions } from './recipe-versions.js';
+import { RecipeVersionsService } from './recipe-versions.service.js';
 import { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
 import { RecipeDetailView, RecipeView } from './recipe.view.js';
-import { Recipes } from './recipes.js';
+import { RecipesService } from './recipes.service.js';
 
 @ApiTags('Recipes')
 @Controller('api/workflow-recipes')
 export class RecipesController {
   constructor(
-    private readonly recipes: Recipes,
-    private readonly versions: RecipeVersions,
+    private readonly recipes: RecipesService,
+    private readonly versions: RecipeVersionsService,
   ) {}
 
   @Post()
   @Requires('editor')
-  @Answers(201, 'Create a recipe', RecipeView)
+  @ApiEndpoint(201, 'Create a recipe', RecipeView)
   create(@Body() body: CreateRecipeDto): Promise<RecipeView> {
     return this.recipes.create(body);
   }
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List recipes', { pageOf: RecipeView })
+  @ApiEndpoint(200, 'List recipes', { pageOf: RecipeView })
   list(@Query() query: PageQuery): Promise<Page<RecipeView>> {
     return this.recipes.list(query);
   }
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, 'Read a recipe, by id or template_id', RecipeDetailView)
+  @ApiEndpoint(200, 'Read a recipe, by id or template_id', RecipeDetailView)
   get(@Param('id') id: string): Promise<RecipeDetailView> {
     return this.recipes.get(id);
   }
 
   @Get(':id/versions')
   @Requires('viewer')
-  @Answers(200, "List a recipe's versions, newest first", { pageOf: RecipeVersionView })
+  @ApiEndpoint(200, "List a recipe's versions, newest first", { pageOf: RecipeVersionView })
   listVersions(
     @Param('id') id: string,
     @Query() query: PageQuery,
@@ -49,14 +49,14 @@ export class RecipesController {
 
   @Put(':id')
   @Requires('editor')
-  @Answers(200, 'Change a recipe, which makes a new version', RecipeView)
+  @ApiEndpoint(200, 'Change a recipe, which makes a new version', RecipeView)
   update(@Param('id') id: string, @Body() body: UpdateRecipeDto): Promise<RecipeView> {
     return this.recipes.update(id, body);
   }
 
   @Delete(':id')
   @Requires('editor')
-  @Answers(204, 'Delete a recipe, keeping its history')
+  @ApiEndpoint(204, 'Delete a recipe, keeping its history')
   delete(@Param('id') id: string): Promise<void> {
     return this.recipes.delete(id);
   }

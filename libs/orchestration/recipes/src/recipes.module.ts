@@ -2,17 +2,29 @@ import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents/agents';
 import { WorkspacesModule } from '#tenancy/workspaces';
 import { RecipeFilesController } from './files/recipe-files.controller.js';
-import { RecipeFiles } from './files/recipe-files.js';
+import { RecipeTransferService } from './files/recipe-transfer.service.js';
 import { RecipeAnalyzerRegistry } from './recipe-analyzer.registry.js';
-import { RecipeSchedules } from './recipe-schedules.js';
-import { RecipeVersions } from './recipe-versions.js';
+import { RecipeSchedulerRegistry } from './recipe-scheduler.registry.js';
+import { RecipeVersionsService } from './recipe-versions.service.js';
 import { RecipesController } from './recipes.controller.js';
-import { Recipes } from './recipes.js';
+import { RecipesService } from './recipes.service.js';
 
 @Module({
   imports: [AgentsModule, WorkspacesModule],
   controllers: [RecipesController, RecipeFilesController],
-  providers: [Recipes, RecipeAnalyzerRegistry, RecipeFiles, RecipeVersions, RecipeSchedules],
-  exports: [Recipes, RecipeAnalyzerRegistry, RecipeFiles, RecipeVersions, RecipeSchedules],
+  providers: [
+    RecipesService,
+    RecipeAnalyzerRegistry,
+    RecipeTransferService,
+    RecipeVersionsService,
+    RecipeSchedulerRegistry,
+  ],
+  exports: [
+    RecipesService,
+    RecipeAnalyzerRegistry,
+    RecipeTransferService,
+    RecipeVersionsService,
+    RecipeSchedulerRegistry,
+  ],
 })
 export class RecipesModule {}

@@ -1,9 +1,12 @@
 import type { ScheduleDto, TriggerConfigDto } from '#orchestration/recipes';
-import type { AppTriggerRow } from './apps/subscription-sync.js';
-import { cronConfigOf, type CronRow } from './cron/cron-schedules.js';
-import type { Webhook } from './webhooks/recipe-webhooks.js';
+import type { AppTriggerRow } from './apps/subscription-sync.processor.js';
+import { cronConfigOf, type CronRow } from './cron/cron-schedules.service.js';
+import type { Webhook } from './webhooks/recipe-webhooks.service.js';
 
-/** A `schedule_config` as it is stored. A manual one has no part, and an app comes with a webhook. */
+/**
+ * A `schedule_config` as it is stored. A manual one has no part, and an app trigger also has a
+ * webhook.
+ */
 export interface ScheduleParts {
   readonly cron?: CronRow;
   readonly webhook?: Webhook;

@@ -12,12 +12,12 @@ export interface ArchiveWriter {
   addFile(name: string, path: string): Promise<void>;
 }
 
-export interface Entry {
+export interface ArchiveEntry {
   readonly name: string;
   readonly content: AsyncIterable<Buffer>;
 }
 
-/** Settles once all that `fill` added is on the disk. */
+/** Resolves once everything that `fill` added is on the disk. */
 export async function writeArchive<T>(
   path: string,
   fill: (archive: ArchiveWriter) => Promise<T>,
@@ -41,18 +41,21 @@ export async function writeArchive<T>(
   return result;
 }
 
-export function damaged(path: string, reason: string): StartupError {
+export function damagedBackupError(path: string, reason: string): StartupError {
   return new StartupError(`${path} is not a whole Galley backup (${reason}). Use another copy.`);
 }
 
-/** Gives `take` each entry, to read to its end. Settles once the checksum has been verified. */
+/**
+ * Passes each entry to `take`, which must read it to its end. Resolves once the checksum is
+ * verified.
+ */
 export async function readArchive(
   path: string,
-  take: (entry: Entry) => Promise<void>,
+  take: (entry: ArchiveEntry) => Promise<void>,
 ): Promise<void> {
   const tar = extract();
   const input = (await open(path)).createReadStream();
-  // A failure to read reaches `take` too, in whatever words. This has the cause.
+  // A read error also reaches `take`, but as a vague stream error. This keeps the real cause.
   let unreadable: Error | undefined;
   const unzipped = createGunzip().on('error', (error) => (unreadable ??= error));
   const read = pipeline(input, unzipped, tar).catch((error: unknown) => {
@@ -70,5 +73,5 @@ export async function readArchive(
     )
       throw error;
   }
-  if (unreadable) throw damaged(path, unreadable.message);
+  if (unreadable) throw damagedBackupError(path, unreadable.message);
 }

@@ -1,8 +1,8 @@
 import pg from 'pg';
 import { StartupError } from '#platform/config';
-import { RUNNING } from '#platform/database';
+import { RUNNING_LOCK } from '#platform/database';
 
-export interface Table {
+export interface CatalogTable {
   readonly name: string;
   /** Without the generated ones, which Postgres works out again. */
   readonly columns: string[];
@@ -17,9 +17,9 @@ const columnsWhere = (condition: string): string => `ARRAY(
   SELECT attname::text FROM pg_attribute
   WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND ${condition} ORDER BY attnum)`;
 
-/** Galley's tables, from Postgres's catalog, so that a new one is covered without anyone's help. */
-export async function tablesOf(session: pg.Client): Promise<Table[]> {
-  const { rows } = await session.query<Table>(`
+/** Galley's tables, from Postgres's catalog, so that a new table is covered automatically. */
+export async function listTables(session: pg.Client): Promise<CatalogTable[]> {
+  const { rows } = await session.query<CatalogTable>(`
     SELECT relname::text AS name, relforcerowsecurity AS is_forced,
       ${columnsWhere(`attgenerated = ''`)} AS columns,
       ${columnsWhere(`atttypid = ANY ('{sealed, sealed[]}'::regtype[])`)} AS sealed,
@@ -33,7 +33,7 @@ export async function tablesOf(session: pg.Client): Promise<Table[]> {
     WHERE relkind = 'r' AND relname <> 'migrations' AND relnamespace = current_schema()::regnamespace
       AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND deptype = 'e')
     ORDER BY relname`);
-  // Row-level security would leave rows out without a word.
+  // Row-level security would silently leave rows out of the backup.
   const hidden = rows.find((table) => !table.is_visible);
   if (!hidden) return rows;
   throw new StartupError(
@@ -41,13 +41,13 @@ export async function tablesOf(session: pg.Client): Promise<Table[]> {
   );
 }
 
-export function quoted(...names: readonly string[]): string {
+export function quoteIdentifiers(...names: readonly string[]): string {
   return names.map((name) => pg.escapeIdentifier(name)).join(', ');
 }
 
-/** Until the session ends, no Galley gets to the end of its start either. */
+/** Throws if a Galley is running. Until the session ends, none can finish starting either. */
 export async function requireNoneRunning(session: pg.Client): Promise<void> {
-  const { rowCount } = await session.query(`SELECT WHERE pg_try_advisory_lock(${RUNNING})`);
+  const { rowCount } = await session.query(`SELECT WHERE pg_try_advisory_lock(${RUNNING_LOCK})`);
   if (rowCount) return;
   throw new StartupError('Galley is running on this database. Stop all its processes first.');
 }

@@ -7,16 +7,16 @@ export const HEADER = 'backup.json';
 export const CONTENTS = 'contents.json';
 
 /** What can be checked before anything is restored. */
-export interface Header {
+export interface BackupHeader {
   readonly format: number;
   readonly galley_version: string;
   readonly created_at: string;
   readonly migrations: readonly string[];
-  /** Opens only with the key that the backup's secrets are sealed with. */
+  /** A value that decrypts only with the key that the backup's secrets are encrypted with. */
   readonly secret_key_check: string | null;
 }
 
-export interface Contents {
+export interface BackupContents {
   readonly tables: readonly { name: string; columns: string[]; rows: number }[];
   readonly sequences: readonly { name: string; value: string }[];
   /** In the archive, but deleted before the database was read. */
@@ -29,8 +29,8 @@ export interface Totals {
   readonly files: number;
 }
 
-/** Hears how far a part of the work is. */
-export type Progress = (part: string, done: number, total?: number) => void;
+/** Receives the progress of one part of the work. */
+export type ProgressListener = (part: string, done: number, total?: number) => void;
 
 /** So that values are written in a form that every server reads back the same, however long it takes. */
 export const SESSION_SETTINGS = `

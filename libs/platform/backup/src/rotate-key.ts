@@ -1,35 +1,35 @@
 import type pg from 'pg';
 import { StartupError } from '#platform/config';
-import { type Connections, keyCheckFor, requireSecretKey } from '#platform/database';
+import { type ConnectionPool, requireSecretKey, storeKeyCheckStatement } from '#platform/database';
 import type { SecretBox } from '#platform/secrets';
-import { quoted, requireNoneRunning, type Table, tablesOf } from './catalog.js';
-import { type Progress, SESSION_SETTINGS } from './format.js';
+import { type CatalogTable, listTables, quoteIdentifiers, requireNoneRunning } from './catalog.js';
+import { type ProgressListener, SESSION_SETTINGS } from './format.js';
 
 const BATCH = 200;
 
-interface Keys {
+interface KeyRotation {
   readonly from: SecretBox;
   readonly to: SecretBox;
 }
 
-interface Sealed {
+interface EncryptedValue {
   readonly place: string;
   readonly owner: string;
   readonly value: string | string[];
 }
 
-/** A value is sealed for its row's workspace, or for '' where there is none. */
-async function reseal(
+/** A value is encrypted for its row's workspace, or for '' if the row has none. */
+async function reencryptColumn(
   session: pg.Client,
-  { name, columns }: Table,
+  { name, columns }: CatalogTable,
   column: string,
-  { from, to }: Keys,
+  { from, to }: KeyRotation,
 ): Promise<number> {
-  const [table, field] = [quoted(name), quoted(column)];
+  const [table, field] = [quoteIdentifiers(name), quoteIdentifiers(column)];
   const owner = columns.includes('workspace_id') ? `coalesce(workspace_id::text, '')` : `''`;
-  const anew = (sealed: string, { owner }: Sealed): string => {
+  const anew = (sealed: string, { owner }: EncryptedValue): string => {
     try {
-      return to.seal(from.open(sealed, owner), owner);
+      return to.encrypt(from.decrypt(sealed, owner), owner);
     } catch (cause) {
       throw new StartupError(
         `A value of ${name}.${column} in workspace "${owner}" does not open with the present key. Nothing was changed. Delete or replace that row.`,
@@ -43,7 +43,7 @@ async function reseal(
     FROM ${table} WHERE ${field} IS NOT NULL`);
   let count = 0;
   for (;;) {
-    const { rows } = await session.query<Sealed>(`FETCH ${BATCH} FROM sealed_values`);
+    const { rows } = await session.query<EncryptedValue>(`FETCH ${BATCH} FROM sealed_values`);
     if (rows.length === 0) break;
     const records = rows.map((row) => ({
       [column]: Array.isArray(row.value)
@@ -64,28 +64,28 @@ async function reseal(
 }
 
 /**
- * Seals every secret anew, in one transaction. Answers with how many there are. It calls `onReady`
- * once it has the database to itself, and knows that the secrets still have the old key.
+ * Encrypts every secret with the new key, in one transaction, and returns their number. It calls
+ * `onReady` once no Galley is running and the old key has been verified.
  */
 export function rotateSecretKey(
-  connections: Connections,
-  keys: Keys,
-  progress: Progress,
+  connections: ConnectionPool,
+  keys: KeyRotation,
+  progress: ProgressListener,
   onReady?: () => void,
 ): Promise<number> {
-  return connections.underStartupLock(async (session) => {
+  return connections.withStartupLock(async (session) => {
     await requireNoneRunning(session);
     await requireSecretKey(connections, keys.from);
     onReady?.();
     await session.query(`${SESSION_SETTINGS}; BEGIN`);
     let count = 0;
-    for (const table of await tablesOf(session)) {
+    for (const table of await listTables(session)) {
       for (const column of table.sealed) {
-        count += await reseal(session, table, column, keys);
+        count += await reencryptColumn(session, table, column, keys);
         progress('Secrets', count);
       }
     }
-    const { text, values } = keyCheckFor(keys.to);
+    const { text, values } = storeKeyCheckStatement(keys.to);
     await session.query(text, [...values]);
     await session.query('COMMIT');
     return count;

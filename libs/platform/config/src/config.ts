@@ -1,4 +1,4 @@
-import { Environment } from './environment.js';
+import { EnvironmentReader } from './environment-reader.js';
 import { type AccessSettings, readAccess } from './settings/access.js';
 import { type ChatSettings, readChats } from './settings/chats.js';
 import { type ClerkSettings, readClerk } from './settings/clerk.js';
@@ -14,7 +14,10 @@ import { readServer, type ServerSettings } from './settings/server.js';
 import { readStorage, type StorageSettings } from './settings/storage.js';
 import { readTelemetry, type TelemetrySettings } from './settings/telemetry.js';
 
-/** The operator's settings. Making one validates them all, and throws at the first bad one. */
+/**
+ * The operator's settings. The constructor validates them all, and throws at the first bad one. Not
+ * `@nestjs/config`, because commands and the embedded Postgres need settings before Nest starts.
+ */
 export class Config {
   readonly server: ServerSettings;
   readonly database: DatabaseSettings;
@@ -33,7 +36,7 @@ export class Config {
   readonly variableNames: ReadonlySet<string>;
 
   constructor(variables: NodeJS.ProcessEnv) {
-    const env = new Environment(variables);
+    const env = new EnvironmentReader(variables);
     this.database = readDatabase(env);
     this.server = readServer(env, this.database);
     this.access = readAccess(env);
@@ -48,6 +51,6 @@ export class Config {
     this.engine = readEngine(env);
     this.evaluation = readEvaluation(env);
     this.telemetry = readTelemetry(env, this.database);
-    this.variableNames = env.names;
+    this.variableNames = env.namesRead;
   }
 }

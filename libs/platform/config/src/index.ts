@@ -3,6 +3,6 @@ export { packagePath, VERSION } from './package.js';
 export type { ClerkSettings } from './settings/clerk.js';
 export type { DatabaseSettings } from './settings/database.js';
 export type { AllowedTarget } from './settings/outbound.js';
-export type { Bucket } from './settings/storage.js';
+export type { BucketSettings } from './settings/storage.js';
 export type { TraceSettings } from './settings/telemetry.js';
 export { StartupError } from './startup-error.js';

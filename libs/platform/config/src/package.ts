@@ -2,11 +2,11 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-function rootAbove(folder: string): string {
-  return existsSync(join(folder, 'package.json')) ? folder : rootAbove(dirname(folder));
+function findPackageRoot(folder: string): string {
+  return existsSync(join(folder, 'package.json')) ? folder : findPackageRoot(dirname(folder));
 }
 
-const ROOT = rootAbove(dirname(fileURLToPath(import.meta.url)));
+const ROOT = findPackageRoot(dirname(fileURLToPath(import.meta.url)));
 
 /** The path of a file that ships with Galley, whatever the working directory. */
 export function packagePath(...segments: string[]): string {

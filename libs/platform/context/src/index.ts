@@ -4,11 +4,11 @@ export {
   currentContext,
   currentWorkspaceId,
   enterContext,
-  enterWithoutWorkspace,
+  enterPlatformContext,
   openContextSlot,
-  outsideContext,
   type RequestContext,
   runAsSystem,
   runInContext,
+  runOutsideContext,
 } from './request-context.js';
-export { holdsRole, type Role, ROLES } from './role.js';
+export { hasRoleAtLeast, type Role, ROLES } from './role.js';

@@ -3,7 +3,7 @@ import type { Role } from './role.js';
 
 export interface Actor {
   readonly type: 'api_key' | 'user' | 'operator' | 'system';
-  /** The key's or the user's id, or for the system the part of it that acts. */
+  /** The key's or the user's id. For the system, the name of the component. */
   readonly id: string;
 }
 
@@ -12,24 +12,27 @@ export interface RequestContext {
   readonly workspaceId: string;
   readonly actor: Actor;
   readonly role: Role;
-  /** The member who acts, or whose key does. */
+  /** The member who acts, or who owns the key. */
   readonly userId?: string;
-  /** What a key is narrowed to, and when it ends. */
+  /** The scopes that an API key is limited to. */
   readonly scopes?: readonly string[];
   readonly expiresAt?: Date;
   /** The operator, or a signed-in user whom the operator has named. */
   readonly isPlatformAdmin?: boolean;
 }
 
-interface Slot {
+interface ContextSlot {
   context?: RequestContext;
-  /** On the routes that are in no workspace. */
+  /** Set in place of `context` on routes that belong to no workspace. */
   actor?: Actor;
 }
 
-const storage = new AsyncLocalStorage<Slot | undefined>();
+const storage = new AsyncLocalStorage<ContextSlot | undefined>();
 
-/** Throws where there is none: no work ever falls back to "any workspace". */
+/**
+ * Throws outside a context, so that no work ever falls back to "any workspace". It uses
+ * `AsyncLocalStorage` directly, because `nestjs-cls` offers a mutable store.
+ */
 export function currentContext(): RequestContext {
   const context = storage.getStore()?.context;
   if (!context) throw new Error('This code needs a workspace, but runs outside any context.');
@@ -41,7 +44,7 @@ export function currentWorkspaceId(): string {
 }
 
 export function runInContext<T>(context: RequestContext, work: () => T): T {
-  return storage.run({ context: frozen(context) }, work);
+  return storage.run({ context: freezeContext(context) }, work);
 }
 
 /** For work that no signed-in caller asked for: jobs, webhooks, seeds. */
@@ -50,7 +53,7 @@ export function runAsSystem<T>(workspaceId: string, part: string, work: () => T)
 }
 
 /** For loops and timers that serve every workspace, and must not inherit the one that woke them. */
-export function outsideContext<T>(work: () => T): T {
+export function runOutsideContext<T>(work: () => T): T {
   return storage.run(undefined, work);
 }
 
@@ -60,21 +63,21 @@ export function openContextSlot(work: () => void): void {
 }
 
 export function enterContext(context: RequestContext): void {
-  emptySlot().context = frozen(context);
+  requireEmptySlot().context = freezeContext(context);
 }
 
-/** Only `currentActorName` answers there. */
-export function enterWithoutWorkspace(actor: Actor): void {
-  emptySlot().actor = actor;
+/** For a route that belongs to no workspace. Only `currentActorName` works there. */
+export function enterPlatformContext(actor: Actor): void {
+  requireEmptySlot().actor = actor;
 }
 
-function emptySlot(): Slot {
+function requireEmptySlot(): ContextSlot {
   const slot = storage.getStore();
   if (slot && !slot.context && !slot.actor) return slot;
   throw new Error('A context is entered once, in an open slot.');
 }
 
-function frozen(context: RequestContext): RequestContext {
+function freezeContext(context: RequestContext): RequestContext {
   return Object.freeze({ ...context, actor: Object.freeze({ ...context.actor }) });
 }
 

@@ -5,7 +5,7 @@ function driverErrorOf(error: unknown): unknown {
   return error instanceof QueryFailedError ? error.driverError : error;
 }
 
-/** Postgres's five-character code, when it was Postgres that refused. */
+/** The SQLSTATE code, if the error came from Postgres. */
 export function sqlStateOf(error: unknown): string | undefined {
   const cause = driverErrorOf(error);
   return cause instanceof pg.DatabaseError ? cause.code : undefined;
@@ -19,7 +19,10 @@ export function violatedConstraint(error: unknown): string | undefined {
 const LOST_CONNECTION =
   /ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|Connection terminated|not queryable|when trying to connect|timeout expired|before secure TLS/;
 
-/** Postgres is away or restarting. A write that failed like this may or may not have committed. */
+/**
+ * Whether Postgres is unreachable or restarting. A write that failed so may or may not have
+ * committed.
+ */
 export function isUnavailable(error: unknown): boolean {
   const state = sqlStateOf(error);
   // 25006 is what a primary says once a failover has made it a standby.

@@ -1,17 +1,17 @@
-export { Connections } from './connections.js';
-export { AcrossWorkspaces, Database } from './database.js';
+export { ConnectionPool } from './connection-pool.js';
 export { DatabaseModule } from './database.module.js';
+export { AcrossWorkspaces, Database } from './database.service.js';
 export { isUnavailable, sqlStateOf, violatedConstraint } from './failures.js';
+export { PubSub } from './pub-sub.service.js';
 export {
-  keyCheckFor,
-  opensKeyCheck,
+  canDecryptKeyCheck,
+  readKeyCheck,
   requireSecretKey,
-  storedKeyCheck,
+  storeKeyCheckStatement,
 } from './secret-key-check.js';
-export { RUNNING } from './sessions.js';
-export { Signals } from './signals.js';
+export { RUNNING_LOCK } from './sessions.js';
 export { SqlMigration } from './sql-migration.js';
-export { containing, identifier, joined, json, sql, Statement, verbatim } from './sql.js';
-export { TenantRow } from './tenant-row.js';
+export { containsPattern, identifier, joinSql, json, rawSql, sql, Statement } from './sql.js';
+export { TenantEntity } from './tenant-entity.js';
 export { Transaction } from './transaction.js';
-export { Caches, WorkspaceCache } from './workspace-cache.js';
+export { WorkspaceCache, WorkspaceCacheFactory } from './workspace-cache-factory.service.js';

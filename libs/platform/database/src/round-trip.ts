@@ -7,10 +7,10 @@ type Row = Record<string, unknown>;
 type Parser = (text: string) => unknown;
 
 /**
- * Whether Postgres keeps the statements' plans. That suits only work by key: the plan for a large
- * workspace's list reads the whole table, and would go on doing so for a small one's.
+ * Whether Postgres caches the statements' plans. That suits only look-ups by key: a list's plan for
+ * a large workspace reads the whole table, and would then be used for a small one too.
  */
-export type Plans = 'kept' | 'fresh';
+export type PlanCaching = 'kept' | 'fresh';
 
 // An internal of `pg`, which is why package.json pins its version. It has no types.
 const { prepareValue } = createRequire(import.meta.url)('pg/lib/utils.js') as {
@@ -25,19 +25,19 @@ const PARSERS = new Map<number, Parser>([
 ]);
 const defaultParserOf = pg.types.getTypeParser as (type: number) => Parser;
 
-/** Statement texts come from the code, so there are only so many names. */
+/** The statements prepared on each connection. Their texts come from the code, so they are few. */
 const preparedOn = new WeakMap<pg.Connection, Set<string>>();
 const pooled = new WeakSet<pg.Connection>();
 
-/** Behind a pooler the next transaction may reach another server, which knows none of our names. */
-export function keepNoStatementsOn({ connection }: pg.Client): void {
+/** Behind a pooler the next transaction may reach a server that lacks our prepared statements. */
+export function disablePreparedStatements({ connection }: pg.Client): void {
   pooled.add(connection);
 }
 
 /**
- * Sends statements in one packet with a single Sync, which makes Postgres run them as one
- * transaction and answer once. The driver's own pipelining syncs, and so answers, after each.
- * The `handle…` methods are what the driver calls on a custom query.
+ * Sends statements in one packet with a single Sync, so that Postgres runs them as one transaction
+ * and replies once. The pipelining in `pg` syncs after each statement, so it cannot do this. The
+ * driver calls the `handle…` methods.
  */
 class RoundTrip implements pg.Submittable {
   private readonly results: Row[][] = [];
@@ -48,7 +48,7 @@ class RoundTrip implements pg.Submittable {
 
   constructor(
     private readonly statements: readonly Statement[],
-    private readonly plans: Plans,
+    private readonly plans: PlanCaching,
     private readonly resolve: (results: Row[][]) => void,
     readonly handleError: (error: Error) => void,
   ) {}
@@ -62,7 +62,8 @@ class RoundTrip implements pg.Submittable {
       if (name === '') {
         connection.parse({ name, text, types: [] }, true);
       } else if (!this.prepared.has(name) && !this.newlyPrepared.has(name)) {
-        // A trip that failed may have prepared it already. Closing what is not there is no error.
+        // A failed round trip may have prepared it already. Closing an unknown statement is no
+        // error.
         connection.close({ type: 'S', name }, true);
         connection.parse({ name, text, types: [] }, true);
         this.newlyPrepared.add(name);
@@ -105,11 +106,11 @@ class RoundTrip implements pg.Submittable {
   }
 }
 
-/** The rows of each statement. Outside a `BEGIN`, they have committed together by then. */
+/** Returns the rows of each statement. Outside a `BEGIN`, they have committed together by then. */
 export function roundTrip(
   client: pg.ClientBase,
   statements: readonly Statement[],
-  plans: Plans = 'fresh',
+  plans: PlanCaching = 'fresh',
 ): Promise<Row[][]> {
   return new Promise((resolve, reject) => {
     client.query(new RoundTrip(statements, plans, resolve, reject));

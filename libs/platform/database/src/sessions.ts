@@ -3,16 +3,19 @@ import { once } from 'node:events';
 import pg from 'pg';
 import { StartupError } from '#platform/config';
 import { Timeout } from '#platform/timeout';
-import { cannotConnect } from './cannot-connect.js';
+import { connectionError } from './connection-error.js';
 
 const ECHO_MILLISECONDS = 3000;
 
 export const CONNECT_MILLISECONDS = 10_000;
-/** So that a server that has vanished without a word is noticed. */
+/** So that a server that disappears without closing the connection is noticed. */
 export const KEEP_ALIVE = { keepAlive: true, keepAliveInitialDelayMillis: 10_000 };
 
-/** Every running Galley shares this advisory lock. Who holds it alone knows that none runs. */
-export const RUNNING = `hashtext('galley running')`;
+/**
+ * Every running Galley holds this advisory lock shared. Taking it exclusively proves that none
+ * runs.
+ */
+export const RUNNING_LOCK = `hashtext('galley running')`;
 
 export function newSession(url: string): pg.Client {
   const client = new pg.Client({
@@ -21,7 +24,7 @@ export function newSession(url: string): pg.Client {
     connectionTimeoutMillis: CONNECT_MILLISECONDS,
     ...KEEP_ALIVE,
   });
-  // The statement under way gets the error too. Unheard, the event would end the process.
+  // The running statement gets the error too. Without a listener, the event would end the process.
   return client.on('error', () => undefined);
 }
 
@@ -35,7 +38,7 @@ export async function withSession<T>(
     session = newSession(url);
     await session.connect();
   } catch (cause) {
-    throw cannotConnect(url, cause);
+    throw connectionError(url, cause);
   }
   try {
     return await work(session);
@@ -44,14 +47,14 @@ export async function withSession<T>(
   }
 }
 
-/** A pooler greets each client with a made-up process id. */
+/** A pooler gives each client a made-up process id, which differs from the server's. */
 export async function isBehindPooler(client: pg.ClientBase): Promise<boolean> {
   const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
   return rows[0]?.pid !== (client as { processID?: number }).processID;
 }
 
-/** Sends a notification through `pool`, and requires that a listener at `directUrl` hears it. */
-export async function requireEcho(directUrl: string, pool: pg.Pool): Promise<void> {
+/** Sends a notification through `pool`, and throws unless a listener at `directUrl` receives it. */
+export async function requireWorkingNotify(directUrl: string, pool: pg.Pool): Promise<void> {
   const channel = pg.escapeIdentifier(randomUUID());
   await withSession(directUrl, async (session) => {
     await session.query(`LISTEN ${channel}`);

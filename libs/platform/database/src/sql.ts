@@ -1,13 +1,13 @@
 import pg from 'pg';
 import { stringifyJson } from '#platform/json';
-import { PARAMETER, Shape, shapeOf } from './sql-shape.js';
+import { PARAMETER, SqlTemplate, sqlTemplateFor } from './sql-template.js';
 
-/** SQL and its parameters. `Row` is what the author says that it returns. */
+/** SQL and its parameters. `Row` is the declared type of its rows, and is not checked. */
 export class Statement<Row = unknown> {
   declare readonly row?: Row;
 
   constructor(
-    readonly shape: Shape,
+    readonly shape: SqlTemplate,
     readonly values: readonly unknown[],
   ) {}
 
@@ -18,7 +18,7 @@ export class Statement<Row = unknown> {
 
 /** Every interpolated value travels as a parameter. Another statement is spliced in. */
 export function sql<Row = unknown>(text: TemplateStringsArray, ...args: unknown[]): Statement<Row> {
-  const parts: Shape[] = [];
+  const parts: SqlTemplate[] = [];
   const values: unknown[] = [];
   for (const arg of args) {
     const isSpliced = arg instanceof Statement;
@@ -26,26 +26,26 @@ export function sql<Row = unknown>(text: TemplateStringsArray, ...args: unknown[
     if (isSpliced) values.push(...arg.values);
     else values.push(arg);
   }
-  return new Statement(shapeOf(text, parts), values);
+  return new Statement(sqlTemplateFor(text, parts), values);
 }
 
 const texts = new Map<string, Statement>();
 
 /** SQL from the code or the operator's settings, which cannot be a parameter. Never a caller's text. */
-export function verbatim(text: string): Statement {
-  const statement = texts.get(text) ?? new Statement(new Shape([text]), []);
+export function rawSql(text: string): Statement {
+  const statement = texts.get(text) ?? new Statement(new SqlTemplate([text]), []);
   texts.set(text, statement);
   return statement;
 }
 
 /** A table or column name from the code or the catalog. Never a caller's text. */
 export function identifier(name: string): Statement {
-  return verbatim(pg.escapeIdentifier(name));
+  return rawSql(pg.escapeIdentifier(name));
 }
 
-/** One statement after another, with `separator`, a text from the code, between them. */
-export function joined(statements: readonly Statement[], separator: string): Statement {
-  const between = verbatim(separator);
+/** Joins statements with `separator`, which must come from the code. */
+export function joinSql(statements: readonly Statement[], separator: string): Statement {
+  const between = rawSql(separator);
   return statements.reduce((all, next) => sql`${all}${between}${next}`);
 }
 
@@ -55,6 +55,6 @@ export function json(value: unknown): string | null {
 }
 
 /** A pattern for `LIKE` in which the caller's `%` and `_` are plain characters. */
-export function containing(text: string): string {
+export function containsPattern(text: string): string {
   return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
 }

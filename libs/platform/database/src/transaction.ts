@@ -1,8 +1,8 @@
 import type pg from 'pg';
 import type { DataSource, EntityManager, EntityTarget, ObjectLiteral, Repository } from 'typeorm';
 import { roundTrip } from './round-trip.js';
-import { enter, type Scope } from './scope.js';
 import { sql, type Statement } from './sql.js';
+import { setScopeStatement, type WorkspaceScope } from './workspace-scope.js';
 
 /** An open transaction. It holds a connection, so make no network call while you have one. */
 export class Transaction {
@@ -15,7 +15,7 @@ export class Transaction {
 
   static async run<T>(
     orm: DataSource,
-    scope: Scope,
+    scope: WorkspaceScope,
     work: (transaction: Transaction) => Promise<T>,
   ): Promise<T> {
     const runner = orm.createQueryRunner();
@@ -23,7 +23,7 @@ export class Transaction {
       const client = (await runner.connect()) as pg.PoolClient;
       const transaction = new Transaction(client, runner.manager);
       const result = await runner.manager.transaction(async () => {
-        await transaction.query(enter(scope));
+        await transaction.query(setScopeStatement(scope));
         return work(transaction);
       });
       for (const callback of transaction.whenCommitted) callback();
@@ -42,8 +42,8 @@ export class Transaction {
     return rows as Row[];
   }
 
-  /** Makes the workspace's other transactions that ask for `name` wait until this one ends. */
-  async lock(name: string): Promise<void> {
+  /** Takes a lock on `name` within the workspace, until this transaction ends. */
+  async advisoryLock(name: string): Promise<void> {
     await this.query(sql`
       SELECT pg_advisory_xact_lock(hashtextextended(concat(current_workspace(), ${name}::text), 0))`);
   }

@@ -4,7 +4,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { StartupError } from '#platform/config';
-import { Cluster } from './cluster.js';
+import { PostgresCluster } from './postgres-cluster.js';
 
 const USER = 'galley';
 const MAX_LAUNCHES = 5;
@@ -12,7 +12,7 @@ const POLL_MILLISECONDS = 25;
 /** Long, because recovery after a crash replays the write-ahead log. */
 const START_MILLISECONDS = 120_000;
 
-class InUse extends StartupError {
+class DataDirInUseError extends StartupError {
   constructor(
     dataDir: string,
     /** A function, so that printing the error cannot show the password. */
@@ -35,8 +35,8 @@ async function freePort(): Promise<number> {
 }
 
 /**
- * The Postgres of embedded mode. One left running by a killed Galley is adopted. An advisory lock
- * marks the Galley in charge: unlike a lock file, it ends the moment that its process does.
+ * The Postgres of embedded mode. One left running by a killed Galley is reused. An advisory lock
+ * marks the Galley that owns it: unlike a lock file, it ends as soon as that process does.
  */
 export class EmbeddedPostgres {
   private port?: number;
@@ -44,64 +44,66 @@ export class EmbeddedPostgres {
   private stopping = false;
 
   private constructor(
-    private readonly cluster: Cluster,
+    private readonly cluster: PostgresCluster,
     private readonly dataDir: string,
     private readonly password: string,
     private readonly onLost: (error: unknown) => void,
   ) {}
 
-  /** If Postgres dies later it is started again; `onLost` hears when that fails. */
+  /** If Postgres dies later it is started again. `onLost` is called if that fails. */
   static async start(
     dataDir: string,
     password: string,
     onLost: (error: unknown) => void,
   ): Promise<EmbeddedPostgres> {
-    const cluster = await Cluster.in(dataDir);
+    const cluster = await PostgresCluster.inDataDir(dataDir);
     await cluster.createIfMissing(USER, password);
     const postgres = new EmbeddedPostgres(cluster, dataDir, password, onLost);
-    await postgres.takeCharge();
+    await postgres.acquireOwnership();
     return postgres;
   }
 
-  /** For a command. It shares the Postgres of a Galley that runs, and `stop` then leaves it alone. */
-  static async visit(
+  /**
+   * For a command. If a Galley is running, its Postgres is shared, and `stop` leaves it running.
+   */
+  static async startOrAttach(
     dataDir: string,
     password: string,
   ): Promise<Pick<EmbeddedPostgres, 'url' | 'stop'>> {
     try {
-      // If Postgres is lost, so is the command's own connection, and that says so.
+      // If Postgres dies, the command's own connection fails and reports it.
       return await EmbeddedPostgres.start(dataDir, password, () => undefined);
     } catch (error) {
-      if (!(error instanceof InUse)) throw error;
+      if (!(error instanceof DataDirInUseError)) throw error;
       return { url: error.url(), stop: () => Promise.resolve() };
     }
   }
 
   get url(): string {
-    return this.urlOn(this.port ?? 0);
+    return this.urlForPort(this.port ?? 0);
   }
 
   async stop(): Promise<void> {
     this.stopping = true;
-    const running = this.cluster.postmaster();
+    const running = this.cluster.findPostmaster();
     if (running) process.kill(running.pid, 'SIGINT');
-    while (running && this.cluster.postmaster()?.pid === running.pid)
+    while (running && this.cluster.findPostmaster()?.pid === running.pid)
       await sleep(POLL_MILLISECONDS);
     await this.lockHolder?.end();
   }
 
-  private async takeCharge(): Promise<void> {
+  private async acquireOwnership(): Promise<void> {
     const client = await this.connectOrLaunch();
     try {
       // The wait lets Postgres notice that the previous holder has just been killed.
       await client.query(`SET lock_timeout = '1s'; SELECT pg_advisory_lock(hashtext('galley'))`);
     } catch (cause) {
       await client.end();
-      throw new InUse(this.dataDir, () => this.urlOn(client.port), cause);
+      throw new DataDirInUseError(this.dataDir, () => this.urlForPort(client.port), cause);
     }
     this.port = client.port;
     this.lockHolder = client.once('end', () => {
-      if (!this.stopping) this.takeCharge().catch(this.onLost);
+      if (!this.stopping) this.acquireOwnership().catch(this.onLost);
     });
   }
 
@@ -110,12 +112,12 @@ export class EmbeddedPostgres {
     let child: ChildProcess | undefined;
     let launches = 0;
     while (Date.now() < deadline && !this.stopping) {
-      const running = this.cluster.postmaster();
+      const running = this.cluster.findPostmaster();
       const client = running && (await this.connect(running.port));
       if (client) return client;
       if (!running && (!child || child.exitCode !== null || child.signalCode !== null)) {
         if (launches === MAX_LAUNCHES) break;
-        // A dead server's last backends keep a new one out for a moment.
+        // A dead server's remaining backends keep a new one from starting for a moment.
         await sleep(launches++ * 300);
         child = this.cluster.launch(this.port ?? (await freePort()));
         await once(child, 'spawn');
@@ -126,8 +128,8 @@ export class EmbeddedPostgres {
   }
 
   private async connect(port: number): Promise<pg.Client | undefined> {
-    // A lost connection also emits `end`, which is where it is dealt with.
-    const client = new pg.Client(this.urlOn(port)).on('error', () => undefined);
+    // A lost connection also emits `end`, and is handled there.
+    const client = new pg.Client(this.urlForPort(port)).on('error', () => undefined);
     try {
       await client.connect();
       return client;
@@ -141,7 +143,7 @@ export class EmbeddedPostgres {
     }
   }
 
-  private urlOn(port: number): string {
+  private urlForPort(port: number): string {
     const password = encodeURIComponent(this.password);
     return `postgres://${USER}:${password}@127.0.0.1:${port}/postgres?sslmode=disable`;
   }

@@ -51,19 +51,19 @@ const TYPE_OF_STATUS = {
 
 export type ErrorCode = keyof typeof STATUS_OF_CODE;
 
-interface Particulars {
+interface ErrorExtras {
   /** The field at fault, such as `steps[1].agent_id`. */
   readonly param?: string;
   readonly details?: readonly object[];
   readonly retryAfterSeconds?: number;
 }
 
-/** The one way to refuse a caller. The message names the cause and says what to do next. */
+/** The one way to refuse a request. The message names the cause and says what to do next. */
 export class ApiError extends Error {
   constructor(
     readonly code: ErrorCode,
     message: string,
-    readonly particulars: Particulars = {},
+    readonly extras: ErrorExtras = {},
   ) {
     super(message);
   }
@@ -72,9 +72,9 @@ export class ApiError extends Error {
     return STATUS_OF_CODE[this.code];
   }
 
-  bodyFor(requestId: string): object {
+  toResponseBody(requestId: string): object {
     const { message, code } = this;
-    const { param = null, details } = this.particulars;
+    const { param = null, details } = this.extras;
     const type = TYPE_OF_STATUS[this.status];
     return { error: { message, type, code, param, details, request_id: requestId } };
   }

@@ -3,15 +3,15 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isUnavailable, sqlStateOf, violatedConstraint } from '#platform/database';
 import type { Logger } from '#platform/observability';
 import { ApiError } from './api-error.js';
-import { ReadyAnswer } from './ready-answer.js';
+import { EarlyResponse } from './early-response.js';
 
 function statusOf(error: unknown): number {
   if (error instanceof HttpException) return error.getStatus();
   return error instanceof Error && 'statusCode' in error ? Number(error.statusCode) : 500;
 }
 
-/** What the frameworks and Postgres refuse, in Galley's words. Anything else is our own fault. */
-function translate(error: unknown, request: FastifyRequest): ApiError | undefined {
+/** Translates errors of Nest, Fastify and Postgres. Undefined means a fault in Galley. */
+function toApiError(error: unknown, request: FastifyRequest): ApiError | undefined {
   if (error instanceof ApiError) return error;
   const status = statusOf(error);
   if (status === 404) {
@@ -41,13 +41,13 @@ export class ErrorFilter implements ExceptionFilter {
 
   catch(error: unknown, host: ArgumentsHost): void {
     const reply = host.switchToHttp().getResponse<FastifyReply>();
-    if (!(error instanceof ReadyAnswer)) this.answer(error, reply);
+    if (!(error instanceof EarlyResponse)) this.sendError(error, reply);
     else reply.status(error.status).headers(error.headers).send(error.body);
   }
 
-  answer(error: unknown, reply: FastifyReply): void {
+  sendError(error: unknown, reply: FastifyReply): void {
     const requestId = reply.request.id;
-    let refusal = translate(error, reply.request);
+    let refusal = toApiError(error, reply.request);
     if (!refusal) {
       this.logger.error({ err: error, request_id: requestId }, 'request failed');
       refusal = new ApiError('internal_error', 'Galley failed. Its log has this request id.');
@@ -56,10 +56,10 @@ export class ErrorFilter implements ExceptionFilter {
       reply.raw.destroy();
       return;
     }
-    const { retryAfterSeconds } = refusal.particulars;
+    const { retryAfterSeconds } = refusal.extras;
     if (retryAfterSeconds !== undefined) reply.header('retry-after', Math.ceil(retryAfterSeconds));
     if (refusal.status === 401) reply.header('www-authenticate', 'Bearer');
     reply.header('x-request-id', requestId).type('application/json; charset=utf-8');
-    reply.status(refusal.status).send(refusal.bodyFor(requestId));
+    reply.status(refusal.status).send(refusal.toResponseBody(requestId));
   }
 }

@@ -3,7 +3,7 @@ import { notFound } from './api-error.js';
 
 const MAX_ID = 2 ** 31 - 1;
 
-/** An integer id in a path. What cannot be one names nothing, so it is a 404 like any other. */
+/** Parses an integer id in a path. Anything else names no resource, so it is a 404. */
 export class IdPipe implements PipeTransform<string, number> {
   constructor(private readonly kind: string) {}
 

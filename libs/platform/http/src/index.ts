@@ -1,16 +1,20 @@
 export { ApiError, type ErrorCode, invalidRequest, notFound } from './api-error.js';
+export { disconnectSignal } from './disconnect-signal.js';
 export { type Download, sendDownload } from './download.js';
-export { type EventStream, EventStreamResponse, EventStreams } from './event-streams.js';
+export { EarlyResponse } from './early-response.js';
+export {
+  type EventStream,
+  EventStreamResponse,
+  EventStreamService,
+} from './event-stream.service.js';
 export type { FormPart, HttpRequest, HttpResponse, SetHeaders } from './http-message.js';
 export { IdPipe } from './id.pipe.js';
 export { Field, partialOf } from './input/fields.js';
 export { parseJsonBody } from './input/json-body.js';
-export { validated, validatedPart } from './input/validated.js';
-export { Answers, ApiNullable, describeApi, summaryOf } from './openapi.js';
+export { validateDto, validateKnownFields } from './input/validate-dto.js';
+export { rethrowAsNameConflict } from './name-conflict.js';
+export { ApiEndpoint, ApiNullable, buildOpenApiDocument, summaryOf } from './openapi.js';
 export { entityRows, type Page, PageQuery, paginate, sqlRows } from './paging.js';
-export { PublicAddress } from './public-address.js';
-export { ReadyAnswer } from './ready-answer.js';
+export { PublicUrlService } from './public-url.service.js';
 export { BodyLimit, createHttpApp } from './server.js';
 export { type StreamAuthorizer, StreamAuthorizerRegistry } from './stream-authorizer.registry.js';
-export { takenName } from './taken-name.js';
-export { whileConnected } from './while-connected.js';

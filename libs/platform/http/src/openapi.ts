@@ -10,6 +10,7 @@ import {
   ApiOperation,
   ApiProperty,
   ApiResponse,
+  ApiSchema,
   DocumentBuilder,
   getSchemaPath,
   type OpenAPIObject,
@@ -20,7 +21,9 @@ import { ANY_JSON } from './input/fields.js';
 
 const SUMMARY = Symbol('summary');
 
-/** A field of a view that may be null, or with 'json' anything. Its type cannot be reflected. */
+/**
+ * A field of a view that may be null, or with 'json' any value. Reflection cannot see such a type.
+ */
 export function ApiNullable(type: Type | 'json', description?: string): PropertyDecorator {
   const shape = type === 'json' ? ANY_JSON : { type, nullable: true };
   return ApiProperty({ ...shape, description });
@@ -35,7 +38,8 @@ class ErrorView {
   @ApiProperty() request_id!: string;
 }
 
-class ErrorAnswer {
+@ApiSchema({ name: 'ErrorAnswer' })
+class ErrorResponse {
   @ApiProperty() error!: ErrorView;
 }
 
@@ -46,8 +50,8 @@ function pageSchema(item: Type): object {
   return { type: 'object', required: Object.keys(properties), properties };
 }
 
-/** What a route does, its status, and its view: one, or a page of them. */
-export function Answers(
+/** Declares a route's status, its summary, and the view or page of views that it returns. */
+export function ApiEndpoint(
   status: number,
   summary: string,
   view?: Type | { pageOf: Type },
@@ -59,11 +63,11 @@ export function Answers(
     ApiOperation({ summary }),
     ApiExtraModels(...(isPage ? [view.pageOf] : [])),
     ApiResponse(isPage ? { status, schema: pageSchema(view.pageOf) } : { status, type: view }),
-    ApiResponse({ status: 'default', type: ErrorAnswer, description: 'A refusal.' }),
+    ApiResponse({ status: 'default', type: ErrorResponse, description: 'A refusal.' }),
   );
 }
 
-/** What `Answers` says that a controller's method does. */
+/** The summary that `ApiEndpoint` gave a controller's method. */
 export function summaryOf(handler: object): string {
   return (Reflect.getMetadata(SUMMARY, handler) as string | undefined) ?? '';
 }
@@ -75,7 +79,7 @@ const IDEMPOTENCY_KEY = {
   schema: { type: 'string', maxLength: 255 },
 } as const;
 
-/** A parameter that only a guard or a pipe reads is in no method's signature. */
+/** Adds the path parameters that only a guard or a pipe reads, which Swagger cannot see. */
 function declarePathParameters(path: string, item: OpenAPIObject['paths'][string]): void {
   for (const operation of [item.get, item.post, item.put, item.patch, item.delete]) {
     for (const [, name = ''] of operation ? path.matchAll(/\{(\w+)}/g) : []) {
@@ -85,7 +89,7 @@ function declarePathParameters(path: string, item: OpenAPIObject['paths'][string
   }
 }
 
-export function describeApi(app: INestApplication): OpenAPIObject {
+export function buildOpenApiDocument(app: INestApplication): OpenAPIObject {
   const heading = new DocumentBuilder()
     .setTitle('Galley')
     .setDescription('A self-hosted, multi-tenant backend for AI agents.')

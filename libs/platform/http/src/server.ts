@@ -7,18 +7,18 @@ import type { Config } from '#platform/config';
 import { openContextSlot } from '#platform/context';
 import { stringifyJson } from '#platform/json';
 import type { Logger } from '#platform/observability';
-import { applyBrowserRules } from './browser-rules.js';
 import { ErrorFilter } from './error.filter.js';
-import { InputPipe } from './input/input.pipe.js';
+import { ValidationPipe } from './input/input.pipe.js';
 import { logRequests, requestIdOf } from './request-log.js';
+import { addSecurityHeadersAndCors } from './security-headers.js';
 import { discardUnreadBodies } from './unread-bodies.js';
 import { serveOnlyWorkerRoutes } from './worker-routes.js';
 
 const BODY_LIMIT_BYTES = 1024 * 1024;
-/** How long a sender may take over its whole request, a large upload included. */
+/** How long a client may take to send its whole request, a large upload included. */
 const REQUEST_MILLISECONDS = 300_000;
 
-/** Gives one route another limit on its body than the usual 1 MiB. */
+/** Overrides the default body limit of 1 MiB for one route. */
 export function BodyLimit(bytes: number): MethodDecorator {
   return RouteConfig({ bodyLimit: bytes });
 }
@@ -46,7 +46,7 @@ export async function createHttpApp(
     genReqId: requestIdOf,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 200 },
     frameworkErrors: (error: Error, _request: unknown, reply: FastifyReply) => {
-      errors.answer(error, reply);
+      errors.sendError(error, reply);
     },
     skipMiddie: true,
   });
@@ -55,7 +55,7 @@ export async function createHttpApp(
   logRequests(fastify, logger);
   discardUnreadBodies(fastify);
   if (config.server.role === 'worker') serveOnlyWorkerRoutes(fastify);
-  await applyBrowserRules(fastify, config.server);
+  await addSecurityHeadersAndCors(fastify, config.server);
   fastify.setReplySerializer((payload) => stringifyJson(payload));
   fastify.addHook('preHandler', (_request, _reply, done) => openContextSlot(done));
   await fastify.register(multipart);
@@ -65,5 +65,5 @@ export async function createHttpApp(
     bodyParser: false,
     abortOnError: false,
   });
-  return app.useGlobalFilters(errors).useGlobalPipes(new InputPipe());
+  return app.useGlobalFilters(errors).useGlobalPipes(new ValidationPipe());
 }

@@ -5,8 +5,8 @@ const MAX_DISCARDED_BYTES = 128 * 2 ** 20;
 const MAX_MILLISECONDS = 10_000;
 
 /**
- * Many senders read no answer until they have sent all. Closing on them shows as a broken pipe in
- * place of the refusal, so the rest of a refused body is first read and dropped, within limits.
+ * Reads and drops the rest of a refused request's body, within limits. Many clients read no
+ * response until they have sent everything, and would see a broken pipe in place of the error.
  */
 export function discardUnreadBodies(fastify: FastifyInstance): void {
   fastify.addHook('onSend', ({ raw, headers }, reply, payload, done) => {

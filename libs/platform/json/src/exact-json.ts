@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 
-/*
- * JSON in which `1234567890123456789` stays `1234567890123456789`. Such a number crosses the native
- * parser and serialiser disguised as a string, behind a mark that no outsider can know.
+/**
+ * JSON in which `1234567890123456789` keeps all its digits. Such a number passes through the native
+ * parser and serialiser as a string with a random prefix, which no caller can forge.
  */
 const MARK = randomUUID();
 const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');

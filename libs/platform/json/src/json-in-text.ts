@@ -4,7 +4,7 @@ import { nestsDeeperThan } from './json-value.js';
 const MAX_DEPTH = 64;
 
 /** Where a model may have put its JSON: the whole answer, a code fence, or amid prose. */
-function candidatesIn(text: string): string[] {
+function jsonCandidates(text: string): string[] {
   const between = (open: string, close: string): string =>
     text.slice(Math.max(0, text.indexOf(open)), text.lastIndexOf(close) + close.length);
   const unlabelled = (fenced: string): string => fenced.replace(/^json[c5]?/i, '');
@@ -17,8 +17,8 @@ function candidatesIn(text: string): string[] {
   ];
 }
 
-/** The value that a text is, or undefined when it is not JSON. */
-export function asJson(text: string): unknown {
+/** Parses a text as JSON. Returns undefined if it is not JSON. */
+export function tryParseJson(text: string): unknown {
   try {
     return nestsDeeperThan(text, MAX_DEPTH) ? undefined : parseJson(text);
   } catch (error) {
@@ -27,10 +27,10 @@ export function asJson(text: string): unknown {
   }
 }
 
-/** The JSON value that an answer holds, or undefined when it holds none. */
-export function jsonIn(text: string): unknown {
-  for (const candidate of candidatesIn(text)) {
-    const value = asJson(candidate);
+/** Finds the JSON value in a model's answer. Returns undefined if there is none. */
+export function findJsonInText(text: string): unknown {
+  for (const candidate of jsonCandidates(text)) {
+    const value = tryParseJson(candidate);
     if (value !== undefined) return value;
   }
   return undefined;

@@ -6,16 +6,16 @@ it('names the field at fault', () => {
     properties: { a: { required: ['b'] }, to: { format: 'email' } },
   });
 
-  expect(schema.violation({ a: {} })).toEqual({ path: 'a.b', problem: 'is required' });
-  expect(schema.violation({ to: 'nobody' })?.path).toBe('to');
-  expect(schema.violation({ a: { b: 1 } })).toBeUndefined();
+  expect(schema.findViolation({ a: {} })).toEqual({ path: 'a.b', problem: 'is required' });
+  expect(schema.findViolation({ to: 'nobody' })?.path).toBe('to');
+  expect(schema.findViolation({ a: { b: 1 } })).toBeUndefined();
 });
 
 it('matches a pattern that would make a backtracking engine hang', () => {
   const schema = new JsonSchema({ pattern: '^(a+)+$' });
 
-  expect(schema.violation(`${'a'.repeat(100)}!`)?.problem).toContain('must match');
-  expect(schema.violation('aaa')).toBeUndefined();
+  expect(schema.findViolation(`${'a'.repeat(100)}!`)?.problem).toContain('must match');
+  expect(schema.findViolation('aaa')).toBeUndefined();
 });
 
 it('gives up on references that multiply the work', () => {
@@ -25,9 +25,9 @@ it('gives up on references that multiply the work', () => {
   });
   const definitions = { ...Object.fromEntries(levels), d60: { type: 'number' } };
 
-  expect(new JsonSchema({ definitions, $ref: '#/definitions/d0' }).violation(1)?.problem).toContain(
-    'too long',
-  );
+  expect(
+    new JsonSchema({ definitions, $ref: '#/definitions/d0' }).findViolation(1)?.problem,
+  ).toContain('too long');
 });
 
 it("keeps one schema's $id from another", () => {

@@ -47,10 +47,10 @@ const sandbox = createContext({});
 const callWork = new Script('work()');
 
 /**
- * Answers undefined when `work` had to be stopped. The limit is on the clock, so on a machine that
- * gave this process little of that time, the work is not at fault and gets another go.
+ * Returns undefined if `work` ran out of time. The limit is wall-clock time, so if the process got
+ * little CPU meanwhile, the work is tried again.
  */
-function within<T>(milliseconds: number, work: () => T, goesLeft = 4): T | undefined {
+function runWithTimeLimit<T>(milliseconds: number, work: () => T, goesLeft = 4): T | undefined {
   const before = process.cpuUsage();
   try {
     return callWork.runInContext(Object.assign(sandbox, { work }), { timeout: milliseconds }) as T;
@@ -59,7 +59,9 @@ function within<T>(milliseconds: number, work: () => T, goesLeft = 4): T | undef
     if (error instanceof RangeError) return undefined;
     if (code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     const wasStarved = process.cpuUsage(before).user / 1000 < milliseconds / 2;
-    return wasStarved && goesLeft > 0 ? within(milliseconds, work, goesLeft - 1) : undefined;
+    return wasStarved && goesLeft > 0
+      ? runWithTimeLimit(milliseconds, work, goesLeft - 1)
+      : undefined;
   }
 }
 
@@ -74,7 +76,7 @@ function compile(
     throw new Error(checker.errorsText(checker.errors?.slice(0, 1), { dataVar: 'schema' }));
   }
   if (schema.$async !== undefined) throw new Error('$async is not supported');
-  const validate = within(milliseconds, () => {
+  const validate = runWithTimeLimit(milliseconds, () => {
     // An instance of its own, because Ajv shares `$id`s among all the schemas that it compiles.
     const ajv = new DIALECTS[dialect]({ ...OPTIONS, meta: false, validateSchema: false });
     return formats.default(ajv).compile(schema);
@@ -83,7 +85,7 @@ function compile(
   return validate;
 }
 
-function describe({ instancePath, params, message }: ErrorObject): SchemaViolation {
+function toViolation({ instancePath, params, message }: ErrorObject): SchemaViolation {
   const path = instancePath.split('/').slice(1);
   const { missingProperty, additionalProperty, allowedValues } = params as Record<string, unknown>;
   if (typeof missingProperty === 'string') {
@@ -96,7 +98,9 @@ function describe({ instancePath, params, message }: ErrorObject): SchemaViolati
   return { path: path.join('.'), problem: problem ?? 'is not valid' };
 }
 
-/** A tenant's JSON Schema. Whatever it says, it holds the event loop for a bounded time only. */
+/**
+ * A tenant's JSON Schema. Compiling and validating block the event loop for a bounded time only.
+ */
 export class JsonSchema {
   private readonly validate: ValidateFunction;
   private readonly mayRunLong: boolean;
@@ -118,12 +122,12 @@ export class JsonSchema {
   }
 
   /** The first thing wrong with `value`, if anything is. */
-  violation(value: unknown): SchemaViolation | undefined {
+  findViolation(value: unknown): SchemaViolation | undefined {
     const plain = withPlainNumbers(value);
     const check = (): boolean => this.validate(plain);
-    const valid = this.mayRunLong ? within(VALIDATE_MILLISECONDS, check) : check();
+    const valid = this.mayRunLong ? runWithTimeLimit(VALIDATE_MILLISECONDS, check) : check();
     if (valid) return undefined;
     const error = valid === false ? this.validate.errors?.at(-1) : undefined;
-    return error ? describe(error) : { path: '', problem: 'takes too long to check' };
+    return error ? toViolation(error) : { path: '', problem: 'takes too long to check' };
   }
 }

@@ -1,10 +1,10 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, register } from 'prom-client';
-import type { Described, Outcome } from './observed.js';
+import type { OperationInfo, OperationOutcome } from './instrument.js';
 
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30, 120, 600];
 const ENDED = ['completed', 'failed', 'cancelled'];
 
-/** What is read at the moment of a scrape. */
+/** The values that are read at each scrape. */
 export interface Gauges {
   /** Undefined while the database does not answer. */
   readonly backlog?: readonly { table: string; jobs: number; seconds: number }[];
@@ -53,9 +53,9 @@ export class Metrics {
     this.requests.observe(labels, seconds);
   }
 
-  readonly count = (
-    { kind }: Described,
-    { error, attributes = {} }: Outcome,
+  readonly observeOperation = (
+    { kind }: OperationInfo,
+    { error, attributes = {} }: OperationOutcome,
     seconds: number,
   ): void => {
     this.operations.observe({ operation: kind, outcome: error ? 'error' : 'ok' }, seconds);
@@ -68,7 +68,7 @@ export class Metrics {
   };
 
   /** In Prometheus's text format. */
-  report({ backlog, connections, isQueueUp }: Gauges): Promise<string> {
+  render({ backlog, connections, isQueueUp }: Gauges): Promise<string> {
     this.due.reset();
     this.wait.reset();
     for (const { table: kind, jobs, seconds } of backlog ?? []) {

@@ -1,12 +1,12 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { ActiveSpan } from './instrument.js';
 import type { Metrics } from './metrics.js';
-import type { Observation } from './observed.js';
+import type { OtelTracer } from './otel-tracer.js';
 import { Telemetry } from './telemetry.js';
-import type { Traces } from './traces.js';
 
 /** A span names the route's pattern and not the URL, which can hold a webhook's id or a search. */
-function traceRequests(fastify: FastifyInstance, traces: Traces): void {
-  const spans = new WeakMap<FastifyRequest, Observation>();
+function traceRequests(fastify: FastifyInstance, traces: OtelTracer): void {
+  const spans = new WeakMap<FastifyRequest, ActiveSpan>();
   fastify.addHook('onRequest', (request, reply, done) => {
     const { method, routeOptions, headers, id } = request;
     const route = routeOptions.url;
@@ -20,7 +20,7 @@ function traceRequests(fastify: FastifyInstance, traces: Traces): void {
       'galley.request.id': id,
     };
     const name = route ? `${method} ${route}` : method;
-    const span = traces.beginRequest(name, attributes, headers.traceparent);
+    const span = traces.startRequestSpan(name, attributes, headers.traceparent);
     spans.set(request, span);
     reply.raw.once('close', () => {
       const { statusCode } = reply.raw;
@@ -36,8 +36,8 @@ function traceRequests(fastify: FastifyInstance, traces: Traces): void {
   });
   fastify.addHook('preHandler', (request, _reply, done) => {
     const span = spans.get(request);
-    if (span) span.within(done);
-    else traces.outside(done);
+    if (span) span.run(done);
+    else traces.runWithoutSpan(done);
   });
 }
 

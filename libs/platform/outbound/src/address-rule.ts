@@ -14,7 +14,7 @@ export interface Target {
   readonly address: string;
 }
 
-/** An IPv4 address inside a mapped or NAT64 one is where the packets really go. */
+/** Unwraps a mapped or NAT64 address, since packets go to the IPv4 address inside it. */
 function destinationOf(text: string): Address {
   const address = ipaddr.parse(text);
   const wrapsIpv4 =
@@ -35,7 +35,11 @@ export function withoutBrackets(host: string): string {
   return host.replace(/^\[|\]$/g, '');
 }
 
-function lists(entry: AllowedTarget, { host, port }: Target, address: Address): boolean {
+function allowEntryMatches(
+  entry: AllowedTarget,
+  { host, port }: Target,
+  address: Address,
+): boolean {
   if ('range' in entry) return isWithin(address, ipaddr.parseCIDR(entry.range));
   if (entry.port !== undefined && entry.port !== port) return false;
   const listed = withoutBrackets(entry.host);
@@ -47,5 +51,5 @@ function lists(entry: AllowedTarget, { host, port }: Target, address: Address): 
 export function mayConnect(target: Target, allow: readonly AllowedTarget[]): boolean {
   if (!ipaddr.isValid(target.address)) return false;
   const address = destinationOf(target.address);
-  return isPublic(address) || allow.some((entry) => lists(entry, target, address));
+  return isPublic(address) || allow.some((entry) => allowEntryMatches(entry, target, address));
 }

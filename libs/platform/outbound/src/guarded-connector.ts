@@ -4,14 +4,14 @@ import { isIP, type LookupFunction } from 'node:net';
 import { buildConnector } from 'undici';
 import type { AllowedTarget } from '#platform/config';
 import { mayConnect, withoutBrackets } from './address-rule.js';
-import { OutboundRefused } from './outbound-refused.js';
+import { OutboundRefusedError } from './outbound-refused-error.js';
 
 const CONNECT_MILLISECONDS = 10_000;
 
 type Origin = Pick<URL, 'protocol' | 'hostname' | 'port'>;
 type Addresses = [LookupAddress, ...LookupAddress[]];
 
-/** Those of the host's addresses that may be connected to. It throws when there is none. */
+/** Those of the host's addresses that may be connected to. Throws when there is none. */
 export async function allowedAddressesOf(
   { protocol, hostname: host, port: given }: Origin,
   allow: readonly AllowedTarget[],
@@ -24,13 +24,15 @@ export async function allowedAddressesOf(
     mayConnect({ host, port, address }, allow),
   );
   if (first) return [first, ...rest];
-  throw new OutboundRefused(
+  throw new OutboundRefusedError(
     `${host} is not a public address. Use a public one, or ask the operator to list it in GALLEY_OUTBOUND_ALLOW.`,
   );
 }
 
-/** The socket gets the very addresses that were checked, so a second DNS answer changes nothing. */
-function lookupGiving(addresses: Addresses): LookupFunction {
+/**
+ * Gives the socket the addresses that were checked, so that a second DNS answer changes nothing.
+ */
+function fixedLookup(addresses: Addresses): LookupFunction {
   return (_name, { all }, answer) => {
     const [{ address, family }] = addresses;
     process.nextTick(() => (all ? answer(null, addresses) : answer(null, address, family)));
@@ -41,7 +43,7 @@ export function guardedConnector(allow: readonly AllowedTarget[]): buildConnecto
   return (origin, connected) => {
     allowedAddressesOf(origin, allow)
       .then((addresses) => {
-        const options = { lookup: lookupGiving(addresses), timeout: CONNECT_MILLISECONDS };
+        const options = { lookup: fixedLookup(addresses), timeout: CONNECT_MILLISECONDS };
         buildConnector(options)(origin, connected);
       })
       .catch((error: unknown) => connected(error as Error, null));

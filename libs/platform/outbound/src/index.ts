@@ -1,3 +1,3 @@
-export { OutboundRefused } from './outbound-refused.js';
-export { Outbound } from './outbound.js';
+export { OutboundHttpClient } from './outbound-http-client.service.js';
+export { OutboundRefusedError } from './outbound-refused-error.js';
 export { OutboundModule } from './outbound.module.js';

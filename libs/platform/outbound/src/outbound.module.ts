@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { Outbound } from './outbound.js';
+import { OutboundHttpClient } from './outbound-http-client.service.js';
 
-@Module({ providers: [Outbound], exports: [Outbound] })
+@Module({ providers: [OutboundHttpClient], exports: [OutboundHttpClient] })
 export class OutboundModule {}

@@ -23,16 +23,16 @@ export class HeldLeases {
     if (leases?.size === 0) this.byWorkspace.delete(workspaceId);
   }
 
-  onJob(workspaceId: string, key: JobKey): Lease[] {
-    return this.of(workspaceId).filter((lease) => String(lease.key) === String(key));
+  findByJob(workspaceId: string, key: JobKey): Lease[] {
+    return this.findByWorkspace(workspaceId).filter((lease) => String(lease.key) === String(key));
   }
 
   notRenewedFor(workspaceId: string, milliseconds: number): Lease[] {
     const limit = Date.now() - milliseconds;
-    return this.of(workspaceId).filter((lease) => lease.renewedAt <= limit);
+    return this.findByWorkspace(workspaceId).filter((lease) => lease.renewedAt <= limit);
   }
 
-  private of(workspaceId: string): Lease[] {
+  private findByWorkspace(workspaceId: string): Lease[] {
     return [...(this.byWorkspace.get(workspaceId) ?? [])];
   }
 }

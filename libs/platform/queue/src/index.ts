@@ -1,7 +1,13 @@
-export { Housekeeping } from './housekeeping.across-workspaces.js';
 export type { JobRow } from './job-kind.js';
-export { JobQueue, type Reservation } from './job-queue.js';
-export { Jobs } from './jobs.js';
-export { hasMovedOn, Lease, LeaseLost, type Next, required } from './lease.js';
+export { JobQueue, type SlotReservation } from './job-queue.js';
+export { JobService } from './job.service.js';
+export {
+  isNoRowChanged,
+  type JobContinuation,
+  Lease,
+  LeaseLostError,
+  requireRowChanged,
+} from './lease.js';
 export { QueueModule } from './queue.module.js';
-export { WakeUps } from './wake-ups.js';
+export { RetentionService } from './retention.across-workspaces.js';
+export { WakeUpService } from './wake-up.service.js';

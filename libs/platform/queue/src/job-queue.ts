@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { currentWorkspaceId, runAsSystem } from '#platform/context';
-import { type Database, Signals, type Statement } from '#platform/database';
-import { type Logger, untraced } from '#platform/observability';
+import { type Database, PubSub, type Statement } from '#platform/database';
+import { type Logger, runUntraced } from '#platform/observability';
+import { FairScheduler, type SlotGrant } from './fair-scheduler.js';
 import { HeldLeases } from './held-leases.js';
 import type { JobKey, JobKind, JobRow } from './job-kind.js';
-import { JobTable } from './job-table.js';
+import { JobRepository } from './job.repository.js';
 import { Lease } from './lease.js';
-import { Slots, type Turn } from './slots.js';
-import type { WakeUps } from './wake-ups.js';
+import type { WakeUpService } from './wake-up.service.js';
 
 /**
- * Does one job, in its workspace's context, and ends with a commit of 'done' or a time. If it
- * throws or returns without one, the job is taken again when its lease ends.
+ * Runs one job in its workspace's context, and ends by committing 'done' or a time to go on. If it
+ * throws or returns without that, the job is taken again when its lease ends.
  */
 export type JobHandler<Row> = (lease: Lease, row: Row) => Promise<unknown>;
 
@@ -22,27 +22,27 @@ export interface InterruptionLimit<Row> {
   readonly giveUp: JobHandler<Row>;
 }
 
-/** A free slot, held while a new job's row is written with `token` and `leaseEnd` already in it. */
-export interface Reservation<Row> {
+/** A free worker slot, held while a new job's row is inserted with `token` and `leaseEnd` in it. */
+export interface SlotReservation<Row> {
   readonly token: string;
   readonly leaseEnd: Statement;
-  /** Runs `work` in place of the handler. Answers undefined if it failed or lost its lease. */
+  /** Runs `work` in place of the handler. Returns undefined if it failed or lost its lease. */
   start<T>(row: Row, work: (lease: Lease) => Promise<T>): Promise<T | undefined>;
   abandon(): void;
 }
 
 export interface QueueServices {
   readonly database: Database;
-  readonly signals: Signals;
-  readonly wakeUps: WakeUps;
+  readonly pubSub: PubSub;
+  readonly wakeUps: WakeUpService;
   readonly logger: Logger;
   readonly leaseSeconds: number;
 }
 
 /** This process's worker for one kind of job. */
 export class JobQueue<Row extends JobRow> {
-  private readonly slots: Slots;
-  private readonly table: JobTable<Row>;
+  private readonly slots: FairScheduler;
+  private readonly table: JobRepository<Row>;
   private readonly held = new HeldLeases();
   private readonly busy = new Set<Promise<unknown>>();
   private open = false;
@@ -52,42 +52,47 @@ export class JobQueue<Row extends JobRow> {
     private readonly handler: JobHandler<Row>,
     private readonly services: QueueServices,
   ) {
-    this.slots = new Slots(kind.concurrency, kind.perWorkspace);
-    this.table = new JobTable(services.database, kind, services.leaseSeconds);
-    services.signals.on(`revoke:${kind.table}`, (detail) => {
+    this.slots = new FairScheduler(kind.concurrency, kind.perWorkspace);
+    this.table = new JobRepository(services.database, kind, services.leaseSeconds);
+    services.pubSub.subscribe(`revoke:${kind.table}`, (detail) => {
       const [workspaceId = '', key = ''] = detail.split(' ');
-      for (const lease of this.held.onJob(workspaceId, key)) lease.lose();
+      for (const lease of this.held.findByJob(workspaceId, key)) lease.markLost();
     });
   }
 
-  /** Call it after committing a job of the current workspace. It only saves time: see `Jobs`. */
+  /**
+   * Call it after committing a job. It only starts the job sooner: the reconciler would find it
+   * too.
+   */
   wake(at?: Date): void {
     const workspaceId = currentWorkspaceId();
     const delay = Math.max(0, (at?.getTime() ?? 0) - Date.now());
-    if (delay === 0) this.offer(workspaceId);
+    if (delay === 0) this.requestTurn(workspaceId);
     this.services.wakeUps.send({ table: this.kind.table, workspaceId }, delay, this.kind.wakeUpGap);
   }
 
-  /** An SQL expression for a write that clears `lease_token`: it aborts the worker's calls. */
-  revocationOf(key: JobKey): Statement {
-    return Signals.send(`revoke:${this.kind.table}`, `${currentWorkspaceId()} ${key}`);
+  /**
+   * An SQL expression for a write that clears `lease_token`. It makes the worker abort its calls.
+   */
+  revokeLeaseExpression(key: JobKey): Statement {
+    return PubSub.publishExpression(`revoke:${this.kind.table}`, `${currentWorkspaceId()} ${key}`);
   }
 
-  /** Lets the write that accepts a job also claim it, when this worker has room. */
-  reserve(): Reservation<Row> | undefined {
+  /** Reserves a slot, if one is free, so that the write that accepts a job can also claim it. */
+  reserveSlot(): SlotReservation<Row> | undefined {
     const workspaceId = currentWorkspaceId();
-    if (!this.open || !this.slots.take(workspaceId)) return undefined;
+    if (!this.open || !this.slots.tryTakeSlot(workspaceId)) return undefined;
     return {
       token: randomUUID(),
       leaseEnd: this.table.leaseEnd,
-      start: (row, work) => this.track(workspaceId, () => this.perform(row, work)),
-      abandon: () => this.release(workspaceId, 1),
+      start: (row, work) => this.runInBackground(workspaceId, () => this.runJob(row, work)),
+      abandon: () => this.releaseSlots(workspaceId, 1),
     };
   }
 
-  /** Looks for due jobs of that workspace, as soon as it is its turn. */
-  offer(workspaceId: string): void {
-    this.slots.join(workspaceId);
+  /** Queues the workspace for its turn to have due jobs claimed. */
+  requestTurn(workspaceId: string): void {
+    this.slots.markWaiting(workspaceId);
     this.dispatch();
   }
 
@@ -96,7 +101,7 @@ export class JobQueue<Row extends JobRow> {
     this.dispatch();
   }
 
-  /** Takes no more jobs, and settles when those in flight have been handed back or finished. */
+  /** Takes no more jobs, and resolves when those in flight have finished or been released. */
   async stop(): Promise<void> {
     this.open = false;
     for (const lease of this.held.all) lease.stopping = true;
@@ -104,14 +109,14 @@ export class JobQueue<Row extends JobRow> {
   }
 
   abortAll(): void {
-    for (const lease of this.held.all) lease.lose();
+    for (const lease of this.held.all) lease.markLost();
   }
 
   /** A workspace at a time, so that one locked row cannot keep the others from being renewed. */
   renewLeases(): void {
     for (const workspaceId of this.held.workspaceIds) {
       const aging = this.held.notRenewedFor(workspaceId, (this.services.leaseSeconds * 1000) / 4);
-      if (aging.length > 0) void this.track(workspaceId, () => this.renew(aging));
+      if (aging.length > 0) void this.runInBackground(workspaceId, () => this.renew(aging));
     }
   }
 
@@ -120,19 +125,19 @@ export class JobQueue<Row extends JobRow> {
     const good = await this.table.renew(leases);
     for (const lease of leases) {
       if (good.has(lease.token)) lease.renewedAt = askedAt;
-      else lease.lose();
+      else lease.markLost();
     }
   }
 
   private dispatch(): void {
     if (!this.open) return;
-    for (const turn of this.slots.takeTurns()) {
-      void this.track(turn.workspaceId, () => this.claim(turn));
+    for (const turn of this.slots.grantSlots()) {
+      void this.runInBackground(turn.workspaceId, () => this.claimDueJobs(turn));
     }
   }
 
-  private async claim({ workspaceId, count }: Turn): Promise<void> {
-    // After an outage our own leases look expired, yet their jobs may hold results to write.
+  private async claimDueJobs({ workspaceId, count }: SlotGrant): Promise<void> {
+    // After an outage our own leases look expired, but their jobs may still have results to write.
     const overdue = this.held.notRenewedFor(workspaceId, (this.services.leaseSeconds * 1000) / 2);
     let rows: Row[] = [];
     try {
@@ -142,14 +147,16 @@ export class JobQueue<Row extends JobRow> {
       );
     } finally {
       for (const row of rows) {
-        void this.track(workspaceId, () => this.perform(row, (lease) => this.handler(lease, row)));
+        void this.runInBackground(workspaceId, () =>
+          this.runJob(row, (lease) => this.handler(lease, row)),
+        );
       }
-      if (rows.length === count) this.slots.join(workspaceId);
-      this.release(workspaceId, count - rows.length);
+      if (rows.length === count) this.slots.markWaiting(workspaceId);
+      this.releaseSlots(workspaceId, count - rows.length);
     }
   }
 
-  private async perform<T>(row: Row, work: (lease: Lease) => Promise<T>): Promise<T | undefined> {
+  private async runJob<T>(row: Row, work: (lease: Lease) => Promise<T>): Promise<T | undefined> {
     const workspaceId = currentWorkspaceId();
     const key = row[this.kind.key as keyof Row] as JobKey;
     const lease = new Lease(this.services.database, this.kind, key, row);
@@ -162,21 +169,21 @@ export class JobQueue<Row extends JobRow> {
       return undefined;
     } finally {
       this.held.remove(workspaceId, lease);
-      this.release(workspaceId, 1);
+      this.releaseSlots(workspaceId, 1);
       if (lease.next instanceof Date) this.wake(lease.next);
-      if (lease.next === 'continue' && !this.open) await lease.handBack();
+      if (lease.next === 'continue' && !this.open) await lease.release();
     }
   }
 
-  private release(workspaceId: string, count: number): void {
+  private releaseSlots(workspaceId: string, count: number): void {
     this.slots.release(workspaceId, count);
     this.dispatch();
   }
 
   /** Runs background work in its workspace, where `stop` can wait for it. A failure is logged. */
-  private track<T>(workspaceId: string, work: () => Promise<T>): Promise<T | undefined> {
+  private runInBackground<T>(workspaceId: string, work: () => Promise<T>): Promise<T | undefined> {
     const { table } = this.kind;
-    const running = runAsSystem(workspaceId, table, () => untraced(work)).then(
+    const running = runAsSystem(workspaceId, table, () => runUntraced(work)).then(
       (result) => {
         this.busy.delete(running);
         return result;

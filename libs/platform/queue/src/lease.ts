@@ -13,18 +13,18 @@ import type { JobKey, JobKind, JobRow } from './job-kind.js';
 const RETRY_MILLISECONDS = 250;
 
 /** The job is no longer this worker's. Let it propagate: the queue expects it. */
-export class LeaseLost extends Error {}
+export class LeaseLostError extends Error {}
 
-/** What follows a write: go on working, nothing more to do, or give the job up until a time. */
-export type Next = 'continue' | 'done' | Date;
+/** What follows a commit: keep working, the job is done, or release it until the given time. */
+export type JobContinuation = 'continue' | 'done' | Date;
 
 /** Makes a conditional `UPDATE` fail its whole transaction when it changes no row. */
-export function required(update: Statement): Statement {
+export function requireRowChanged(update: Statement): Statement {
   return sql`WITH changed AS (${update} RETURNING 1) SELECT require_change(count(*)) FROM changed`;
 }
 
-/** Whether that is why a transaction failed. */
-export function hasMovedOn(error: unknown): boolean {
+/** Whether a transaction failed because of `requireRowChanged`. */
+export function isNoRowChanged(error: unknown): boolean {
   return sqlStateOf(error) === 'GL001';
 }
 
@@ -32,10 +32,10 @@ export function hasMovedOn(error: unknown): boolean {
 export class Lease {
   readonly token: string | null;
   renewedAt = Date.now();
-  /** Set when the process is stopping: start nothing new, and hand the job back. */
+  /** Set when the process is stopping. Start nothing new, and release the job. */
   stopping = false;
-  /** What the last write said follows. */
-  next: Next = 'continue';
+  /** What the last commit said follows. */
+  next: JobContinuation = 'continue';
   private revision: number;
   private readonly abort = new AbortController();
 
@@ -54,88 +54,94 @@ export class Lease {
     return this.abort.signal;
   }
 
-  lose(): void {
-    this.abort.abort(new LeaseLost());
+  markLost(): void {
+    this.abort.abort(new LeaseLostError());
   }
 
   /**
    * Sets `changes` on the job's row, and runs `alongside` in the same commit. While Postgres is
-   * away it keeps trying, because what it writes may have been paid for. One at a time.
+   * unreachable it keeps trying, because the result may have been paid for. Call it once at a time.
    */
-  async commit(changes: Statement, next: Next, ...alongside: Statement[]): Promise<void> {
-    await this.persist(this.fenced(changes, next), alongside);
-    this.advance(next);
+  async commit(
+    changes: Statement,
+    next: JobContinuation,
+    ...alongside: Statement[]
+  ): Promise<void> {
+    await this.writeWithRetry(this.fencedUpdate(changes, next), alongside);
+    this.recordCommit(next);
   }
 
   /**
-   * Writes to other rows, if the job is still this worker's. Any number may run at once. After a
-   * lost connection they may be repeated, so let a unique key refuse the second time.
+   * Writes to other rows, if this worker still holds the job. Any number may run at once. After a
+   * lost connection a write may be repeated, so let a unique key refuse the second one.
    */
-  writeBeside(...statements: Statement[]): Promise<void> {
+  writeWhileHeld(...statements: Statement[]): Promise<void> {
     const fence = sql`
       SELECT require_change(count(*)) FROM (
         SELECT FROM ${identifier(this.kind.table)}
         WHERE ${identifier(this.kind.key)} = ${this.key} AND lease_token = ${this.token} FOR SHARE
       ) AS held`;
-    return this.persist(fence, statements);
+    return this.writeWithRetry(fence, statements);
   }
 
-  /** The same for work that needs a transaction of its own. Keep it well shorter than a lease. */
-  async commitWith(
+  /**
+   * Like `commit`, for work that needs a transaction of its own. Keep it well shorter than a lease.
+   */
+  async commitInTransaction(
     changes: Statement,
-    next: Next,
+    next: JobContinuation,
     work: (transaction: Transaction) => Promise<void>,
   ): Promise<void> {
     try {
       await this.database.transaction(async (transaction) => {
-        await transaction.query(this.fenced(changes, next));
+        await transaction.query(this.fencedUpdate(changes, next));
         await work(transaction);
       });
     } catch (error) {
-      throw this.explained(error);
+      throw this.toLeaseError(error);
     }
-    this.advance(next);
+    this.recordCommit(next);
   }
 
   /** Lets another worker take the job now, without waiting for the lease to end. */
-  async handBack(): Promise<void> {
+  async release(): Promise<void> {
     await this.database.write(sql`
       UPDATE ${identifier(this.kind.table)} SET lease_token = NULL, due_at = now()
       WHERE ${identifier(this.kind.key)} = ${this.key} AND lease_token = ${this.token}`);
   }
 
-  /** The write itself, for a job's last, when that must travel in another library's commit. */
-  fenced(changes: Statement, next: Next): Statement {
+  /** The `UPDATE` that `commit` runs, for a job's last write when another library commits it. */
+  fencedUpdate(changes: Statement, next: JobContinuation): Statement {
     const release =
       next === 'continue'
         ? sql``
         : sql`, lease_token = NULL, interruptions = 0, due_at = ${next === 'done' ? null : next}`;
-    return required(sql`
+    return requireRowChanged(sql`
       UPDATE ${identifier(this.kind.table)} SET ${changes}, revision = revision + 1 ${release}
       WHERE ${identifier(this.kind.key)} = ${this.key}
         AND lease_token = ${this.token} AND revision = ${this.revision}`);
   }
 
-  private async persist(fence: Statement, rest: readonly Statement[]): Promise<void> {
+  private async writeWithRetry(fence: Statement, rest: readonly Statement[]): Promise<void> {
     for (;;) {
       try {
         await this.database.write(fence, ...rest);
         return;
       } catch (error) {
-        if (!isUnavailable(error)) throw this.explained(error);
+        if (!isUnavailable(error)) throw this.toLeaseError(error);
         await sleep(RETRY_MILLISECONDS, undefined, { signal: this.signal });
       }
     }
   }
 
-  private advance(next: Next): void {
+  private recordCommit(next: JobContinuation): void {
     this.revision++;
     this.next = next;
   }
 
-  private explained(error: unknown): unknown {
-    if (!hasMovedOn(error)) return error;
-    this.lose();
+  private toLeaseError(error: unknown): unknown {
+    if (!isNoRowChanged(error)) return error;
+    this.markLost();
     return this.signal.reason;
   }
 }

@@ -1,11 +1,11 @@
 import { Module } from '@nestjs/common';
-import { DueWork } from './due-work.across-workspaces.js';
-import { Housekeeping } from './housekeeping.across-workspaces.js';
-import { Jobs } from './jobs.js';
-import { WakeUps } from './wake-ups.js';
+import { DueJobsRepository } from './due-jobs.across-workspaces.js';
+import { JobService } from './job.service.js';
+import { RetentionService } from './retention.across-workspaces.js';
+import { WakeUpService } from './wake-up.service.js';
 
 @Module({
-  providers: [Jobs, DueWork, Housekeeping, WakeUps],
-  exports: [Jobs, Housekeeping, WakeUps],
+  providers: [JobService, DueJobsRepository, RetentionService, WakeUpService],
+  exports: [JobService, RetentionService, WakeUpService],
 })
 export class QueueModule {}

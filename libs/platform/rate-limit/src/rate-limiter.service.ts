@@ -25,7 +25,9 @@ export interface RateLimitResult extends RequestsAndTokens {
 
 /**
  * The one rate limiter: leaky buckets in Postgres, shared by all processes. It is our own because
- * the usual libraries need a table without row-level security, and a round trip of their own.
+ * the usual libraries need a table without row-level security, and a round trip of their own. Not
+ * `@nestjs/throttler`, which counts only requests, and has no Postgres store to share between
+ * processes.
  */
 @Injectable()
 export class RateLimiter {

@@ -1,3 +1,3 @@
 export { InstallationKeys, writeKeyFile } from './installation-keys.js';
 export { SecretBox } from './secret-box.js';
-export { digestOf, isSameSecret, newToken } from './tokens.js';
+export { isSameSecret, newToken, sha256Hex } from './tokens.js';

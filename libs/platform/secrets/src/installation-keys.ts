@@ -18,54 +18,56 @@ export function writeKeyFile(path: string, key: string, existing: 'replace' | 'k
 
 /** The installation's own keys: from the environment, or generated once in embedded mode. */
 export class InstallationKeys {
-  private adminKey?: string;
-  private secretKey?: string;
+  private cachedAdminKey?: string;
+  private cachedSecretKey?: string;
 
   constructor(private readonly config: Config) {
-    this.adminKey = config.access.adminKey;
-    this.secretKey = config.access.secretKey;
+    this.cachedAdminKey = config.access.adminKey;
+    this.cachedSecretKey = config.access.secretKey;
   }
 
-  get admin(): string {
-    return (this.adminKey ??= this.generated('admin', 'GALLEY_ADMIN_KEY'));
+  get adminKey(): string {
+    return (this.cachedAdminKey ??= this.generatedKey('admin', 'GALLEY_ADMIN_KEY'));
   }
 
-  get secret(): string {
-    return (this.secretKey ??= this.generated('secret', 'GALLEY_SECRET_KEY'));
+  get secretKey(): string {
+    return (this.cachedSecretKey ??= this.generatedKey('secret', 'GALLEY_SECRET_KEY'));
   }
 
-  /** Where the operator finds the operator's key. */
-  get adminSource(): string {
-    return this.config.access.adminKey ? '$GALLEY_ADMIN_KEY' : this.pathOf('admin');
+  /** The variable or the file that holds the operator's key. */
+  get adminKeyLocation(): string {
+    return this.config.access.adminKey ? '$GALLEY_ADMIN_KEY' : this.keyFilePath('admin');
   }
 
-  /** A command needs only the keys that it asks for. A server must know at once that it has both. */
+  /**
+   * Loads both keys now, so that a server fails at its start. A command loads only what it uses.
+   */
   requireAll(): this {
-    [this.adminKey, this.secretKey] = [this.admin, this.secret];
+    [this.cachedAdminKey, this.cachedSecretKey] = [this.adminKey, this.secretKey];
     return this;
   }
 
   /** The password of the embedded Postgres. */
   databasePassword(): string {
-    return this.stored('database');
+    return this.readOrCreateKeyFile('database');
   }
 
-  private generated(name: string, variable: string): string {
-    if (this.config.database.url === undefined) return this.stored(name);
+  private generatedKey(name: string, variable: string): string {
+    if (this.config.database.url === undefined) return this.readOrCreateKeyFile(name);
     throw new StartupError(
       `With DATABASE_URL, set ${variable} too: every process must have the same one.`,
     );
   }
 
-  private stored(name: string): string {
-    const path = this.pathOf(name);
+  private readOrCreateKeyFile(name: string): string {
+    const path = this.keyFilePath(name);
     if (!existsSync(path)) writeKeyFile(path, newToken(`galley_${name}`), 'keep');
     const key = readFileSync(path, 'utf8').trim();
     if (key.length < 32) throw new StartupError(`${path} must hold at least 32 characters.`);
     return key;
   }
 
-  pathOf(name: string): string {
+  keyFilePath(name: string): string {
     return join(this.config.server.dataDir, `${name}.key`);
   }
 }

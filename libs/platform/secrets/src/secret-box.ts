@@ -5,9 +5,9 @@ const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
 /**
- * Encrypts secrets at rest with AES-256-GCM, for columns of the domain `sealed`. A sealed value is
- * `v1.` and the base64 of nonce, tag and ciphertext. It opens only for the `owner` that it was
- * sealed for, a workspace's id, so a value copied into another tenant's row is useless.
+ * Encrypts secrets at rest with AES-256-GCM, for columns of the domain `sealed`. A stored value is
+ * `v1.` and the base64 of nonce, tag and ciphertext. It decrypts only for the same `owner`, a
+ * workspace's id, so a value copied into another tenant's row is useless.
  */
 export class SecretBox {
   private readonly key: Buffer;
@@ -16,14 +16,14 @@ export class SecretBox {
     this.key = Buffer.from(hkdfSync('sha256', secretKey, '', 'galley secrets at rest', 32));
   }
 
-  seal(secret: string, owner: string): string {
+  encrypt(secret: string, owner: string): string {
     const nonce = randomBytes(NONCE_BYTES);
     const cipher = createCipheriv('aes-256-gcm', this.key, nonce).setAAD(Buffer.from(owner));
     const body = Buffer.concat([cipher.update(secret, 'utf8'), cipher.final()]);
     return FORMAT + Buffer.concat([nonce, cipher.getAuthTag(), body]).toString('base64');
   }
 
-  open(sealed: string, owner: string): string {
+  decrypt(sealed: string, owner: string): string {
     const bytes = Buffer.from(sealed.slice(FORMAT.length), 'base64');
     const decipher = createDecipheriv('aes-256-gcm', this.key, bytes.subarray(0, NONCE_BYTES))
       .setAAD(Buffer.from(owner))

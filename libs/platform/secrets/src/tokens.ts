@@ -6,11 +6,11 @@ export function newToken(prefix: string): string {
 }
 
 /** What is stored in place of a token. Tokens are random, so a slow hash would add nothing. */
-export function digestOf(token: string): string {
+export function sha256Hex(token: string): string {
   return hash('sha256', token, 'hex');
 }
 
 /** Compares in constant time. */
 export function isSameSecret(given: string, expected: string): boolean {
-  return timingSafeEqual(Buffer.from(digestOf(given)), Buffer.from(digestOf(expected)));
+  return timingSafeEqual(Buffer.from(sha256Hex(given)), Buffer.from(sha256Hex(expected)));
 }

@@ -1,13 +1,13 @@
-import type { Bucket } from '#platform/config';
+import type { BucketSettings } from '#platform/config';
 
 const CONNECT_MILLISECONDS = 5000;
 const SILENCE_MILLISECONDS = 30_000;
 
 /**
- * For a client of the AWS SDK. Whatever is left open here, the SDK looks for in the home folder and
- * at the machine's metadata service.
+ * Options for an AWS SDK client. All are set, or the SDK would look in the home folder and at the
+ * machine's metadata service.
  */
-export function awsOptionsOf({ region, endpoint, credentials }: Bucket): object {
+export function awsClientOptions({ region, endpoint, credentials }: BucketSettings): object {
   return {
     region,
     endpoint,
@@ -16,7 +16,7 @@ export function awsOptionsOf({ region, endpoint, credentials }: Bucket): object 
     ignoreConfiguredEndpointUrls: true,
     useFipsEndpoint: false,
     useDualstackEndpoint: false,
-    // One layer retries: the job, or the caller.
+    // The job or the caller retries, so the SDK must not.
     maxAttempts: 1,
     requestHandler: {
       connectionTimeout: CONNECT_MILLISECONDS,

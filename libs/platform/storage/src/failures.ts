@@ -1,7 +1,7 @@
-export class MissingFile extends Error {
+export class MissingFileError extends Error {
   constructor(key: string) {
     super(`The file ${key} is not in the store.`);
   }
 }
 
-export class FileTooLarge extends Error {}
+export class FileTooLargeError extends Error {}

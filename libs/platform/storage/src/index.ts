@@ -1,5 +1,5 @@
-export { awsOptionsOf } from './aws-options.js';
-export { FileTooLarge, MissingFile } from './failures.js';
-export { FileStore } from './file-store.js';
-export type { LocalFile } from './scratch-files.js';
+export { awsClientOptions } from './aws-options.js';
+export { FileTooLargeError, MissingFileError } from './failures.js';
+export { FileStore } from './file-store.service.js';
 export { StorageModule } from './storage.module.js';
+export type { TempFile } from './temp-file-store.js';

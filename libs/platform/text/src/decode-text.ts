@@ -29,7 +29,7 @@ function markedEncodingOf(bytes: Buffer): string | undefined {
   return BYTE_ORDER_MARKS.find(([, mark]) => start.startsWith(mark))?.[0];
 }
 
-/** UTF-16 with no mark has its zero bytes on one side, and stray zeros in other text do not. */
+/** UTF-16 without a byte-order mark has its zero bytes at all even or all odd offsets. */
 function unmarkedUtf16Of(sample: Buffer): string | undefined {
   let even = 0;
   let odd = 0;
@@ -68,8 +68,8 @@ function nonAsciiSampleOf(bytes: Buffer): Buffer {
   return Buffer.concat(lines);
 }
 
-/** `declared` is what the file says of itself. It counts only where the bytes leave it open. */
-export function encodingOf(bytes: Buffer, declared?: string): string {
+/** `declared` is the encoding that the file names. It is used only if the bytes are ambiguous. */
+export function detectEncoding(bytes: Buffer, declared?: string): string {
   const start = bytes.subarray(0, SAMPLE_BYTES);
   const unicode = markedEncodingOf(bytes) ?? unmarkedUtf16Of(start);
   if (unicode) return unicode;
@@ -89,7 +89,7 @@ function withoutControls(text: string): string {
   );
 }
 
-/** Composed, with one kind of line end, and with no character that Postgres or a reader refuses. */
+/** Normalises to NFC and `\n`, and removes characters that Postgres or a reader refuses. */
 export function cleanText(text: string): string {
   return withoutControls(text)
     .replace(/[\v\f\x85\u2028\u2029]/g, '\n')
@@ -104,7 +104,7 @@ function decoded(bytes: Buffer, encoding: string): string {
 }
 
 /** A file's text, whatever its encoding and line ends, in a form that Postgres can store. */
-export function decodeText(bytes: Buffer, encoding = encodingOf(bytes)): string {
+export function decodeText(bytes: Buffer, encoding = detectEncoding(bytes)): string {
   return cleanText(decoded(bytes, encoding));
 }
 

@@ -1,7 +1,7 @@
 const MAX_NAME_CHARACTERS = 200;
 
 /** `name`, or else the first of `name-copy`, `name-copy-2` and so on that is not taken. */
-export async function freeNameFor(
+export async function findFreeName(
   name: string,
   isTaken: (name: string) => Promise<boolean>,
 ): Promise<string> {

@@ -1,6 +1,12 @@
-export { cleanText, decodeData, decodeText, encodingOf, isKnownEncoding } from './decode-text.js';
-export { freeNameFor } from './free-name.js';
-export { sentencesOf } from './sentences.js';
-export { uniqueSlugOf } from './slug.js';
-export { queryTermsOf, termsOf } from './terms.js';
+export {
+  cleanText,
+  decodeData,
+  decodeText,
+  detectEncoding,
+  isKnownEncoding,
+} from './decode-text.js';
+export { findFreeName } from './free-name.js';
+export { splitSentences } from './sentences.js';
+export { makeUniqueSlug } from './slug.js';
+export { indexTerms, queryTerms } from './terms.js';
 export { estimateTokens } from './tokens.js';

@@ -9,7 +9,7 @@ const STOP_WORDS = new Set(
    which will with you your`.split(/\s+/),
 );
 
-/** Indexed, so that they can be found, but they say nothing beside a question's other words. */
+/** These are indexed, but left out of a query that has other words. */
 const FUNCTION_WORDS = new Set(
   `about again all also am any because been being both could did doing each he her here hers herself
    him himself his itself just may might more most must myself nor once only other ours ourselves
@@ -56,17 +56,19 @@ function isAscii(text: string): boolean {
   return !/[^\0-\x7f]/.test(text);
 }
 
-/** 10⁶ is not 106. Beside a letter they count as in a code, so that `m2` finds m² and `Paris` Paris¹. */
-function setApart(digits: string, at: number, text: string): string {
+/**
+ * Separates superscript digits, so that 10⁶ is not 106, `m2` finds m², and `Paris` finds Paris¹.
+ */
+function separateSuperscript(digits: string, at: number, text: string): string {
   return `${/\p{L}/u.test(text.charAt(at - 1)) ? '-' : ' '}${digits}-`;
 }
 
-function folded(text: string): string {
+function foldText(text: string): string {
   const plain = isAscii(text)
     ? text.toLowerCase()
     : text
         .replace(/[™®]/g, ' ')
-        .replace(RAISED_DIGITS, setApart)
+        .replace(RAISED_DIGITS, separateSuperscript)
         .normalize('NFKD')
         .toLowerCase()
         .replace(OPTIONAL_MARKS, '')
@@ -97,8 +99,8 @@ function addWords(token: string, terms: string[], skip: (word: string) => boolea
   if (isCode) terms.push(shortened(/^\d+\.\d+$/.test(token) ? token : words.join('')));
 }
 
-/** Each pair of neighbours, which finds any word without a dictionary. */
-function addPairs(run: string, terms: string[], withSingles: boolean): void {
+/** Adds each pair of neighbouring characters, which finds any word without a dictionary. */
+function addBigrams(run: string, terms: string[], withSingles: boolean): void {
   let previous = '';
   for (const character of run) {
     if (previous) terms.push(previous + character);
@@ -107,14 +109,14 @@ function addPairs(run: string, terms: string[], withSingles: boolean): void {
   }
 }
 
-function analyse(text: string, skip: (word: string) => boolean, withSingles: boolean): string[] {
-  const plain = folded(text).replace(
+function tokenize(text: string, skip: (word: string) => boolean, withSingles: boolean): string[] {
+  const plain = foldText(text).replace(
     GROUPED_NUMBER,
     (number) => `${number} ${number.replaceAll(',', '')}`,
   );
   const terms: string[] = [];
   for (const [token, run] of plain.matchAll(isAscii(plain) ? ASCII_TOKEN : TOKEN)) {
-    if (run) addPairs(run, terms, withSingles);
+    if (run) addBigrams(run, terms, withSingles);
     else addWords(token, terms, skip);
   }
   return terms;
@@ -124,23 +126,23 @@ function analyse(text: string, skip: (word: string) => boolean, withSingles: boo
  * The words that keyword search compares: folded, stemmed, and without the commonest. They are
  * stored, so a change here needs a migration that has documents processed again.
  */
-export function termsOf(text: string): string[] {
-  return analyse(text, (word) => STOP_WORDS.has(word), true);
+export function indexTerms(text: string): string[] {
+  return tokenize(text, (word) => STOP_WORDS.has(word), true);
 }
 
-/** Those of `termsOf` that are worth looking up for a question. */
-export function queryTermsOf(question: string): string[] {
+/** The terms of a question that are worth looking up. */
+export function queryTerms(question: string): string[] {
   const acronyms = new Set(question.match(/\b[A-Z]{2,}\b/g)?.map((word) => word.toLowerCase()));
   const isFiller = (word: string): boolean =>
     STOP_WORDS.has(word) || (FUNCTION_WORDS.has(word) && !acronyms.has(word));
-  const terms = analyse(question, isFiller, false);
+  const terms = tokenize(question, isFiller, false);
   // A single character counts where it is a word, and not where it is half of one.
-  for (const run of folded(question).match(UNSPACED_RUN) ?? []) {
+  for (const run of foldText(question).match(UNSPACED_RUN) ?? []) {
     segmenter ??= new Intl.Segmenter('zh', { granularity: 'word' });
     for (const { segment } of segmenter.segment(run)) {
       if (segment !== run && segment.length === 1 && WORD_BY_ITSELF.test(segment))
         terms.push(segment);
     }
   }
-  return terms.length > 0 ? terms : termsOf(question);
+  return terms.length > 0 ? terms : indexTerms(question);
 }

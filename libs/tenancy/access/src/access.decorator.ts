@@ -6,7 +6,7 @@ export const ACCESS = Symbol('access');
 
 export type Access = 'public' | 'operator' | 'platform_admin' | Role;
 
-function mark(access: Access): MethodDecorator {
+function accessDecorator(access: Access): MethodDecorator {
   return applyDecorators(
     SetMetadata(ACCESS, access),
     ApiExtension('x-access', access),
@@ -16,20 +16,20 @@ function mark(access: Access): MethodDecorator {
 
 /** The least role in a workspace that may use the route. It runs in that workspace's context. */
 export function Requires(role: Role): MethodDecorator {
-  return mark(role);
+  return accessDecorator(role);
 }
 
 /** For the operator's key. The route runs in no workspace. */
 export function OperatorOnly(): MethodDecorator {
-  return mark('operator');
+  return accessDecorator('operator');
 }
 
 /** For the operator's key and the users whom the operator has named. It has an actor, but no workspace. */
 export function PlatformAdmin(): MethodDecorator {
-  return mark('platform_admin');
+  return accessDecorator('platform_admin');
 }
 
 /** Needs no key, and runs in no workspace. */
 export function Public(): MethodDecorator {
-  return mark('public');
+  return accessDecorator('public');
 }

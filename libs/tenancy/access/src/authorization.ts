@@ -1,7 +1,7 @@
 import type { Actor } from '#platform/context';
 
-/** Whom the guard has let in to a route. */
-export interface Admission {
+/** Who is making a request, as the guard has verified it. */
+export interface Authorization {
   readonly actor: Actor;
   /** Unset on the routes of the operator and the platform admins. */
   readonly workspaceId?: string;
@@ -11,5 +11,5 @@ export interface Admission {
   readonly recheck?: () => Promise<void>;
 }
 
-/** A request to a public route has none. */
-export const admissions = new WeakMap<object, Admission>();
+/** The authorization of each request. A request to a public route has none. */
+export const authorizations = new WeakMap<object, Authorization>();

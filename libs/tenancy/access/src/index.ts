@@ -7,6 +7,6 @@ export {
   Requires,
 } from './access.decorator.js';
 export { Audited, AUDITED } from './audited.decorator.js';
-export { type Admission, admissions } from './authorization.js';
-export { requireScopeTo, requireToHold } from './grants.js';
-export { covers, requireScope, scopeOf } from './scopes.js';
+export { type Authorization, authorizations } from './authorization.js';
+export { requireRoleTo, requireScopeTo } from './grants.js';
+export { requireScope, scopeOf, scopesCover } from './scopes.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { areaOf, covers, requireScope } from './scopes.js';
+import { areaOf, requireScope, scopesCover } from './scopes.js';
 
 it.each([
   ['/api/agents/:id/start', 'agents'],
@@ -20,5 +20,5 @@ it('opens one endpoint to its scope, and nothing else', () => {
   expect(call(url, { endpoint_slug: 'help' })).not.toThrow();
   expect(call(url, { endpoint_slug: 'sales' })).toThrow('gateway:write');
   expect(call('/v1/chat/completions', {})).toThrow('gateway:write');
-  expect(covers(['endpoint:write'], 'endpoint:read')).toBe(false);
+  expect(scopesCover(['endpoint:write'], 'endpoint:read')).toBe(false);
 });

@@ -15,7 +15,7 @@ const RENAMED = new Map([
   ['v1', 'gateway'],
 ]);
 
-/** A route's area is the first word of its path, so a new route has one without anyone's help. */
+/** A route's area is the first word of its path, so a new route gets a scope automatically. */
 export function areaOf(url: string): string {
   const words = url.replace(/^\/api(\/v1)?\//, '').split('/');
   const first = words.find((word) => word !== '' && !word.startsWith(':')) ?? '';
@@ -23,14 +23,14 @@ export function areaOf(url: string): string {
 }
 
 /** Whether `scopes` allow all that `scope` does. */
-export function covers(scopes: readonly string[], scope: string): boolean {
+export function scopesCover(scopes: readonly string[], scope: string): boolean {
   if (scopes.includes(scope)) return true;
   const [area = '', level] = scope.split(':');
   if (area === 'endpoint') return scopes.includes('gateway:write');
   return level === 'read' && scopes.includes(`${area}:write`);
 }
 
-/** What a viewer may do is reading, also where it takes a POST. */
+/** The scope that a route needs. A route that viewers may use counts as a read, even a POST. */
 export function scopeOf({ method, url }: Omit<Route, 'params'>, role: Role): string {
   const reads = role === 'viewer' || method === 'GET' || method === 'HEAD';
   return `${areaOf(url)}:${reads ? 'read' : 'write'}`;
@@ -39,6 +39,6 @@ export function scopeOf({ method, url }: Omit<Route, 'params'>, role: Role): str
 export function requireScope(scopes: readonly string[], route: Route, role: Role): void {
   const needed = scopeOf(route, role);
   const endpoint = route.params.endpoint_slug;
-  if (covers(scopes, needed) || (endpoint && scopes.includes(`endpoint:${endpoint}`))) return;
+  if (scopesCover(scopes, needed) || (endpoint && scopes.includes(`endpoint:${endpoint}`))) return;
   throw new ApiError('permission_denied', `This key lacks the scope ${needed}. Use another.`);
 }

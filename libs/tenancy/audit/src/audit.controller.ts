@@ -1,18 +1,20 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page } from '#platform/http';
+import { ApiEndpoint, type Page } from '#platform/http';
 import { OperatorOnly, Requires } from '#tenancy/access';
 import { AuditEntryView, AuditQuery } from './audit-entry.js';
-import { AuditLogs } from './audit-logs.across-workspaces.js';
+import { AuditLogService } from './audit-log.across-workspaces.js';
 
 @Controller('api')
 export class AuditController {
-  constructor(private readonly logs: AuditLogs) {}
+  constructor(private readonly logs: AuditLogService) {}
 
   @Get('workspaces/current/audit')
   @ApiTags('Workspaces')
   @Requires('admin')
-  @Answers(200, "List changes and the operator's access, newest first", { pageOf: AuditEntryView })
+  @ApiEndpoint(200, "List changes and the operator's access, newest first", {
+    pageOf: AuditEntryView,
+  })
   ofWorkspace(@Query() query: AuditQuery): Promise<Page<AuditEntryView>> {
     return this.logs.workspace.list(query);
   }
@@ -20,7 +22,9 @@ export class AuditController {
   @Get('admin/audit')
   @ApiTags('Operator')
   @OperatorOnly()
-  @Answers(200, 'List what was done to the installation, newest first', { pageOf: AuditEntryView })
+  @ApiEndpoint(200, 'List what was done to the installation, newest first', {
+    pageOf: AuditEntryView,
+  })
   ofPlatform(@Query() query: AuditQuery): Promise<Page<AuditEntryView>> {
     return this.logs.platform.list(query);
   }

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { AuditLogs } from './audit-logs.across-workspaces.js';
+import { AuditLogService } from './audit-log.across-workspaces.js';
 import { AuditController } from './audit.controller.js';
-import { Auditor } from './auditor.js';
+import { AuditHook } from './audit.hook.js';
 
-@Module({ controllers: [AuditController], providers: [AuditLogs, Auditor] })
+@Module({ controllers: [AuditController], providers: [AuditLogService, AuditHook] })
 export class AuditModule {}

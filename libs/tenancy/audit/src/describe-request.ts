@@ -1,13 +1,16 @@
 import { ApiError, type HttpRequest, parseJsonBody, summaryOf } from '#platform/http';
 import { isRecord, valueAt } from '#platform/json';
-import type { Admission } from '#tenancy/access';
+import type { Authorization } from '#tenancy/access';
 import type { AuditEntry } from './audit-entry.js';
 
 const MAX_BODY_BYTES = 256 * 1024;
 const MAX_FIELDS = 50;
 const MAX_VALUE_LENGTH = 2000;
 
-/** Any other field but a boolean may hold a secret or a tenant's content, so only its name is kept. */
+/**
+ * The fields whose values are recorded. Others may hold secrets or content, so only booleans are
+ * kept.
+ */
 const FIELDS_WITH_VALUES = new Set([
   'expires_at',
   'is_platform_admin',
@@ -32,17 +35,17 @@ function fieldsOf(body: unknown): [string, unknown][] {
 }
 
 /** The id in a route's answer. */
-export function idIn(answer: unknown): string | undefined {
+export function findResourceId(answer: unknown): string | undefined {
   const id = [['execution_id'], ['id'], ['workspace', 'id']]
     .map((path) => valueAt(answer, path))
     .find((value) => typeof value === 'string' || typeof value === 'number');
   return id?.toString();
 }
 
-export function describeRequest(
+export function toAuditEntry(
   request: HttpRequest,
   { route, statusCode }: { route: string; statusCode: number },
-  { actor, handler }: Admission,
+  { actor, handler }: Authorization,
   answeredId: string | undefined,
 ): AuditEntry {
   const params = { ...(request.params as Record<string, string>) };

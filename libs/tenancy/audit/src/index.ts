@@ -1,2 +1,2 @@
-export { platformAuditEntry } from './audit-table.js';
+export { platformAuditStatement } from './audit-log.repository.js';
 export { AuditModule } from './audit.module.js';

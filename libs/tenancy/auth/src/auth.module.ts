@@ -3,31 +3,31 @@ import { APP_GUARD } from '@nestjs/core';
 import { RateLimitModule } from '#platform/rate-limit';
 import { IdempotencyModule } from '#tenancy/idempotency';
 import { WorkspacesModule } from '#tenancy/workspaces';
-import { Callers } from './callers.js';
-import { Credentials } from './credentials.across-workspaces.js';
+import { AuthenticationService } from './authentication.service.js';
+import { KeyAccessService } from './key-access.across-workspaces.js';
+import { PlanRateLimitService } from './plan-rate-limit.service.js';
 import { RequestContextGuard } from './request-context.guard.js';
-import { RequestRate } from './request-rate.js';
-import { ClerkTokens } from './sign-in/clerk-tokens.js';
-import { Provisioning } from './sign-in/provisioning.across-workspaces.js';
+import { ClerkTokenVerifier } from './sign-in/clerk-token-verifier.service.js';
 import { SignInController } from './sign-in/sign-in.controller.js';
-import { SignIns } from './sign-in/sign-ins.across-workspaces.js';
-import { StreamAccess } from './stream-access.js';
+import { UserAccessService } from './sign-in/user-access.across-workspaces.js';
+import { UserProvisioningService } from './sign-in/user-provisioning.across-workspaces.js';
+import { StreamAuthorizationService } from './stream-authorization.service.js';
 import { AdminUsersController } from './users/admin-users.controller.js';
-import { Users } from './users/users.across-workspaces.js';
+import { UsersService } from './users/users.across-workspaces.js';
 
 @Module({
   imports: [IdempotencyModule, RateLimitModule, WorkspacesModule],
   controllers: [AdminUsersController, SignInController],
   providers: [
     { provide: APP_GUARD, useClass: RequestContextGuard },
-    Callers,
-    ClerkTokens,
-    Credentials,
-    Provisioning,
-    RequestRate,
-    SignIns,
-    StreamAccess,
-    Users,
+    AuthenticationService,
+    ClerkTokenVerifier,
+    KeyAccessService,
+    UserProvisioningService,
+    PlanRateLimitService,
+    UserAccessService,
+    StreamAuthorizationService,
+    UsersService,
   ],
 })
 export class AuthModule {}

@@ -1,23 +1,33 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { enterContext, enterWithoutWorkspace, holdsRole, type Role } from '#platform/context';
+import { enterContext, enterPlatformContext, hasRoleAtLeast, type Role } from '#platform/context';
 import { ApiError } from '#platform/http';
-import { type Access, ACCESS, type Admission, admissions, requireScope } from '#tenancy/access';
-import { Idempotency } from '#tenancy/idempotency';
-import { limitsOf, suspension } from '#tenancy/workspaces';
-import { type Caller, Callers } from './callers.js';
-import { RequestRate } from './request-rate.js';
-import type { Standing } from './workspace-access.js';
+import {
+  type Access,
+  ACCESS,
+  type Authorization,
+  authorizations,
+  requireScope,
+} from '#tenancy/access';
+import { IdempotencyHook } from '#tenancy/idempotency';
+import { effectiveLimits, suspendedError } from '#tenancy/workspaces';
+import { AuthenticationService, type Caller } from './authentication.service.js';
+import { PlanRateLimitService } from './plan-rate-limit.service.js';
+import type { WorkspaceAccess } from './workspace-access.js';
 
-type Entry = Omit<Admission, 'handler'>;
+type GrantedAccess = Omit<Authorization, 'handler'>;
 
-function requireRight(standing: Standing | undefined, role: Role, request: FastifyRequest): void {
-  if (!standing) {
+function requirePermission(
+  workspaceAccess: WorkspaceAccess | undefined,
+  role: Role,
+  request: FastifyRequest,
+): void {
+  if (!workspaceAccess) {
     throw new ApiError('permission_denied', 'You are no longer a member of this workspace.');
   }
-  const { context, suspended } = standing;
-  if (suspended) throw suspension();
-  if (!holdsRole(context.role, role)) {
+  const { context, suspended } = workspaceAccess;
+  if (suspended) throw suspendedError();
+  if (!hasRoleAtLeast(context.role, role)) {
     throw new ApiError('permission_denied', `This needs the role ${role}, not ${context.role}.`);
   }
   if (!context.scopes) return;
@@ -26,13 +36,15 @@ function requireRight(standing: Standing | undefined, role: Role, request: Fasti
   requireScope(context.scopes, route, role);
 }
 
-/** Stands before every route: it finds who is calling, and enters their workspace's context. */
+/**
+ * The global guard. It authenticates the caller, checks their rights, and enters their workspace.
+ */
 @Injectable()
 export class RequestContextGuard implements CanActivate {
   constructor(
-    private readonly callers: Callers,
-    private readonly rate: RequestRate,
-    private readonly idempotency: Idempotency,
+    private readonly callers: AuthenticationService,
+    private readonly rate: PlanRateLimitService,
+    private readonly idempotency: IdempotencyHook,
   ) {}
 
   async canActivate(execution: ExecutionContext): Promise<boolean> {
@@ -42,38 +54,42 @@ export class RequestContextGuard implements CanActivate {
     if (!access) throw new Error('A route needs @Requires, @OperatorOnly or another such mark.');
 
     const reply = execution.switchToHttp().getResponse<FastifyReply>();
-    const caller = await this.callers.of(reply.request);
+    const caller = await this.callers.authenticate(reply.request);
     const entry =
       access === 'operator' || access === 'platform_admin'
         ? await this.enterPlatform(caller, access)
         : await this.enterWorkspace(caller, access, reply);
-    const admission = { ...entry, handler };
-    admissions.set(reply.request, admission);
-    await this.idempotency.begin(admission, reply);
+    const authorization = { ...entry, handler };
+    authorizations.set(reply.request, authorization);
+    await this.idempotency.claimOrReplay(authorization, reply);
     return true;
   }
 
-  private async enterPlatform(caller: Caller, access: Access): Promise<Entry> {
+  private async enterPlatform(caller: Caller, access: Access): Promise<GrantedAccess> {
     const actor = await caller.asPlatformAdmin();
     if (!actor || (access === 'operator' && actor.type !== 'operator')) {
       const others = access === 'operator' ? '' : ", or a platform admin's sign-in";
       throw new ApiError('permission_denied', `This route needs the operator's key${others}.`);
     }
-    enterWithoutWorkspace(actor);
+    enterPlatformContext(actor);
     return { actor };
   }
 
-  private async enterWorkspace(caller: Caller, role: Role, reply: FastifyReply): Promise<Entry> {
-    const standing = await caller.enter();
-    const { actor, workspaceId } = standing.context;
+  private async enterWorkspace(
+    caller: Caller,
+    role: Role,
+    reply: FastifyReply,
+  ): Promise<GrantedAccess> {
+    const workspaceAccess = await caller.resolveAccess();
+    const { actor, workspaceId } = workspaceAccess.context;
     reply.header('x-workspace-id', workspaceId);
-    requireRight(standing, role, reply.request);
-    enterContext(standing.context);
-    const { requests_per_minute } = limitsOf(standing.subscription);
+    requirePermission(workspaceAccess, role, reply.request);
+    enterContext(workspaceAccess.context);
+    const { requests_per_minute } = effectiveLimits(workspaceAccess.subscription);
     if (requests_per_minute !== null)
-      await this.rate.consume(requests_per_minute, (headers) => reply.headers(headers));
+      await this.rate.consume(requests_per_minute, (headers) => void reply.headers(headers));
     const recheck = async (): Promise<void> =>
-      requireRight(await caller.standingIn(workspaceId), role, reply.request);
+      requirePermission(await caller.findAccessTo(workspaceId), role, reply.request);
     return { actor, workspaceId, recheck };
   }
 }

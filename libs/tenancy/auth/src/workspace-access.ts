@@ -2,7 +2,7 @@ import type { RequestContext } from '#platform/context';
 import type { Subscription } from '#tenancy/workspaces';
 
 /** A caller's rights in a workspace, as just read from Postgres. */
-export interface Standing {
+export interface WorkspaceAccess {
   readonly context: RequestContext;
   readonly subscription: Subscription;
   readonly suspended: boolean;

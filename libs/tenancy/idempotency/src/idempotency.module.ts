@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { Claims } from './claims.across-workspaces.js';
-import { Idempotency } from './idempotency.js';
+import { IdempotencyKeyRepository } from './idempotency-key.across-workspaces.js';
+import { IdempotencyHook } from './idempotency.hook.js';
 
-@Module({ providers: [Claims, Idempotency], exports: [Idempotency] })
+@Module({ providers: [IdempotencyKeyRepository, IdempotencyHook], exports: [IdempotencyHook] })
 export class IdempotencyModule {}

@@ -1,3 +1,3 @@
-export { Occasion } from './idempotency-key.decorator.js';
-export { Idempotency, REPLAYED } from './idempotency.js';
+export { IdempotencyKey } from './idempotency-key.decorator.js';
+export { IdempotencyHook, REPLAYED } from './idempotency.hook.js';
 export { IdempotencyModule } from './idempotency.module.js';

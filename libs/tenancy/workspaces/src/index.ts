@@ -1,10 +1,10 @@
 export { type ExternalStore, ExternalStoreRegistry } from './data/external-store.registry.js';
 export { USER_ID } from './members/member.dto.js';
 export { Member } from './members/member.entity.js';
-export { Members, PRESENT } from './members/members.js';
-export { WorkspaceAdministration } from './operator/workspace-administration.across-workspaces.js';
-export { PlanLimits } from './plans/plan-limits.js';
-export { Limits, limitsOf, type Subscription } from './plans/plans.js';
-export { suspension, WorkspaceTerms } from './plans/workspace-terms.js';
+export { MembersService, NOT_REMOVED } from './members/members.service.js';
+export { AdminWorkspacesService } from './operator/admin-workspaces.across-workspaces.js';
+export { PlanLimitsService } from './plans/plan-limits.service.js';
+export { effectiveLimits, PlanLimits, type Subscription } from './plans/plans.js';
+export { suspendedError, WorkspacePolicyService } from './plans/workspace-policy.service.js';
 export { SearchQuery } from './workspace.dto.js';
 export { WorkspacesModule } from './workspaces.module.js';

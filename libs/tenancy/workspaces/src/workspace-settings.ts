@@ -2,7 +2,7 @@ import { Field } from '#platform/http';
 
 /**
  * What a workspace's admins may set. A field added here is validated, stored and shown, and can be
- * read from `WorkspaceTerms`. In a `PUT`, null unsets one.
+ * read from `WorkspacePolicyService`. In a `PUT`, null unsets a field.
  */
 export class WorkspaceSettings {
   @Field.text({

@@ -1,5 +1,5 @@
 import { Field, PageQuery } from '#platform/http';
-import { Limits, type Plan, PLANS } from './plans/plans.js';
+import { type Plan, PlanLimits, PLANS } from './plans/plans.js';
 import { WorkspaceSettings } from './workspace-settings.js';
 
 const NAME = { min: 1, max: 200 };
@@ -11,8 +11,8 @@ export class CreateWorkspaceDto {
   @Field.oneOf(Object.keys(PLANS), { optional: true, description: 'Default: `unlimited`.' })
   plan: Plan = 'unlimited';
 
-  @Field.nested(Limits, { optional: true, description: "Where they differ from the plan's." })
-  plan_limits?: Partial<Limits>;
+  @Field.nested(PlanLimits, { optional: true, description: "Where they differ from the plan's." })
+  plan_limits?: Partial<PlanLimits>;
 }
 
 export class UpdateWorkspaceDto {
@@ -30,12 +30,12 @@ export class AdministerWorkspaceDto {
   @Field.oneOf(Object.keys(PLANS), { optional: true })
   plan?: Plan;
 
-  @Field.nested(Limits, {
+  @Field.nested(PlanLimits, {
     optional: true,
     nullable: true,
     description: "Changes the limits that it has. Null goes back to the plan's.",
   })
-  plan_limits?: Partial<Limits> | null;
+  plan_limits?: Partial<PlanLimits> | null;
 
   @Field.boolean({ optional: true })
   suspended?: boolean;

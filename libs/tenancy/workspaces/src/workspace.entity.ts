@@ -5,7 +5,7 @@ import {
   PrimaryGeneratedColumn,
   UpdateDateColumn,
 } from 'typeorm';
-import type { Limits, Plan } from './plans/plans.js';
+import type { Plan, PlanLimits } from './plans/plans.js';
 import type { WorkspaceSettings } from './workspace-settings.js';
 
 @Entity('workspaces')
@@ -14,7 +14,7 @@ export class Workspace {
   @Column('text') name!: string;
   @Column('text') slug!: string;
   @Column('text') plan!: Plan;
-  @Column('jsonb') planLimits!: Partial<Limits>;
+  @Column('jsonb') planLimits!: Partial<PlanLimits>;
   @Column('json') settings!: WorkspaceSettings;
   @Column('text') clerkUserId!: string | null;
   @Column('text') clerkOrgId!: string | null;

@@ -1,7 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ROLES } from '#platform/context';
 import { ApiNullable } from '#platform/http';
-import { Limits, limitsOf } from './plans/plans.js';
+import { effectiveLimits, PlanLimits } from './plans/plans.js';
 import { WorkspaceSettings } from './workspace-settings.js';
 import type { Workspace } from './workspace.entity.js';
 
@@ -10,7 +10,7 @@ export class WorkspaceView {
   @ApiProperty() name!: string;
   @ApiProperty() slug!: string;
   @ApiProperty() plan!: string;
-  @ApiProperty({ description: 'Those in force. Null is no limit.' }) plan_limits!: Limits;
+  @ApiProperty({ description: 'Those in force. Null is no limit.' }) plan_limits!: PlanLimits;
   @ApiProperty() settings!: WorkspaceSettings;
   @ApiProperty() is_personal!: boolean;
   @ApiNullable(String) clerk_org_id!: string | null;
@@ -40,7 +40,7 @@ export function workspaceView(workspace: Workspace): WorkspaceView {
     name,
     slug,
     plan,
-    plan_limits: limitsOf({ plan, plan_limits: workspace.planLimits }),
+    plan_limits: effectiveLimits({ plan, plan_limits: workspace.planLimits }),
     settings,
     is_personal: workspace.clerkUserId !== null,
     clerk_org_id: workspace.clerkOrgId,

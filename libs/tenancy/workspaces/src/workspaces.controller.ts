@@ -1,10 +1,10 @@
 import { Body, Controller, Get, Put, Query, type StreamableFile } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, type Page, PageQuery } from '#platform/http';
 import { Audited, Requires } from '#tenancy/access';
-import { CurrentWorkspace } from './current-workspace.js';
-import { WorkspaceExport } from './data/workspace-export.js';
-import { OwnWorkspaces } from './own-workspaces.across-workspaces.js';
+import { AccessibleWorkspacesService } from './accessible-workspaces.across-workspaces.js';
+import { CurrentWorkspaceService } from './current-workspace.service.js';
+import { WorkspaceExportService } from './data/workspace-export.service.js';
 import { UpdateWorkspaceDto } from './workspace.dto.js';
 import { CurrentWorkspaceView, OwnWorkspaceView } from './workspace.view.js';
 
@@ -12,28 +12,28 @@ import { CurrentWorkspaceView, OwnWorkspaceView } from './workspace.view.js';
 @Controller('api/workspaces')
 export class WorkspacesController {
   constructor(
-    private readonly own: OwnWorkspaces,
-    private readonly current: CurrentWorkspace,
-    private readonly exporter: WorkspaceExport,
+    private readonly own: AccessibleWorkspacesService,
+    private readonly current: CurrentWorkspaceService,
+    private readonly exporter: WorkspaceExportService,
   ) {}
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List the workspaces that you may use', { pageOf: OwnWorkspaceView })
+  @ApiEndpoint(200, 'List the workspaces that you may use', { pageOf: OwnWorkspaceView })
   list(@Query() query: PageQuery): Promise<Page<OwnWorkspaceView>> {
     return this.own.list(query);
   }
 
   @Get('current')
   @Requires('viewer')
-  @Answers(200, 'Read the workspace, and your place in it', CurrentWorkspaceView)
+  @ApiEndpoint(200, 'Read the workspace, and your place in it', CurrentWorkspaceView)
   read(): Promise<CurrentWorkspaceView> {
     return this.current.read();
   }
 
   @Put('current')
   @Requires('admin')
-  @Answers(200, "Change the workspace's name or settings", CurrentWorkspaceView)
+  @ApiEndpoint(200, "Change the workspace's name or settings", CurrentWorkspaceView)
   update(@Body() body: UpdateWorkspaceDto): Promise<CurrentWorkspaceView> {
     return this.current.update(body);
   }
@@ -41,7 +41,7 @@ export class WorkspacesController {
   @Get('current/export')
   @Requires('admin')
   @Audited(true)
-  @Answers(200, 'Export every row and file of the workspace, without its secrets')
+  @ApiEndpoint(200, 'Export every row and file of the workspace, without its secrets')
   export(): Promise<StreamableFile> {
     return this.exporter.create();
   }

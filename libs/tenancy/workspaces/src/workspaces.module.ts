@@ -1,20 +1,20 @@
 import { Module } from '@nestjs/common';
 import { DiscoveryModule } from '@nestjs/core';
 import { StorageModule } from '#platform/storage';
-import { CurrentWorkspace } from './current-workspace.js';
-import { Erasure } from './data/erasure.across-workspaces.js';
+import { AccessibleWorkspacesService } from './accessible-workspaces.across-workspaces.js';
+import { CurrentWorkspaceService } from './current-workspace.service.js';
 import { ExternalStoreRegistry } from './data/external-store.registry.js';
-import { WorkspaceExport } from './data/workspace-export.js';
+import { WorkspaceErasureService } from './data/workspace-erasure.across-workspaces.js';
+import { WorkspaceExportService } from './data/workspace-export.service.js';
 import { ApiKeysController } from './keys/api-keys.controller.js';
-import { ApiKeys } from './keys/api-keys.js';
-import { KnownScopes } from './keys/known-scopes.js';
+import { ApiKeysService } from './keys/api-keys.service.js';
+import { ScopeCatalogService } from './keys/scope-catalog.service.js';
 import { MembersController } from './members/members.controller.js';
-import { Members } from './members/members.js';
+import { MembersService } from './members/members.service.js';
+import { AdminWorkspacesService } from './operator/admin-workspaces.across-workspaces.js';
 import { AdminWorkspacesController } from './operator/admin-workspaces.controller.js';
-import { WorkspaceAdministration } from './operator/workspace-administration.across-workspaces.js';
-import { OwnWorkspaces } from './own-workspaces.across-workspaces.js';
-import { PlanLimits } from './plans/plan-limits.js';
-import { WorkspaceTerms } from './plans/workspace-terms.js';
+import { PlanLimitsService } from './plans/plan-limits.service.js';
+import { WorkspacePolicyService } from './plans/workspace-policy.service.js';
 import { WorkspacesController } from './workspaces.controller.js';
 
 @Module({
@@ -26,18 +26,24 @@ import { WorkspacesController } from './workspaces.controller.js';
     WorkspacesController,
   ],
   providers: [
-    ApiKeys,
-    CurrentWorkspace,
-    Erasure,
+    ApiKeysService,
+    CurrentWorkspaceService,
+    WorkspaceErasureService,
     ExternalStoreRegistry,
-    KnownScopes,
-    Members,
-    OwnWorkspaces,
-    PlanLimits,
-    WorkspaceAdministration,
-    WorkspaceExport,
-    WorkspaceTerms,
+    ScopeCatalogService,
+    MembersService,
+    AccessibleWorkspacesService,
+    PlanLimitsService,
+    AdminWorkspacesService,
+    WorkspaceExportService,
+    WorkspacePolicyService,
   ],
-  exports: [ExternalStoreRegistry, Members, PlanLimits, WorkspaceAdministration, WorkspaceTerms],
+  exports: [
+    ExternalStoreRegistry,
+    MembersService,
+    PlanLimitsService,
+    AdminWorkspacesService,
+    WorkspacePolicyService,
+  ],
 })
 export class WorkspacesModule {}

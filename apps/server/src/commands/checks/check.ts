@@ -1,5 +1,5 @@
-/** Answers with what it found, or throws with what to fix. */
+/** Returns what it found, or throws an error that says what to fix. */
 export type Check = () => Promise<string> | string;
 
 /** Galley works, but not as well as it could. */
-export class Warning extends Error {}
+export class CheckWarning extends Error {}

@@ -1,24 +1,25 @@
 import { grantFor, PGVECTOR, type PgvectorExtension } from '#knowledge/retrieval';
 import type { Config } from '#platform/config';
-import { opensKeyCheck, RUNNING, storedKeyCheck } from '#platform/database';
+import { canDecryptKeyCheck, readKeyCheck, RUNNING_LOCK } from '#platform/database';
 import { SecretBox } from '#platform/secrets';
-import type { Opened } from '../with-database.js';
-import { type Check, Warning } from './check.js';
+import type { OpenedDatabase } from '../with-database.js';
+import { type Check, CheckWarning } from './check.js';
 
 const LATE_SECONDS = 60;
 
 export function databaseChecks(
   config: Config,
-  { connections, keys }: Opened,
+  { connections, keys }: OpenedDatabase,
 ): Record<string, Check> {
   const ask = (query: string): Promise<string | undefined> =>
-    connections.asOwner(async (session) => {
+    connections.withOwnerSession(async (session) => {
       const { rows } = await session.query<{ answer: string | null }>(
         `SELECT (${query})::text AS answer`,
       );
       return rows[0]?.answer ?? undefined;
     });
-  const isNew = async (): Promise<boolean> => (await connections.migrations.applied()).length === 0;
+  const isNew = async (): Promise<boolean> =>
+    (await connections.migrations.appliedNames()).length === 0;
 
   const checks: Record<string, Check> = {
     async Database() {
@@ -34,9 +35,9 @@ export function databaseChecks(
     },
 
     async Schema() {
-      const { length } = await connections.migrations.pending();
+      const { length } = await connections.migrations.pendingNames();
       if (length === 0) return 'Up to date.';
-      throw new Warning(
+      throw new CheckWarning(
         `${length} migrations are pending. galley migrate, or a start, applies them.`,
       );
     },
@@ -52,10 +53,10 @@ export function databaseChecks(
     },
 
     async Keys() {
-      const secrets = new SecretBox(keys.requireAll().secret);
-      const check = (await isNew()) ? undefined : await storedKeyCheck(connections);
+      const secrets = new SecretBox(keys.requireAll().secretKey);
+      const check = (await isNew()) ? undefined : await readKeyCheck(connections);
       if (check === undefined) return 'Set. Nothing has been encrypted yet.';
-      if (opensKeyCheck(secrets, check)) return 'The secret key opens the stored secrets.';
+      if (canDecryptKeyCheck(secrets, check)) return 'The secret key opens the stored secrets.';
       throw new Error('The secrets were encrypted with another key. Set GALLEY_SECRET_KEY to it.');
     },
 
@@ -64,21 +65,23 @@ export function databaseChecks(
       const late = await ask(`
         SELECT count(*) FROM executions WHERE due_at < now() - interval '${LATE_SECONDS} seconds'`);
       if (late === '0') return 'No run is overdue.';
-      const isStopped = await ask(`SELECT true WHERE pg_try_advisory_lock(${RUNNING})`);
+      const isStopped = await ask(`SELECT true WHERE pg_try_advisory_lock(${RUNNING_LOCK})`);
       const advice = isStopped ? 'Galley is not running.' : 'Add one: galley start --role worker';
-      throw new Warning(`${late ?? ''} runs have waited over a minute for a worker. ${advice}`);
+      throw new CheckWarning(
+        `${late ?? ''} runs have waited over a minute for a worker. ${advice}`,
+      );
     },
   };
 
   if (config.database.url !== undefined && config.retrieval.embedding && !config.storage.vectors) {
     checks.Vectors = async () => {
-      const [rows] = await connections.send([PGVECTOR]);
+      const [rows] = await connections.sendStatements([PGVECTOR]);
       const [extension] = rows as PgvectorExtension[];
       if (extension?.is_usable || extension?.may_grant) return `pgvector ${extension.version}.`;
       const advice = extension
         ? `Have a superuser run: ${grantFor(extension)}`
         : 'Install pgvector 0.8 or later, and run: CREATE EXTENSION vector';
-      throw new Warning(`Large workspaces search slowly. ${advice}`);
+      throw new CheckWarning(`Large workspaces search slowly. ${advice}`);
     };
   }
   return checks;

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { VectorBucket } from '#knowledge/retrieval';
-import type { Bucket, Config } from '#platform/config';
+import { S3VectorsClient } from '#knowledge/retrieval';
+import type { BucketSettings, Config } from '#platform/config';
 import { runAsSystem } from '#platform/context';
 import type { Logger } from '#platform/observability';
 import { FileStore } from '#platform/storage';
-import { type Check, Warning } from './check.js';
+import { type Check, CheckWarning } from './check.js';
 
 const ADVICE_FOR_STATUS: Record<number, string> = {
   400: 'Check %_MODEL.',
@@ -47,9 +47,9 @@ function checkStorage(config: Config, logger: Logger): Promise<string> {
   });
 }
 
-/** Each kind of call that Galley makes, since each needs a permission of its own. */
-function checkVectorBucket(bucket: Bucket, logger: Logger): Promise<string> {
-  const vectors = new VectorBucket(bucket, logger);
+/** Makes each kind of call that Galley makes, since each needs its own permission. */
+function checkVectorBucket(bucket: BucketSettings, logger: Logger): Promise<string> {
+  const vectors = new S3VectorsClient(bucket, logger);
   const [scope, vector] = [{ collection: '', tags: [] }, Float32Array.of(1, 0)];
   return runAsSystem(randomUUID(), 'doctor', async () => {
     try {
@@ -104,7 +104,7 @@ export function outsideChecks(config: Config, logger: Logger): Record<string, Ch
     ...(vectors && { Vectors: () => checkVectorBucket(vectors, logger) }),
     Model() {
       if (!provider)
-        throw new Warning('offline, which only quotes. Set LLM_BASE_URL and LLM_MODEL.');
+        throw new CheckWarning('offline, which only quotes. Set LLM_BASE_URL and LLM_MODEL.');
       const messages = [{ role: 'user', content: 'Answer with one word: OK' }];
       return checkProvider('LLM', provider, 'chat/completions', { model, messages });
     },

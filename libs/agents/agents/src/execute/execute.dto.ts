@@ -1,5 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { Source } from '#agents/tools';
+import { SourcePassage } from '#agents/tools';
 import { Usage } from '#ai/models';
 import { Field } from '#platform/http';
 import { ToolUse } from '../runtime/task.js';
@@ -14,7 +14,7 @@ export class ExecuteAgentDto {
 
 export class AgentAnswerView {
   @ApiProperty() output!: string;
-  @ApiProperty({ type: [Source] }) sources!: Source[];
+  @ApiProperty({ type: [SourcePassage] }) sources!: SourcePassage[];
   @ApiProperty() usage!: Usage;
   @ApiProperty() model!: string;
   @ApiProperty({ type: [ToolUse] }) tool_calls!: ToolUse[];

@@ -1,8 +1,9 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { AGENT_STATUSES } from './statuses.js';
 
-export class Named {
+@ApiSchema({ name: 'Named' })
+export class NamedResource {
   @ApiProperty() id!: number;
   @ApiProperty() name!: string;
 }
@@ -20,11 +21,11 @@ export class ImpactView {
   @ApiProperty() agent_id!: number;
   @ApiProperty({ enum: AGENT_STATUSES }) current_status!: string;
   @ApiProperty({ enum: AGENT_STATUSES }) target_status!: string;
-  @ApiProperty({ type: [Named] }) recipes!: Named[];
+  @ApiProperty({ type: [NamedResource] }) recipes!: NamedResource[];
   @ApiProperty() active_executions!: number;
   @ApiProperty({ description: 'Those that are pending, or waiting.' }) queued_executions!: number;
-  @ApiProperty({ type: [Named], description: 'Those that have it as a tool.' })
-  dependent_agents!: Named[];
+  @ApiProperty({ type: [NamedResource], description: 'Those that have it as a tool.' })
+  dependent_agents!: NamedResource[];
   @ApiProperty({ type: [Recommendation] }) recommendations!: Recommendation[];
 }
 

@@ -1,5 +1,5 @@
 import type { ImpactView, Recommendation } from './lifecycle.view.js';
-import { type AgentStatus, mayChange, RULES } from './statuses.js';
+import { type AgentStatus, mayChange, STATUS_RULES } from './statuses.js';
 
 type Facts = Pick<
   ImpactView,
@@ -21,14 +21,14 @@ export function recommendationsFor(
     return [
       {
         type: 'error',
-        message: `From ${from}, an agent can go only to: ${RULES[from].next.join(', ')}.`,
+        message: `From ${from}, an agent can go only to: ${STATUS_RULES[from].next.join(', ')}.`,
       },
     ];
   }
   const found: Recommendation[] = problems.map((message) => ({ type: 'error', message }));
   const say = (type: Recommendation['type'], message: string): void =>
     void found.push({ type, message });
-  const { acceptsRuns, runs } = RULES[to];
+  const { acceptsRuns, runs } = STATUS_RULES[to];
   const open = facts.active_executions + facts.queued_executions;
   const theRuns = counted(open, 'run');
   if (open > 0 && runs === 'fail') {

@@ -10,18 +10,18 @@ export const AGENT_STATUSES = [
 
 export type AgentStatus = (typeof AGENT_STATUSES)[number];
 
-interface Rules {
+interface StatusRules {
   readonly next: readonly AgentStatus[];
   /** Whether a recipe that uses the agent may be started. */
   readonly acceptsRuns: boolean;
-  /** What becomes of a run that was accepted, when it next needs the agent. */
+  /** What happens to an accepted run when it next needs the agent. */
   readonly runs: 'go on' | 'freeze' | 'fail';
-  /** It is on duty: checked when it enters the status, and then by its heartbeat. */
+  /** Whether the agent is checked when it enters the status, and then by its heartbeat. */
   readonly isChecked: boolean;
 }
 
-/** The one table of statuses. A test holds docs/agents.md against it. */
-export const RULES: Readonly<Record<AgentStatus, Rules>> = {
+/** The rules of each status. A test compares docs/agents.md with this table. */
+export const STATUS_RULES: Readonly<Record<AgentStatus, StatusRules>> = {
   active: {
     next: ['idle', 'paused', 'maintenance', 'training', 'inactive', 'error'],
     acceptsRuns: true,
@@ -62,8 +62,8 @@ export const RULES: Readonly<Record<AgentStatus, Rules>> = {
   error: { next: ['maintenance', 'inactive'], acceptsRuns: false, runs: 'fail', isChecked: false },
 };
 
-export const FREEZING = AGENT_STATUSES.filter((status) => RULES[status].runs === 'freeze');
+export const FREEZING = AGENT_STATUSES.filter((status) => STATUS_RULES[status].runs === 'freeze');
 
 export function mayChange(from: AgentStatus, to: AgentStatus): boolean {
-  return from === to || RULES[from].next.includes(to);
+  return from === to || STATUS_RULES[from].next.includes(to);
 }

@@ -1,4 +1,4 @@
-import { termsOf } from '#platform/text';
+import { indexTerms } from '#platform/text';
 import type { Agent } from '../agent.entity.js';
 
 /** A persona is long and says much in passing, so its words count for less. */
@@ -18,9 +18,9 @@ function weightsOf({ name, description, tags, agentType, persona }: Agent): Map<
     0,
     READ_CHARACTERS,
   );
-  for (const term of termsOf(instructions)) weights.set(term, PERSONA_WEIGHT);
+  for (const term of indexTerms(instructions)) weights.set(term, PERSONA_WEIGHT);
   const type = agentType === 'custom' ? '' : agentType.replace('_', ' ');
-  for (const term of termsOf([name, description, type, ...tags].join(' '))) weights.set(term, 1);
+  for (const term of indexTerms([name, description, type, ...tags].join(' '))) weights.set(term, 1);
   return weights;
 }
 
@@ -28,7 +28,7 @@ function weightsOf({ name, description, tags, agentType, persona }: Agent): Map<
 export function rankByKeywords(input: string, agents: readonly Agent[]): Match[] {
   const wordOf = new Map<string, string>();
   for (const word of input.slice(0, READ_CHARACTERS).split(/[\s,;:!?"()]+/)) {
-    for (const term of termsOf(word)) wordOf.set(term, word.replace(/\.$/, ''));
+    for (const term of indexTerms(word)) wordOf.set(term, word.replace(/\.$/, ''));
   }
   const profiles = agents.map((agent) => ({ agent, weights: weightsOf(agent) }));
   const rarity = new Map(

@@ -1,9 +1,9 @@
 import { Body, Controller, Post, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, whileConnected } from '#platform/http';
+import { ApiEndpoint, disconnectSignal } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { AgentRouter } from './agent-router.js';
+import { AgentRouter } from './agent-router.service.js';
 import { RouteDto, RouteView } from './router.dto.js';
 
 @ApiTags('Agents')
@@ -13,11 +13,11 @@ export class RouterController {
 
   @Post('route')
   @Requires('editor')
-  @Answers(200, 'Find the best active agent for a request, and say why', RouteView)
+  @ApiEndpoint(200, 'Find the best active agent for a request, and say why', RouteView)
   route(
     @Body() body: RouteDto,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<RouteView> {
-    return this.router.route(body.input, whileConnected(reply));
+    return this.router.route(body.input, disconnectSignal(reply));
   }
 }

@@ -1,7 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
-import type { Source, Tool } from '#agents/tools';
-import type { ChatMessage, PaidCall, TextListener, ToolCall, ToolDefinition } from '#ai/models';
-import type { PromptUse } from '#ai/prompts';
+import type { SourcePassage, Tool } from '#agents/tools';
+import type { ChatMessage, MeteredCall, TextListener, ToolCall, ToolDefinition } from '#ai/models';
+import type { PromptVersionRef } from '#ai/prompts';
 import { ApiNullable } from '#platform/http';
 
 export interface AgentTask {
@@ -10,10 +10,10 @@ export interface AgentTask {
   /** Earlier turns. The oldest are left out when the model's window has no room for them. */
   readonly history?: readonly ChatMessage[];
   readonly messages: readonly ChatMessage[];
-  /** Added to the agent's own. */
+  /** Added to the agent's own tools. */
   readonly tools?: readonly Tool[];
-  /** Tools that the caller runs. The answer ends where the model calls one. */
-  readonly callersTools?: readonly ToolDefinition[];
+  /** Tools that the client runs. The answer ends when the model calls one. */
+  readonly clientTools?: readonly ToolDefinition[];
   /** More fields for the provider. A `tool_choice` holds for the first round. */
   readonly extra?: Readonly<Record<string, unknown>>;
   readonly responseSchema?: Record<string, unknown>;
@@ -26,14 +26,14 @@ export class ToolUse {
   @ApiNullable(String) readonly error!: string | null;
 }
 
-/** Keeps finished calls, so that an answer that is taken up again repeats none of them. */
+/** Stores finished calls, so that a resumed answer repeats none of them. */
 export interface CallJournal {
-  recall(call: string): Promise<unknown>;
-  keep(call: string, result: object): Promise<void>;
+  find(call: string): Promise<unknown>;
+  save(call: string, result: object): Promise<void>;
 }
 
-/** Follows an answer as it is made. It hears the same text whether or not the model streams. */
-export interface Observer {
+/** Follows an answer as it is written. It gets the same text whether or not the model streams. */
+export interface AnswerObserver {
   readonly streams: boolean;
   /** All that the model says, also before it uses a tool. */
   readonly onText: TextListener;
@@ -41,13 +41,13 @@ export interface Observer {
   onToolsUsed?(uses: ToolUse[]): Promise<void>;
 }
 
-export interface AgentCall extends PaidCall {
+export interface AgentCall extends MeteredCall {
   /** The agent's own `timeout_seconds` applies as well. */
   readonly limitMs?: number;
   readonly journal?: CallJournal;
-  readonly observer?: Observer;
-  /** Awaited before each further round of calls. It throws to end the answer there. */
-  readonly mayGoOn?: () => Promise<unknown>;
+  readonly observer?: AnswerObserver;
+  /** Awaited before each further round of calls. If it throws, the answer ends there. */
+  readonly assertCanContinue?: () => Promise<unknown>;
 }
 
 export interface AgentAnswer {
@@ -56,9 +56,9 @@ export interface AgentAnswer {
   readonly model: string;
   readonly truncated: boolean;
   readonly toolUses: ToolUse[];
-  readonly sources: Source[];
+  readonly sources: SourcePassage[];
   /** Set when the persona names one of the installation's prompts. */
-  readonly systemPrompt?: PromptUse;
-  /** For the caller to run. */
-  readonly openCalls: ToolCall[];
+  readonly systemPrompt?: PromptVersionRef;
+  /** The tool calls for the client to run. */
+  readonly clientToolCalls: ToolCall[];
 }

@@ -1,4 +1,4 @@
-import type { Source, Tool, ToolResult } from '#agents/tools';
+import type { SourcePassage, Tool, ToolResult } from '#agents/tools';
 import {
   type ChatMessage,
   type ChatRequest,
@@ -7,18 +7,18 @@ import {
   type TextListener,
   type ToolCall,
 } from '#ai/models';
-import type { Allowance } from './allowance.js';
+import type { AnswerLimits } from './answer-limits.js';
+import { executeTool, type ToolOutcome } from './execute-tool.js';
 import type { AgentAnswer, AgentCall, ToolUse } from './task.js';
-import { type ToolOutcome, useTool } from './use-tool.js';
 
 const MAX_CALLS_PER_ROUND = 16;
 const SHOWN_RESULT_CHARACTERS = 2000;
 
-export interface LoopWorld extends AgentCall {
+export interface ToolLoopContext extends AgentCall {
   readonly tools: readonly Tool[];
-  readonly isCallers: (call: ToolCall) => boolean;
+  readonly isClientTool: (call: ToolCall) => boolean;
   readonly maxRounds: number;
-  readonly allowance: Allowance;
+  readonly answerLimits: AnswerLimits;
   complete(
     request: Pick<ChatRequest, 'messages' | 'mustAnswer'> & { isFirst: boolean },
     onText?: TextListener,
@@ -27,53 +27,54 @@ export interface LoopWorld extends AgentCall {
   askAgent(agentId: number, input: string, call: string): Promise<ToolResult>;
 }
 
-/** Calls the model, and its tools for as long as it asks. */
+/** Calls the model, runs the tools that it asks for, and repeats until it answers. */
 export class ToolLoop {
   private readonly uses: ToolUse[] = [];
-  private readonly sources = new Map<string, Source>();
+  private readonly sources = new Map<string, SourcePassage>();
   private hasSpoken = false;
 
   constructor(
     private readonly messages: ChatMessage[],
-    private readonly world: LoopWorld,
+    private readonly context: ToolLoopContext,
   ) {}
 
   async run(): Promise<AgentAnswer> {
     for (let round = 0; ; round++) {
-      const { text, model, truncated, toolCalls } = await this.turn(round);
-      const openCalls = toolCalls.filter(this.world.isCallers);
+      const { text, model, truncated, toolCalls } = await this.nextCompletion(round);
+      const openCalls = toolCalls.filter(this.context.isClientTool);
       if (toolCalls.length === 0 || openCalls.length > 0) {
         const sources = [...this.sources.values()];
-        return { text, model, truncated, toolUses: this.uses, sources, openCalls };
+        return { text, model, truncated, toolUses: this.uses, sources, clientToolCalls: openCalls };
       }
       this.messages.push({ role: 'assistant', content: text, tool_calls: toolCalls });
-      await this.world.mayGoOn?.();
-      await this.useTools(toolCalls, round);
-      await this.world.mayGoOn?.();
+      await this.context.assertCanContinue?.();
+      await this.runToolCalls(toolCalls, round);
+      await this.context.assertCanContinue?.();
     }
   }
 
-  private async turn(round: number): Promise<Completion> {
-    const { journal, tools, allowance, maxRounds } = this.world;
-    const kept = tools.length > 0 ? await journal?.recall(`${round}`) : undefined;
+  private async nextCompletion(round: number): Promise<Completion> {
+    const { journal, tools, answerLimits, maxRounds } = this.context;
+    const kept = tools.length > 0 ? await journal?.find(`${round}`) : undefined;
     const completion =
       (kept as Completion | undefined) ?? (await this.complete(round >= maxRounds));
-    allowance.spend(completion.usage.total_tokens);
+    answerLimits.addTokens(completion.usage.total_tokens);
     const { length } = completion.toolCalls;
-    if (kept || length === 0 || completion.toolCalls.some(this.world.isCallers)) return completion;
+    if (kept || length === 0 || completion.toolCalls.some(this.context.isClientTool))
+      return completion;
     if (round >= maxRounds || length > MAX_CALLS_PER_ROUND) {
       const message = `The model went past ${maxRounds} rounds of up to ${MAX_CALLS_PER_ROUND} tool calls without answering.`;
       throw new ModelError('tool_limit', message, { transient: false });
     }
-    if (tools.length > 0) await journal?.keep(`${round}`, completion);
+    if (tools.length > 0) await journal?.save(`${round}`, completion);
     return completion;
   }
 
   private async complete(mustAnswer: boolean): Promise<Completion> {
-    const { observer, allowance } = this.world;
-    allowance.requireTokens();
+    const { observer, answerLimits } = this.context;
+    answerLimits.requireTokensLeft();
     const request = { messages: this.messages, mustAnswer, isFirst: this.uses.length === 0 };
-    if (!observer) return this.world.complete(request);
+    if (!observer) return this.context.complete(request);
     let gap = this.hasSpoken ? '\n\n' : '';
     const say: TextListener = (text) => {
       const said = gap + text;
@@ -81,16 +82,16 @@ export class ToolLoop {
       this.hasSpoken = true;
       return observer.onText(said);
     };
-    if (observer.streams) return this.world.complete(request, say);
-    const completion = await this.world.complete(request);
+    if (observer.streams) return this.context.complete(request, say);
+    const completion = await this.context.complete(request);
     if (completion.text) await say(completion.text);
     return completion;
   }
 
-  private async useTools(calls: readonly ToolCall[], round: number): Promise<void> {
-    const { observer } = this.world;
+  private async runToolCalls(calls: readonly ToolCall[], round: number): Promise<void> {
+    const { observer } = this.context;
     await observer?.onToolsCalled?.(calls.map((call) => call.function.name));
-    const running = calls.map((call, index) => this.outcomeOf(call, `${round}.${index}`));
+    const running = calls.map((call, index) => this.runToolCall(call, `${round}.${index}`));
     // When one throws, the others still finish and are kept.
     await Promise.allSettled(running);
     for (const { call, content, error = null, sources = [] } of await Promise.all(running)) {
@@ -103,15 +104,18 @@ export class ToolLoop {
     await observer?.onToolsUsed?.(this.uses.slice(-calls.length));
   }
 
-  private async outcomeOf(call: ToolCall, key: string): Promise<ToolOutcome & { call: ToolCall }> {
-    const { tools, journal, signal } = this.world;
-    const kept = (await journal?.recall(key)) as ToolOutcome | undefined;
+  private async runToolCall(
+    call: ToolCall,
+    key: string,
+  ): Promise<ToolOutcome & { call: ToolCall }> {
+    const { tools, journal, signal } = this.context;
+    const kept = (await journal?.find(key)) as ToolOutcome | undefined;
     if (kept) return { ...kept, call };
-    const outcome = await useTool(tools, call, {
+    const outcome = await executeTool(tools, call, {
       signal,
-      askAgent: (agentId, input) => this.world.askAgent(agentId, input, key),
+      askAgent: (agentId, input) => this.context.askAgent(agentId, input, key),
     });
-    if (tools.length > 0) await journal?.keep(key, outcome);
+    if (tools.length > 0) await journal?.save(key, outcome);
     return { ...outcome, call };
   }
 }

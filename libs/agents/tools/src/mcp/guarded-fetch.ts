@@ -1,5 +1,5 @@
 import type { FetchLike } from '@modelcontextprotocol/sdk/shared/transport.js';
-import type { Outbound } from '#platform/outbound';
+import type { OutboundHttpClient } from '#platform/outbound';
 
 const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
 const WITHOUT_BODY = [204, 205, 304];
@@ -14,7 +14,7 @@ async function* bounded(body: AsyncIterable<Buffer>): AsyncGenerator<Uint8Array>
 
 /** A `fetch` for the MCP SDK that goes through `outbound`, with the server's credentials. */
 export function guardedFetch(
-  outbound: Outbound,
+  outbound: OutboundHttpClient,
   credentials: Readonly<Record<string, string>>,
 ): FetchLike {
   return async (url, { method = 'GET', headers, body, signal } = {}) => {
@@ -37,7 +37,7 @@ export function guardedFetch(
     if (answer.statusCode < 300 && !WITHOUT_BODY.includes(answer.statusCode)) {
       return new Response(bounded(answer.body), init);
     }
-    // A refusal may repeat the credentials, so only its status travels on.
+    // An error response may repeat the credentials, so only its status is passed on.
     await answer.body.dump();
     return new Response(null, { status: answer.statusCode });
   };

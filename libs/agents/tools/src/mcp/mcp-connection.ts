@@ -7,7 +7,7 @@ import type { ToolDefinition } from '#ai/models';
 import { VERSION } from '#platform/config';
 import { ApiError } from '#platform/http';
 import type { Logger } from '#platform/observability';
-import { OutboundRefused } from '#platform/outbound';
+import { OutboundRefusedError } from '#platform/outbound';
 import type { ToolResult } from '../tool.js';
 
 const MAX_TOOLS = 500;
@@ -26,7 +26,7 @@ function textOf({ content, structuredContent }: CallToolResult): string {
 }
 
 function problemOf(error: unknown): string {
-  if (error instanceof OutboundRefused) return error.message;
+  if (error instanceof OutboundRefusedError) return error.message;
   const { code, name, message } = error as Error & { code?: unknown };
   if (name === 'McpError') return `The MCP server failed: ${message.slice(0, 500)}`;
   if (typeof code === 'number' && code > 0) return `The MCP server answered ${code}.`;
@@ -34,7 +34,7 @@ function problemOf(error: unknown): string {
   return 'The answer was not MCP over Streamable HTTP.';
 }
 
-/** One session with a remote MCP server. What goes wrong in it is an `ApiError`. */
+/** One session with a remote MCP server. Every failure is thrown as an `ApiError`. */
 export class McpConnection {
   private session?: { client: Client; transport: StreamableHTTPClientTransport };
   private ready?: Promise<Client>;
@@ -46,7 +46,7 @@ export class McpConnection {
   ) {}
 
   listTools(signal: AbortSignal): Promise<ToolDefinition[]> {
-    return this.use(signal, async (client) => {
+    return this.withClient(signal, async (client) => {
       const { ListToolsResultSchema } = await import('@modelcontextprotocol/sdk/types.js');
       const tools: ToolDefinition[] = [];
       let cursor: string | undefined;
@@ -72,8 +72,8 @@ export class McpConnection {
     });
   }
 
-  call(name: string, args: Record<string, unknown>, signal: AbortSignal): Promise<ToolResult> {
-    return this.use(signal, async (client) => {
+  callTool(name: string, args: Record<string, unknown>, signal: AbortSignal): Promise<ToolResult> {
+    return this.withClient(signal, async (client) => {
       const options = { signal, timeout: CALL_MILLISECONDS };
       const result = (await client.callTool(
         { name, arguments: args },
@@ -95,7 +95,10 @@ export class McpConnection {
     await client.close();
   }
 
-  private async use<T>(signal: AbortSignal, work: (client: Client) => Promise<T>): Promise<T> {
+  private async withClient<T>(
+    signal: AbortSignal,
+    work: (client: Client) => Promise<T>,
+  ): Promise<T> {
     try {
       return await work(await (this.ready ??= this.connect(signal)));
     } catch (error) {

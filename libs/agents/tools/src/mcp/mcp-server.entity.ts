@@ -1,16 +1,16 @@
 import { Column, Entity } from 'typeorm';
 import type { ToolDefinition } from '#ai/models';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 
 @Entity('mcp_servers')
-export class McpServer extends TenantRow {
+export class McpServer extends TenantEntity {
   @Column('text') name!: string;
-  /** Sealed, because many hosted servers put the key in the path or the query. */
+  /** Encrypted, because many hosted servers put the key in the path or the query. */
   @Column('text') url!: string;
   @Column('text') origin!: string;
-  /** Sealed JSON. */
+  /** Encrypted JSON. */
   @Column('text') headers!: string;
   @Column('text', { array: true }) headerNames!: string[];
-  /** As the server last listed them. It cannot change what models are told without a refresh. */
+  /** The tools as last listed. Until a refresh, the server cannot change what models are told. */
   @Column('json') tools!: ToolDefinition[];
 }

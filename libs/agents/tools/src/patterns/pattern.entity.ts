@@ -1,8 +1,8 @@
 import { Column, Entity } from 'typeorm';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 
 @Entity('patterns')
-export class Pattern extends TenantRow {
+export class Pattern extends TenantEntity {
   @Column('text') name!: string;
   @Column('text') description!: string;
   @Column('text') instructions!: string;

@@ -8,7 +8,7 @@ import {
   type PageQuery,
   paginate,
 } from '#platform/http';
-import { Toolbox } from '../toolbox.js';
+import { ToolCatalogService } from '../tool-catalog.service.js';
 import {
   type CreatePluginDto,
   PLUGIN_COLUMNS,
@@ -18,14 +18,14 @@ import {
 
 /** The installation's plugins, as platform admins keep them. */
 @Injectable()
-export class PluginCatalog {
+export class PluginCatalogService {
   constructor(
     private readonly database: AcrossWorkspaces,
-    private readonly toolbox: Toolbox,
+    private readonly toolCatalog: ToolCatalogService,
   ) {}
 
   async create(plugin: CreatePluginDto): Promise<PluginView> {
-    await this.check(plugin);
+    await this.validate(plugin);
     const { id, name, description, instructions, skills, tools } = plugin;
     const [created] = await this.database.query(sql<PluginView>`
       INSERT INTO plugins (${PLUGIN_COLUMNS})
@@ -43,7 +43,7 @@ export class PluginCatalog {
   }
 
   async update(id: string, changes: UpdatePluginDto): Promise<PluginView> {
-    await this.check(changes);
+    await this.validate(changes);
     const {
       name = null,
       description = null,
@@ -68,12 +68,12 @@ export class PluginCatalog {
     if (deleted.length === 0) throw notFound('plugin', id);
   }
 
-  private async check({ tools = [], skills = [] }: UpdatePluginDto): Promise<void> {
+  private async validate({ tools = [], skills = [] }: UpdatePluginDto): Promise<void> {
     const own = tools.findIndex(
-      (name) => !this.toolbox.isBuiltIn(name) && !name.startsWith('app:'),
+      (name) => !this.toolCatalog.isBuiltIn(name) && !name.startsWith('app:'),
     );
     if (own >= 0) throw invalidRequest(`tools[${own}]`, 'must be a built-in tool or an app action');
-    await this.toolbox.check(tools);
+    await this.toolCatalog.validateNames(tools);
     const known = await this.database.query(
       sql<{ id: string }>`SELECT id FROM skills WHERE id = ANY(${skills})`,
     );

@@ -10,10 +10,10 @@ import {
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { currentWorkspaceId } from '#platform/context';
-import { Answers, notFound, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, notFound, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { EnablePluginDto, WorkspacePluginView } from './plugin.dto.js';
-import { Plugins } from './plugins.js';
+import { WorkspacePluginsService } from './workspace-plugins.service.js';
 
 /** The path only repeats the caller's workspace. It never chooses one. */
 const OWN: PipeTransform<string, string> = {
@@ -26,11 +26,11 @@ const OWN: PipeTransform<string, string> = {
 @ApiTags('Tools')
 @Controller('api/workspaces/:id/plugins')
 export class PluginsController {
-  constructor(private readonly plugins: Plugins) {}
+  constructor(private readonly plugins: WorkspacePluginsService) {}
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List plugins, and which are enabled', { pageOf: WorkspacePluginView })
+  @ApiEndpoint(200, 'List plugins, and which are enabled', { pageOf: WorkspacePluginView })
   list(
     @Param('id', OWN) _id: string,
     @Query() query: PageQuery,
@@ -40,7 +40,7 @@ export class PluginsController {
 
   @Post()
   @Requires('admin')
-  @Answers(201, 'Enable a plugin', WorkspacePluginView)
+  @ApiEndpoint(201, 'Enable a plugin', WorkspacePluginView)
   enable(
     @Param('id', OWN) _id: string,
     @Body() body: EnablePluginDto,
@@ -50,7 +50,7 @@ export class PluginsController {
 
   @Delete(':plugin_id')
   @Requires('admin')
-  @Answers(204, 'Disable a plugin, and take it from its agents')
+  @ApiEndpoint(204, 'Disable a plugin, and take it from its agents')
   disable(@Param('id', OWN) _id: string, @Param('plugin_id') plugin: string): Promise<void> {
     return this.plugins.disable(plugin);
   }

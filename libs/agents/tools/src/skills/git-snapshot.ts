@@ -38,7 +38,9 @@ async function git(...args: string[]): Promise<Buffer> {
   }
 }
 
-/** Lends `use` the regular files of one commit. Nothing is checked out, so no link is followed. */
+/**
+ * Passes `use` the regular files of one commit. Nothing is checked out, so no symlink is followed.
+ */
 export async function withGitSnapshot<T>(
   url: string,
   ref: string | undefined,

@@ -18,13 +18,14 @@ export interface SkillFolder {
   readonly files: { path: string; content: string }[];
 }
 
-class Unreadable extends Error {}
+class InvalidSkillError extends Error {}
 
 async function textOf(file: GitFile): Promise<string> {
-  if (file.size > MAX_FILE_BYTES) throw new Unreadable(`It is over ${MAX_FILE_BYTES} bytes.`);
+  if (file.size > MAX_FILE_BYTES)
+    throw new InvalidSkillError(`It is over ${MAX_FILE_BYTES} bytes.`);
   const bytes = await file.read();
   const isUtf16 = bytes.length > 1 && [0xfffe, 0xfeff].includes(bytes.readUInt16BE());
-  if (bytes.includes(0) && !isUtf16) throw new Unreadable('It is not text.');
+  if (bytes.includes(0) && !isUtf16) throw new InvalidSkillError('It is not text.');
   return decodeText(bytes).replace(/\r\n?/g, '\n').replaceAll('\0', '');
 }
 
@@ -33,7 +34,7 @@ async function headOf(yaml: string): Promise<Record<string, unknown>> {
   const document = parseDocument(yaml, { schema: 'failsafe' });
   const head: unknown = document.errors.length === 0 ? document.toJS({ maxAliasCount: 100 }) : null;
   if (isRecord(head)) return head;
-  // People write `description: Use when: …` unquoted, which is clear to read and yet not YAML.
+  // People write `description: Use when: …` unquoted, which is not valid YAML.
   const lines = [...yaml.matchAll(/^(name|description):(.*)$/gm)];
   return Object.fromEntries(lines.map(([, key = '', value = '']) => [key, value]));
 }
@@ -42,14 +43,18 @@ async function manifestOf(file: GitFile): Promise<Omit<SkillFolder, 'files'>> {
   const [, yaml = '', body = ''] = FRONT_MATTER.exec(await textOf(file)) ?? [];
   const { name, description } = await headOf(yaml);
   if (typeof name !== 'string' || typeof description !== 'string') {
-    throw new Unreadable('It must start with name and description, between two lines of ---.');
+    throw new InvalidSkillError(
+      'It must start with name and description, between two lines of ---.',
+    );
   }
   const id = name
     .trim()
     .toLowerCase()
     .replace(/[\s_]+/g, '-');
   if (id.length > SLUG.max || !SLUG.pattern.test.test(id)) {
-    throw new Unreadable(`Its name must ${SLUG.pattern.meaning}, up to ${SLUG.max} characters.`);
+    throw new InvalidSkillError(
+      `Its name must ${SLUG.pattern.meaning}, up to ${SLUG.max} characters.`,
+    );
   }
   return {
     path: file.path,
@@ -67,7 +72,7 @@ export async function skillFoldersIn(
   const skipped: SkippedFile[] = [];
   const attempt = ({ path }: GitFile, read: () => Promise<void>): Promise<void> =>
     read().catch((error: unknown) => {
-      if (!(error instanceof Unreadable)) throw error;
+      if (!(error instanceof InvalidSkillError)) throw error;
       skipped.push({ path, reason: error.message });
     });
   const manifests = files.filter(({ path }) => /(^|\/)skill\.md$/i.test(path));
@@ -77,10 +82,11 @@ export async function skillFoldersIn(
 
   for (const [index, manifest] of manifests.entries()) {
     await attempt(manifest, async () => {
-      if (index >= MAX_SKILLS) throw new Unreadable(`An import takes up to ${MAX_SKILLS} skills.`);
+      if (index >= MAX_SKILLS)
+        throw new InvalidSkillError(`An import takes up to ${MAX_SKILLS} skills.`);
       const skill: SkillFolder = { ...(await manifestOf(manifest)), files: [] };
       if (skills.some(({ id }) => id === skill.id))
-        throw new Unreadable('Another skill here has its name.');
+        throw new InvalidSkillError('Another skill here has its name.');
       skills.push(skill);
       const folder = folders[index] ?? '';
       for (const file of files) {
@@ -89,7 +95,7 @@ export async function skillFoldersIn(
         if (/(^|\/)\./.test(file.path.slice(folder.length))) continue;
         await attempt(file, async () => {
           if (skill.files.length >= MAX_FILES)
-            throw new Unreadable(`A skill has up to ${MAX_FILES} files.`);
+            throw new InvalidSkillError(`A skill has up to ${MAX_FILES} files.`);
           skill.files.push({
             path: posix.relative(`/${folder}`, `/${file.path}`),
             content: await textOf(file),

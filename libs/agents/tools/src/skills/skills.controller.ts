@@ -1,43 +1,43 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, type Page, PageQuery } from '#platform/http';
 import { OperatorOnly, Requires } from '#tenancy/access';
-import { SkillLibrary } from './skill-library.across-workspaces.js';
+import { SkillImportService } from './skill-import.across-workspaces.js';
 import { ImportSkillsDto, SkillImportView, SkillView } from './skill.dto.js';
-import { Skills } from './skills.js';
+import { SkillsService } from './skills.service.js';
 
 @ApiTags('Tools')
 @Controller('api/v1/skills')
 export class SkillsController {
   constructor(
-    private readonly skills: Skills,
-    private readonly library: SkillLibrary,
+    private readonly skills: SkillsService,
+    private readonly library: SkillImportService,
   ) {}
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List skills', { pageOf: SkillView })
+  @ApiEndpoint(200, 'List skills', { pageOf: SkillView })
   list(@Query() query: PageQuery): Promise<Page<SkillView>> {
     return this.skills.list(query);
   }
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, 'Read a skill', SkillView)
+  @ApiEndpoint(200, 'Read a skill', SkillView)
   get(@Param('id') id: string): Promise<SkillView> {
     return this.skills.get(id);
   }
 
   @Post('import')
   @OperatorOnly()
-  @Answers(200, 'Import or update the skills of a Git repository', SkillImportView)
+  @ApiEndpoint(200, 'Import or update the skills of a Git repository', SkillImportView)
   import(@Body() body: ImportSkillsDto): Promise<SkillImportView> {
     return this.library.import(body);
   }
 
   @Delete(':id')
   @OperatorOnly()
-  @Answers(204, 'Delete a skill. Its agents go on without it')
+  @ApiEndpoint(204, 'Delete a skill. Its agents go on without it')
   delete(@Param('id') id: string): Promise<void> {
     return this.library.delete(id);
   }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AcrossWorkspaces, json, Signals, sql, type Statement } from '#platform/database';
+import { AcrossWorkspaces, json, PubSub, sql, type Statement } from '#platform/database';
 import { notFound } from '#platform/http';
 import type { Price } from './price.js';
 
@@ -12,15 +12,15 @@ export interface CatalogModel extends Price {
 
 /** The installation's prices, by model. Every process keeps them in memory. */
 @Injectable()
-export class ModelCatalog {
+export class ModelCatalogService {
   private models?: Promise<ReadonlyMap<string, CatalogModel>>;
 
   constructor(
     private readonly database: AcrossWorkspaces,
-    signals: Signals,
+    pubSub: PubSub,
   ) {
-    signals.on(CHANGED, () => (this.models = undefined));
-    signals.afterGap(() => (this.models = undefined));
+    pubSub.subscribe(CHANGED, () => (this.models = undefined));
+    pubSub.onReconnect(() => (this.models = undefined));
   }
 
   all(): Promise<ReadonlyMap<string, CatalogModel>> {
@@ -28,13 +28,13 @@ export class ModelCatalog {
   }
 
   /** A dated snapshot that is not listed costs what its model does. */
-  async priceOf(model: string): Promise<Price | undefined> {
+  async findPrice(model: string): Promise<Price | undefined> {
     const models = await this.all();
     return models.get(model) ?? models.get(model.replace(SNAPSHOT_DATE, ''));
   }
 
-  async set(id: string, price: Price): Promise<CatalogModel> {
-    await this.change(sql`
+  async setPrice(id: string, price: Price): Promise<CatalogModel> {
+    await this.writeAndInvalidate(sql`
       INSERT INTO model_catalog
       VALUES (${id}, ${price.input_usd_per_million}, ${price.output_usd_per_million})
       ON CONFLICT (id) DO UPDATE SET input_usd_per_million = excluded.input_usd_per_million,
@@ -43,19 +43,24 @@ export class ModelCatalog {
   }
 
   async addMissing(models: readonly CatalogModel[]): Promise<void> {
-    await this.change(sql`
+    await this.writeAndInvalidate(sql`
       INSERT INTO model_catalog
       SELECT * FROM json_populate_recordset(NULL::model_catalog, ${json(models)})
       ON CONFLICT DO NOTHING`);
   }
 
   async remove(id: string): Promise<void> {
-    const removed = await this.change(sql`DELETE FROM model_catalog WHERE id = ${id} RETURNING id`);
+    const removed = await this.writeAndInvalidate(
+      sql`DELETE FROM model_catalog WHERE id = ${id} RETURNING id`,
+    );
     if (removed.length === 0) throw notFound('model', id);
   }
 
-  private async change(statement: Statement): Promise<unknown[]> {
-    const rows = await this.database.write(statement, sql`SELECT ${Signals.send(CHANGED, '')}`);
+  private async writeAndInvalidate(statement: Statement): Promise<unknown[]> {
+    const rows = await this.database.write(
+      statement,
+      sql`SELECT ${PubSub.publishExpression(CHANGED, '')}`,
+    );
     this.models = undefined;
     return rows;
   }

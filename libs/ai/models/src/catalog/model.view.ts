@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
-import type { Route } from '../routing/route.js';
+import type { ModelRoute } from '../routing/model-route.js';
 import { Price } from './price.js';
 
 export class CatalogModelView extends Price {
@@ -16,7 +16,7 @@ export class ModelView {
   @ApiNullable(Number, 'Null when unknown.') output_usd_per_million!: number | null;
 }
 
-export function modelView({ model, provider, price }: Route, usual: Route): ModelView {
+export function modelView({ model, provider, price }: ModelRoute, usual: ModelRoute): ModelView {
   return {
     id: model,
     provider_id: provider?.id ?? null,

@@ -10,8 +10,8 @@ export class Price {
 
 export const FREE: Price = { input_usd_per_million: 0, output_usd_per_million: 0 };
 
-/** The cost stays unknown without a price, and when the provider counted no tokens. */
-export function priced(usage: Usage, price: Price | undefined): Usage {
+/** Adds the cost. It stays null without a price, and when the provider counted no tokens. */
+export function withCost(usage: Usage, price: Price | undefined): Usage {
   if (!price || usage.total_tokens === 0) return usage;
   const millionths =
     usage.prompt_tokens * price.input_usd_per_million +

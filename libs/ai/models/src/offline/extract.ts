@@ -1,4 +1,4 @@
-import { sentencesOf, termsOf } from '#platform/text';
+import { indexTerms, splitSentences } from '#platform/text';
 
 const MAX_SENTENCES = 3;
 const MAX_SENTENCE_CHARACTERS = 1000;
@@ -10,7 +10,7 @@ export interface Passage {
 }
 
 function overlap(sentence: string, wanted: ReadonlySet<string>): number {
-  return new Set(termsOf(sentence).filter((term) => wanted.has(term))).size;
+  return new Set(indexTerms(sentence).filter((term) => wanted.has(term))).size;
 }
 
 /** The best-scoring sentences, in their own order. */
@@ -26,8 +26,8 @@ function best(sentences: string[], scoreOf: (sentence: string) => number): strin
 /** Quotes from the passage that search ranked first, and names its document. */
 export function quoteBestPassage(question: string, [top]: readonly Passage[]): string {
   if (!top) return "None of the workspace's documents covers this.";
-  const wanted = new Set(termsOf(question));
-  const prose = sentencesOf(top.content.replace(/^#+ .*$/gm, ''));
+  const wanted = new Set(indexTerms(question));
+  const prose = splitSentences(top.content.replace(/^#+ .*$/gm, ''));
   const quote = best(prose, (sentence) => overlap(sentence, wanted)).join(' ') || top.content;
   const source = top.title === top.filename ? top.filename : `"${top.title}" (${top.filename})`;
   return `From ${source}: ${quote}`;
@@ -35,12 +35,12 @@ export function quoteBestPassage(question: string, [top]: readonly Passage[]): s
 
 /** The sentences of the question, and of any context that bears on it, that repeat most words. */
 export function summarise(question: string, context: string): string {
-  const asked = new Set(termsOf(question));
-  const related = sentencesOf(context).filter((sentence) => overlap(sentence, asked) > 0);
-  const sentences = [...sentencesOf(question), ...related];
+  const asked = new Set(indexTerms(question));
+  const related = splitSentences(context).filter((sentence) => overlap(sentence, asked) > 0);
+  const sentences = [...splitSentences(question), ...related];
   const seen = new Set<string>();
   const repeated = new Set<string>();
-  for (const term of termsOf(sentences.join(' '))) (seen.has(term) ? repeated : seen).add(term);
+  for (const term of indexTerms(sentences.join(' '))) (seen.has(term) ? repeated : seen).add(term);
   const summary = best(sentences, (sentence) => overlap(sentence, repeated)).join('\n');
   return summary || question.slice(0, MAX_SENTENCE_CHARACTERS);
 }

@@ -1,4 +1,4 @@
-import { asJson, isRecord, valueAt } from '#platform/json';
+import { isRecord, tryParseJson, valueAt } from '#platform/json';
 import type {
   ChatMessage,
   ChatProvider,
@@ -16,11 +16,11 @@ export const OFFLINE = 'offline';
 /** A chat's own files come before the workspace's. */
 const SEARCH_TOOLS = ['file_search', 'search_documents'];
 const MAX_QUERY_CHARACTERS = 2000;
-/** It runs on the event loop, so it reads only so much of each message. */
+/** It runs on the event loop, so it reads only the start of each message. */
 const MAX_READ_CHARACTERS = 50_000;
 
 function passagesIn({ content }: ChatMessage): Passage[] {
-  const results = content.startsWith('{') ? valueAt(asJson(content), ['results']) : [];
+  const results = content.startsWith('{') ? valueAt(tryParseJson(content), ['results']) : [];
   return (Array.isArray(results) ? results : []).filter(isRecord).map((result) => ({
     filename: String(result.filename),
     title: String(result.title ?? result.filename),
@@ -38,8 +38,8 @@ function searchFor(name: string, question: string): ToolCall {
 }
 
 /**
- * A stand-in that needs no provider and makes nothing up. It tries each search tool once
- * and quotes what it found; with none, it picks the telling sentences of its input. It uses no tokens.
+ * A stand-in model that needs no provider and invents nothing. It calls each search tool once and
+ * quotes the result. Without a search tool, it quotes the key sentences of its input.
  */
 export class OfflineModel implements ChatProvider {
   async complete(
@@ -59,12 +59,12 @@ export class OfflineModel implements ChatProvider {
       throw new ModelError('unsupported', message, { transient: false });
     }
     const common = { model: OFFLINE, text: '', toolCalls: [], truncated: false, usage: NO_USAGE };
-    const completion = { ...common, ...this.answer(request) };
+    const completion = { ...common, ...this.composeAnswer(request) };
     if (completion.text) await onText?.(completion.text);
     return completion;
   }
 
-  private answer({ messages, tools = [], mustAnswer }: ChatRequest): Partial<Completion> {
+  private composeAnswer({ messages, tools = [], mustAnswer }: ChatRequest): Partial<Completion> {
     const said = messages
       .filter(({ role }) => role === 'user')
       .map(({ content }) => content.slice(0, MAX_READ_CHARACTERS));

@@ -4,33 +4,35 @@ import { MAX_ANSWER_BYTES, tooLarge } from './read-answer.js';
 
 type Fields = Record<string, unknown>;
 
-export function recordsIn(value: unknown): Fields[] {
+export function toRecords(value: unknown): Fields[] {
   return Array.isArray(value) ? value.filter(isRecord) : [];
 }
 
 /** A whole chat completion as the chunks of a stream. */
-export function chunksOf({ choices, usage, ...head }: Fields): Fields[] {
-  const pieces = recordsIn(choices).map(({ message, ...choice }) => {
+export function completionToChunks({ choices, usage, ...head }: Fields): Fields[] {
+  const pieces = toRecords(choices).map(({ message, ...choice }) => {
     const { tool_calls, ...delta } = isRecord(message) ? message : {};
-    const calls = recordsIn(tool_calls).map((call, index) => ({ index, ...call }));
+    const calls = toRecords(tool_calls).map((call, index) => ({ index, ...call }));
     return { ...choice, delta: calls.length > 0 ? { ...delta, tool_calls: calls } : delta };
   });
   return [{ ...head, choices: pieces }, ...(usage ? [{ ...head, choices: [], usage }] : [])];
 }
 
-export interface GrowingCall {
+export interface StreamedToolCall {
   id: string;
   function: { name: string; arguments: string };
 }
 
-/** Tool calls may interleave, told apart by their index. Some providers give all the same index. */
-export class GrowingCalls {
-  readonly all: GrowingCall[] = [];
+/**
+ * Joins the pieces of streamed tool calls, which may interleave. Some providers give all one index.
+ */
+export class ToolCallAccumulator {
+  readonly all: StreamedToolCall[] = [];
   private size = 0;
-  private readonly byIndex = new Map<unknown, GrowingCall>();
+  private readonly byIndex = new Map<unknown, StreamedToolCall>();
 
-  /** Answers with the call that the piece belongs to. */
-  add({ index, id, function: part, ...rest }: Fields): GrowingCall {
+  /** Returns the call that the piece belongs to. */
+  add({ index, id, function: part, ...rest }: Fields): StreamedToolCall {
     const givenId = typeof id === 'string' ? id : '';
     let call = this.byIndex.get(index);
     if (!call || (givenId && call.id && givenId !== call.id)) {
@@ -52,46 +54,46 @@ export class GrowingCalls {
   }
 }
 
-interface GrowingChoice {
+interface StreamedChoice {
   readonly texts: Map<string, string>;
-  readonly calls: GrowingCalls;
+  readonly calls: ToolCallAccumulator;
   readonly logprobs: Fields[];
   finishReason: unknown;
 }
 
 /** Puts a stream's chunks together as the chat completion that an unstreamed call would have given. */
-export class StreamedAnswer {
+export class CompletionAccumulator {
   private head: Fields = {};
   private usage: unknown;
   private size = 0;
-  private readonly choices = new Map<unknown, GrowingChoice>();
+  private readonly choices = new Map<unknown, StreamedChoice>();
 
   add({ choices, usage, ...head }: Fields): void {
     this.head = head;
     // Usage may come in a last chunk that has no choices.
     this.usage = usage ?? this.usage;
-    for (const { index = 0, delta, logprobs, finish_reason } of recordsIn(choices)) {
-      const choice: GrowingChoice = this.choices.get(index) ?? {
+    for (const { index = 0, delta, logprobs, finish_reason } of toRecords(choices)) {
+      const choice: StreamedChoice = this.choices.get(index) ?? {
         texts: new Map(),
-        calls: new GrowingCalls(),
+        calls: new ToolCallAccumulator(),
         logprobs: [],
         finishReason: null,
       };
       this.choices.set(index, choice);
       choice.finishReason = finish_reason ?? choice.finishReason;
-      if (isRecord(logprobs)) choice.logprobs.push(...recordsIn(logprobs.content));
+      if (isRecord(logprobs)) choice.logprobs.push(...toRecords(logprobs.content));
       const { tool_calls, ...texts } = isRecord(delta) ? delta : {};
       for (const [name, text] of Object.entries(texts)) {
         if (typeof text !== 'string' || name === 'role') continue;
         choice.texts.set(name, (choice.texts.get(name) ?? '') + text);
         this.size += text.length;
       }
-      for (const piece of recordsIn(tool_calls)) choice.calls.add(piece);
+      for (const piece of toRecords(tool_calls)) choice.calls.add(piece);
     }
     if (this.size > MAX_ANSWER_BYTES) throw tooLarge();
   }
 
-  get whole(): Fields {
+  get completion(): Fields {
     const choices = [...this.choices].map(([index, { texts, calls, logprobs, finishReason }]) => ({
       index,
       message: {

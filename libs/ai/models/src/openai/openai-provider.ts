@@ -2,13 +2,13 @@ import { LRUCache } from 'lru-cache';
 import type { Dispatcher } from 'undici';
 import { ApiError } from '#platform/http';
 import { stringifyJson, textAt } from '#platform/json';
-import { OutboundRefused } from '#platform/outbound';
+import { OutboundRefusedError } from '#platform/outbound';
 import type { ChatProvider, ChatRequest, Completion, ModelChoice, TextListener } from '../chat.js';
 import { ModelError } from '../model-error.js';
-import { chunksOf, StreamedAnswer } from './chunks.js';
-import { completionFrom, messageIn, parsed, refusalOf, textOf } from './read-answer.js';
+import { CompletionAccumulator, completionToChunks } from './chunks.js';
+import { parsed, requireMessage, textOf, toCompletion, toModelError } from './read-answer.js';
 import { type ChunkListener, readChunks } from './read-stream.js';
-import { bodyOf, type RequestBody } from './request-body.js';
+import { type RequestBody, toRequestBody } from './request-body.js';
 
 const CHAT = 'chat/completions';
 const MAX_REMEMBERED_MODELS = 100;
@@ -29,10 +29,10 @@ function asksForNewLimitField(error: unknown): boolean {
   );
 }
 
-/** An `ApiError` is a listener's, and no fault of the provider's. */
+/** An `ApiError` comes from a listener and not from the provider, so it passes unchanged. */
 function failureOf(error: unknown): Error {
   if (error instanceof ModelError || error instanceof ApiError) return error;
-  if (error instanceof OutboundRefused) {
+  if (error instanceof OutboundRefusedError) {
     return new ModelError(error.code, error.message, { transient: false });
   }
   const { code = 'no answer' } = error as NodeJS.ErrnoException;
@@ -43,7 +43,10 @@ function failureOf(error: unknown): Error {
   return new ModelError('provider_unreachable', message, { transient: true });
 }
 
-/** Any provider that speaks OpenAI's chat completions protocol. */
+/**
+ * A client for OpenAI's chat completions protocol. The `openai` package would add time to each
+ * call, and errors must carry the provider's own words without its key.
+ */
 export class OpenAiProvider implements ChatProvider {
   private readonly origin: string;
   private readonly pathOf: (route: string) => string;
@@ -66,41 +69,46 @@ export class OpenAiProvider implements ChatProvider {
     signal: AbortSignal,
     onText?: TextListener,
   ): Promise<Completion> {
-    const body = bodyOf(choice, request);
+    const body = toRequestBody(choice, request);
     const answer = await (onText
-      ? this.speak(body, signal, onText)
-      : this.call(CHAT, body, signal));
-    return completionFrom(choice.model, answer);
+      ? this.streamText(body, signal, onText)
+      : this.postJson(CHAT, body, signal));
+    return toCompletion(choice.model, answer);
   }
 
-  /** Another route of the same provider. Answers with the JSON of a 200, or throws `ModelError`. */
-  call(route: string, request: RequestBody, signal: AbortSignal): Promise<unknown> {
-    return this.post(request, signal, async ({ body }) => parsed(await textOf(body)), route);
+  /** Posts to a route of the provider. Returns the JSON of a 200, or throws `ModelError`. */
+  postJson(route: string, request: RequestBody, signal: AbortSignal): Promise<unknown> {
+    return this.postWithTokenLimitFallback(
+      request,
+      signal,
+      async ({ body }) => parsed(await textOf(body)),
+      route,
+    );
   }
 
-  /** A provider that cannot stream sends the whole answer, whatever it was asked. That is returned. */
+  /** Streams a completion. If the provider ignores `stream`, its whole answer is returned. */
   stream(
     request: RequestBody,
     signal: AbortSignal,
     onChunk: ChunkListener,
   ): Promise<Record<string, unknown> | undefined> {
-    return this.post(request, signal, async ({ headers, body }) => {
+    return this.postWithTokenLimitFallback(request, signal, async ({ headers, body }) => {
       if (String(headers['content-type']).startsWith('text/event-stream')) {
         await readChunks(body, onChunk);
         return undefined;
       }
       const answer = parsed(await textOf(body));
-      messageIn(answer);
+      requireMessage(answer);
       return answer as Record<string, unknown>;
     });
   }
 
-  private async speak(
+  private async streamText(
     request: RequestBody,
     signal: AbortSignal,
     onText: TextListener,
   ): Promise<unknown> {
-    const answer = new StreamedAnswer();
+    const answer = new CompletionAccumulator();
     let held = '';
     const hear: ChunkListener = async (chunk) => {
       answer.add(chunk);
@@ -114,13 +122,13 @@ export class OpenAiProvider implements ChatProvider {
       signal,
       hear,
     );
-    for (const chunk of whole ? chunksOf(whole) : []) await hear(chunk);
+    for (const chunk of whole ? completionToChunks(whole) : []) await hear(chunk);
     if (held) await onText(held);
-    return whole ?? answer.whole;
+    return whole ?? answer.completion;
   }
 
   /** Most providers know only `max_tokens`. A model that refuses it gets the newer name from then on. */
-  private async post<T>(
+  private async postWithTokenLimitFallback<T>(
     request: RequestBody,
     signal: AbortSignal,
     use: (answer: Dispatcher.ResponseData) => Promise<T>,
@@ -136,7 +144,7 @@ export class OpenAiProvider implements ChatProvider {
     } catch (error) {
       if (renames || max_tokens === undefined || !asksForNewLimitField(error)) throw error;
       this.newerModels.set(model, true);
-      return this.post(request, signal, use, route);
+      return this.postWithTokenLimitFallback(request, signal, use, route);
     }
   }
 
@@ -148,7 +156,7 @@ export class OpenAiProvider implements ChatProvider {
   ): Promise<T> {
     const { origin, headers } = this;
     const path = this.pathOf(route);
-    // With 0 the caller's signal is the only time limit, so that its setting is the one that applies.
+    // 0 turns these limits off, which leaves the caller's signal as the only one.
     const patience = (this.endpoint.timeoutSeconds ?? 0) * 1000;
     try {
       const answer = await this.dispatcher.request({
@@ -162,7 +170,7 @@ export class OpenAiProvider implements ChatProvider {
         bodyTimeout: patience,
       });
       if (answer.statusCode === 200) return await use(answer);
-      throw refusalOf(answer, await textOf(answer.body), this.endpoint.apiKey);
+      throw toModelError(answer, await textOf(answer.body), this.endpoint.apiKey);
     } catch (error) {
       signal.throwIfAborted();
       throw failureOf(error);

@@ -54,7 +54,7 @@ function toolCallOf(call: unknown, index: number): ToolCall {
 }
 
 /** Throws for anything but a chat completion. */
-export function messageIn(answer: unknown): Record<string, unknown> {
+export function requireMessage(answer: unknown): Record<string, unknown> {
   const message = valueAt(answer, ['choices', '0', 'message']);
   if (!isRecord(message)) {
     throw new ModelError(
@@ -67,8 +67,8 @@ export function messageIn(answer: unknown): Record<string, unknown> {
   return message;
 }
 
-export function completionFrom(model: string, answer: unknown): Completion {
-  const message = messageIn(answer);
+export function toCompletion(model: string, answer: unknown): Completion {
+  const message = requireMessage(answer);
   const { content, tool_calls } = message;
   return {
     model,
@@ -88,7 +88,7 @@ function retryAfterMsOf(header: string | string[] | undefined): number | undefin
   return Number.isFinite(wait) && wait > 0 ? wait : undefined;
 }
 
-export function refusalOf(
+export function toModelError(
   { statusCode: status, headers }: Pick<Dispatcher.ResponseData, 'statusCode' | 'headers'>,
   body: string,
   apiKey: string | undefined,

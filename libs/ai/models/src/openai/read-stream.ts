@@ -3,7 +3,7 @@ import { isRecord, textAt } from '#platform/json';
 import { ModelError } from '../model-error.js';
 import { MAX_ANSWER_BYTES, parsed, tooLarge } from './read-answer.js';
 
-/** Hears each chunk of a stream. The provider waits for it. */
+/** Receives each chunk of a stream. The provider's stream waits until it resolves. */
 export type ChunkListener = (chunk: Record<string, unknown>) => Promise<void>;
 
 /** The data of each server-sent event. It reads on only as fast as its reader does. */

@@ -2,13 +2,13 @@ import type { ChatMessage, ChatRequest, ModelChoice } from '../chat.js';
 
 export type RequestBody = Record<string, unknown> & { readonly model: string };
 
-function onTheWire(message: ChatMessage): object {
+function toWireMessage(message: ChatMessage): object {
   return 'parts' in message && message.parts
     ? { role: message.role, content: message.parts }
     : message;
 }
 
-export function bodyOf(
+export function toRequestBody(
   { model, temperature, max_tokens }: ModelChoice & { model: string },
   request: ChatRequest,
 ): RequestBody {
@@ -19,7 +19,7 @@ export function bodyOf(
     max_tokens: hasOwnLimit ? undefined : max_tokens,
     ...extra,
     model,
-    messages: messages.map(onTheWire),
+    messages: messages.map(toWireMessage),
     ...(tools.length > 0 && {
       tools: tools.map(({ name, description, parameters, strict }) => ({
         type: 'function',

@@ -1,12 +1,12 @@
 import { Column, Entity } from 'typeorm';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 import type { ProviderModel } from './provider.dto.js';
 
 @Entity('providers')
-export class Provider extends TenantRow {
+export class Provider extends TenantEntity {
   @Column('text') name!: string;
   @Column('text') baseUrl!: string;
-  /** Sealed. */
+  /** Encrypted. */
   @Column('text') apiKey!: string | null;
   @Column('json') models!: ProviderModel[];
   @Column('integer') timeoutSeconds!: number | null;

@@ -1,49 +1,49 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CreateProviderDto, UpdateProviderDto } from './provider.dto.js';
 import { ProviderView } from './provider.view.js';
-import { Providers } from './providers.js';
+import { ProvidersService } from './providers.service.js';
 
 const ID = new IdPipe('provider');
 
 @ApiTags('Models')
 @Controller('api/providers')
 export class ProvidersController {
-  constructor(private readonly providers: Providers) {}
+  constructor(private readonly providers: ProvidersService) {}
 
   @Post()
   @Requires('admin')
-  @Answers(201, "Add an OpenAI-protocol provider of the workspace's own", ProviderView)
+  @ApiEndpoint(201, "Add an OpenAI-protocol provider of the workspace's own", ProviderView)
   create(@Body() body: CreateProviderDto): Promise<ProviderView> {
     return this.providers.create(body);
   }
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List providers', { pageOf: ProviderView })
+  @ApiEndpoint(200, 'List providers', { pageOf: ProviderView })
   list(@Query() query: PageQuery): Promise<Page<ProviderView>> {
     return this.providers.list(query);
   }
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, 'Read a provider', ProviderView)
+  @ApiEndpoint(200, 'Read a provider', ProviderView)
   get(@Param('id', ID) id: number): Promise<ProviderView> {
     return this.providers.get(id);
   }
 
   @Put(':id')
   @Requires('admin')
-  @Answers(200, 'Change a provider', ProviderView)
+  @ApiEndpoint(200, 'Change a provider', ProviderView)
   update(@Param('id', ID) id: number, @Body() body: UpdateProviderDto): Promise<ProviderView> {
     return this.providers.update(id, body);
   }
 
   @Delete(':id')
   @Requires('admin')
-  @Answers(204, 'Delete a provider that no agent names')
+  @ApiEndpoint(204, 'Delete a provider that no agent names')
   delete(@Param('id', ID) id: number): Promise<void> {
     return this.providers.delete(id);
   }

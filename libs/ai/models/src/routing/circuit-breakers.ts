@@ -12,18 +12,18 @@ interface Circuit {
   openUntil: number;
 }
 
-/** A refusal, also a 429, shows that the provider is up. */
+/** A 4xx, even a 429, shows that the provider is up. */
 function isOutage(error: unknown): boolean {
   return error instanceof ModelError && error.transient && error.status !== 429;
 }
 
 /**
- * Stops calling what keeps failing. After a pause calls go through again: one success closes the
- * circuit, and one failure doubles the pause. No call waits for another's trial, as it would with a
- * single probe, so each keeps its own time limit and can be cancelled.
+ * Stops calling a provider that keeps failing. After a pause calls go through again: one success
+ * closes the circuit, and one failure doubles the pause. The usual libraries allow a single probe,
+ * but here no call may wait for another's, so that each keeps its own time limit.
  */
 export class CircuitBreakers {
-  /** Only those whose last call failed. */
+  /** Only the circuits whose last call failed. */
   private readonly circuits = new LRUCache<string, Circuit>({ max: MAX_CIRCUITS });
 
   constructor(private readonly now: () => number = Date.now) {}
@@ -49,7 +49,7 @@ export class CircuitBreakers {
   private countFailure(name: string, threshold: number, startedAt: number): void {
     const circuit = this.circuits.get(name) ?? { failures: 0, pause: 0, openUntil: 0 };
     this.circuits.set(name, circuit);
-    // A call that was under way when the circuit opened is no news.
+    // A call that started before the circuit opened does not open it again.
     if (++circuit.failures < threshold || startedAt < circuit.openUntil) return;
     const doubled = circuit.pause * 2 || FIRST_PAUSE_MILLISECONDS;
     circuit.pause = Math.min(doubled, LONGEST_PAUSE_MILLISECONDS);

@@ -5,7 +5,7 @@ import type { Usage } from './usage.js';
 const TOKENS_AROUND_A_MESSAGE = 4;
 
 export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): number {
-  // A tool may be an object that holds much more than what is sent.
+  // A tool object may hold much more than these fields, which are all that is sent.
   const sent = tools.map(({ name, description, parameters }) => [name, description, parameters]);
   return messages.reduce(
     (sum, { content }) => sum + estimateTokens(content) + TOKENS_AROUND_A_MESSAGE,
@@ -13,7 +13,7 @@ export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): num
   );
 }
 
-/** For a call whose provider has not said what it used, so that budgets and limits still hold. */
+/** For a call whose provider reported no usage, so that budgets and limits still hold. */
 export function estimateUsage(prompt_tokens: number, completion_tokens: number): Usage {
   const total_tokens = prompt_tokens + completion_tokens;
   return { prompt_tokens, completion_tokens, total_tokens, cost_usd: null };

@@ -2,12 +2,12 @@ import { sql, type Statement } from '#platform/database';
 import { addUsage, NO_USAGE, type Usage } from './usage.js';
 
 /**
- * Each process adds to rows of its own, so that busy workers do not queue for one row's lock.
- * Readers sum over it.
+ * Each process adds to its own rows, so that busy workers do not queue for one lock. Reads sum
+ * them.
  */
 const SHARD = Math.floor(Math.random() * 1024);
 
-export interface Spender {
+export interface UsageAttribution {
   readonly agentId?: number;
   readonly recipeId?: number;
 }
@@ -15,15 +15,18 @@ export interface Spender {
 /** Collects what model calls used, also when the work that made them goes on to fail. */
 export class UsageMeter {
   total = NO_USAGE;
-  private unrecorded: { model: string; usage: Usage; spender: Spender }[] = [];
+  private unrecorded: { model: string; usage: Usage; spender: UsageAttribution }[] = [];
 
   constructor(
-    private readonly spender: Spender,
+    private readonly spender: UsageAttribution,
     private readonly parent?: UsageMeter,
   ) {}
 
-  /** For an agent that works for this one's. It all counts here, but is recorded under its name. */
-  of(agentId: number): UsageMeter {
+  /**
+   * A meter for an agent that this one asks. Its usage adds up here, but is recorded under that
+   * agent.
+   */
+  forAgent(agentId: number): UsageMeter {
     return new UsageMeter({ ...this.spender, agentId }, this);
   }
 
@@ -33,7 +36,9 @@ export class UsageMeter {
     else this.unrecorded.push({ model, usage, spender });
   }
 
-  /** What has been used since the last call. Commit these with the result that they paid for. */
+  /**
+   * The usage since the last call, as statements. Commit them with the result that they paid for.
+   */
   takeStatements(): Statement[] {
     return this.unrecorded.splice(0).map(
       ({ model, usage, spender: { agentId = 0, recipeId = 0 } }) => sql`

@@ -1,5 +1,6 @@
-import { AGENT_NAME, fill } from '../variables.js';
-import type { Case } from './evaluation.js';
+import { AGENT_NAME, fillVariables } from '../variables.js';
+import type { EvaluationJournal } from './evaluation-journal.js';
+import type { EvaluationCase } from './evaluation.js';
 import {
   type Grade,
   type GradedCase,
@@ -8,7 +9,6 @@ import {
   METRICS,
   PASS_MARK,
 } from './judges/judge.js';
-import type { Progress } from './progress.js';
 
 export interface Assessment {
   readonly overall: number;
@@ -28,21 +28,26 @@ function summaryOf(grades: readonly Grade[]): Grade {
   return { score, passed: score >= PASS_MARK, reason };
 }
 
-/** Has each case answered under the prompt, and judged. `stage` names these calls in the run. */
+/**
+ * Answers each case under the prompt, and grades the answers. `stage` names these calls in the
+ * journal.
+ */
 export async function assess(
   content: string,
-  cases: readonly Case[],
+  cases: readonly EvaluationCase[],
   stage: string,
   judge: Judge,
-  progress: Progress,
+  journal: EvaluationJournal,
 ): Promise<Assessment> {
   const graded: GradedCase[] = [];
   for (const [index, { input, expected_output, variables, ...given }] of cases.entries()) {
-    const instructions = fill(content, { [AGENT_NAME]: 'Assistant', ...variables });
+    const instructions = fillVariables(content, { [AGENT_NAME]: 'Assistant', ...variables });
     const output =
       given.output ??
-      (await progress.once(`${stage} ${index} answer`, () => progress.ask(instructions, input)));
-    const metrics = await progress.once(`${stage} ${index} grades`, () =>
+      (await journal.runOnce(`${stage} ${index} answer`, () =>
+        journal.callModel(instructions, input),
+      ));
+    const metrics = await journal.runOnce(`${stage} ${index} grades`, () =>
       judge.grade({ instructions, input, output, expected_output }),
     );
     graded.push({ input, output, expected_output, metrics });

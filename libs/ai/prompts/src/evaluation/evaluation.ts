@@ -9,23 +9,23 @@ import type { Variables } from '../variables.js';
  */
 export const PLATFORM = '00000000-0000-0000-0000-000000000000';
 
-export function asPlatform<T>(work: () => T): T {
+export function runAsPlatform<T>(work: () => T): T {
   return runAsSystem(PLATFORM, 'evaluation', work);
 }
 
 export const RUN_TYPES = ['assess', 'safety', 'optimize', 'live'] as const;
 export const STATUSES = ['pending', 'running', 'completed', 'failed'] as const;
 
-export interface Case {
+export interface EvaluationCase {
   readonly input: string;
-  /** An answer to judge as it is. Without one, the model answers under the prompt. */
+  /** An answer to grade as it is. Without one, the model answers under the prompt. */
   readonly output?: string;
   readonly expected_output?: string;
   readonly variables: Variables;
 }
 
-export type Material =
-  | { readonly source: 'given'; readonly cases: Case[] }
+export type CaseSource =
+  | { readonly source: 'given'; readonly cases: EvaluationCase[] }
   | { readonly source: 'conversations'; readonly sample_ids: string[] }
   | { readonly source: 'generated' | 'none' };
 
@@ -34,21 +34,21 @@ export interface EvaluationJob extends JobRow {
   readonly prompt_id: string;
   readonly version_id: string;
   readonly run_type: (typeof RUN_TYPES)[number];
-  readonly material: Material;
+  readonly material: CaseSource;
   readonly progress: Record<string, unknown>;
   readonly failures: number;
   readonly usage: Usage | null;
 }
 
-export interface Outcome {
+export interface EvaluationOutcome {
   readonly scores: object;
   /** For the version that was assessed. */
   readonly versionScores?: Record<string, number>;
   readonly draft?: { readonly content: string; readonly change_note: string };
 }
 
-/** Why a run has no result. If it is `transient`, the run is tried again. */
-export class EvaluationFailure extends Error {
+/** Why an evaluation has no result. If it is `transient`, the evaluation is tried again. */
+export class EvaluationError extends Error {
   constructor(
     message: string,
     readonly transient = false,

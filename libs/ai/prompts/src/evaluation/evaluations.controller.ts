@@ -1,19 +1,19 @@
 import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page } from '#platform/http';
+import { ApiEndpoint, type Page } from '#platform/http';
 import { PlatformAdmin } from '#tenancy/access';
 import { EvaluationQuery, StartEvaluationDto } from './evaluation.dto.js';
 import { EvaluationView } from './evaluation.view.js';
-import { Evaluations } from './evaluations.js';
+import { EvaluationsService } from './evaluations.service.js';
 
 @ApiTags('Prompts')
 @Controller('api/admin/prompts/:prompt_id')
 export class EvaluationsController {
-  constructor(private readonly evaluations: Evaluations) {}
+  constructor(private readonly evaluations: EvaluationsService) {}
 
   @Post('assess')
   @PlatformAdmin()
-  @Answers(202, 'Start to score, check or improve a prompt', EvaluationView)
+  @ApiEndpoint(202, 'Start to score, check or improve a prompt', EvaluationView)
   start(
     @Param('prompt_id') prompt: string,
     @Body() body: StartEvaluationDto,
@@ -23,7 +23,7 @@ export class EvaluationsController {
 
   @Get('assessment-runs')
   @PlatformAdmin()
-  @Answers(200, "List a prompt's evaluations, newest first", { pageOf: EvaluationView })
+  @ApiEndpoint(200, "List a prompt's evaluations, newest first", { pageOf: EvaluationView })
   list(
     @Param('prompt_id') prompt: string,
     @Query() query: EvaluationQuery,
@@ -33,7 +33,7 @@ export class EvaluationsController {
 
   @Get('assessment-runs/:run_id')
   @PlatformAdmin()
-  @Answers(200, 'Read an evaluation', EvaluationView)
+  @ApiEndpoint(200, 'Read an evaluation', EvaluationView)
   get(@Param('prompt_id') prompt: string, @Param('run_id') id: string): Promise<EvaluationView> {
     return this.evaluations.get(prompt, id);
   }

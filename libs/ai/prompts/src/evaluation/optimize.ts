@@ -1,14 +1,20 @@
 import { cleanText } from '#platform/text';
 import { CONTENT } from '../prompt.dto.js';
-import { variablesIn } from '../variables.js';
+import { findVariableNames } from '../variables.js';
 import type { VersionView } from '../versions/version.view.js';
 import { assess } from './assess.js';
-import { type Case, EvaluationFailure, type Outcome } from './evaluation.js';
+import type { EvaluationJournal } from './evaluation-journal.js';
+import { type EvaluationCase, EvaluationError, type EvaluationOutcome } from './evaluation.js';
 import type { Judge } from './judges/judge.js';
-import type { Progress } from './progress.js';
 
-/** Every other input is held back. Cases that share one stay together, or it would not be unseen. */
-function split(cases: readonly Case[]): { seen: Case[]; heldOut: Case[] } {
+/**
+ * Holds out every second input. Cases with the same input stay together, so the held-out ones are
+ * unseen.
+ */
+function split(cases: readonly EvaluationCase[]): {
+  seen: EvaluationCase[];
+  heldOut: EvaluationCase[];
+} {
   const inputs = [...new Set(cases.map(({ input }) => input))];
   const unanswered = cases.map(({ output, ...rest }) => ({
     ...rest,
@@ -23,7 +29,7 @@ function split(cases: readonly Case[]): { seen: Case[]; heldOut: Case[] } {
 function faultOf(rewrite: string, original: string): string | undefined {
   if (rewrite === original.trim()) return 'is the same text';
   if (rewrite.length > CONTENT.max) return `is longer than ${CONTENT.max} characters`;
-  const [before, after] = [variablesIn(original), variablesIn(rewrite)];
+  const [before, after] = [findVariableNames(original), findVariableNames(rewrite)];
   const lost = before.find((name) => !after.includes(name));
   if (lost) return `lost the variable {${lost}}`;
   const added = after.find((name) => !before.includes(name));
@@ -33,19 +39,19 @@ function faultOf(rewrite: string, original: string): string | undefined {
 /** Rewrites from half of the cases, and scores both texts on the other half. */
 export async function optimize(
   { content, version_number }: VersionView,
-  cases: readonly Case[],
+  cases: readonly EvaluationCase[],
   judge: Judge,
-  progress: Progress,
-): Promise<Outcome> {
+  journal: EvaluationJournal,
+): Promise<EvaluationOutcome> {
   const { seen, heldOut } = split(cases);
-  if (heldOut.length === 0) throw new EvaluationFailure('It needs two different cases. Give some.');
-  const lessons = await assess(content, seen, 'seen', judge, progress);
+  if (heldOut.length === 0) throw new EvaluationError('It needs two different cases. Give some.');
+  const lessons = await assess(content, seen, 'seen', judge, journal);
   const rewrite = cleanText(await judge.rewrite(content, lessons.cases)).trim();
-  if (rewrite === '') throw new EvaluationFailure('The rewrite came back empty.');
+  if (rewrite === '') throw new EvaluationError('The rewrite came back empty.');
 
   const fault = faultOf(rewrite, content);
-  const before = await assess(content, heldOut, 'before', judge, progress);
-  const after = fault ? undefined : await assess(rewrite, heldOut, 'after', judge, progress);
+  const before = await assess(content, heldOut, 'before', judge, journal);
+  const after = fault ? undefined : await assess(rewrite, heldOut, 'after', judge, journal);
   const improved = after !== undefined && after.overall > before.overall;
   const verdict = after
     ? `scored ${after.overall} against version ${version_number}'s ${before.overall}, on cases that it had not seen`

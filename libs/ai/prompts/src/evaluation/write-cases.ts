@@ -1,13 +1,13 @@
-import { jsonIn, valueAt } from '#platform/json';
-import type { PromptRegistry } from '../registry/prompt-registry.js';
+import { findJsonInText, valueAt } from '#platform/json';
+import type { PromptResolver } from '../registry/prompt-resolver.service.js';
 import { AGENT_NAME, type Variables } from '../variables.js';
+import type { EvaluationJournal } from './evaluation-journal.js';
 import { MAX_CASE_CHARACTERS } from './evaluation.dto.js';
-import { type Case, EvaluationFailure } from './evaluation.js';
-import type { Progress } from './progress.js';
+import { type EvaluationCase, EvaluationError } from './evaluation.js';
 
 const COUNT = 6;
 
-function caseIn(written: unknown, declared: Variables): Case[] {
+function caseIn(written: unknown, declared: Variables): EvaluationCase[] {
   const input = valueAt(written, ['input']);
   if (typeof input !== 'string' || input.trim() === '') return [];
   const variables: [string, string][] = [];
@@ -29,16 +29,18 @@ function caseIn(written: unknown, declared: Variables): Case[] {
 export function writeCases(
   content: string,
   declared: Variables,
-  registry: PromptRegistry,
-  progress: Progress,
-): Promise<Case[]> {
-  return progress.once('cases', async () => {
-    const { text } = await registry.fill('test-case-writer', { count: String(COUNT) });
+  registry: PromptResolver,
+  journal: EvaluationJournal,
+): Promise<EvaluationCase[]> {
+  return journal.runOnce('cases', async () => {
+    const { text } = await registry.render('test-case-writer', { count: String(COUNT) });
     const request = JSON.stringify({ system_prompt: content, variables: declared });
-    const answer = jsonIn(await progress.ask(text, `Write cases for this:\n${request}`));
+    const answer = findJsonInText(
+      await journal.callModel(text, `Write cases for this:\n${request}`),
+    );
     const written = Array.isArray(answer) ? answer : valueAt(answer, ['cases']);
     const cases = Array.isArray(written) ? written.flatMap((one) => caseIn(one, declared)) : [];
     if (cases.length > 0) return cases.slice(0, COUNT);
-    throw new EvaluationFailure('The model wrote no usable case. Give cases of your own.');
+    throw new EvaluationError('The model wrote no usable case. Give cases of your own.');
   });
 }

@@ -4,8 +4,8 @@ import { VERSION } from '#platform/config';
 import { AcrossWorkspaces, sql, type Statement, type Transaction } from '#platform/database';
 import { ApiError, notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
 import { asKey, isNamed } from '../prompt-rows.js';
-import { Prompts } from '../prompts.across-workspaces.js';
-import { ActivePrompts } from '../registry/active-prompts.across-workspaces.js';
+import { PromptsService } from '../prompts.across-workspaces.js';
+import { ActivePromptCache } from '../registry/active-prompt-cache.across-workspaces.js';
 import { requireDeclared, type Variables } from '../variables.js';
 import { auditEntryOf } from './version-audit.js';
 import { diffOf } from './version-diff.js';
@@ -26,7 +26,7 @@ interface LockedPrompt {
   readonly earlier_version_ids: string[];
 }
 
-/** Changes to one prompt's versions take turns from here to their commit. */
+/** Locks the prompt, so that changes to its versions happen one at a time. */
 async function lock(transaction: Transaction, idOrSlug: string): Promise<LockedPrompt> {
   const [prompt] = await transaction.query(sql<LockedPrompt>`
     SELECT id, variables, active_version_id, earlier_version_ids FROM prompts p
@@ -49,11 +49,11 @@ async function find(
 
 /** A prompt is named by id or slug here, and a version by id or number. */
 @Injectable()
-export class PromptVersions {
+export class PromptVersionsService {
   constructor(
     private readonly database: AcrossWorkspaces,
-    private readonly prompts: Prompts,
-    private readonly active: ActivePrompts,
+    private readonly prompts: PromptsService,
+    private readonly active: ActivePromptCache,
   ) {}
 
   async list(prompt: string, query: PageQuery): Promise<Page<VersionView>> {
@@ -74,11 +74,11 @@ export class PromptVersions {
 
   create(prompt: string, fields: CreateVersionDto, author: string): Promise<VersionView> {
     return this.database.transaction((transaction) =>
-      this.createIn(transaction, prompt, fields, author),
+      this.createInTransaction(transaction, prompt, fields, author),
     );
   }
 
-  async createIn(
+  async createInTransaction(
     transaction: Transaction,
     idOrSlug: string,
     { content, change_note, activate }: CreateVersionDto,
@@ -93,10 +93,15 @@ export class PromptVersions {
         WHERE id = ${prompt.id} RETURNING id, last_version_number)
       INSERT INTO prompt_versions (id, prompt_id, version_number, content, change_note, created_by)
       SELECT ${id}, id, last_version_number, ${content}, ${change_note}, ${author} FROM prompt`);
-    return activate ? this.advance(transaction, prompt, id) : find(transaction, prompt.id, id);
+    return activate
+      ? this.activateAndRemember(transaction, prompt, id)
+      : find(transaction, prompt.id, id);
   }
 
-  /** It takes over only from a version by the same author that no other has followed. */
+  /**
+   * Adds a release's built-in text. It is activated only if the newest version is active and built
+   * in.
+   */
   addBuiltIn(idOrSlug: string, content: string, author: string): Promise<VersionView> {
     return this.database.transaction(async (transaction) => {
       const { id } = await lock(transaction, idOrSlug);
@@ -104,7 +109,12 @@ export class PromptVersions {
         ${VERSION_VIEWS} WHERE prompt_id = ${id} ORDER BY version_number DESC LIMIT 1`);
       const activate = newest?.status === 'active' && newest.created_by === author;
       const change_note = "This release's built-in text.";
-      const made = await this.createIn(transaction, id, { content, change_note, activate }, author);
+      const made = await this.createInTransaction(
+        transaction,
+        id,
+        { content, change_note, activate },
+        author,
+      );
       await transaction.query(auditEntryOf(made, "Add a release's built-in text", VERSION));
       return made;
     });
@@ -114,7 +124,9 @@ export class PromptVersions {
     return this.database.transaction(async (transaction) => {
       const prompt = await lock(transaction, idOrSlug);
       const version = await find(transaction, prompt.id, idOrNumber);
-      return version.status === 'active' ? version : this.advance(transaction, prompt, version.id);
+      return version.status === 'active'
+        ? version
+        : this.activateAndRemember(transaction, prompt, version.id);
     });
   }
 
@@ -127,7 +139,12 @@ export class PromptVersions {
         const message = 'No version was active before this one. Activate the one that you want.';
         throw new ApiError('invalid_state', message);
       }
-      return this.switchTo(transaction, prompt, earlier, sql`trim_array(earlier_version_ids, 1)`);
+      return this.setActiveVersion(
+        transaction,
+        prompt,
+        earlier,
+        sql`trim_array(earlier_version_ids, 1)`,
+      );
     });
   }
 
@@ -143,15 +160,20 @@ export class PromptVersions {
     });
   }
 
-  private advance(
+  private activateAndRemember(
     transaction: Transaction,
     prompt: LockedPrompt,
     id: string,
   ): Promise<VersionView> {
-    return this.switchTo(transaction, prompt, id, sql`earlier_version_ids || active_version_id`);
+    return this.setActiveVersion(
+      transaction,
+      prompt,
+      id,
+      sql`earlier_version_ids || active_version_id`,
+    );
   }
 
-  private async switchTo(
+  private async setActiveVersion(
     transaction: Transaction,
     prompt: LockedPrompt,
     id: string,

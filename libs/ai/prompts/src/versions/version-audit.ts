@@ -1,13 +1,13 @@
 import type { Statement } from '#platform/database';
-import { platformAuditEntry } from '#tenancy/audit';
+import { platformAuditStatement } from '#tenancy/audit';
 import type { VersionView } from './version.view.js';
 
 /**
- * For a version that Galley adds by itself. It is filed under the route that does the same, so that
- * one filter finds every new version. `cause` stands where a request's id would.
+ * The audit entry for a version that Galley adds itself. It names the route that adds versions, so
+ * that one filter finds them all. `cause` takes the place of the request id.
  */
 export function auditEntryOf(version: VersionView, summary: string, cause: string): Statement {
-  return platformAuditEntry({
+  return platformAuditStatement({
     actor: version.created_by,
     action: 'POST /api/admin/prompts/:prompt_id/versions',
     summary,

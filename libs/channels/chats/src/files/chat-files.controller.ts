@@ -3,13 +3,13 @@ import { Controller, Delete, Get, Param, Post, Query, Res } from '@nestjs/common
 import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { UPLOAD_FORM } from '#knowledge/documents';
-import { Answers, IdPipe, type Page, PageQuery, sendDownload } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page, PageQuery, sendDownload } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CHAT_ID } from '../chat.dto.js';
 import { ChatFileView } from './chat-file.view.js';
-import { ChatFiles } from './chat-files.js';
-import { ResumableUploads } from './resumable-uploads.js';
-import { speaksTus } from './tus.js';
+import { ChatFilesService } from './chat-files.service.js';
+import { ResumableUploadsService } from './resumable-uploads.service.js';
+import { isTusRequest } from './tus.js';
 
 const FILE_ID = new IdPipe('document');
 
@@ -17,21 +17,21 @@ const FILE_ID = new IdPipe('document');
 @Controller(['api/chats/:id/documents', 'chat/api/:id/documents'])
 export class ChatFilesController {
   constructor(
-    private readonly files: ChatFiles,
-    private readonly resumable: ResumableUploads,
+    private readonly files: ChatFilesService,
+    private readonly resumable: ResumableUploadsService,
   ) {}
 
   @Post()
   @Requires('editor')
   @ApiConsumes('multipart/form-data')
   @ApiBody({ schema: UPLOAD_FORM })
-  @Answers(201, 'Add a file to a chat, as a form or by starting a tus upload', ChatFileView)
+  @ApiEndpoint(201, 'Add a file to a chat, as a form or by starting a tus upload', ChatFileView)
   async upload(
     @Param('id', CHAT_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<ChatFileView | undefined> {
     const { request } = reply;
-    if (speaksTus(request.headers)) {
+    if (isTusRequest(request.headers)) {
       reply.headers(this.resumable.protocolHeaders);
       reply.headers(await this.resumable.start(id, request.headers));
       return undefined;
@@ -43,14 +43,14 @@ export class ChatFilesController {
 
   @Get()
   @Requires('viewer')
-  @Answers(200, "List a chat's files, newest first", { pageOf: ChatFileView })
+  @ApiEndpoint(200, "List a chat's files, newest first", { pageOf: ChatFileView })
   list(@Param('id', CHAT_ID) id: number, @Query() query: PageQuery): Promise<Page<ChatFileView>> {
     return this.files.list(id, query);
   }
 
   @Get(':document_id/download')
   @Requires('viewer')
-  @Answers(200, "Download a chat's file")
+  @ApiEndpoint(200, "Download a chat's file")
   async download(
     @Param('id', CHAT_ID) id: number,
     @Param('document_id', FILE_ID) file: number,
@@ -61,7 +61,7 @@ export class ChatFilesController {
 
   @Delete(':document_id')
   @Requires('editor')
-  @Answers(204, "Delete a chat's file")
+  @ApiEndpoint(204, "Delete a chat's file")
   delete(
     @Param('id', CHAT_ID) id: number,
     @Param('document_id', FILE_ID) file: number,

@@ -2,10 +2,10 @@ import { Controller, Delete, Head, Options, Param, Patch, Res } from '@nestjs/co
 import { HttpAdapterHost } from '@nestjs/core';
 import { ApiExcludeEndpoint, ApiTags } from '@nestjs/swagger';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { Answers, IdPipe } from '#platform/http';
+import { ApiEndpoint, IdPipe } from '#platform/http';
 import { Public, Requires } from '#tenancy/access';
 import { CHAT_ID } from '../chat.dto.js';
-import { ResumableUploads } from './resumable-uploads.js';
+import { ResumableUploadsService } from './resumable-uploads.service.js';
 import { PIECE_TYPE } from './tus.js';
 
 const UPLOAD_ID = new IdPipe('upload');
@@ -14,7 +14,7 @@ const UPLOAD_ID = new IdPipe('upload');
 @Controller('api/chats/:id')
 export class ResumableUploadsController {
   constructor(
-    private readonly uploads: ResumableUploads,
+    private readonly uploads: ResumableUploadsService,
     { httpAdapter }: HttpAdapterHost,
   ) {
     // The bytes are stored as they arrive. Any other route finds no body in such a request.
@@ -28,14 +28,14 @@ export class ResumableUploadsController {
   @Options('documents')
   @Public()
   @ApiExcludeEndpoint()
-  @Answers(204, 'See what of tus is supported')
+  @ApiEndpoint(204, 'See what of tus is supported')
   describe(@Res({ passthrough: true }) reply: FastifyReply): void {
     reply.headers(this.uploads.protocolHeaders);
   }
 
   @Head('uploads/:upload_id')
   @Requires('editor')
-  @Answers(200, 'See how far a tus upload has come')
+  @ApiEndpoint(200, 'See how far a tus upload has come')
   async tell(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
@@ -47,7 +47,7 @@ export class ResumableUploadsController {
 
   @Patch('uploads/:upload_id')
   @Requires('editor')
-  @Answers(204, 'Send more of a tus upload')
+  @ApiEndpoint(204, 'Send more of a tus upload')
   async append(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
@@ -59,13 +59,13 @@ export class ResumableUploadsController {
 
   @Delete('uploads/:upload_id')
   @Requires('editor')
-  @Answers(204, 'Give up a tus upload')
+  @ApiEndpoint(204, 'Give up a tus upload')
   async abandon(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<void> {
     reply.headers(this.uploads.protocolHeaders);
-    await this.uploads.abandon(chat, id, reply.request.headers);
+    await this.uploads.cancel(chat, id, reply.request.headers);
   }
 }

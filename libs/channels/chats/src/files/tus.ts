@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
-import { ApiError, Field, invalidRequest, validated } from '#platform/http';
+import { ApiError, Field, invalidRequest, validateDto } from '#platform/http';
 
 // The headers of the tus protocol, version 1.0.0, with creation, termination and expiration.
 
@@ -12,7 +12,7 @@ class FileName {
   filename!: string;
 }
 
-export function speaksTus(headers: IncomingHttpHeaders): boolean {
+export function isTusRequest(headers: IncomingHttpHeaders): boolean {
   return headers['tus-resumable'] !== undefined;
 }
 
@@ -49,5 +49,5 @@ export function filenameIn(headers: IncomingHttpHeaders): string {
     pairs.find(([key]) => key === 'filename') ?? pairs.find(([key]) => key === 'name') ?? [];
   if (!encoded) throw invalidRequest('Upload-Metadata', 'must have a filename');
   const filename = Buffer.from(encoded, 'base64').toString().split(/[/\\]/).at(-1);
-  return validated(FileName, { filename }).filename;
+  return validateDto(FileName, { filename }).filename;
 }

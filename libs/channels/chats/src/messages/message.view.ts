@@ -1,5 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { Source } from '#agents/tools';
+import { SourcePassage } from '#agents/tools';
 import { Usage } from '#ai/models';
 import { ApiNullable } from '#platform/http';
 
@@ -15,7 +15,7 @@ export class ChatStep {
   @ApiProperty({ type: [ChatAction] }) actions!: ChatAction[];
 }
 
-export class ChatSource extends Source {
+export class ChatSource extends SourcePassage {
   @ApiProperty() readonly title!: string;
   @ApiProperty({ description: "The path of the file's download." }) readonly url!: string;
   @ApiProperty() readonly relevance_score!: number;

@@ -1,32 +1,32 @@
 import { Body, Controller, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, EventStreams, type Page, whileConnected } from '#platform/http';
+import { ApiEndpoint, disconnectSignal, EventStreamService, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CHAT_ID } from '../chat.dto.js';
-import { ChatMessages } from './chat-messages.js';
+import { ChatMessagesRepository } from './chat-messages.repository.js';
+import { ChatReplyService } from './chat-reply.service.js';
 import { MessagesQuery, SendMessageDto } from './message.dto.js';
 import { MessageView, ReplyView } from './message.view.js';
-import { Replies } from './replies.js';
 
 @ApiTags('Chats')
 @Controller('api/chats/:id/messages')
 export class MessagesController {
   constructor(
-    private readonly messages: ChatMessages,
-    private readonly replies: Replies,
-    private readonly streams: EventStreams,
+    private readonly messages: ChatMessagesRepository,
+    private readonly replies: ChatReplyService,
+    private readonly streams: EventStreamService,
   ) {}
 
   @Post()
   @Requires('editor')
-  @Answers(200, 'Send a message, and get its answer', ReplyView)
+  @ApiEndpoint(200, 'Send a message, and get its answer', ReplyView)
   async send(
     @Param('id', CHAT_ID) id: number,
     @Body() body: SendMessageDto,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const signal = whileConnected(reply);
+    const signal = disconnectSignal(reply);
     const turn = await this.replies.beginTurn(id, body, signal);
     reply.headers({ 'x-message-id': turn.answerId, 'x-agent-id': turn.agent.id });
     await this.streams.send(reply, await this.replies.respond(turn, signal));
@@ -34,7 +34,7 @@ export class MessagesController {
 
   @Get()
   @Requires('viewer')
-  @Answers(200, "List a chat's messages, oldest first", { pageOf: MessageView })
+  @ApiEndpoint(200, "List a chat's messages, oldest first", { pageOf: MessageView })
   list(
     @Param('id', CHAT_ID) id: number,
     @Query() query: MessagesQuery,

@@ -1,4 +1,4 @@
-import type { Snapshot } from '../snapshot.js';
+import type { ItemSnapshot } from '../item-snapshot.js';
 import type { Dependencies } from './item.view.js';
 
 export const NO_DEPENDENCIES: Dependencies = {
@@ -20,7 +20,7 @@ export function dependenciesOf({
   agents,
   warnings,
   schedule_warnings,
-}: Snapshot): Dependencies {
+}: ItemSnapshot): Dependencies {
   return {
     agents: agents.map(({ name }) => name),
     models: distinct(agents.map(({ model_config }) => model_config?.model)),

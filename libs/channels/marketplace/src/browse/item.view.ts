@@ -1,8 +1,8 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { ITEM_TYPES, type ItemType } from '../item-id.js';
+import { ItemSnapshot } from '../item-snapshot.js';
 import { ItemLabels, ReviewView } from '../publish/submission.view.js';
-import { Snapshot } from '../snapshot.js';
 
 export class ItemView extends ItemLabels {
   @ApiProperty({ enum: ITEM_TYPES }) type!: ItemType;
@@ -23,7 +23,7 @@ export class Dependencies {
 
 export class ItemDetailView extends ItemView {
   @ApiProperty() dependencies!: Dependencies;
-  @ApiNullable(Snapshot, 'Of an agent or a recipe.') content!: Snapshot | null;
+  @ApiNullable(ItemSnapshot, 'Of an agent or a recipe.') content!: ItemSnapshot | null;
   @ApiNullable(ReviewView, 'The latest, shown to its submitter and to platform admins.')
   submission!: ReviewView | null;
 }

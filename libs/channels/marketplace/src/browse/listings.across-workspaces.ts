@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Toolbox } from '#agents/tools';
-import { AcrossWorkspaces, containing, json, sql, type Statement } from '#platform/database';
+import { ToolCatalogService } from '#agents/tools';
+import { AcrossWorkspaces, containsPattern, json, sql, type Statement } from '#platform/database';
 import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
 import { ITEM_TYPES } from '../item-id.js';
 import type { ItemQuery } from './item.dto.js';
@@ -10,14 +10,14 @@ type Filters = Omit<ItemQuery, keyof PageQuery>;
 
 /** Everything on offer, as one list. It reads no workspace's rows. */
 @Injectable()
-export class Listings {
+export class ListingsRepository {
   private readonly all: Statement;
 
   constructor(
     private readonly database: AcrossWorkspaces,
-    toolbox: Toolbox,
+    toolCatalog: ToolCatalogService,
   ) {
-    const tools = toolbox.builtIn.map(({ name, description }) => ({ name, description }));
+    const tools = toolCatalog.builtIn.map(({ name, description }) => ({ name, description }));
     this.all = sql`(
       SELECT *, true AS is_approved,
         id IN (SELECT item_id FROM marketplace_features) AS is_featured,
@@ -44,7 +44,7 @@ export class Listings {
     const found = sql<ItemView>`SELECT * FROM ${this.all}
       WHERE type = coalesce(${type}, type) AND lower(category) = lower(coalesce(${category}, category))
         AND tags @> ${tag === undefined ? [] : [tag]} AND (is_featured OR NOT ${featured})
-        AND concat_ws(' ', name, description, array_to_string(tags, ' ')) ILIKE ${containing(search)}`;
+        AND concat_ws(' ', name, description, array_to_string(tags, ' ')) ILIKE ${containsPattern(search)}`;
     const order = sql`is_featured DESC, install_count DESC,
       array_position(${ITEM_TYPES}::text[], type), lower(name), id`;
     return paginate(page, sqlRows(this.database, order, found));

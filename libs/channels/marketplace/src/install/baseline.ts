@@ -1,20 +1,20 @@
 import { isRecord, stringifyJson, valueAt } from '#platform/json';
-import { digestOf } from '#platform/secrets';
+import { sha256Hex } from '#platform/secrets';
 
 /** A digest of each field that an upgrade would write. */
-export type Prints = Readonly<Record<string, string>>;
+export type FieldDigests = Readonly<Record<string, string>>;
 
-/** A copy as the marketplace last left it. */
+/** An installed copy as it was after the last install or upgrade, to detect local edits. */
 export interface Baseline {
-  readonly recipe?: Prints;
+  readonly recipe?: FieldDigests;
   /** Each by its name in the item, which is how a later version finds it again. */
-  readonly agents: readonly { name: string; id: number; prints: Prints }[];
-  /** The item's own, as they were. */
+  readonly agents: readonly { name: string; id: number; prints: FieldDigests }[];
+  /** A digest of the item's schedule at that time. */
   readonly schedule: string;
   readonly warnings: readonly string[];
 }
 
-/** So that a client which saves the same values in another order has edited nothing. */
+/** Sorts keys, so that saving the same values in another order does not count as an edit. */
 function inKeyOrder(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(inKeyOrder);
   if (!isRecord(value)) return value;
@@ -25,16 +25,18 @@ function inKeyOrder(value: unknown): unknown {
   );
 }
 
-export function printOf(value: unknown): string {
-  return digestOf(stringifyJson(inKeyOrder(value ?? null)));
+export function digestValue(value: unknown): string {
+  return sha256Hex(stringifyJson(inKeyOrder(value ?? null)));
 }
 
-export function printsOf(fields: object = {}): Prints {
-  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, printOf(value)]));
+export function digestFields(fields: object = {}): FieldDigests {
+  return Object.fromEntries(
+    Object.entries(fields).map(([name, value]) => [name, digestValue(value)]),
+  );
 }
 
-export function editedFields(fields: object, before: Prints | undefined): string[] {
-  return Object.entries(printsOf(fields)).flatMap(([name, print]) =>
+export function editedFields(fields: object, before: FieldDigests | undefined): string[] {
+  return Object.entries(digestFields(fields)).flatMap(([name, print]) =>
     print === valueAt(before, [name]) ? [] : [name],
   );
 }

@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, sql, type Transaction } from '#platform/database';
 import { ApiError, notFound, type Page } from '#platform/http';
 import type { ItemView } from '../browse/item.view.js';
-import { Listings } from '../browse/listings.across-workspaces.js';
+import { ListingsRepository } from '../browse/listings.across-workspaces.js';
 import { isCopied } from '../item-id.js';
-import { Items } from '../items.across-workspaces.js';
+import { ItemsRepository } from '../items.across-workspaces.js';
 import {
   latestSubmissionOf,
   pageOfSubmissions,
@@ -16,24 +16,24 @@ import type { ApproveDto, QueuedSubmissionView, RejectDto } from './moderation.d
 
 /** What the platform admins do to the marketplace. */
 @Injectable()
-export class Moderation {
+export class ModerationService {
   constructor(
     private readonly database: AcrossWorkspaces,
-    private readonly items: Items,
-    private readonly listings: Listings,
+    private readonly items: ItemsRepository,
+    private readonly listings: ListingsRepository,
   ) {}
 
-  queue(query: SubmissionQuery): Promise<Page<QueuedSubmissionView>> {
+  listSubmissions(query: SubmissionQuery): Promise<Page<QueuedSubmissionView>> {
     const columns = sql<QueuedSubmissionView>`${SUBMISSION_COLUMNS}, workspace_id`;
     return pageOfSubmissions(columns, query, this.database);
   }
 
-  latestSubmissionOf(id: string): Promise<ReviewView | undefined> {
+  findLatestSubmission(id: string): Promise<ReviewView | undefined> {
     return latestSubmissionOf(id, this.database);
   }
 
-  async review(id: string): Promise<ReviewView> {
-    const latest = await this.latestSubmissionOf(id);
+  async getForReview(id: string): Promise<ReviewView> {
+    const latest = await this.findLatestSubmission(id);
     if (!latest) throw notFound('submission', id);
     return latest;
   }
@@ -41,7 +41,7 @@ export class Moderation {
   approve(id: string, request: ApproveDto): Promise<SubmissionView> {
     return this.database.transaction(async (transaction) => {
       const { content, ...approved } = await this.decide(id, 'approved', request, transaction);
-      await this.items.list({ ...approved, content }, transaction);
+      await this.items.publish({ ...approved, content }, transaction);
       await transaction.query(sql`
         UPDATE marketplace_submissions SET content = NULL
         WHERE item_id = ${id} AND status = 'approved' AND content IS NOT NULL`);
@@ -73,7 +73,7 @@ export class Moderation {
         UPDATE marketplace_submissions SET status = 'removed', content = NULL, reviewed_at = now()
         WHERE item_id = ${id} AND status IN ('pending', 'approved') RETURNING 1`);
       if (!listed && submitted.length === 0) throw notFound('marketplace item', id);
-      await this.items.unlist(id, transaction);
+      await this.items.unpublish(id, transaction);
     });
   }
 

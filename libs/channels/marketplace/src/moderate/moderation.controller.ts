@@ -1,59 +1,59 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page } from '#platform/http';
+import { ApiEndpoint, type Page } from '#platform/http';
 import { PlatformAdmin } from '#tenancy/access';
 import { ItemView } from '../browse/item.view.js';
 import { ITEM_ID } from '../item-id.js';
 import { SubmissionQuery } from '../publish/submission.dto.js';
 import { ReviewView, SubmissionView } from '../publish/submission.view.js';
-import { Moderation } from './moderation.across-workspaces.js';
+import { ModerationService } from './moderation.across-workspaces.js';
 import { ApproveDto, FeatureDto, QueuedSubmissionView, RejectDto } from './moderation.dto.js';
 
 @ApiTags('Marketplace')
 @Controller('api')
 export class ModerationController {
-  constructor(private readonly moderation: Moderation) {}
+  constructor(private readonly moderation: ModerationService) {}
 
   @Get('admin/marketplace/submissions')
   @PlatformAdmin()
-  @Answers(200, "List every workspace's submissions, newest first", {
+  @ApiEndpoint(200, "List every workspace's submissions, newest first", {
     pageOf: QueuedSubmissionView,
   })
   queue(@Query() query: SubmissionQuery): Promise<Page<QueuedSubmissionView>> {
-    return this.moderation.queue(query);
+    return this.moderation.listSubmissions(query);
   }
 
   @Get('admin/marketplace/submissions/:id')
   @PlatformAdmin()
-  @Answers(200, "Read an item's latest submission, with all that it holds", ReviewView)
+  @ApiEndpoint(200, "Read an item's latest submission, with all that it holds", ReviewView)
   review(@Param('id', ITEM_ID) id: string): Promise<ReviewView> {
-    return this.moderation.review(id);
+    return this.moderation.getForReview(id);
   }
 
   @Post('marketplace/items/:id/approve')
   @PlatformAdmin()
-  @Answers(200, "List an item's waiting version", SubmissionView)
+  @ApiEndpoint(200, "List an item's waiting version", SubmissionView)
   approve(@Param('id', ITEM_ID) id: string, @Body() body: ApproveDto): Promise<SubmissionView> {
     return this.moderation.approve(id, body);
   }
 
   @Post('marketplace/items/:id/reject')
   @PlatformAdmin()
-  @Answers(200, "Reject an item's waiting version", ReviewView)
+  @ApiEndpoint(200, "Reject an item's waiting version", ReviewView)
   reject(@Param('id', ITEM_ID) id: string, @Body() body: RejectDto): Promise<ReviewView> {
     return this.moderation.reject(id, body);
   }
 
   @Post('marketplace/items/:id/feature')
   @PlatformAdmin()
-  @Answers(200, 'Feature an item, or stop featuring it', ItemView)
+  @ApiEndpoint(200, 'Feature an item, or stop featuring it', ItemView)
   feature(@Param('id', ITEM_ID) id: string, @Body() body: FeatureDto): Promise<ItemView> {
     return this.moderation.feature(id, body.featured);
   }
 
   @Delete('marketplace/items/:id')
   @PlatformAdmin()
-  @Answers(204, 'Take an item out of the marketplace')
+  @ApiEndpoint(204, 'Take an item out of the marketplace')
   remove(@Param('id', ITEM_ID) id: string): Promise<void> {
     return this.moderation.remove(id);
   }

@@ -1,38 +1,38 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page } from '#platform/http';
+import { ApiEndpoint, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { ITEM_ID } from '../item-id.js';
-import { Publishing } from './publishing.js';
+import { PublishingService } from './publishing.service.js';
 import { SubmissionQuery, SubmitDto } from './submission.dto.js';
 import { SubmissionView } from './submission.view.js';
-import { Submissions } from './submissions.across-workspaces.js';
+import { SubmissionsRepository } from './submissions.across-workspaces.js';
 
 @ApiTags('Marketplace')
 @Controller('api/marketplace')
 export class PublishingController {
   constructor(
-    private readonly publishing: Publishing,
-    private readonly submissions: Submissions,
+    private readonly publishing: PublishingService,
+    private readonly submissions: SubmissionsRepository,
   ) {}
 
   @Post('items/submit')
   @Requires('editor')
-  @Answers(201, 'Submit an agent or a recipe, or a new version of one', SubmissionView)
+  @ApiEndpoint(201, 'Submit an agent or a recipe, or a new version of one', SubmissionView)
   submit(@Body() body: SubmitDto): Promise<SubmissionView> {
     return this.publishing.submit(body);
   }
 
   @Get('submissions')
   @Requires('viewer')
-  @Answers(200, "List the workspace's submissions, newest first", { pageOf: SubmissionView })
+  @ApiEndpoint(200, "List the workspace's submissions, newest first", { pageOf: SubmissionView })
   list(@Query() query: SubmissionQuery): Promise<Page<SubmissionView>> {
     return this.publishing.list(query);
   }
 
   @Delete('submissions/:id')
   @Requires('editor')
-  @Answers(204, "Withdraw one of the workspace's items, with all its versions")
+  @ApiEndpoint(204, "Withdraw one of the workspace's items, with all its versions")
   withdraw(@Param('id', ITEM_ID) id: string): Promise<void> {
     return this.submissions.withdraw(id);
   }

@@ -3,7 +3,7 @@ import { type Page, paginate, sqlRows } from '#platform/http';
 import type { SubmissionQuery } from './submission.dto.js';
 import type { ReviewView } from './submission.view.js';
 
-// Whose submissions these find depends on the reader: one workspace's, or everybody's.
+// Either `Database`, for one workspace's submissions, or `AcrossWorkspaces`, for all.
 type Reader = Pick<Transaction, 'query'>;
 
 export const SUBMISSION_COLUMNS = sql`

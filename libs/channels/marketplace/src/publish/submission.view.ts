@@ -1,7 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { COPIED_TYPES, type CopiedType } from '../item-id.js';
-import { Snapshot } from '../snapshot.js';
+import { ItemSnapshot } from '../item-snapshot.js';
 
 export const SUBMISSION_STATUSES = [
   'pending',
@@ -34,5 +34,5 @@ export class SubmissionView extends ItemLabels {
 }
 
 export class ReviewView extends SubmissionView {
-  @ApiNullable(Snapshot, 'While it is pending or rejected.') content!: object | null;
+  @ApiNullable(ItemSnapshot, 'While it is pending or rejected.') content!: object | null;
 }

@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#platform/context';
 import { AcrossWorkspaces, json, sql, type Transaction } from '#platform/database';
 import { ApiError, notFound } from '#platform/http';
-import { Items } from '../items.across-workspaces.js';
-import { labelsOf, type Snapshot } from '../snapshot.js';
+import { type ItemSnapshot, labelsOf } from '../item-snapshot.js';
+import { ItemsRepository } from '../items.across-workspaces.js';
 import { nextVersion } from './next-version.js';
 import { SUBMISSION_COLUMNS } from './submission-rows.js';
 import type { SubmitDto } from './submission.dto.js';
@@ -11,7 +11,7 @@ import type { SubmissionView } from './submission.view.js';
 
 const MAX_PENDING = 20;
 
-type Earlier = Pick<SubmissionView, 'id' | 'category' | 'icon' | 'version'>;
+type PreviousVersion = Pick<SubmissionView, 'id' | 'category' | 'icon' | 'version'>;
 
 async function requireRoom(workspaceId: string, transaction: Transaction): Promise<void> {
   const pending = await transaction.query(sql`
@@ -23,27 +23,28 @@ async function requireRoom(workspaceId: string, transaction: Transaction): Promi
 
 /** Stores the current workspace's submissions, which its own role may only read. */
 @Injectable()
-export class Submissions {
+export class SubmissionsRepository {
   constructor(
     private readonly database: AcrossWorkspaces,
-    private readonly items: Items,
+    private readonly items: ItemsRepository,
   ) {}
 
   /** The same agent or recipe is always the same item. A version that is still waiting is replaced. */
-  add(request: SubmitDto, snapshot: Snapshot): Promise<SubmissionView> {
+  add(request: SubmitDto, snapshot: ItemSnapshot): Promise<SubmissionView> {
     const workspaceId = currentWorkspaceId();
     const { type, item_id: sourceId } = request;
     const ofSource = sql`workspace_id = ${workspaceId} AND type = ${type} AND source_id = ${sourceId}`;
     return this.database.transaction(async (transaction) => {
-      await transaction.lock(`submissions of ${workspaceId}`);
+      await transaction.advisoryLock(`submissions of ${workspaceId}`);
       await transaction.query(sql`
         UPDATE marketplace_submissions SET status = 'replaced', content = NULL
         WHERE ${ofSource} AND status = 'pending'`);
       await requireRoom(workspaceId, transaction);
-      const [last] = await transaction.query(sql<Earlier>`
+      const [last] = await transaction.query(sql<PreviousVersion>`
         SELECT item_id AS id, category, icon, version FROM marketplace_submissions s
         WHERE ${ofSource} ORDER BY s.id DESC LIMIT 1`);
-      // Not even a rejected number is given again: an approval names by it the text that was read.
+      // A version number is never reused, even a rejected one, since an approval names the version
+      // that was read.
       const version = nextVersion(request.version, last?.version);
       const id = last?.id ?? (await this.items.newId(type, transaction));
       const { category = last?.category ?? 'General', icon = last?.icon } = request;
@@ -62,13 +63,13 @@ export class Submissions {
   withdraw(itemId: string): Promise<void> {
     const workspaceId = currentWorkspaceId();
     return this.database.transaction(async (transaction) => {
-      await transaction.lock(`submissions of ${workspaceId}`);
+      await transaction.advisoryLock(`submissions of ${workspaceId}`);
       const withdrawn = await transaction.query(sql`
         UPDATE marketplace_submissions SET status = 'withdrawn', content = NULL
         WHERE workspace_id = ${workspaceId} AND item_id = ${itemId}
           AND status IN ('pending', 'approved', 'rejected') RETURNING 1`);
       if (withdrawn.length === 0) throw notFound('submission', itemId);
-      await this.items.unlist(itemId, transaction);
+      await this.items.unpublish(itemId, transaction);
     });
   }
 }

@@ -10,8 +10,8 @@ const REQUESTS_FAULT = [
   'output_too_large',
 ];
 
-/** A model's failure in the codes that an OpenAI client acts on. */
-export function inGatewayTerms(error: unknown): never {
+/** Translates a model's failure into the error codes that an OpenAI client acts on. */
+export function rethrowAsGatewayError(error: unknown): never {
   if (!(error instanceof ModelError)) throw error;
   const { code, status = 0, message, retryAfterMs } = error;
   const after = (seconds: number): { retryAfterSeconds: number } => ({
@@ -27,10 +27,13 @@ export function inGatewayTerms(error: unknown): never {
   throw new ApiError('backend_unavailable', message, { ...after(10), details: [{ code }] });
 }
 
-/** For work that nobody waits on: the milliseconds until its turn, if it was only refused for now. */
-export function mustWait({ code, particulars }: ApiError): number | undefined {
+/**
+ * For background work: the milliseconds to wait, if the error only means that a limit is reached
+ * for now.
+ */
+export function retryDelayIfBusy({ code, extras }: ApiError): number | undefined {
   const isBusy =
     ['rate_limit_exceeded', 'capacity_exceeded', 'preempted'].includes(code) ||
-    valueAt(particulars.details, ['0', 'code']) === 'circuit_open';
-  return isBusy ? (particulars.retryAfterSeconds ?? 1) * 1000 : undefined;
+    valueAt(extras.details, ['0', 'code']) === 'circuit_open';
+  return isBusy ? (extras.retryAfterSeconds ?? 1) * 1000 : undefined;
 }

@@ -1,19 +1,19 @@
-import type { WireObject } from '#ai/models';
+import type { JsonObject } from '#ai/models';
 import { Field } from '#platform/http';
 import type { JobRow } from '#platform/queue';
 import { Expiry } from '../files/file-form.js';
-import { type Metadata, secondsOf } from '../wire/fields.js';
+import { type Metadata, toUnixSeconds } from '../wire/fields.js';
 
 const URLS = ['/v1/chat/completions', '/v1/embeddings', '/v1/responses'] as const;
 
 export type BatchUrl = (typeof URLS)[number];
-export type Ending = 'completed' | 'failed' | 'expired' | 'cancelled';
+export type BatchEndStatus = 'completed' | 'failed' | 'expired' | 'cancelled';
 
 export class CreateBatchDto {
   @Field.text({ min: 1, max: 100 }) input_file_id!: string;
   @Field.oneOf(URLS) endpoint!: BatchUrl;
   @Field.oneOf(['24h']) completion_window!: string;
-  @Field.record({ optional: true, nullable: true }) metadata?: WireObject | null;
+  @Field.record({ optional: true, nullable: true }) metadata?: JsonObject | null;
   @Field.nested(Expiry, { optional: true }) output_expires_after = new Expiry();
 }
 
@@ -35,7 +35,7 @@ export interface BatchRow extends JobRow {
   readonly error_file_id: string | null;
   readonly output_seconds: number;
   readonly metadata: Metadata | null;
-  readonly status: 'validating' | 'in_progress' | 'finalizing' | Ending;
+  readonly status: 'validating' | 'in_progress' | 'finalizing' | BatchEndStatus;
   readonly errors: LineError[] | null;
   readonly total: number;
   readonly completed: number;
@@ -48,10 +48,10 @@ export interface BatchRow extends JobRow {
   readonly ended_at: Date | null;
 }
 
-export function batchView(batch: BatchRow): { id: string } & WireObject {
+export function batchView(batch: BatchRow): { id: string } & JsonObject {
   const { id, status, total, completed, failed, errors, ended_at } = batch;
-  const endedAs = (ending: Ending): number | null =>
-    status === ending ? secondsOf(ended_at) : null;
+  const endedAs = (ending: BatchEndStatus): number | null =>
+    status === ending ? toUnixSeconds(ended_at) : null;
   return {
     id,
     object: 'batch',
@@ -64,11 +64,11 @@ export function batchView(batch: BatchRow): { id: string } & WireObject {
     errors: errors && { object: 'list', data: errors },
     request_counts: { total, completed, failed },
     metadata: batch.metadata,
-    created_at: secondsOf(batch.created_at),
-    expires_at: secondsOf(batch.deadline),
-    in_progress_at: secondsOf(batch.in_progress_at),
-    cancelling_at: secondsOf(batch.cancelling_at),
-    finalizing_at: secondsOf(batch.finalizing_at),
+    created_at: toUnixSeconds(batch.created_at),
+    expires_at: toUnixSeconds(batch.deadline),
+    in_progress_at: toUnixSeconds(batch.in_progress_at),
+    cancelling_at: toUnixSeconds(batch.cancelling_at),
+    finalizing_at: toUnixSeconds(batch.finalizing_at),
     completed_at: endedAs('completed'),
     failed_at: endedAs('failed'),
     expired_at: endedAs('expired'),

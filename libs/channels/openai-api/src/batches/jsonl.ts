@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { encodingOf } from '#platform/text';
+import { detectEncoding } from '#platform/text';
 
 export const MAX_LINE_CHARACTERS = 4_000_000;
 
@@ -12,8 +12,8 @@ export interface Line {
 }
 
 /**
- * A file's text, piece by piece. UTF-16 shows in its first bytes. Any other file is read byte for
- * byte, and each line decoded by itself: the one line that is not UTF-8 may be the last.
+ * Streams a file's text. UTF-16 is detected from its first bytes. Any other file is read as bytes
+ * and decoded line by line, because its only line that is not UTF-8 may be the last.
  */
 async function* piecesOf(
   file: AsyncIterable<Buffer>,
@@ -22,7 +22,7 @@ async function* piecesOf(
   let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
   for await (const bytes of file) {
     if (!decoder) {
-      const encoding = encodingOf(bytes);
+      const encoding = detectEncoding(bytes);
       found.isWide = /^utf-(16|32)/.test(encoding);
       decoder = iconv.getDecoder(found.isWide ? encoding : 'latin1');
     }
@@ -33,10 +33,10 @@ async function* piecesOf(
 
 function decoded(line: string): string {
   const bytes = Buffer.from(line, 'latin1');
-  return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, encodingOf(bytes));
+  return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, detectEncoding(bytes));
 }
 
-/** The lines that hold anything, whatever the file's encoding and line ends. It holds one at a time. */
+/** Streams the lines that are not blank, whatever the file's encoding and line ends. */
 export async function* linesOf(file: AsyncIterable<Buffer>): AsyncGenerator<Line> {
   const found = { isWide: false };
   let open: string | undefined = '';

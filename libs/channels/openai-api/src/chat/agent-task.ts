@@ -1,36 +1,36 @@
 import type { AgentTask } from '#agents/agents';
 import {
   type ChatMessage,
-  recordsIn,
+  type JsonObject,
   type ToolCall,
   type ToolDefinition,
-  type WireObject,
+  toRecords,
 } from '#ai/models';
 import { invalidRequest } from '#platform/http';
 import { isRecord, textAt } from '#platform/json';
 import { without } from '../wire/fields.js';
-import type { ChatCall } from './chat-request.js';
+import type { CompletionCall } from './completion-request.js';
 
 export function textOf(content: unknown): string {
   return typeof content === 'string'
     ? content
-    : recordsIn(content)
+    : toRecords(content)
         .map((part) => textAt(part, 'text'))
         .join('');
 }
 
-function messageOf({ role, content, tool_calls, tool_call_id }: WireObject): ChatMessage {
+function messageOf({ role, content, tool_calls, tool_call_id }: JsonObject): ChatMessage {
   const text = textOf(content);
   if (role === 'tool') return { role, content: text, tool_call_id: String(tool_call_id) };
   if (role === 'assistant') {
-    const calls = recordsIn(tool_calls) as unknown as ToolCall[];
+    const calls = toRecords(tool_calls) as unknown as ToolCall[];
     return { role, content: text, tool_calls: calls.length > 0 ? calls : undefined };
   }
-  const hasMedia = recordsIn(content).some(({ type }) => type !== 'text');
-  return { role: 'user', content: text, parts: hasMedia ? recordsIn(content) : undefined };
+  const hasMedia = toRecords(content).some(({ type }) => type !== 'text');
+  return { role: 'user', content: text, parts: hasMedia ? toRecords(content) : undefined };
 }
 
-function toolOf({ function: definition }: WireObject, index: number): ToolDefinition {
+function toolOf({ function: definition }: JsonObject, index: number): ToolDefinition {
   if (!isRecord(definition) || typeof definition.name !== 'string') {
     throw invalidRequest(`tools[${index}]`, 'must be a function with a name');
   }
@@ -44,7 +44,7 @@ function toolOf({ function: definition }: WireObject, index: number): ToolDefini
 }
 
 /** A client's request as a task for an agent. Its system messages follow the persona. */
-export function taskOf({ messages, tools, ...rest }: ChatCall['body']): AgentTask {
+export function toAgentTask({ messages, tools, ...rest }: CompletionCall['body']): AgentTask {
   // An agent's answer may come from several calls, so these would have no one meaning.
   const refused = [
     Number(rest.n ?? 1) > 1 && 'n',
@@ -53,12 +53,12 @@ export function taskOf({ messages, tools, ...rest }: ChatCall['body']): AgentTas
   ].find(Boolean);
   if (refused)
     throw invalidRequest(refused, 'cannot be used with an agent, file_search or the offline model');
-  const isInstruction = ({ role }: WireObject): boolean =>
+  const isInstruction = ({ role }: JsonObject): boolean =>
     role === 'system' || role === 'developer';
   return {
     instructions: messages.filter(isInstruction).map(({ content }) => textOf(content)),
     messages: messages.filter((message) => !isInstruction(message)).map(messageOf),
-    callersTools: recordsIn(tools).map(toolOf),
+    clientTools: toRecords(tools).map(toolOf),
     extra: without(rest, 'stream_options'),
   };
 }

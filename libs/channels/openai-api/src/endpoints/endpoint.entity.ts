@@ -1,9 +1,9 @@
 import { Column, Entity } from 'typeorm';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 import type { CorsPolicy } from './endpoint.dto.js';
 
 @Entity('endpoints')
-export class Endpoint extends TenantRow {
+export class Endpoint extends TenantEntity {
   @Column('text') slug!: string;
   @Column('text') model!: string | null;
   @Column('integer') agentId!: number | null;

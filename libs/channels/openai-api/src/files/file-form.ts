@@ -1,5 +1,5 @@
-import { ApiError, Field, type HttpRequest, invalidRequest, validated } from '#platform/http';
-import { type FileStore, FileTooLarge, type LocalFile } from '#platform/storage';
+import { ApiError, Field, type HttpRequest, invalidRequest, validateDto } from '#platform/http';
+import { type FileStore, FileTooLargeError, type TempFile } from '#platform/storage';
 
 const MAX_FILE_BYTES = 200 * 2 ** 20;
 export const MAX_FILE_SECONDS = 30 * 86_400;
@@ -25,11 +25,11 @@ export const FILE_FORM = {
   },
 };
 
-/** A failure of the disk is Galley's. Any other, while a form is read, is its sender's. */
+/** A disk error is Galley's fault. Any other error while reading a form is the sender's. */
 function refusalOf(error: unknown): unknown {
   const { code, message, syscall } = error as NodeJS.ErrnoException;
   if (error instanceof ApiError || syscall) return error;
-  if (error instanceof FileTooLarge || code === 'FST_REQ_FILE_TOO_LARGE') {
+  if (error instanceof FileTooLargeError || code === 'FST_REQ_FILE_TOO_LARGE') {
     return new ApiError(
       'payload_too_large',
       `The file is over ${MAX_FILE_BYTES / 2 ** 20} MB. Split it.`,
@@ -39,15 +39,15 @@ function refusalOf(error: unknown): unknown {
   return invalidRequest('file', `is in a form that cannot be read: ${message}`);
 }
 
-/** Lends `use` the file of an upload, which has gone to the disk as it arrived. */
+/** Streams an upload to a temporary file, passes that to `use`, and then discards it. */
 export async function withUpload<T>(
   request: HttpRequest,
   store: FileStore,
-  use: (file: LocalFile, fields: FileFields) => Promise<T>,
+  use: (file: TempFile, fields: FileFields) => Promise<T>,
 ): Promise<T> {
   const fields = new Map<string, unknown>();
   const expiry = new Map<string, unknown>();
-  let file: LocalFile | undefined;
+  let file: TempFile | undefined;
   try {
     try {
       const limits = { files: 1, fields: 10, fieldSize: 1000, fileSize: MAX_FILE_BYTES + 1 };
@@ -56,7 +56,7 @@ export async function withUpload<T>(
         if (part.type === 'field')
           (ofExpiry ? expiry : fields).set(ofExpiry ?? part.fieldname, part.value);
         else {
-          file = await store.receive(part.file, MAX_FILE_BYTES);
+          file = await store.writeTempFile(part.file, MAX_FILE_BYTES);
           fields.set('filename', part.filename);
         }
       }
@@ -66,7 +66,7 @@ export async function withUpload<T>(
     if (!file) throw invalidRequest('file', 'is required: send it as multipart/form-data');
     return await use(
       file,
-      validated(FileFields, {
+      validateDto(FileFields, {
         ...Object.fromEntries(fields),
         expires_after: Object.fromEntries(expiry),
       }),

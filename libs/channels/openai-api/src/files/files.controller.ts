@@ -2,56 +2,59 @@ import type { Readable } from 'node:stream';
 import { Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, sendDownload } from '#platform/http';
+import { ApiEndpoint, sendDownload } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import type { OpenDoor } from '../door.js';
-import { GatewayController, Through } from '../gateway.decorator.js';
-import { List } from '../wire/lists.js';
+import type { GatewayRequestContext } from '../gateway-context.js';
+import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
+import { CursorPage } from '../wire/cursor-page.js';
 import { FILE_FORM } from './file-form.js';
-import { Files, FilesQuery } from './files.js';
+import { FilesQuery, GatewayFilesService } from './gateway-files.service.js';
 
 @GatewayController('files')
 export class FilesController {
-  constructor(private readonly files: Files) {}
+  constructor(private readonly files: GatewayFilesService) {}
 
   @Post()
   @Requires('editor')
   @ApiConsumes('multipart/form-data')
   @ApiBody({ schema: FILE_FORM })
-  @Answers(200, 'Upload a file for a batch', Object)
-  upload(@Through() door: OpenDoor): Promise<object> {
-    return this.files.upload(door);
+  @ApiEndpoint(200, 'Upload a file for a batch', Object)
+  upload(@GatewayCtx() gateway: GatewayRequestContext): Promise<object> {
+    return this.files.upload(gateway);
   }
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List files', List)
-  list(@Through() door: OpenDoor, @Query() query: FilesQuery): Promise<List> {
-    return this.files.list(door, query);
+  @ApiEndpoint(200, 'List files', CursorPage)
+  list(
+    @GatewayCtx() gateway: GatewayRequestContext,
+    @Query() query: FilesQuery,
+  ): Promise<CursorPage> {
+    return this.files.list(gateway, query);
   }
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, "Read a file's details", Object)
-  get(@Through() door: OpenDoor, @Param('id') id: string): Promise<object> {
-    return this.files.get(door, id);
+  @ApiEndpoint(200, "Read a file's details", Object)
+  get(@GatewayCtx() gateway: GatewayRequestContext, @Param('id') id: string): Promise<object> {
+    return this.files.get(gateway, id);
   }
 
   @Get(':id/content')
   @Requires('viewer')
-  @Answers(200, 'Download a file')
+  @ApiEndpoint(200, 'Download a file')
   async download(
-    @Through() door: OpenDoor,
+    @GatewayCtx() gateway: GatewayRequestContext,
     @Param('id') id: string,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    return sendDownload(reply, await this.files.download(door, id));
+    return sendDownload(reply, await this.files.download(gateway, id));
   }
 
   @Delete(':id')
   @Requires('editor')
-  @Answers(200, 'Delete a file', Object)
-  delete(@Through() door: OpenDoor, @Param('id') id: string): Promise<object> {
-    return this.files.delete(door, id);
+  @ApiEndpoint(200, 'Delete a file', Object)
+  delete(@GatewayCtx() gateway: GatewayRequestContext, @Param('id') id: string): Promise<object> {
+    return this.files.delete(gateway, id);
   }
 }

@@ -1,43 +1,43 @@
 import { Get, Param, Post } from '@nestjs/common';
 import { ApiBody } from '@nestjs/swagger';
-import { Answers, BodyLimit, validatedPart } from '#platform/http';
+import { ApiEndpoint, BodyLimit, validateKnownFields } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { LiveCalls } from '../admission/live-calls.js';
-import type { OpenDoor } from '../door.js';
-import { GatewayController, Through } from '../gateway.decorator.js';
-import { MAX_BODY_BYTES, objectIn } from '../wire/fields.js';
-import { EmbeddingCalls, EmbeddingFields } from './embedding-calls.js';
-import { ModelList } from './model-list.js';
+import { LiveCallService } from '../admission/live-call.service.js';
+import type { GatewayRequestContext } from '../gateway-context.js';
+import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
+import { MAX_BODY_BYTES, parseJsonObject } from '../wire/fields.js';
+import { EmbeddingFields, GatewayEmbeddingsService } from './gateway-embeddings.service.js';
+import { GatewayModelsService } from './gateway-models.service.js';
 
 @GatewayController('')
 export class GatewayModelsController {
   constructor(
-    private readonly models: ModelList,
-    private readonly embeddings: EmbeddingCalls,
-    private readonly live: LiveCalls,
+    private readonly models: GatewayModelsService,
+    private readonly embeddings: GatewayEmbeddingsService,
+    private readonly live: LiveCallService,
   ) {}
 
   @Get('models')
   @Requires('viewer')
-  @Answers(200, 'List models and active agents', Object)
-  list(@Through() door: OpenDoor): Promise<object> {
-    return this.models.list(door);
+  @ApiEndpoint(200, 'List models and active agents', Object)
+  list(@GatewayCtx() gateway: GatewayRequestContext): Promise<object> {
+    return this.models.list(gateway);
   }
 
   @Get('models/:id')
   @Requires('viewer')
-  @Answers(200, 'Read a model', Object)
-  get(@Through() door: OpenDoor, @Param('id') id: string): Promise<object> {
-    return this.models.get(door, id);
+  @ApiEndpoint(200, 'Read a model', Object)
+  get(@GatewayCtx() gateway: GatewayRequestContext, @Param('id') id: string): Promise<object> {
+    return this.models.get(gateway, id);
   }
 
   @Post('embeddings')
   @Requires('editor')
   @BodyLimit(MAX_BODY_BYTES)
   @ApiBody({ type: EmbeddingFields })
-  @Answers(200, 'Create embeddings', Object)
-  embed(@Through() door: OpenDoor): Promise<object> {
-    const fields = validatedPart(EmbeddingFields, objectIn(door.request.body));
-    return this.live.run(door, (call) => this.embeddings.create(fields, call));
+  @ApiEndpoint(200, 'Create embeddings', Object)
+  embed(@GatewayCtx() gateway: GatewayRequestContext): Promise<object> {
+    const fields = validateKnownFields(EmbeddingFields, parseJsonObject(gateway.request.body));
+    return this.live.run(gateway, (call) => this.embeddings.create(fields, call));
   }
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { ranked, STRATEGIES } from './strategies.js';
+import { rankProviders, STRATEGIES } from './strategies.js';
 
 const usual = { load: 0.5, firstPieceMs: 500, perPieceMs: 50, isWarm: false };
 const POOL = [
@@ -9,7 +9,7 @@ const POOL = [
   { ...usual, name: 'warm', isWarm: true },
   { ...usual, name: 'fluent', perPieceMs: 5 },
 ];
-const pick = (strategy, hints = {}, turn = 0) => ranked(POOL, strategy, hints, turn)[0].name;
+const pick = (strategy, hints = {}, turn = 0) => rankProviders(POOL, strategy, hints, turn)[0].name;
 
 it('prefers what each strategy and each hint is named for', () => {
   expect(
@@ -42,7 +42,7 @@ it('keeps every provider, and never puts a full one before one with room', () =>
       fc.nat(900),
       fc.nat(),
       (pool, strategy, firstPieceMs, turn) => {
-        const order = ranked(pool, strategy, { firstPieceMs }, turn);
+        const order = rankProviders(pool, strategy, { firstPieceMs }, turn);
         const full = order.map(({ load }) => load === 1);
         expect(new Set(order)).toEqual(new Set(pool));
         expect(full).toEqual(full.toSorted());

@@ -10,7 +10,7 @@ export type Strategy = (typeof STRATEGIES)[number];
 
 /** What this process knows of a provider. A time that has not been measured is 0, so it gets a try. */
 export interface Candidate {
-  /** Calls in flight, over the most that it takes. */
+  /** Calls in flight, divided by the provider's limit. */
   readonly load: number;
   readonly firstPieceMs: number;
   readonly perPieceMs: number;
@@ -19,16 +19,16 @@ export interface Candidate {
 }
 
 /** A caller's latency targets. */
-export interface Hints {
+export interface LatencyHints {
   readonly firstPieceMs?: number;
   readonly perPieceMs?: number;
 }
 
 /** Best first: those with room, among them those that meet the hints, and then by the strategy. */
-export function ranked<T extends Candidate>(
+export function rankProviders<T extends Candidate>(
   candidates: readonly T[],
   strategy: Strategy,
-  hints: Hints,
+  hints: LatencyHints,
   turn: number,
 ): T[] {
   const slowest = Math.max(1, ...candidates.map(({ firstPieceMs }) => firstPieceMs));

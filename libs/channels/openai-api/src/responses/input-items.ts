@@ -1,9 +1,9 @@
-import { recordsIn, type WireObject } from '#ai/models';
+import { type JsonObject, toRecords } from '#ai/models';
 import { invalidRequest } from '#platform/http';
 import { isRecord, textAt } from '#platform/json';
 import { textOf } from '../chat/agent-task.js';
 import { newId } from '../wire/fields.js';
-import type { Item } from './response.js';
+import type { ResponseItem } from './response.js';
 
 const ROLES = ['user', 'assistant', 'system', 'developer'];
 const TEXTS_OF = new Map([
@@ -14,8 +14,8 @@ const TEXTS_OF = new Map([
   ['file_search_call', []],
 ]);
 
-/** A part of a message, as chat completions take it. Undefined for one that cannot travel. */
-function chatPartOf(part: WireObject): WireObject | undefined {
+/** Converts a message part to chat completions' form. Returns undefined for an unsupported part. */
+function chatPartOf(part: JsonObject): JsonObject | undefined {
   const { type, text, refusal, image_url: url, detail, file_data, filename } = part;
   if ((type === 'input_text' || type === 'output_text') && typeof text === 'string')
     return { type: 'text', text };
@@ -27,7 +27,7 @@ function chatPartOf(part: WireObject): WireObject | undefined {
   return undefined;
 }
 
-function messageOf({ role, content }: WireObject, at: string): WireObject {
+function messageOf({ role, content }: JsonObject, at: string): JsonObject {
   if (!ROLES.includes(role as string))
     throw invalidRequest(`${at}.role`, `must be one of: ${ROLES.join(', ')}`);
   const part =
@@ -43,7 +43,7 @@ function messageOf({ role, content }: WireObject, at: string): WireObject {
 }
 
 /** A request's `input`, checked, as items that each have an id of their own. */
-export function itemsIn(input: unknown): Item[] {
+export function parseInputItems(input: unknown): ResponseItem[] {
   const given: unknown = typeof input === 'string' ? [{ role: 'user', content: input }] : input;
   if (!Array.isArray(given)) throw invalidRequest('input', 'must be a text or a list of items');
   return given.map((item: unknown, index) => {
@@ -71,12 +71,12 @@ export function itemsIn(input: unknown): Item[] {
 }
 
 /** Items as chat messages. An answer's text and its calls become one message, as providers expect. */
-export function messagesFrom(items: readonly Item[]): WireObject[] {
-  const messages: WireObject[] = [];
+export function toChatMessages(items: readonly ResponseItem[]): JsonObject[] {
+  const messages: JsonObject[] = [];
   for (const { type, role, content, call_id: id, name, arguments: args, output } of items) {
     const last = messages.at(-1);
     if (type === 'message') {
-      const parts = recordsIn(content)
+      const parts = toRecords(content)
         .map(chatPartOf)
         .filter((part) => part !== undefined);
       const isText = parts.every((part) => part.type === 'text');
@@ -86,7 +86,7 @@ export function messagesFrom(items: readonly Item[]): WireObject[] {
       });
     } else if (type === 'function_call') {
       const call = { id, type: 'function', function: { name, arguments: args } };
-      if (last?.role === 'assistant') last.tool_calls = [...recordsIn(last.tool_calls), call];
+      if (last?.role === 'assistant') last.tool_calls = [...toRecords(last.tool_calls), call];
       else messages.push({ role: 'assistant', content: null, tool_calls: [call] });
     } else if (type === 'function_call_output') {
       messages.push({ role: 'tool', tool_call_id: id, content: textOf(output) });

@@ -1,8 +1,8 @@
-import { recordsIn, type WireObject } from '#ai/models';
+import { type JsonObject, toRecords } from '#ai/models';
 import { textAt } from '#platform/json';
-import type { Item, ResponseObject } from './response.js';
+import type { ResponseItem, ResponseObject } from './response.js';
 
-export type ResponseEvent = WireObject & { readonly type: string };
+export type ResponseEvent = JsonObject & { readonly type: string };
 
 /** The kinds of text that an item can grow by. */
 export const TEXTS = {
@@ -32,8 +32,10 @@ export const TEXTS = {
 export type TextKind = keyof typeof TEXTS;
 
 /** An item that Galley makes has one part, at most. */
-function textIn(item: Item): { kind: TextKind; part: WireObject; place: WireObject } | undefined {
-  const [part] = recordsIn(item.content ?? item.summary);
+function textIn(
+  item: ResponseItem,
+): { kind: TextKind; part: JsonObject; place: JsonObject } | undefined {
+  const [part] = toRecords(item.content ?? item.summary);
   if (!part) return undefined;
   const kind = part.type as TextKind;
   const place = {
@@ -44,15 +46,15 @@ function textIn(item: Item): { kind: TextKind; part: WireObject; place: WireObje
 }
 
 function at(
-  item: Item,
+  item: ResponseItem,
   output_index: number,
   name: string,
-  fields: WireObject = {},
+  fields: JsonObject = {},
 ): ResponseEvent {
   return { type: `response.${name}`, item_id: item.id, output_index, ...fields };
 }
 
-export function openingOf(item: Item, output_index: number): ResponseEvent[] {
+export function itemAddedEvents(item: ResponseItem, output_index: number): ResponseEvent[] {
   const text = textIn(item);
   const blank = text
     ? { [TEXTS[text.kind].list]: [] }
@@ -78,14 +80,18 @@ export function openingOf(item: Item, output_index: number): ResponseEvent[] {
   return [added, ...stages.map((stage) => at(item, output_index, `file_search_call.${stage}`))];
 }
 
-export function growthOf(item: Item, output_index: number, delta: string): ResponseEvent[] {
+export function itemDeltaEvents(
+  item: ResponseItem,
+  output_index: number,
+  delta: string,
+): ResponseEvent[] {
   if (delta === '') return [];
   const text = textIn(item);
   const name = text ? TEXTS[text.kind].events : 'function_call_arguments';
   return [at(item, output_index, `${name}.delta`, { ...text?.place, delta })];
 }
 
-export function closingOf(item: Item, output_index: number): ResponseEvent[] {
+export function itemDoneEvents(item: ResponseItem, output_index: number): ResponseEvent[] {
   const done = { type: 'response.output_item.done', output_index, item };
   const text = textIn(item);
   if (text) {
@@ -107,7 +113,7 @@ export function closingOf(item: Item, output_index: number): ResponseEvent[] {
   ];
 }
 
-export function startOf(response: ResponseObject): ResponseEvent[] {
+export function responseStartEvents(response: ResponseObject): ResponseEvent[] {
   const blank = {
     ...response,
     output: [],
@@ -125,7 +131,7 @@ export function startOf(response: ResponseObject): ResponseEvent[] {
 }
 
 /** The protocol has no event for a cancelled response. */
-export function endOf(response: ResponseObject): ResponseEvent {
+export function responseEndEvent(response: ResponseObject): ResponseEvent {
   return {
     type: `response.${response.status === 'cancelled' ? 'incomplete' : response.status}`,
     response,
@@ -133,11 +139,15 @@ export function endOf(response: ResponseObject): ResponseEvent {
 }
 
 /** The events after its start, for a response that has ended. Each text comes in one piece. */
-export function replayOf(response: ResponseObject): ResponseEvent[] {
+export function replayEvents(response: ResponseObject): ResponseEvent[] {
   const events = response.output.flatMap((item, index) => {
     const text = textIn(item);
     const whole = text ? textAt(text.part, TEXTS[text.kind].field) : textAt(item, 'arguments');
-    return [...openingOf(item, index), ...growthOf(item, index, whole), ...closingOf(item, index)];
+    return [
+      ...itemAddedEvents(item, index),
+      ...itemDeltaEvents(item, index, whole),
+      ...itemDoneEvents(item, index),
+    ];
   });
-  return [...events, endOf(response)];
+  return [...events, responseEndEvent(response)];
 }

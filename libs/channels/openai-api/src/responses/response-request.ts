@@ -1,17 +1,20 @@
-import type { WireObject } from '#ai/models';
-import { Field, invalidRequest, validatedPart } from '#platform/http';
+import type { JsonObject } from '#ai/models';
+import { Field, invalidRequest, validateKnownFields } from '#platform/http';
 import { isRecord, textAt } from '#platform/json';
-import { modelBehind } from '../chat/answerers.js';
-import { EFFORTS, SamplingFields } from '../chat/chat-request.js';
-import type { Door } from '../door.js';
-import { checkedMetadata, newId, secondsOf, without } from '../wire/fields.js';
-import { type SearchTool, searchToolOf } from './file-search.js';
-import { itemsIn } from './input-items.js';
-import type { Item, ResponseObject } from './response.js';
+import { resolveModel } from '../chat/completion-dispatcher.service.js';
+import { EFFORTS, SamplingFields } from '../chat/completion-request.js';
+import type { GatewayContext } from '../gateway-context.js';
+import { checkedMetadata, newId, toUnixSeconds, without } from '../wire/fields.js';
+import { type SearchTool, searchToolOf } from './file-search-tool-factory.service.js';
+import { parseInputItems } from './input-items.js';
+import type { ResponseItem, ResponseObject } from './response.js';
 
 export const SEARCH_RESULTS = 'file_search_call.results';
 
-/** The last asks for what a chat completions provider never has, and is true to "if there is any". */
+/**
+ * The last is accepted and adds nothing, since a chat completions provider has no encrypted
+ * reasoning.
+ */
 const INCLUDES = [SEARCH_RESULTS, 'message.input_image.image_url', 'reasoning.encrypted_content'];
 const UNSUPPORTED = [
   'conversation',
@@ -30,8 +33,8 @@ export class ResponseFields extends SamplingFields {
   @Field.integer({ min: 1, max: 100_000_000, optional: true }) max_output_tokens?: number;
   @Field.json({ optional: true }) tool_choice: unknown;
   @Field.boolean({ optional: true }) parallel_tool_calls?: boolean;
-  @Field.record({ optional: true }) text?: WireObject;
-  @Field.record({ optional: true }) reasoning?: WireObject;
+  @Field.record({ optional: true }) text?: JsonObject;
+  @Field.record({ optional: true }) reasoning?: JsonObject;
   @Field.oneOf(['auto', 'disabled'], { optional: true }) truncation = 'disabled';
   @Field.oneOf(INCLUDES, { optional: true, list: { max: 10 } }) include: string[] = [];
 }
@@ -61,21 +64,21 @@ const TRANSLATED = [
 /** Stored as it is while a background response waits: add fields, rename none. */
 export interface ResponseRequest {
   readonly model: string;
-  readonly input: readonly Item[];
+  readonly input: readonly ResponseItem[];
   readonly instructions?: string;
   readonly trims: boolean;
   /** Of the chat completion, all but its messages. */
-  readonly settings: WireObject;
+  readonly settings: JsonObject;
   readonly search?: SearchTool;
 }
 
-/** Chat completions nest what Responses have flat. Either form is taken. */
-function flat(given: WireObject, nested: string): WireObject {
+/** Chat completions nest fields that the Responses API has flat. Both forms are accepted. */
+function flat(given: JsonObject, nested: string): JsonObject {
   const inner = given[nested];
   return isRecord(inner) ? { type: given.type, ...inner } : given;
 }
 
-function chatToolOf(tool: WireObject, index: number): WireObject[] {
+function chatToolOf(tool: JsonObject, index: number): JsonObject[] {
   if (tool.type === 'file_search') return [];
   if (tool.type !== 'function' || typeof tool.name !== 'string') {
     throw invalidRequest(`tools[${index}]`, 'must be a function with a name, or file_search');
@@ -105,20 +108,20 @@ function chatChoiceOf(choice: unknown): unknown {
   throw invalidRequest('tool_choice', 'must be auto, none, required, a function or file_search');
 }
 
-function chatFormatOf(format: WireObject): WireObject | undefined {
+function chatFormatOf(format: JsonObject): JsonObject | undefined {
   const { type, ...json_schema } = format;
   if (type === 'text' || type === 'json_object') return type === 'text' ? undefined : { type };
   if (type === 'json_schema' && isRecord(json_schema.schema)) return { type, json_schema };
   throw invalidRequest('text.format', 'must be text, json_object, or json_schema with a schema');
 }
 
-/** The request in a chat completion's terms, and the response as it starts. */
+/** Translates the request into a chat completion, and builds the initial response object. */
 export function readRequest(
-  door: Door,
-  given: WireObject,
+  gateway: GatewayContext,
+  given: JsonObject,
   storesUnasked: boolean,
 ): { request: ResponseRequest; opening: ResponseObject; stream: boolean } {
-  const fields = validatedPart(ResponseFields, given);
+  const fields = validateKnownFields(ResponseFields, given);
   const unsupported = UNSUPPORTED.find((name) => given[name]);
   if (unsupported) throw invalidRequest(unsupported, 'is not supported. Leave it out');
   const { instructions, background, store = storesUnasked, truncation, reasoning, text } = fields;
@@ -126,7 +129,7 @@ export function readRequest(
   const effort = textAt(reasoning, 'effort') || undefined;
   if (effort && !EFFORTS.includes(effort))
     throw invalidRequest('reasoning.effort', `must be one of: ${EFFORTS.join(', ')}`);
-  const model = modelBehind(door, fields.model);
+  const model = resolveModel(gateway, fields.model);
   const tools = (fields.tools ?? []).map((tool) => flat(tool, 'function'));
   const functions = tools.flatMap(chatToolOf);
   const format = isRecord(text?.format) ? flat(text.format, 'json_schema') : { type: 'text' };
@@ -146,17 +149,17 @@ export function readRequest(
   const request = {
     model,
     instructions,
-    input: itemsIn(fields.input),
+    input: parseInputItems(fields.input),
     trims: truncation === 'auto',
     settings: Object.fromEntries(
       Object.entries(settings).filter(([, value]) => (value ?? null) !== null),
     ),
-    search: searchToolOf(door, tools, fields.include.includes(SEARCH_RESULTS)),
+    search: searchToolOf(gateway, tools, fields.include.includes(SEARCH_RESULTS)),
   };
   const opening: ResponseObject = {
     id: newId('resp_'),
     object: 'response',
-    created_at: secondsOf(new Date()),
+    created_at: toUnixSeconds(new Date()),
     completed_at: null,
     status: background ? 'queued' : 'in_progress',
     model,
@@ -168,7 +171,7 @@ export function readRequest(
     store,
     truncation,
     tools,
-    service_tier: door.tier.id,
+    service_tier: gateway.tier.id,
     previous_response_id: fields.previous_response_id ?? null,
     instructions: instructions ?? null,
     max_output_tokens: fields.max_output_tokens ?? null,

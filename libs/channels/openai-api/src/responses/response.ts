@@ -1,17 +1,17 @@
-import type { WireObject } from '#ai/models';
+import type { JsonObject } from '#ai/models';
 import { valueAt } from '#platform/json';
 
 /** An item of a response's input or output, in OpenAI's shape. */
-export type Item = WireObject & { readonly id: string; readonly type: string };
+export type ResponseItem = JsonObject & { readonly id: string; readonly type: string };
 
 export type ResponseStatus =
   'queued' | 'in_progress' | 'completed' | 'incomplete' | 'failed' | 'cancelled';
 
 /** In OpenAI's shape, and stored as it is. */
-export interface ResponseObject extends WireObject {
+export interface ResponseObject extends JsonObject {
   readonly id: string;
   readonly status: ResponseStatus;
-  readonly output: readonly Item[];
+  readonly output: readonly ResponseItem[];
   readonly previous_response_id: string | null;
   readonly created_at: number;
 }

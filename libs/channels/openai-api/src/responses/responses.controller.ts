@@ -1,74 +1,83 @@
 import { Delete, Get, Param, Post, Query, Res } from '@nestjs/common';
 import { ApiBody } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, BodyLimit, EventStreams } from '#platform/http';
+import { ApiEndpoint, BodyLimit, EventStreamService } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import type { OpenDoor } from '../door.js';
-import { GatewayController, Through } from '../gateway.decorator.js';
-import { MAX_BODY_BYTES, objectIn } from '../wire/fields.js';
-import { CursorQuery, List } from '../wire/lists.js';
+import type { GatewayRequestContext } from '../gateway-context.js';
+import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
+import { CursorPage, CursorQuery } from '../wire/cursor-page.js';
+import { MAX_BODY_BYTES, parseJsonObject } from '../wire/fields.js';
 import { ResponseFields } from './response-request.js';
-import { ResponseQuery, Responses } from './responses.js';
-import { StoredResponses } from './stored-responses.js';
+import { ResponsesRepository } from './responses.repository.js';
+import { ResponseQuery, ResponsesService } from './responses.service.js';
 
 @GatewayController('responses')
 export class ResponsesController {
   constructor(
-    private readonly responses: Responses,
-    private readonly stored: StoredResponses,
-    private readonly streams: EventStreams,
+    private readonly responses: ResponsesService,
+    private readonly stored: ResponsesRepository,
+    private readonly streams: EventStreamService,
   ) {}
 
   @Post()
   @Requires('editor')
   @BodyLimit(MAX_BODY_BYTES)
   @ApiBody({ type: ResponseFields })
-  @Answers(200, 'Create a response', Object)
-  async create(@Through() door: OpenDoor, @Res() reply: FastifyReply): Promise<void> {
-    await this.streams.send(reply, await this.responses.create(door, objectIn(door.request.body)));
+  @ApiEndpoint(200, 'Create a response', Object)
+  async create(
+    @GatewayCtx() gateway: GatewayRequestContext,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    await this.streams.send(
+      reply,
+      await this.responses.create(gateway, parseJsonObject(gateway.request.body)),
+    );
   }
 
   @Get()
   @Requires('viewer')
-  @Answers(200, 'List responses', List)
-  list(@Through() door: OpenDoor, @Query() query: CursorQuery): Promise<List> {
-    return this.stored.list(door, query);
+  @ApiEndpoint(200, 'List responses', CursorPage)
+  list(
+    @GatewayCtx() gateway: GatewayRequestContext,
+    @Query() query: CursorQuery,
+  ): Promise<CursorPage> {
+    return this.stored.list(gateway, query);
   }
 
   @Get(':id')
   @Requires('viewer')
-  @Answers(200, 'Read a response, or follow its events', Object)
+  @ApiEndpoint(200, 'Read a response, or follow its events', Object)
   async get(
-    @Through() door: OpenDoor,
+    @GatewayCtx() gateway: GatewayRequestContext,
     @Param('id') id: string,
     @Query() query: ResponseQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    await this.streams.send(reply, await this.responses.get(door, id, query));
+    await this.streams.send(reply, await this.responses.get(gateway, id, query));
   }
 
   @Get(':id/input_items')
   @Requires('viewer')
-  @Answers(200, "List a response's input", List)
+  @ApiEndpoint(200, "List a response's input", CursorPage)
   input(
-    @Through() door: OpenDoor,
+    @GatewayCtx() gateway: GatewayRequestContext,
     @Param('id') id: string,
     @Query() query: CursorQuery,
-  ): Promise<List> {
-    return this.stored.inputOf(door, id, query);
+  ): Promise<CursorPage> {
+    return this.stored.listInputItems(gateway, id, query);
   }
 
   @Post(':id/cancel')
   @Requires('editor')
-  @Answers(200, 'Cancel a background response', Object)
-  cancel(@Through() door: OpenDoor, @Param('id') id: string): Promise<object> {
-    return this.responses.cancel(door, id);
+  @ApiEndpoint(200, 'Cancel a background response', Object)
+  cancel(@GatewayCtx() gateway: GatewayRequestContext, @Param('id') id: string): Promise<object> {
+    return this.responses.cancel(gateway, id);
   }
 
   @Delete(':id')
   @Requires('editor')
-  @Answers(200, 'Delete a response', Object)
-  delete(@Through() door: OpenDoor, @Param('id') id: string): Promise<object> {
-    return this.responses.delete(door, id);
+  @ApiEndpoint(200, 'Delete a response', Object)
+  delete(@GatewayCtx() gateway: GatewayRequestContext, @Param('id') id: string): Promise<object> {
+    return this.responses.delete(gateway, id);
   }
 }

@@ -14,7 +14,7 @@ function Limit(description: string): PropertyDecorator {
 }
 
 /** Stored as given, in `tiers.terms`: add fields, rename none. The defaults are the tier `default`. */
-export class TierTerms {
+export class TierSettings {
   @Limit('For each endpoint, over all processes.') requests_per_minute: number | null = null;
   @Limit('For each endpoint, over all processes.') tokens_per_minute: number | null = null;
 
@@ -72,7 +72,7 @@ export class TierTerms {
   own_providers = false;
 }
 
-export class TierChanges extends partialOf(TierTerms) {}
+export class TierChanges extends partialOf(TierSettings) {}
 
 export class TierName {
   @Field.text({
@@ -118,7 +118,7 @@ export class PoolProviderDto {
   max_concurrent = 100;
 }
 
-export class TierView extends TierTerms {
+export class TierView extends TierSettings {
   @ApiProperty() id!: string;
 }
 

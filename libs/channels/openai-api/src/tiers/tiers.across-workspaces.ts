@@ -4,7 +4,7 @@ import { OpenAiProvider } from '#ai/models';
 import {
   AcrossWorkspaces,
   json,
-  Signals,
+  PubSub,
   sql,
   type Statement,
   violatedConstraint,
@@ -16,12 +16,12 @@ import {
   DEFAULT_TIER,
   type PoolProviderDto,
   type PoolProviderView,
-  TierTerms,
+  TierSettings,
   type TierView,
 } from './tier.dto.js';
 
 const CHANGED = 'tiers';
-/** What belongs to no workspace is sealed for this owner. */
+/** Secrets that belong to no workspace are encrypted for this owner. */
 const INSTALLATION = '';
 
 export interface PoolProvider extends PoolProviderView {
@@ -34,7 +34,7 @@ export interface Tier extends TierView {
 
 interface TierRow {
   readonly id: string;
-  readonly terms: Partial<TierTerms>;
+  readonly terms: Partial<TierSettings>;
   readonly providers: (PoolProviderView & { api_key: string | null })[] | null;
 }
 
@@ -52,7 +52,7 @@ export function adminView({ providers, ...tier }: Tier): AdminTierView {
 
 /** The installation's tiers. Every process keeps them in memory. */
 @Injectable()
-export class Tiers {
+export class TiersService {
   private tiers?: Promise<Tier[]>;
   /** The operator names these hosts, so they need no guard. */
   private readonly dispatcher = new Agent();
@@ -60,10 +60,10 @@ export class Tiers {
   constructor(
     private readonly database: AcrossWorkspaces,
     private readonly secrets: SecretBox,
-    signals: Signals,
+    pubSub: PubSub,
   ) {
-    signals.on(CHANGED, () => (this.tiers = undefined));
-    signals.afterGap(() => (this.tiers = undefined));
+    pubSub.subscribe(CHANGED, () => (this.tiers = undefined));
+    pubSub.onReconnect(() => (this.tiers = undefined));
   }
 
   all(): Promise<Tier[]> {
@@ -76,12 +76,14 @@ export class Tiers {
     return tier;
   }
 
-  async addIfMissing(id: string, terms: Partial<TierTerms>): Promise<void> {
-    await this.change(sql`INSERT INTO tiers VALUES (${id}, ${json(terms)}) ON CONFLICT DO NOTHING`);
+  async addIfMissing(id: string, terms: Partial<TierSettings>): Promise<void> {
+    await this.writeAndInvalidate(
+      sql`INSERT INTO tiers VALUES (${id}, ${json(terms)}) ON CONFLICT DO NOTHING`,
+    );
   }
 
-  async set(id: string, changes: Partial<TierTerms>): Promise<AdminTierView> {
-    await this.change(sql`
+  async set(id: string, changes: Partial<TierSettings>): Promise<AdminTierView> {
+    await this.writeAndInvalidate(sql`
       INSERT INTO tiers VALUES (${id}, ${json(changes)})
       ON CONFLICT (id) DO UPDATE SET terms = tiers.terms || excluded.terms`);
     return adminView(await this.get(id));
@@ -91,10 +93,12 @@ export class Tiers {
     await this.get(id);
     if (id === DEFAULT_TIER)
       throw new ApiError('conflict', '/v1 needs this tier. Change it instead.');
-    await this.change(sql`DELETE FROM tiers WHERE id = ${id}`).catch((error: unknown) => {
-      if (violatedConstraint(error) !== 'endpoints_tier_known') throw error;
-      throw new ApiError('conflict', 'Endpoints have this tier. Have them changed first.');
-    });
+    await this.writeAndInvalidate(sql`DELETE FROM tiers WHERE id = ${id}`).catch(
+      (error: unknown) => {
+        if (violatedConstraint(error) !== 'endpoints_tier_known') throw error;
+        throw new ApiError('conflict', 'Endpoints have this tier. Have them changed first.');
+      },
+    );
   }
 
   async setProvider(
@@ -104,8 +108,8 @@ export class Tiers {
   ): Promise<AdminTierView> {
     await this.get(id);
     if (!URL.canParse(base_url)) throw invalidRequest('base_url', 'must be a URL');
-    const sealed = api_key === undefined ? null : this.secrets.seal(api_key, INSTALLATION);
-    await this.change(sql`
+    const sealed = api_key === undefined ? null : this.secrets.encrypt(api_key, INSTALLATION);
+    await this.writeAndInvalidate(sql`
       INSERT INTO tier_providers VALUES (${id}, ${name}, ${base_url}, ${sealed}, ${models}, ${max_concurrent})
       ON CONFLICT (tier_id, name) DO UPDATE SET base_url = excluded.base_url, api_key = excluded.api_key,
         models = excluded.models, max_concurrent = excluded.max_concurrent`);
@@ -113,14 +117,17 @@ export class Tiers {
   }
 
   async removeProvider(id: string, name: string): Promise<void> {
-    const removed = await this.change(
+    const removed = await this.writeAndInvalidate(
       sql`DELETE FROM tier_providers WHERE tier_id = ${id} AND name = ${name} RETURNING 1`,
     );
     if (removed.length === 0) throw notFound('provider', name);
   }
 
-  private async change(statement: Statement): Promise<unknown[]> {
-    const rows = await this.database.write(statement, sql`SELECT ${Signals.send(CHANGED, '')}`);
+  private async writeAndInvalidate(statement: Statement): Promise<unknown[]> {
+    const rows = await this.database.write(
+      statement,
+      sql`SELECT ${PubSub.publishExpression(CHANGED, '')}`,
+    );
     this.tiers = undefined;
     return rows;
   }
@@ -132,10 +139,10 @@ export class Tiers {
         FROM tiers ORDER BY id`);
       return rows.map(({ id, terms, providers }) => ({
         id,
-        ...new TierTerms(),
+        ...new TierSettings(),
         ...terms,
         providers: (providers ?? []).map(({ api_key, ...provider }) => {
-          const apiKey = api_key === null ? undefined : this.secrets.open(api_key, INSTALLATION);
+          const apiKey = api_key === null ? undefined : this.secrets.decrypt(api_key, INSTALLATION);
           return {
             ...provider,
             client: new OpenAiProvider({ baseUrl: provider.base_url, apiKey }, this.dispatcher),

@@ -9,21 +9,21 @@ import {
   Query,
 } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page, PageQuery, paginate, validated } from '#platform/http';
+import { ApiEndpoint, type Page, PageQuery, paginate, validateDto } from '#platform/http';
 import { OperatorOnly, Requires } from '#tenancy/access';
 import { AdminTierView, PoolProviderDto, TierChanges, TierName, TierView } from './tier.dto.js';
-import { adminView, Tiers } from './tiers.across-workspaces.js';
+import { adminView, TiersService } from './tiers.across-workspaces.js';
 
-const NAME: PipeTransform<string, string> = { transform: (id) => validated(TierName, { id }).id };
+const NAME: PipeTransform<string, string> = { transform: (id) => validateDto(TierName, { id }).id };
 
 @ApiTags('Endpoints')
 @Controller('api')
 export class TiersController {
-  constructor(private readonly tiers: Tiers) {}
+  constructor(private readonly tiers: TiersService) {}
 
   @Get('tiers')
   @Requires('viewer')
-  @Answers(200, 'List the tiers that an endpoint can have', { pageOf: TierView })
+  @ApiEndpoint(200, 'List the tiers that an endpoint can have', { pageOf: TierView })
   async list(@Query() query: PageQuery): Promise<Page<TierView>> {
     return paginate(
       query,
@@ -33,28 +33,28 @@ export class TiersController {
 
   @Get('admin/tiers')
   @OperatorOnly()
-  @Answers(200, 'List tiers, with their pools', { pageOf: AdminTierView })
+  @ApiEndpoint(200, 'List tiers, with their pools', { pageOf: AdminTierView })
   async listWithPools(@Query() query: PageQuery): Promise<Page<AdminTierView>> {
     return paginate(query, (await this.tiers.all()).map(adminView));
   }
 
   @Put('admin/tiers/:id')
   @OperatorOnly()
-  @Answers(200, 'Change a tier, or add one', AdminTierView)
+  @ApiEndpoint(200, 'Change a tier, or add one', AdminTierView)
   set(@Param('id', NAME) id: string, @Body() body: TierChanges): Promise<AdminTierView> {
     return this.tiers.set(id, body);
   }
 
   @Delete('admin/tiers/:id')
   @OperatorOnly()
-  @Answers(204, 'Delete a tier that no endpoint has')
+  @ApiEndpoint(204, 'Delete a tier that no endpoint has')
   delete(@Param('id') id: string): Promise<void> {
     return this.tiers.delete(id);
   }
 
   @Put('admin/tiers/:id/providers/:name')
   @OperatorOnly()
-  @Answers(200, "Put a provider in a tier's pool, in place of any of that name", AdminTierView)
+  @ApiEndpoint(200, "Put a provider in a tier's pool, in place of any of that name", AdminTierView)
   setProvider(
     @Param('id') id: string,
     @Param('name', NAME) name: string,
@@ -65,7 +65,7 @@ export class TiersController {
 
   @Delete('admin/tiers/:id/providers/:name')
   @OperatorOnly()
-  @Answers(204, "Take a provider out of a tier's pool")
+  @ApiEndpoint(204, "Take a provider out of a tier's pool")
   removeProvider(@Param('id') id: string, @Param('name') name: string): Promise<void> {
     return this.tiers.removeProvider(id, name);
   }

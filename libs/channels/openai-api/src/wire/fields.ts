@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { WireObject } from '#ai/models';
+import type { JsonObject } from '#ai/models';
 import { invalidRequest, parseJsonBody } from '#platform/http';
 import { isRecord } from '#platform/json';
 
@@ -10,25 +10,25 @@ export function newId(prefix: string): string {
 }
 
 /** OpenAI's times are seconds. */
-export function secondsOf(moment: Date): number;
-export function secondsOf(moment: Date | null): number | null;
-export function secondsOf(moment: Date | null): number | null {
+export function toUnixSeconds(moment: Date): number;
+export function toUnixSeconds(moment: Date | null): number | null;
+export function toUnixSeconds(moment: Date | null): number | null {
   return moment && Math.floor(moment.getTime() / 1000);
 }
 
-export function objectIn(body: unknown): WireObject {
+export function parseJsonObject(body: unknown): JsonObject {
   const value = parseJsonBody(Buffer.isBuffer(body) ? body : undefined);
   if (!isRecord(value)) throw invalidRequest('body', 'must be a JSON object');
   return value;
 }
 
-export function without(fields: WireObject, ...names: string[]): WireObject {
+export function without(fields: JsonObject, ...names: string[]): JsonObject {
   return Object.fromEntries(Object.entries(fields).filter(([name]) => !names.includes(name)));
 }
 
 export type Metadata = Record<string, string>;
 
-export function checkedMetadata(metadata: WireObject = {}): Metadata {
+export function checkedMetadata(metadata: JsonObject = {}): Metadata {
   const fits = (text: unknown, length: number): boolean =>
     typeof text === 'string' &&
     text.length <= length &&

@@ -1,6 +1,12 @@
 import { MEDIA_TYPES } from '#knowledge/extraction';
 import { valueAt } from '#platform/json';
-import { type Drive, type Entry, listAt, sizeOf, textAt } from './drive.js';
+import {
+  type DriveAdapter,
+  type DriveEntry,
+  firstTextField,
+  listAt,
+  sizeOf,
+} from './drive-adapter.js';
 
 const PAGE_SIZE = 200;
 
@@ -11,18 +17,18 @@ const GOOGLE_EXPORTS = new Map<string, 'docx' | 'xlsx' | 'pdf'>([
   [`${GOOGLE_KIND}presentation`, 'pdf'],
 ]);
 
-function entryOf(item: unknown, isFolder: boolean, ...versions: string[]): Entry {
+function entryOf(item: unknown, isFolder: boolean, ...versions: string[]): DriveEntry {
   return {
-    id: textAt(item, 'id'),
-    name: textAt(item, 'name'),
+    id: firstTextField(item, 'id'),
+    name: firstTextField(item, 'name'),
     isFolder,
-    version: textAt(item, ...versions),
+    version: firstTextField(item, ...versions),
     size: sizeOf(item),
   };
 }
 
-function googleEntryOf(item: unknown): Entry {
-  const kind = textAt(item, 'mimeType');
+function googleEntryOf(item: unknown): DriveEntry {
+  const kind = firstTextField(item, 'mimeType');
   const entry = entryOf(item, kind === `${GOOGLE_KIND}folder`, 'md5Checksum', 'modifiedTime');
   const type = GOOGLE_EXPORTS.get(kind);
   return type
@@ -30,9 +36,9 @@ function googleEntryOf(item: unknown): Entry {
     : entry;
 }
 
-const googleDrive: Drive = {
+const googleDrive: DriveAdapter = {
   root: 'root',
-  list: (folder, pageToken) => [
+  listCall: (folder, pageToken) => [
     'GOOGLEDRIVE_LIST_FILES',
     {
       q: `'${folder.replace(/['\\]/g, '\\$&')}' in parents and trashed = false`,
@@ -43,42 +49,46 @@ const googleDrive: Drive = {
       pageToken,
     },
   ],
-  pageOf: (data) => ({
+  parsePage: (data) => ({
     entries: listAt(data, 'files').map(googleEntryOf),
-    next: textAt(data, 'nextPageToken'),
+    next: firstTextField(data, 'nextPageToken'),
   }),
   // The tool's versions differ in how they spell the id.
-  download: ({ id, exportAs }) => [
+  downloadCall: ({ id, exportAs }) => [
     'GOOGLEDRIVE_DOWNLOAD_FILE',
     { fileId: id, file_id: id, mime_type: exportAs },
   ],
 };
 
-const dropbox: Drive = {
+const dropbox: DriveAdapter = {
   root: '',
-  list: (path, cursor) =>
+  listCall: (path, cursor) =>
     cursor
       ? ['DROPBOX_LIST_FOLDER_CONTINUE', { cursor }]
       : ['DROPBOX_LIST_FILES_IN_FOLDER', { path, limit: PAGE_SIZE }],
-  pageOf: (data) => ({
+  parsePage: (data) => ({
     entries: listAt(data, 'entries').map((item) =>
       entryOf(
         item,
-        textAt(item, '.tag', 'tag') === 'folder',
+        firstTextField(item, '.tag', 'tag') === 'folder',
         'content_hash',
         'rev',
         'server_modified',
       ),
     ),
-    // Without a cursor, the next call fails the sync, and a part of the folder is not taken for all.
-    next: valueAt(data, ['has_more']) === true ? textAt(data, 'cursor') || 'missing' : undefined,
+    // With no cursor, 'missing' makes the next call fail, so that a partial list is not taken for
+    // the whole.
+    next:
+      valueAt(data, ['has_more']) === true
+        ? firstTextField(data, 'cursor') || 'missing'
+        : undefined,
   }),
-  download: ({ id }) => ['DROPBOX_READ_FILE', { path: id }],
+  downloadCall: ({ id }) => ['DROPBOX_READ_FILE', { path: id }],
 };
 
-const oneDrive: Drive = {
+const oneDrive: DriveAdapter = {
   root: '/',
-  list: (folder, next_link) => [
+  listCall: (folder, next_link) => [
     'ONE_DRIVE_LIST_FOLDER_CHILDREN',
     {
       use_me_drive: true,
@@ -87,18 +97,18 @@ const oneDrive: Drive = {
       next_link,
     },
   ],
-  pageOf: (data) => ({
+  parsePage: (data) => ({
     entries: listAt(data, 'value').map((item) =>
-      entryOf(item, textAt(item, 'folder') !== '', 'cTag', 'eTag', 'lastModifiedDateTime'),
+      entryOf(item, firstTextField(item, 'folder') !== '', 'cTag', 'eTag', 'lastModifiedDateTime'),
     ),
-    next: textAt(data, '@odata.nextLink', 'next_link'),
+    next: firstTextField(data, '@odata.nextLink', 'next_link'),
   }),
-  download: ({ id, name }) => ['ONE_DRIVE_DOWNLOAD_FILE', { item_id: id, file_name: name }],
+  downloadCall: ({ id, name }) => ['ONE_DRIVE_DOWNLOAD_FILE', { item_id: id, file_name: name }],
 };
 
-const box: Drive = {
+const box: DriveAdapter = {
   root: '0',
-  list: (folder_id, marker) => [
+  listCall: (folder_id, marker) => [
     'BOX_LIST_ITEMS_IN_FOLDER',
     {
       folder_id,
@@ -108,13 +118,13 @@ const box: Drive = {
       marker,
     },
   ],
-  pageOf: (data) => ({
+  parsePage: (data) => ({
     entries: listAt(data, 'entries').map((item) =>
-      entryOf(item, textAt(item, 'type') === 'folder', 'sha1', 'etag'),
+      entryOf(item, firstTextField(item, 'type') === 'folder', 'sha1', 'etag'),
     ),
-    next: textAt(data, 'next_marker'),
+    next: firstTextField(data, 'next_marker'),
   }),
-  download: ({ id }) => ['BOX_DOWNLOAD_FILE', { file_id: id }],
+  downloadCall: ({ id }) => ['BOX_DOWNLOAD_FILE', { file_id: id }],
 };
 
 /** By the app's name at Composio. */

@@ -14,13 +14,16 @@ export interface RetiredPart extends JobRow {
   readonly vector_space: string | null;
 }
 
-/** A way to search parts. Its rows in Postgres cascade from theirs. */
+/** A search index over parts. Its rows in Postgres are deleted with the part's, by cascade. */
 export interface PartIndex {
-  /** In the transaction that stores these drafts, up to 16. `collection` is '' for the workspace's own. */
+  /**
+   * Runs in the transaction that stores up to 16 drafts. `collection` is '' for the workspace's
+   * own.
+   */
   add?(parts: readonly StoredPart[], collection: string, transaction: Transaction): Promise<void>;
   /**
-   * Work outside Postgres, once a document's drafts are all stored. It reports the share done.
-   * The statements that it answers with commit when the drafts go live.
+   * Does the work outside Postgres, once all of a document's drafts are stored, and reports
+   * progress. The statements that it returns commit when the drafts go live.
    */
   complete?(
     documentId: number,

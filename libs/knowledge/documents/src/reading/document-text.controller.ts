@@ -2,13 +2,13 @@ import type { Readable } from 'node:stream';
 import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiProduces, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { Answers, IdPipe, type Page, PageQuery, sendDownload } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page, PageQuery, sendDownload } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { PathQuery } from '../document.dto.js';
 import type { DocumentView } from '../document.view.js';
-import { Documents } from '../documents.js';
-import { DocumentText } from './document-text.js';
-import { Downloads } from './downloads.js';
+import { DocumentsService } from '../documents.service.js';
+import { DocumentDownloadService } from './document-download.service.js';
+import { DocumentTextService } from './document-text.service.js';
 import { ChunkView, ContentView } from './text.view.js';
 
 const ID = new IdPipe('document');
@@ -17,35 +17,35 @@ const ID = new IdPipe('document');
 @Controller('api/documents')
 export class DocumentTextController {
   constructor(
-    private readonly documents: Documents,
-    private readonly text: DocumentText,
-    private readonly downloads: Downloads,
+    private readonly documents: DocumentsService,
+    private readonly text: DocumentTextService,
+    private readonly downloads: DocumentDownloadService,
   ) {}
 
   @Get('content')
   @Requires('viewer')
-  @Answers(200, "Read a document's text, by its path", ContentView)
+  @ApiEndpoint(200, "Read a document's text, by its path", ContentView)
   async contentAt(
     @Query() { path }: PathQuery,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    return this.sendContent(await this.documents.atPath(path), reply);
+    return this.sendContent(await this.documents.getByPath(path), reply);
   }
 
   @Get('download')
   @Requires('viewer')
   @ApiProduces('application/octet-stream')
-  @Answers(200, 'Download a file, by its path')
+  @ApiEndpoint(200, 'Download a file, by its path')
   async downloadAt(
     @Query() { path }: PathQuery,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
-    return sendDownload(reply, await this.downloads.open(await this.documents.atPath(path)));
+    return sendDownload(reply, await this.downloads.open(await this.documents.getByPath(path)));
   }
 
   @Get(':id/content')
   @Requires('viewer')
-  @Answers(200, "Read a document's text", ContentView)
+  @ApiEndpoint(200, "Read a document's text", ContentView)
   async content(
     @Param('id', ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
@@ -56,7 +56,7 @@ export class DocumentTextController {
   @Get(':id/download')
   @Requires('viewer')
   @ApiProduces('application/octet-stream')
-  @Answers(200, 'Download a file')
+  @ApiEndpoint(200, 'Download a file')
   async download(
     @Param('id', ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
@@ -66,13 +66,13 @@ export class DocumentTextController {
 
   @Get(':id/chunks')
   @Requires('viewer')
-  @Answers(200, "List a document's chunks", { pageOf: ChunkView })
+  @ApiEndpoint(200, "List a document's chunks", { pageOf: ChunkView })
   async chunks(@Param('id', ID) id: number, @Query() query: PageQuery): Promise<Page<ChunkView>> {
-    return this.text.chunksOf(await this.documents.get(id), query);
+    return this.text.listChunks(await this.documents.get(id), query);
   }
 
   private async sendContent(document: DocumentView, reply: FastifyReply): Promise<Readable> {
-    const content = await this.text.contentOf(document);
+    const content = await this.text.streamContentJson(document);
     reply.type('application/json; charset=utf-8');
     return content;
   }

@@ -1,4 +1,4 @@
-import type { Unit } from './units.js';
+import type { TextUnit } from './text-unit.js';
 
 export const MIN_CHUNK = 100;
 export const TARGET_CHUNK = 500;
@@ -7,13 +7,13 @@ export const OVERLAP = TARGET_CHUNK / 10;
 
 const TOPIC_WEIGHT = 0.6;
 
-/** Short words are mostly grammar, and a word's first letters stand in well enough for its stem. */
+/** A text's longer words, cut to five letters as a rough stem. Short words are mostly grammar. */
 function topicOf(text: string): Set<string> {
   return new Set(text.toLowerCase().match(/\p{sc=Han}{2}|(?<!\p{L})\p{L}{5}/gu));
 }
 
 /** From 0 to 1: how much of their vocabulary the sentences on both sides of a cut share. */
-function cohesionAt(units: readonly Unit[], cut: number): number {
+function cohesionAt(units: readonly TextUnit[], cut: number): number {
   const textOf = (from: number, to: number): string =>
     units.slice(Math.max(0, from), to).reduce((text, unit) => text + unit.text, '');
   const [before, after] = [topicOf(textOf(cut - 2, cut)), topicOf(textOf(cut, cut + 2))];
@@ -26,7 +26,7 @@ function cohesionAt(units: readonly Unit[], cut: number): number {
  * How many units the next chunk takes. It weighs nearness to the target against a good place to
  * stop: the end of a paragraph, or where the vocabulary changes. `total` is the length of all units.
  */
-export function chooseCut(units: readonly Unit[], total: number): number {
+export function chooseCut(units: readonly TextUnit[], total: number): number {
   let best = { cut: 0, cost: Infinity };
   let length = 0;
   for (const [index, { text, fitness, whole }] of units.entries()) {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { gridOf } from '../tables/grid.js';
+import { tableBlocks } from '../tables/grid.js';
 import { partsOf } from './parts.js';
 
 async function chunked(blocks) {
@@ -72,7 +72,7 @@ it('prefers to cut where the topic changes', async () => {
 
 it("repeats a table's column names in each of its chunks", async () => {
   const { chunks } = await chunked(
-    gridOf([['Name', 'Price'], ...Array.from({ length: 200 }, (_, n) => [`Item ${n}`, '1'])]),
+    tableBlocks([['Name', 'Price'], ...Array.from({ length: 200 }, (_, n) => [`Item ${n}`, '1'])]),
   );
 
   expect(chunks.length).toBeGreaterThan(3);

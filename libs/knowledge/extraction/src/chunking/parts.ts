@@ -1,6 +1,6 @@
 import { cleanText } from '#platform/text';
 import type { Block, Blocks } from '../reading.js';
-import { Chunker, type Cut } from './chunker.js';
+import { Chunker, type TextSlice } from './chunker.js';
 
 export const CHUNKS_PER_PART = 32;
 const MAX_PARENT = 4000;
@@ -31,7 +31,7 @@ function cleaned(block: Block): Block {
   };
 }
 
-async function* cutsOf(blocks: Blocks): AsyncGenerator<Cut> {
+async function* cutsOf(blocks: Blocks): AsyncGenerator<TextSlice> {
   const chunker = new Chunker();
   for await (const block of blocks) for (const cut of chunker.add(cleaned(block))) yield cut;
   yield* chunker.finish();

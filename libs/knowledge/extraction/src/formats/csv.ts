@@ -2,8 +2,8 @@ import { Readable } from 'node:stream';
 import { parse } from 'csv-parse';
 import { CsvError, parse as parseAll } from 'csv-parse/sync';
 import { cleanText } from '#platform/text';
-import type { Findings, Format } from '../reading.js';
-import { Sheet } from '../tables/sheet.js';
+import type { FormatReader, ReadReport } from '../reading.js';
+import { SheetReader } from '../tables/sheet-reader.js';
 import { textOf } from './text.js';
 
 const SAMPLE_CHARACTERS = 65_536;
@@ -35,10 +35,10 @@ function separatorOf(text: string, fallback: string): string {
   return best.fit > 0 ? best.separator : fallback;
 }
 
-function rowsOf(bytes: Buffer, options: object, findings: Findings): AsyncIterable<string[]> {
+function rowsOf(bytes: Buffer, options: object, report: ReadReport): AsyncIterable<string[]> {
   function* slices(): Generator<Buffer> {
     for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
-      findings.progress = at / bytes.length;
+      report.progress = at / bytes.length;
       yield bytes.subarray(at, at + SLICE_BYTES);
     }
   }
@@ -56,8 +56,8 @@ function hasOpenQuote(bytes: Buffer, delimiter: string): boolean {
   }
 }
 
-export const read: Format = async function* (file, findings) {
-  const data = textOf(file, findings);
+export const read: FormatReader = async function* (file, report) {
+  const data = textOf(file, report);
   // A mainframe's export ends its rows with another kind of break.
   const text = data.includes('\n') ? data : cleanText(data);
   // Excel reads and writes this first line.
@@ -65,9 +65,9 @@ export const read: Format = async function* (file, findings) {
   const delimiter = named ?? separatorOf(text, file.type === 'tsv' ? '\t' : ',');
   const bytes = Buffer.from(text.slice(hint.length));
   const quote = hasOpenQuote(bytes, delimiter) ? false : '"';
-  if (!quote) findings.warnings.push('A quotation mark is never closed, so all were read as text.');
-  const sheet = new Sheet();
-  for await (const values of rowsOf(bytes, { delimiter, quote }, findings)) {
+  if (!quote) report.warnings.push('A quotation mark is never closed, so all were read as text.');
+  const sheet = new SheetReader();
+  for await (const values of rowsOf(bytes, { delimiter, quote }, report)) {
     const cells = values.map((value, column) => ({ column, text: value.trim(), span: 1 }));
     for (const block of sheet.add(cells.filter(({ text }) => text !== ''))) yield block;
   }

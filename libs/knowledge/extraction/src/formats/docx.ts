@@ -1,12 +1,12 @@
 import { buffer } from 'node:stream/consumers';
 import { type Element, elementAt, elementsIn, findAll, textIn } from '../markup/element.js';
-import { raised, withSuperscripts } from '../markup/superscripts.js';
+import { markSuperscript, withSuperscripts } from '../markup/superscripts.js';
 import { blocksOfImport } from '../office/imported-content.js';
 import { OfficePackage, type Relation } from '../office/office-package.js';
 import { shownIn, symbolOf } from '../office/symbol-fonts.js';
 import { settingAt, WordStyles } from '../office/word-styles.js';
-import { type Block, type Findings, type Format, heading, paragraph } from '../reading.js';
-import { gridOf } from '../tables/grid.js';
+import { type Block, type FormatReader, heading, paragraph, type ReadReport } from '../reading.js';
+import { tableBlocks } from '../tables/grid.js';
 
 const MAX_COLUMNS = 64;
 /** Documents within documents. */
@@ -26,7 +26,7 @@ function isHidden(run: Element): boolean {
 }
 
 /** Turns paragraphs and tables into blocks, with tracked changes as if they were accepted. */
-class WordText {
+class WordBodyReader {
   /** Footnotes and endnotes by kind and id. Each follows the paragraph that refers to it. */
   readonly notes = new Map<string, Element>();
   /** What the `altChunk` elements of the part at hand stand for, by their ids. */
@@ -38,138 +38,144 @@ class WordText {
 
   constructor(private readonly styles: WordStyles) {}
 
-  blocksOf(element: Element): Block[] {
+  readBlocks(element: Element): Block[] {
     if (UNSEEN.has(element.name)) return [];
-    if (element.name === 'p') return this.paragraphOf(element);
-    if (element.name === 'tbl') return this.tableOf(element);
+    if (element.name === 'p') return this.readParagraph(element);
+    if (element.name === 'tbl') return this.readTable(element);
     if (element.name === 'altChunk') {
       const blocks = this.imports.get(element.attributes.id ?? '');
       this.lacksImport ||= !blocks;
-      return [...this.rest(), ...(blocks ?? [])];
+      return [...this.flushCarriedText(), ...(blocks ?? [])];
     }
     return [
-      ...findAll(element, ...CONTENT).flatMap((child) => this.blocksOf(child)),
-      ...this.rest(),
+      ...findAll(element, ...CONTENT).flatMap((child) => this.readBlocks(child)),
+      ...this.flushCarriedText(),
     ];
   }
 
-  rest(): Block[] {
+  flushCarriedText(): Block[] {
     const text = this.carried.trim();
     this.carried = '';
     return text ? [paragraph(text)] : [];
   }
 
-  private paragraphOf(element: Element): Block[] {
+  private readParagraph(element: Element): Block[] {
     const start = this.carried;
     this.carried = '';
     const asides: Block[] = [];
-    const text = start + withSuperscripts(this.textOf(element, asides));
+    const text = start + withSuperscripts(this.readText(element, asides));
     const mark = elementAt(element, 'pPr', 'rPr');
     if (elementAt(mark, 'del') ?? elementAt(mark, 'moveFrom')) {
       this.carried = text;
       return asides;
     }
-    const line = this.styles.nextMarkerOf(element) + text.trim();
+    const line = this.styles.nextListMarker(element) + text.trim();
     if (text.trim() === '') return asides;
     const level = this.styles.headingLevelOf(element);
     return [level ? heading(level, line) : paragraph(line), ...asides];
   }
 
-  private textOf(element: Element, asides: Block[], font?: string): string {
+  private readText(element: Element, asides: Block[], font?: string): string {
     const { name, attributes } = element;
     if (UNSEEN.has(name) || (name === 'r' && isHidden(element))) return '';
     if (name === 't') return shownIn(font, textIn(element));
     if (name === 'sym') return symbolOf(parseInt(attributes.char ?? '', 16), attributes.font);
     if (name === 'txbxContent') {
-      asides.push(...this.blocksOf(element));
+      asides.push(...this.readBlocks(element));
       return '';
     }
     const key = `${name.replace(/Reference$/, '')} ${attributes.id ?? ''}`;
     const note = this.notes.get(key);
     if (note) {
-      // Its mark stays out of the sentence, where it would stick to a word.
+      // The note's mark is left out of the sentence, where it would stick to a word.
       this.notes.delete(key);
-      asides.push(paragraph(`[${++this.noteCount}] ${this.flatTextOf(note)}`));
+      asides.push(paragraph(`[${++this.noteCount}] ${this.readAsOneLine(note)}`));
     }
     const setting = (which: string): Element['attributes'] | undefined =>
-      name === 'r' ? this.styles.settingOf(element, which)?.attributes : undefined;
+      name === 'r' ? this.styles.runProperty(element, which)?.attributes : undefined;
     const ownFont = setting('rFonts')?.ascii;
     const text =
       SIGNS.get(name) ??
       elementsIn(element)
-        .map((child) => this.textOf(child, asides, ownFont))
+        .map((child) => this.readText(child, asides, ownFont))
         .join('');
     // An equation has an element for it.
-    return name === 'sup' || setting('vertAlign')?.val === 'superscript' ? raised(text) : text;
+    return name === 'sup' || setting('vertAlign')?.val === 'superscript'
+      ? markSuperscript(text)
+      : text;
   }
 
-  private flatTextOf(element: Element): string {
-    return this.blocksOf(element)
+  private readAsOneLine(element: Element): string {
+    return this.readBlocks(element)
       .map(({ text }) => text.trim())
       .join(' ');
   }
 
-  private tableOf(table: Element): Block[] {
+  private readTable(table: Element): Block[] {
     const rows = findAll(table, 'tr').filter((row) => !elementAt(row, 'trPr', 'del'));
     const cellsOfRows = rows.map((row) => findAll(row, 'tc'));
     // A table of one column is a frame around ordinary text.
     if (cellsOfRows.every(({ length }) => length < 2))
-      return cellsOfRows.flat().flatMap((cell) => this.blocksOf(cell));
+      return cellsOfRows.flat().flatMap((cell) => this.readBlocks(cell));
     const grid: string[][] = [];
     for (const cells of cellsOfRows) {
       const line: string[] = [];
       for (const cell of cells) {
         const merge = elementAt(cell, 'tcPr', 'vMerge');
         const above = merge && merge.attributes.val !== 'restart' ? grid.at(-1)?.[line.length] : '';
-        line.push(this.flatTextOf(cell) || (above ?? ''));
+        line.push(this.readAsOneLine(cell) || (above ?? ''));
         const span = Math.min(MAX_COLUMNS, Number(settingAt(cell, 'tcPr', 'gridSpan')));
         for (let extra = 1; extra < span; extra++) line.push('');
       }
       grid.push(line);
     }
-    return [...gridOf(grid)];
+    return [...tableBlocks(grid)];
   }
 }
 
 /** A document, which may lie within another. */
-interface Source {
+interface WordSource {
   readonly file: OfficePackage;
-  readonly findings: Findings;
+  readonly report: ReadReport;
   readonly depth: number;
 }
 
 async function importOf(
-  { file, findings, depth }: Source,
+  { file, report, depth }: WordSource,
   path: string,
 ): Promise<Block[] | undefined> {
   if (!file.has(path)) return undefined;
-  const bytes = await buffer(file.bytes(path));
+  const bytes = await buffer(file.streamBytes(path));
   if (bytes.toString('latin1', 0, 4) !== 'PK\x03\x04') return blocksOfImport(path, bytes);
   if (depth === MAX_NESTING) return undefined;
   // It shares the warnings, and not the progress.
-  const inner = { file: await file.openInner(bytes), findings: { ...findings }, depth: depth + 1 };
+  const inner = { file: await file.openInner(bytes), report: { ...report }, depth: depth + 1 };
   const blocks: Block[] = [];
   for await (const block of documentOf(inner)) blocks.push(block);
   return blocks;
 }
 
-async function importsOf(source: Source, part: string): Promise<WordText['imports']> {
-  const imports: WordText['imports'] = new Map();
-  for (const { id, kind, path } of await source.file.relationsOf(part)) {
+async function importsOf(source: WordSource, part: string): Promise<WordBodyReader['imports']> {
+  const imports: WordBodyReader['imports'] = new Map();
+  for (const { id, kind, path } of await source.file.readRelations(part)) {
     if (kind.toLowerCase() === 'afchunk') imports.set(id, await importOf(source, path));
   }
   return imports;
 }
 
 /** The text of page headers or footers. First, odd and even pages often have the same. */
-async function marginsOf(source: Source, parts: Relation[], word: WordText): Promise<Block[]> {
+async function marginsOf(
+  source: WordSource,
+  parts: Relation[],
+  word: WordBodyReader,
+): Promise<Block[]> {
   const texts = new Set<string>();
   for (const { path } of parts) {
     word.imports = await importsOf(source, path);
-    for (const root of await source.file.all(path, 'hdr', 'ftr')) {
+    for (const root of await source.file.readElements(path, 'hdr', 'ftr')) {
       texts.add(
         word
-          .blocksOf(root)
+          .readBlocks(root)
           .map(({ text }) => text)
           .join(''),
       );
@@ -178,14 +184,14 @@ async function marginsOf(source: Source, parts: Relation[], word: WordText): Pro
   return [...texts].map((text) => ({ text }));
 }
 
-async function* documentOf(source: Source): AsyncGenerator<Block> {
-  const { file, findings } = source;
+async function* documentOf(source: WordSource): AsyncGenerator<Block> {
+  const { file, report } = source;
   const main = await file.mainPart();
-  const relations = await file.relationsOf(main);
+  const relations = await file.readRelations(main);
   const partsOf = (kind: string): Relation[] => relations.filter((part) => part.kind === kind);
   const allOf = (kind: string, ...names: string[]): Promise<Element[]> =>
-    file.all(partsOf(kind)[0]?.path, ...names);
-  const word = new WordText(
+    file.readElements(partsOf(kind)[0]?.path, ...names);
+  const word = new WordBodyReader(
     new WordStyles([
       ...(await allOf('styles', 'style')),
       ...(await allOf('numbering', 'num', 'abstractNum')),
@@ -200,22 +206,27 @@ async function* documentOf(source: Source): AsyncGenerator<Block> {
 
   yield* await marginsOf(source, partsOf('header'), word);
   word.imports = await importsOf(source, main);
-  for await (const element of file.each(main, CONTENT, (share) => (findings.progress = share))) {
-    yield* word.blocksOf(element);
+  for await (const element of file.streamElements(
+    main,
+    CONTENT,
+    (share) => (report.progress = share),
+  )) {
+    yield* word.readBlocks(element);
   }
-  yield* word.rest();
+  yield* word.flushCarriedText();
   for (const diagram of partsOf('diagramData')) {
-    for (const label of await file.all(diagram.path, 'p')) yield* word.blocksOf(label);
+    for (const label of await file.readElements(diagram.path, 'p')) yield* word.readBlocks(label);
   }
   yield* await marginsOf(source, partsOf('footer'), word);
-  if (word.lacksImport && !findings.warnings.includes(UNREAD_IMPORT))
-    findings.warnings.push(UNREAD_IMPORT);
+  if (word.lacksImport && !report.warnings.includes(UNREAD_IMPORT))
+    report.warnings.push(UNREAD_IMPORT);
 }
 
-export const read: Format = async function* ({ path }, findings) {
+/** Reads a Word file as a stream. mammoth loads it whole, and leaves out headers and footers. */
+export const read: FormatReader = async function* ({ path }, report) {
   const file = await OfficePackage.open(path);
   try {
-    yield* documentOf({ file, findings, depth: 0 });
+    yield* documentOf({ file, report, depth: 0 });
   } finally {
     file.close();
   }

@@ -1,9 +1,9 @@
 import { Parser } from 'htmlparser2';
-import { decodeText, encodingOf } from '#platform/text';
+import { decodeText, detectEncoding } from '#platform/text';
 import { type Element, elementsIn, findAll, textIn, treeBuilder } from '../markup/element.js';
-import { raised, withSuperscripts } from '../markup/superscripts.js';
-import { type Block, type Format, heading, oneLine, paragraph } from '../reading.js';
-import { gridOf } from '../tables/grid.js';
+import { markSuperscript, withSuperscripts } from '../markup/superscripts.js';
+import { type Block, type FormatReader, heading, oneLine, paragraph } from '../reading.js';
+import { tableBlocks } from '../tables/grid.js';
 import { textOf } from './text.js';
 
 const MAX_SPAN = 100;
@@ -43,7 +43,7 @@ function linesIn(pre: Element): string {
   const visit = (node: Element | string): void => {
     if (typeof node === 'string') pieces.push(node);
     else if (node.name === 'br') pieces.push('\n');
-    else if (isSuperscript(node)) pieces.push(raised(textIn(node)));
+    else if (isSuperscript(node)) pieces.push(markSuperscript(textIn(node)));
     else {
       if (BLOCKS.has(node.name)) endLine();
       node.children.forEach(visit);
@@ -64,7 +64,7 @@ function spanOf(value: string | undefined): number {
 
 function flatTextOf(element: Element): string {
   return oneLine(
-    new Page()
+    new HtmlTextCollector()
       .read(element.children)
       .map(({ text }) => text)
       .join(' '),
@@ -103,7 +103,7 @@ function holdsData(table: Element): boolean {
 }
 
 /** Collects the text that a browser would show. */
-class Page {
+class HtmlTextCollector {
   private readonly blocks: Block[] = [];
   private line = '';
   private marker = '';
@@ -125,9 +125,9 @@ class Page {
       this.add(title ? [heading(Number(node.name[1]), title)] : []);
     } else if (node.name === 'table' && holdsData(node)) {
       for (const caption of elementsIn(node, 'caption')) this.visit(caption);
-      this.add(gridOf(cellsOf(node)));
+      this.add(tableBlocks(cellsOf(node)));
     } else if (isSuperscript(node) && findAll(node, ...BLOCKS).length === 0)
-      this.line += raised(textIn(node).replace(/\s+/g, ' '));
+      this.line += markSuperscript(textIn(node).replace(/\s+/g, ' '));
     else this.visitChildren(node);
   }
 
@@ -175,16 +175,18 @@ function treeOf(html: string): Element {
 /** A page that is part of another file. */
 export function blocksOfPage(bytes: Buffer, charset?: string): Block[] {
   const declared = charset ?? CHARSET.exec(bytes.toString('latin1', 0, 4096))?.[1];
-  return new Page().read(pruned(treeOf(decodeText(bytes, encodingOf(bytes, declared)))).children);
+  return new HtmlTextCollector().read(
+    pruned(treeOf(decodeText(bytes, detectEncoding(bytes, declared)))).children,
+  );
 }
 
-export const read: Format = function* (file, findings) {
-  const root = treeOf(textOf(file, findings, CHARSET));
+export const read: FormatReader = function* (file, report) {
+  const root = treeOf(textOf(file, report, CHARSET));
   const title = oneLine(textIn(findAll(root, 'title', 'svg').find(({ name }) => name === 'title')));
-  const blocks = new Page().read(pruned(root).children);
+  const blocks = new HtmlTextCollector().read(pruned(root).children);
   if (title && !blocks.some((block) => block.heading?.title === title)) yield heading(1, title);
   for (const [index, block] of blocks.entries()) {
-    findings.progress = index / blocks.length;
+    report.progress = index / blocks.length;
     yield block;
   }
 };

@@ -1,5 +1,5 @@
-import { type Block, clipped, type Findings, type Format } from '../reading.js';
-import { type Field, recordOf } from '../tables/record.js';
+import { type Block, type FormatReader, type ReadReport, truncate } from '../reading.js';
+import { recordBlocks, type RecordField } from '../tables/record.js';
 import { plainBlocksOf, textOf } from './text.js';
 
 const MAX_DEPTH = 200;
@@ -8,26 +8,26 @@ const MAX_PATH = 200;
 
 const TOKEN = /[\s,]*([{}[\]:"]|-?\d[\d.eE+-]*|true|false|null|$)/y;
 
-class NotJson extends Error {}
+class InvalidJsonError extends Error {}
 
 function stringEnd(text: string, from: number): number {
   for (let at = from; at < text.length; at++) {
     if (text[at] === '\\') at++;
     else if (text[at] === '"') return at + 1;
   }
-  throw new NotJson();
+  throw new InvalidJsonError();
 }
 
 /** Tokens as written, so that a number keeps its digits and a large file needs no tree. */
-function* tokensOf(text: string, findings: Findings): Generator<string> {
+function* tokensOf(text: string, report: ReadReport): Generator<string> {
   for (let at = 0; ;) {
     TOKEN.lastIndex = at;
     const token = TOKEN.exec(text)?.[1];
-    if (token === undefined) throw new NotJson();
+    if (token === undefined) throw new InvalidJsonError();
     if (token === '') return;
     const start = TOKEN.lastIndex - token.length;
     at = token === '"' ? stringEnd(text, start + 1) : TOKEN.lastIndex;
-    findings.progress = at / text.length;
+    report.progress = at / text.length;
     yield text.slice(start, at);
   }
 }
@@ -37,25 +37,26 @@ function valueOf(token: string): string {
 }
 
 /** The values of each record with their paths. A record is an object in a list, or a line's own. */
-function* recordsOf(text: string, findings: Findings): Generator<Field[]> {
+function* recordsOf(text: string, report: ReadReport): Generator<RecordField[]> {
   const open: { path: string; isList: boolean; isRecord: boolean }[] = [];
-  const fields: Field[] = [];
+  const fields: RecordField[] = [];
   let key: string | undefined;
-  for (const token of tokensOf(text, findings)) {
+  for (const token of tokensOf(text, report)) {
     const parent = open.at(-1);
-    const path = clipped([parent?.path, key].filter(Boolean).join('.'), MAX_PATH);
+    const path = truncate([parent?.path, key].filter(Boolean).join('.'), MAX_PATH);
     if (token === ':') continue;
     if (token === '}' || token === ']') {
-      if (open.pop()?.isList !== (token === ']') || key !== undefined) throw new NotJson();
+      if (open.pop()?.isList !== (token === ']') || key !== undefined) throw new InvalidJsonError();
       if (parent?.isRecord) yield fields.splice(0);
     } else if (parent && !parent.isList && key === undefined) {
-      if (!token.startsWith('"')) throw new NotJson();
+      if (!token.startsWith('"')) throw new InvalidJsonError();
       key = valueOf(token);
       continue;
     } else if (token === '{' || token === '[') {
       const isInRecord = open.some(({ isRecord }, depth) => isRecord && depth > 0);
       const isRecord = parent ? parent.isList && !isInRecord : token === '{';
-      if (open.push({ path, isList: token === '[', isRecord }) > MAX_DEPTH) throw new NotJson();
+      if (open.push({ path, isList: token === '[', isRecord }) > MAX_DEPTH)
+        throw new InvalidJsonError();
     } else {
       const last = fields.at(-1);
       const value = valueOf(token);
@@ -64,29 +65,29 @@ function* recordsOf(text: string, findings: Findings): Generator<Field[]> {
     }
     key = undefined;
   }
-  if (open.length > 0) throw new NotJson();
+  if (open.length > 0) throw new InvalidJsonError();
   yield fields;
 }
 
-function isJson(text: string, findings: Findings): boolean {
+function isJson(text: string, report: ReadReport): boolean {
   try {
-    const records = recordsOf(text, { ...findings });
+    const records = recordsOf(text, { ...report });
     while (!records.next().done);
     return true;
   } catch (error) {
-    if (error instanceof NotJson || error instanceof SyntaxError) return false;
+    if (error instanceof InvalidJsonError || error instanceof SyntaxError) return false;
     throw error;
   }
 }
 
-export const read: Format = function* (file, findings): Generator<Block> {
-  const text = textOf(file, findings);
-  if (isJson(text, findings)) {
-    for (const fields of recordsOf(text, findings)) yield* recordOf(fields);
+export const read: FormatReader = function* (file, report): Generator<Block> {
+  const text = textOf(file, report);
+  if (isJson(text, report)) {
+    for (const fields of recordsOf(text, report)) yield* recordBlocks(fields);
     return;
   }
-  findings.warnings.push(
+  report.warnings.push(
     `The file is not valid JSON, or nests over ${MAX_DEPTH} levels. It was read as plain text.`,
   );
-  yield* plainBlocksOf(text, findings);
+  yield* plainBlocksOf(text, report);
 };

@@ -1,4 +1,4 @@
-import type { Block, Format } from '../reading.js';
+import type { Block, FormatReader } from '../reading.js';
 import { textOf } from './text.js';
 
 const MAX_MARKUP_LINE = 2000;
@@ -10,7 +10,7 @@ const TABLE_RULE = /^(?=.*\|)(?=.*-)[ \t|:-]+\s*$/;
 const LIST_OR_QUOTE = /^\s*([-*+>]|\d+[.)])\s/;
 
 /** Reads a text line by line, with a look at the one that comes next. */
-class Lines {
+class LineCursor {
   constructor(
     private readonly text: string,
     public at: number,
@@ -36,7 +36,7 @@ function titleOf(line: string): string {
     .replace(/\*\*|`/g, '');
 }
 
-function codeAfter(opening: string, fence: string, lines: Lines): Block {
+function codeAfter(opening: string, fence: string, lines: LineCursor): Block {
   let text = opening;
   while (lines.next !== '') {
     const line = lines.take();
@@ -46,7 +46,7 @@ function codeAfter(opening: string, fence: string, lines: Lines): Block {
   return { text, whole: true };
 }
 
-function* tableUnder(header: string, lines: Lines): Generator<Block> {
+function* tableUnder(header: string, lines: LineCursor): Generator<Block> {
   const rule = lines.take();
   const lead = header.replace(/ {2,}/g, ' ') + rule.replace(/-{4,}/g, '---');
   yield { text: header + rule + (lines.next.includes('|') ? lines.take() : ''), whole: true, lead };
@@ -54,10 +54,10 @@ function* tableUnder(header: string, lines: Lines): Generator<Block> {
 }
 
 /** The content is the file's own text. Only its structure is read: headings, tables and code. */
-export const read: Format = function* (file, findings) {
-  const text = textOf(file, findings);
+export const read: FormatReader = function* (file, report) {
+  const text = textOf(file, report);
   let prose = FRONT_MATTER.exec(text)?.[0] ?? '';
-  const lines = new Lines(text, prose.length);
+  const lines = new LineCursor(text, prose.length);
   for (let startsParagraph = true; lines.next !== '';) {
     const line = lines.take();
     const fence = FENCE.exec(line.slice(0, MAX_MARKUP_LINE))?.[1];
@@ -79,7 +79,7 @@ export const read: Format = function* (file, findings) {
       if (prose) yield { text: prose };
       yield* blocks ?? [];
       prose = '';
-      findings.progress = lines.at / text.length;
+      report.progress = lines.at / text.length;
     }
   }
   if (prose) yield { text: prose };

@@ -3,8 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { getDocument, type PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { entriesOn } from '../pdf/annotations.js';
 import { inReadingOrder } from '../pdf/columns.js';
-import { linesOf, type Run } from '../pdf/lines.js';
-import { flattened, Paragraphs } from '../pdf/paragraphs.js';
+import { linesOf, type TextRun } from '../pdf/lines.js';
+import { flattened, ParagraphBuilder } from '../pdf/paragraph-builder.js';
 import {
   hasOnlyStamps,
   isScan,
@@ -12,7 +12,7 @@ import {
   type PageText,
   warningsOfScans,
 } from '../pdf/scans.js';
-import { type Format, passwordProtected, Unreadable } from '../reading.js';
+import { type FormatReader, passwordProtected, UnreadableFileError } from '../reading.js';
 
 /** Ligatures, and the joined shapes of Arabic letters. */
 const PRESENTATION_FORMS = /[\ufb00-\ufdff\ufe70-\ufefc\u2f00-\u2fd5]+/g;
@@ -23,7 +23,7 @@ function bundled(folder: string): string {
   return fileURLToPath(new URL(`${folder}/`, import.meta.resolve('pdfjs-dist/package.json')));
 }
 
-async function runsOn(page: PDFPageProxy): Promise<Run[]> {
+async function runsOn(page: PDFPageProxy): Promise<TextRun[]> {
   const { items } = await page.getTextContent({ disableNormalization: true });
   return items.flatMap((item) => {
     if (!('str' in item) || item.str.trim() === '') return [];
@@ -43,7 +43,7 @@ async function runsOn(page: PDFPageProxy): Promise<Run[]> {
   });
 }
 
-export const read: Format = async function* ({ path }, findings) {
+export const read: FormatReader = async function* ({ path }, report) {
   const loading = getDocument({
     data: new Uint8Array(readFileSync(path)),
     cMapUrl: bundled('cmaps'),
@@ -55,13 +55,13 @@ export const read: Format = async function* ({ path }, findings) {
   const pages: PageText[] = [];
   try {
     const pdf = await loading.promise;
-    findings.pageCount = pdf.numPages;
+    report.pageCount = pdf.numPages;
     for (let number = 1; number <= pdf.numPages; number++) {
       const page = await pdf.getPage(number);
       const lines = inReadingOrder(linesOf(await runsOn(page))).map(flattened);
       pages.push({ lines, values: await entriesOn(page), isScan: await isScan(page, lines) });
       page.cleanup();
-      findings.progress = number / pdf.numPages / 2;
+      report.progress = number / pdf.numPages / 2;
     }
   } catch (error) {
     throw (error as Error).name === 'PasswordException' ? passwordProtected() : error;
@@ -70,16 +70,16 @@ export const read: Format = async function* ({ path }, findings) {
   }
 
   if (hasOnlyStamps(pages)) {
-    throw new Unreadable(
+    throw new UnreadableFileError(
       'no_text',
       'The PDF has no text: its pages are scanned images, or empty. Run it through OCR, and upload the result.',
     );
   }
-  findings.warnings.push(...warningsOfScans(pages));
-  const paragraphs = new Paragraphs(pages.flatMap(({ lines }) => lines));
+  report.warnings.push(...warningsOfScans(pages));
+  const paragraphs = new ParagraphBuilder(pages.flatMap(({ lines }) => lines));
   for (const [index, { lines, values }] of pages.entries()) {
-    for (const block of paragraphs.of(lines)) yield { ...block, page: index + 1 };
+    for (const block of paragraphs.toBlocks(lines)) yield { ...block, page: index + 1 };
     for (const text of values) yield { text, page: index + 1 };
-    findings.progress = 0.5 + index / pages.length / 2;
+    report.progress = 0.5 + index / pages.length / 2;
   }
 };

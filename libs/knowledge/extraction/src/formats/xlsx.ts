@@ -1,8 +1,8 @@
 import { type Element, elementAt, elementsIn } from '../markup/element.js';
-import { CellValues, stringOf } from '../office/cell-values.js';
+import { CellFormatter, stringOf } from '../office/cell-formatter.js';
 import { OfficePackage } from '../office/office-package.js';
-import { type Block, type Format, heading, paragraph } from '../reading.js';
-import { type Cell, type Row, Sheet } from '../tables/sheet.js';
+import { type Block, type FormatReader, heading, paragraph } from '../reading.js';
+import { type Cell, type Row, SheetReader } from '../tables/sheet-reader.js';
 
 const MERGE = /<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)["']/g;
 const MAX_MERGE_TAG = 100;
@@ -19,7 +19,7 @@ function columnOf(reference: string): number {
 async function mergesIn(file: OfficePackage, part: string): Promise<Merges> {
   const merges: Merges = new Map();
   let text = '';
-  for await (const more of file.text(part)) {
+  for await (const more of file.streamText(part)) {
     text = text.slice(-MAX_MERGE_TAG) + more;
     if (!text.includes('mergeCell')) continue;
     for (const [, left = '', top = '', right = '', bottom] of text.matchAll(MERGE)) {
@@ -34,7 +34,7 @@ async function mergesIn(file: OfficePackage, part: string): Promise<Merges> {
 async function* rowsOf(
   elements: AsyncIterable<Element>,
   merges: Merges,
-  values: CellValues,
+  values: CellFormatter,
 ): AsyncGenerator<Row> {
   let reaching: { cell: Cell; lastRow: number }[] = [];
   let previous = 0;
@@ -48,7 +48,7 @@ async function* rowsOf(
     let column = 0;
     for (const source of elementsIn(element, 'c')) {
       column = source.attributes.r ? columnOf(source.attributes.r) : column + 1;
-      const text = values.shownIn(source).trim();
+      const text = values.formatCell(source).trim();
       if (text === '' || above.some((cell) => cell.column === column)) continue;
       const { span = 1, lastRow = number } = merges.get(`${column} ${number}`) ?? {};
       own.push({ column, text, span });
@@ -63,44 +63,49 @@ async function* rowsOf(
 async function* sheetOf(
   file: OfficePackage,
   part: string,
-  values: CellValues,
+  values: CellFormatter,
   onProgress: (share: number) => void,
 ): AsyncGenerator<Block> {
-  const sheet = new Sheet();
+  const sheet = new SheetReader();
   const merges = await mergesIn(file, part);
-  for await (const row of rowsOf(file.each(part, ['row'], onProgress), merges, values)) {
+  for await (const row of rowsOf(file.streamElements(part, ['row'], onProgress), merges, values)) {
     for (const block of sheet.add(row)) yield block;
   }
   yield* sheet.finish();
-  const comments = (await file.relationsOf(part)).find(({ kind }) => kind === 'comments');
-  for (const note of await file.all(comments?.path, 'comment')) {
+  const comments = (await file.readRelations(part)).find(({ kind }) => kind === 'comments');
+  for (const note of await file.readElements(comments?.path, 'comment')) {
     yield paragraph(`Note on ${note.attributes.ref ?? ''}: ${stringOf(elementAt(note, 'text'))}`);
   }
 }
 
-export const read: Format = async function* ({ path }, findings) {
+/**
+ * Reads a workbook as a stream. ExcelJS's streaming reader does not format values as Excel shows
+ * them.
+ */
+export const read: FormatReader = async function* ({ path }, report) {
   const file = await OfficePackage.open(path);
   try {
     const main = await file.mainPart();
-    const relations = await file.relationsOf(main);
+    const relations = await file.readRelations(main);
     const pathOf = (kind: string): string | undefined =>
       relations.find((part) => part.kind === kind)?.path;
     const strings: string[] = [];
     const shared = pathOf('sharedStrings');
-    if (shared) for await (const item of file.each(shared, ['si'])) strings.push(stringOf(item));
-    const [settings] = await file.all(main, 'workbookPr');
-    const values = new CellValues(
+    if (shared)
+      for await (const item of file.streamElements(shared, ['si'])) strings.push(stringOf(item));
+    const [settings] = await file.readElements(main, 'workbookPr');
+    const values = new CellFormatter(
       strings,
-      await file.all(pathOf('styles'), 'numFmts', 'cellXfs'),
+      await file.readElements(pathOf('styles'), 'numFmts', 'cellXfs'),
       ['1', 'true'].includes(settings?.attributes.date1904 ?? ''),
     );
 
-    const sheets = await file.all(main, 'sheet');
+    const sheets = await file.readElements(main, 'sheet');
     for (const [index, { attributes }] of sheets.entries()) {
       const part = relations.find(({ id, kind }) => id === attributes.id && kind === 'worksheet');
       if (!part) continue;
       const onProgress = (share: number): number =>
-        (findings.progress = (index + share) / sheets.length);
+        (report.progress = (index + share) / sheets.length);
       let isEmpty = true;
       for await (const block of sheetOf(file, part.path, values, onProgress)) {
         if (isEmpty) yield heading(1, attributes.name ?? '');

@@ -6,8 +6,8 @@ const ABBREVIATED = /(\d\.?|\b[IVX]+|\b[DMNn])$/;
 const [START, END] = ['\x02', '\x03'];
 const MARKED = new RegExp(`${START}([^${START}${END}]*)${END}`, 'g');
 
-/** Marks text as a superscript. Pass its whole line through `withSuperscripts`. */
-export function raised(text: string): string {
+/** Marks text as a superscript. Pass its whole line through `withSuperscripts` afterwards. */
+export function markSuperscript(text: string): string {
   return text && START + text + END;
 }
 

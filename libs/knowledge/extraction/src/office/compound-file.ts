@@ -9,7 +9,10 @@ export async function isCompoundFile(path: string): Promise<boolean> {
   return (await buffer(createReadStream(path, { end: 7 }))).toString('hex') === SIGNATURE;
 }
 
-/** The first telling name in its directory. Entries have 128 bytes, so none straddles two reads. */
+/**
+ * The first known stream name in its directory. Entries have 128 bytes, so none straddles two
+ * reads.
+ */
 export async function mainStreamOf(path: string): Promise<(typeof STREAMS)[number] | undefined> {
   for await (const bytes of createReadStream(path) as AsyncIterable<Buffer>) {
     const found = STREAMS.find((name) => bytes.includes(`${name}\0`, 0, 'utf16le'));

@@ -5,7 +5,7 @@ import { crc32 } from 'node:zlib';
 import { Parser } from 'htmlparser2';
 import yauzl from 'yauzl';
 import { type Element, treeBuilder } from '../markup/element.js';
-import { passwordProtected, Unreadable } from '../reading.js';
+import { passwordProtected, UnreadableFileError } from '../reading.js';
 import { isCompoundFile } from './compound-file.js';
 
 const MAX_ENTRIES = 10_000;
@@ -33,10 +33,10 @@ export class OfficePackage {
     // Office wraps a file in its older container when it encrypts it.
     if (await isCompoundFile(path)) throw passwordProtected();
     const open = promisify<string, yauzl.Options, yauzl.ZipFile>(yauzl.open);
-    return OfficePackage.of(await open(path, { autoClose: false }), { bytes: 0, parts: 0 });
+    return OfficePackage.fromZip(await open(path, { autoClose: false }), { bytes: 0, parts: 0 });
   }
 
-  private static async of(
+  private static async fromZip(
     zip: yauzl.ZipFile,
     unpacked: OfficePackage['unpacked'],
   ): Promise<OfficePackage> {
@@ -47,7 +47,9 @@ export class OfficePackage {
         zip.on('entry', (entry: yauzl.Entry) => entries.set(entry.fileName.toLowerCase(), entry));
         zip.on('end', resolve).on('error', reject);
         if (unpacked.parts <= MAX_ENTRIES) return;
-        reject(new Unreadable('too_large', `The file has over ${MAX_ENTRIES} parts. Split it.`));
+        reject(
+          new UnreadableFileError('too_large', `The file has over ${MAX_ENTRIES} parts. Split it.`),
+        );
       });
     } catch (error) {
       zip.close();
@@ -59,7 +61,7 @@ export class OfficePackage {
   /** A package that is one of its parts, and counts towards its limits. It needs no closing. */
   async openInner(bytes: Buffer): Promise<OfficePackage> {
     const open = promisify<Buffer, yauzl.Options, yauzl.ZipFile>(yauzl.fromBuffer);
-    return OfficePackage.of(await open(bytes, {}), this.unpacked);
+    return OfficePackage.fromZip(await open(bytes, {}), this.unpacked);
   }
 
   has(part: string): boolean {
@@ -77,17 +79,17 @@ export class OfficePackage {
   }
 
   async mainPart(): Promise<string> {
-    const main = (await this.relationsOf('')).find(({ kind }) => kind === 'officeDocument');
+    const main = (await this.readRelations('')).find(({ kind }) => kind === 'officeDocument');
     if (!main) throw new Error('it has no main part');
     return main.path;
   }
 
   /** The parts that a part refers to. */
-  async relationsOf(part: string): Promise<Relation[]> {
+  async readRelations(part: string): Promise<Relation[]> {
     const folder = posix.dirname(part);
     const list = posix.join(folder, '_rels', `${posix.basename(part)}.rels`);
     if (!this.has(list)) return [];
-    return (await this.all(list, 'Relationship'))
+    return (await this.readElements(list, 'Relationship'))
       .filter(({ attributes }) => attributes.TargetMode !== 'External')
       .map(({ attributes: { Id = '', Type = '', Target = '' } }) => ({
         id: Id,
@@ -97,15 +99,15 @@ export class OfficePackage {
   }
 
   /** The part's outermost elements with one of those names. An absent optional part has none. */
-  async all(part: string | undefined, ...names: string[]): Promise<Element[]> {
+  async readElements(part: string | undefined, ...names: string[]): Promise<Element[]> {
     const elements: Element[] = [];
     if (part === undefined || !this.has(part)) return elements;
-    for await (const element of this.each(part, names)) elements.push(element);
+    for await (const element of this.streamElements(part, names)) elements.push(element);
     return elements;
   }
 
-  /** The same one by one, for a part of any size. */
-  async *each(
+  /** Like `readElements`, but one at a time, for a part of any size. */
+  async *streamElements(
     part: string,
     names: string[],
     onProgress?: (share: number) => void,
@@ -116,7 +118,7 @@ export class OfficePackage {
       (element) => ready.push(element),
     );
     const parser = new Parser(builder, { xmlMode: true });
-    for await (const text of this.text(part, onProgress)) {
+    for await (const text of this.streamText(part, onProgress)) {
       parser.write(text);
       for (const element of ready.splice(0)) yield element;
     }
@@ -124,16 +126,16 @@ export class OfficePackage {
     yield* ready;
   }
 
-  async *text(part: string, onProgress?: (share: number) => void): AsyncGenerator<string> {
+  async *streamText(part: string, onProgress?: (share: number) => void): AsyncGenerator<string> {
     let decoder: InstanceType<typeof TextDecoder> | undefined;
-    for await (const bytes of this.bytes(part, onProgress)) {
+    for await (const bytes of this.streamBytes(part, onProgress)) {
       decoder ??= new TextDecoder({ 0xff: 'utf-16le', 0xfe: 'utf-16be' }[bytes[0] ?? 0] ?? 'utf-8');
       yield decoder.decode(bytes, { stream: true });
     }
   }
 
-  async *bytes(part: string, onProgress?: (share: number) => void): AsyncGenerator<Buffer> {
-    const entry = this.entryOf(part);
+  async *streamBytes(part: string, onProgress?: (share: number) => void): AsyncGenerator<Buffer> {
+    const entry = this.requireEntry(part);
     const stream = await promisify<yauzl.Entry, Readable>(this.zip.openReadStream.bind(this.zip))(
       entry,
     );
@@ -149,14 +151,14 @@ export class OfficePackage {
   }
 
   /** The size that the archive states is enough to go by: yauzl stops a part that outgrows it. */
-  private entryOf(part: string): yauzl.Entry {
+  private requireEntry(part: string): yauzl.Entry {
     const entry = this.entries.get(part.toLowerCase());
     if (!entry) throw new Error(`${part} is missing`);
     if (entry.isEncrypted()) throw passwordProtected();
     if (!this.touched.has(entry)) this.unpacked.bytes += entry.uncompressedSize;
     this.touched.add(entry);
     if (this.unpacked.bytes <= MAX_UNPACKED_MEGABYTES * 2 ** 20) return entry;
-    throw new Unreadable(
+    throw new UnreadableFileError(
       'too_large',
       `The file unpacks to over ${MAX_UNPACKED_MEGABYTES} MB. Split it.`,
     );

@@ -23,7 +23,7 @@ function textOf(annotation: Annotation): string {
   return shown.length > 0 ? `${fieldName}: ${shown.join(', ')}` : '';
 }
 
-/** What was filled in, or typed onto the page, is not part of the page's own text. */
+/** The text of form fields and typed annotations, which is not part of the page's own text. */
 export async function entriesOn(page: PDFPageProxy): Promise<string[]> {
   const texts = ((await page.getAnnotations()) as Annotation[]).map(textOf).filter(Boolean);
   return [...new Set(texts)].map((text) => `${text}\n`);

@@ -1,4 +1,4 @@
-import { isRightToLeft, type Line, type Run } from './lines.js';
+import { isRightToLeft, type Line, type TextRun } from './lines.js';
 
 const MIN_LINES = 3;
 /** In font sizes. A table's cells are mostly narrower than this, and a column of prose is not. */
@@ -9,7 +9,7 @@ function crosses(line: Line, x: number): boolean {
 }
 
 /** Wrapped text fills its lines, and its sentences run on from one to the next. */
-function isProse(runs: readonly Run[]): boolean {
+function isProse(runs: readonly TextRun[]): boolean {
   const widest = runs.reduce((width, { left, right }) => Math.max(width, right - left), 0);
   const full = runs.filter(
     ({ left, right, size }) => right - left >= Math.max(widest * 0.7, MIN_COLUMN_WIDTH * size),

@@ -1,12 +1,15 @@
-import { raised, withSuperscripts } from '../markup/superscripts.js';
+import { markSuperscript, withSuperscripts } from '../markup/superscripts.js';
 
 const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Syriac}\p{sc=Thaana}]/gu;
-/** In font sizes: from here on a gap is a space, and from there on it parts columns or cells. */
+/**
+ * In font sizes: the smallest gap that is a space, and below, the smallest that parts columns or
+ * cells.
+ */
 const WORD_GAP = 0.15;
 const COLUMN_GAP = 1;
 
 /** Text in one place, measured along and across its own direction of writing. */
-export interface Run {
+export interface TextRun {
   readonly text: string;
   readonly left: number;
   readonly right: number;
@@ -16,7 +19,7 @@ export interface Run {
 }
 
 /** The runs on one baseline, in reading order. Wide gaps part them. */
-export type Line = readonly Run[];
+export type Line = readonly TextRun[];
 
 export function isRightToLeft(text: string): boolean {
   const count = text.match(RIGHT_TO_LEFT)?.length ?? 0;
@@ -24,9 +27,9 @@ export function isRightToLeft(text: string): boolean {
 }
 
 /** From the right, except that Latin words and numbers among them still run from the left. */
-function inRightToLeftOrder(runs: Run[]): Run[] {
-  const groups: Run[][] = [];
-  const isLatin = (run?: Run): boolean =>
+function inRightToLeftOrder(runs: TextRun[]): TextRun[] {
+  const groups: TextRun[][] = [];
+  const isLatin = (run?: TextRun): boolean =>
     run !== undefined && /[\p{L}\d]/u.test(run.text) && !isRightToLeft(run.text);
   runs.forEach((run, index) => {
     const open = groups[0];
@@ -56,17 +59,17 @@ function withAccentsJoined(text: string): string {
 }
 
 /** An exponent, or the number of a note. Raised letters are mostly endings and logos. */
-function isRaisedNumber({ text, size, y }: Run, main: Run): boolean {
+function isRaisedNumber({ text, size, y }: TextRun, main: TextRun): boolean {
   return size < main.size * 0.85 && main.y - y > main.size * 0.2 && /^[\d\s,+−–-]+$/.test(text);
 }
 
-function joined(runs: Run[]): Run {
+function joined(runs: TextRun[]): TextRun {
   const main = runs.reduce((longest, run) =>
     run.text.length > longest.text.length ? run : longest,
   );
   const spaced = runs.map((run, index) => ({
     ...run,
-    text: isRaisedNumber(run, main) ? raised(run.text) : run.text,
+    text: isRaisedNumber(run, main) ? markSuperscript(run.text) : run.text,
     isApart: run.left - (runs[index - 1]?.right ?? run.left) > WORD_GAP * run.size,
   }));
   const words = spaced.flatMap((run) => (run.isApart ? [{ ...run, text: ' ' }, run] : [run]));
@@ -85,9 +88,9 @@ function joined(runs: Run[]): Run {
   };
 }
 
-function lineOf(runs: Run[]): Line {
-  const groups: Run[][] = [];
-  let last: Run | undefined;
+function lineOf(runs: TextRun[]): Line {
+  const groups: TextRun[][] = [];
+  let last: TextRun | undefined;
   for (const run of runs.sort((a, b) => a.left - b.left)) {
     // Some programs make bold type by drawing it twice.
     if (run.text === last?.text && run.left - last.left < (run.right - run.left) / 4) continue;
@@ -100,9 +103,9 @@ function lineOf(runs: Run[]): Line {
 }
 
 /** Lines in the order that the page draws them, which is nearly always the order of reading. */
-export function linesOf(runs: readonly Run[]): Line[] {
-  const lines: Run[][] = [];
-  let anchor: Run | undefined;
+export function linesOf(runs: readonly TextRun[]): Line[] {
+  const lines: TextRun[][] = [];
+  let anchor: TextRun | undefined;
   for (const run of runs) {
     const isLevel = anchor && Math.abs(run.y - anchor.y) < 0.55 * Math.max(run.size, anchor.size);
     if (!isLevel) lines.push([]);

@@ -1,5 +1,5 @@
 import { AnnotationMode, OPS, type PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
-import type { Run } from './lines.js';
+import type { TextRun } from './lines.js';
 
 /** Larger images are not decoded. Smaller ones may be the letters of a font. */
 export const MAX_IMAGE_PIXELS = 256 * 256;
@@ -9,14 +9,14 @@ const MIN_COVERED_SHARE = 0.25;
 const MAX_LISTED_PAGES = 20;
 
 export interface PageText {
-  readonly lines: Run[];
+  readonly lines: TextRun[];
   /** What was filled in. */
   readonly values: string[];
   /** It is a picture, with no more text than a scanner or a fax stamps on one. */
   readonly isScan: boolean;
 }
 
-/** An image is a square of side 1 that a transform enlarges, so that tells its area without it. */
+/** The area that images cover, from the transforms that scale them, without decoding any. */
 async function areaOfImagesOn(page: PDFPageProxy): Promise<number> {
   const { fnArray, argsArray } = await page.getOperatorList({
     annotationMode: AnnotationMode.DISABLE,
@@ -43,11 +43,11 @@ async function areaOfImagesOn(page: PDFPageProxy): Promise<number> {
   return area;
 }
 
-function textOf(lines: readonly Run[]): string {
+function textOf(lines: readonly TextRun[]): string {
   return lines.map(({ text }) => text).join(' ');
 }
 
-export async function isScan(page: PDFPageProxy, lines: readonly Run[]): Promise<boolean> {
+export async function isScan(page: PDFPageProxy, lines: readonly TextRun[]): Promise<boolean> {
   if (lines.length > MAX_STAMP_LINES || textOf(lines).length > MAX_STAMP_CHARACTERS) return false;
   const [left = 0, bottom = 0, right = 0, top = 0] = page.view;
   const least = (right - left) * (top - bottom) * MIN_COVERED_SHARE;
@@ -58,7 +58,9 @@ function lacksText({ lines, values, isScan }: PageText): boolean {
   return isScan || lines.length + values.length === 0;
 }
 
-/** Slides and posters are pictures with few words too, but those words are their own. */
+/**
+ * Whether all the text is a scanner's stamp. Slides also have few words, but those differ by page.
+ */
 export function hasOnlyStamps(pages: readonly PageText[]): boolean {
   if (!pages.every((page) => lacksText(page) && page.values.length === 0)) return false;
   const words = pages.map(({ lines }) => textOf(lines).replace(/\P{L}/gu, '')).filter(Boolean);

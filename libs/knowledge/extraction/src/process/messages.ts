@@ -1,16 +1,16 @@
 import type { Part } from '../chunking/parts.js';
-import type { FailureCode, Findings, ReadRequest } from '../reading.js';
+import type { FailureCode, ReadReport, ReadRequest } from '../reading.js';
 
 /** Starts a file, or with `more` asks for its next batch. Each gets one `Reply`. */
-export type Request = ReadRequest | 'more';
+export type ReaderRequest = ReadRequest | 'more';
 
-export interface Batch {
+export interface PartBatch {
   readonly parts: Part[];
-  readonly findings: Findings;
+  readonly report: ReadReport;
   readonly isLast: boolean;
 }
 
 /** A failure with no code is the machine's, and not the file's. */
-export type Outcome = Batch | { readonly failure: string; readonly code?: FailureCode };
+export type ReaderOutcome = PartBatch | { readonly failure: string; readonly code?: FailureCode };
 
-export type Reply = Outcome & { readonly residentBytes: number };
+export type ReaderReply = ReaderOutcome & { readonly residentBytes: number };

@@ -3,33 +3,33 @@ import { Worker } from 'node:worker_threads';
 import { cleanText } from '#platform/text';
 import type { Part } from '../chunking/parts.js';
 import { readParts } from '../read-parts.js';
-import { type Findings, Unreadable } from '../reading.js';
-import type { Batch, Outcome, Reply, Request } from './messages.js';
+import { type ReadReport, UnreadableFileError } from '../reading.js';
+import type { PartBatch, ReaderOutcome, ReaderReply, ReaderRequest } from './messages.js';
 
 /** The keyword index can take no more than 24 at once. */
 const PARTS_PER_BATCH = 16;
 
-let reading: { parts: AsyncGenerator<Part>; findings: Findings } | undefined;
+let reading: { parts: AsyncGenerator<Part>; report: ReadReport } | undefined;
 
-async function nextBatch(request: Request): Promise<Batch> {
+async function nextBatch(request: ReaderRequest): Promise<PartBatch> {
   if (request !== 'more') {
-    const findings = { progress: 0, encoding: null, pageCount: null, warnings: [] };
-    reading = { parts: readParts(request, findings), findings };
+    const report = { progress: 0, encoding: null, pageCount: null, warnings: [] };
+    reading = { parts: readParts(request, report), report };
   }
   if (!reading) throw new Error('No file is open.');
-  const { findings } = reading;
+  const { report } = reading;
   const parts: Part[] = [];
   while (parts.length < PARTS_PER_BATCH) {
     const next = await reading.parts.next();
-    if (next.done) return { parts, findings, isLast: true };
+    if (next.done) return { parts, report, isLast: true };
     parts.push(next.value);
   }
-  return { parts, findings, isLast: false };
+  return { parts, report, isLast: false };
 }
 
-function failureOf(error: unknown): Outcome {
+function failureOf(error: unknown): ReaderOutcome {
   const failure = cleanText((error as Error).message);
-  return { failure, code: error instanceof Unreadable ? error.code : undefined };
+  return { failure, code: error instanceof UnreadableFileError ? error.code : undefined };
 }
 
 new Worker(new URL('watchdog.js', import.meta.url), {
@@ -39,10 +39,13 @@ new Worker(new URL('watchdog.js', import.meta.url), {
 // A signal to the whole process group is for Galley, which lets files in flight finish.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 process.on('disconnect', () => process.exit());
-process.on('message', (request: Request) => {
+process.on('message', (request: ReaderRequest) => {
   void nextBatch(request)
     .catch(failureOf)
     .then((outcome) =>
-      process.send?.({ ...outcome, residentBytes: process.memoryUsage.rss() } satisfies Reply),
+      process.send?.({
+        ...outcome,
+        residentBytes: process.memoryUsage.rss(),
+      } satisfies ReaderReply),
     );
 });

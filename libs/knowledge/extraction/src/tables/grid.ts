@@ -1,7 +1,7 @@
 import { type Block, oneLine } from '../reading.js';
 
 /** A table within prose, as in Markdown. Each chunk of it repeats the first row. */
-export function* gridOf(cells: readonly (readonly string[])[]): Generator<Block> {
+export function* tableBlocks(cells: readonly (readonly string[])[]): Generator<Block> {
   const rows = cells.map((row) => row.map(oneLine)).filter((row) => row.some(Boolean));
   const lineOf = (row: readonly string[]): string => `| ${row.join(' | ')} |\n`;
   // A row with one text at the top of a wider table is its title.

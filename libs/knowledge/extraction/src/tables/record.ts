@@ -1,15 +1,15 @@
-import { type Block, clipped } from '../reading.js';
+import { type Block, truncate } from '../reading.js';
 
 const MAX_LINE = 1000;
 const MAX_LEAD = 200;
 
-export interface Field {
+export interface RecordField {
   readonly name: string;
   value: string;
 }
 
 /** A row as `Name: value | Name: value`. A long one takes several lines, and no value loses its name. */
-export function* recordOf(fields: readonly Field[]): Generator<Block> {
+export function* recordBlocks(fields: readonly RecordField[]): Generator<Block> {
   let line = '';
   for (const { name, value } of fields) {
     const text = name ? `${name}: ${value}` : value;
@@ -18,7 +18,7 @@ export function* recordOf(fields: readonly Field[]): Generator<Block> {
       line = '';
     }
     if (text.length <= MAX_LINE) line += line ? ` | ${text}` : text;
-    else yield { text: `${text}\n`, lead: name ? `${clipped(name, MAX_LEAD)}: ` : undefined };
+    else yield { text: `${text}\n`, lead: name ? `${truncate(name, MAX_LEAD)}: ` : undefined };
   }
   if (line) yield { text: `${line}\n`, whole: true };
 }

@@ -15,7 +15,7 @@ export function lengthOf(byte: number): number {
   return (byte * byte) / 16;
 }
 
-/** By term and in hexadecimal, from the terms of each of a part's chunks. */
+/** A part's postings by term, in hexadecimal, from the terms of each of its chunks. */
 export function postingsOf(
   partId: number,
   chunks: readonly (readonly string[])[],

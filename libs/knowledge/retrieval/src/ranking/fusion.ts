@@ -1,11 +1,11 @@
-import type { ChunkKey, Hit } from '../hit.js';
+import type { ChunkKey, SearchHit } from '../search-hit.js';
 
 const K = 60;
 
 /** Reciprocal rank fusion. One ranking alone keeps its own scores. */
-export function fused(rankings: readonly (readonly Hit[])[]): Hit[] {
+export function fuseRankings(rankings: readonly (readonly SearchHit[])[]): SearchHit[] {
   if (rankings.length === 1) return rankings.flat();
-  const hits = new Map<ChunkKey, Hit>();
+  const hits = new Map<ChunkKey, SearchHit>();
   for (const ranking of rankings) {
     ranking.forEach(({ key, similarity }, index) => {
       const before = hits.get(key);

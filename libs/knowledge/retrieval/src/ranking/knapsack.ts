@@ -1,11 +1,14 @@
-export interface Weighed {
+export interface KnapsackItem {
   /** A whole number. */
   readonly weight: number;
   readonly value: number;
 }
 
 /** The items of the greatest total value that fit together, in their given order. */
-export function knapsack<Item extends Weighed>(items: readonly Item[], capacity: number): Item[] {
+export function knapsack<Item extends KnapsackItem>(
+  items: readonly Item[],
+  capacity: number,
+): Item[] {
   if (items.reduce((sum, { weight }) => sum + weight, 0) <= capacity) return [...items];
   const best = new Float64Array(capacity + 1);
   const takenAt = items.map(({ weight, value }) => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { BestHits } from '../hit.js';
-import { fused } from './fusion.js';
+import { TopHits } from '../search-hit.js';
+import { fuseRankings } from './fusion.js';
 import { knapsack } from './knapsack.js';
 
 const sum = (items, name) => items.reduce((total, item) => total + item[name], 0);
@@ -29,20 +29,20 @@ it('keeps the hits that a full sort would', () => {
       fc.array(fc.nat(9), { size: 'medium' }),
       fc.integer({ min: 1, max: 5 }),
       (scores, count) => {
-        const best = new BestHits(count);
-        scores.forEach((score, key) => best.offer(key, score));
+        const best = new TopHits(count);
+        scores.forEach((score, key) => best.add(key, score));
         const sorted = scores
           .map((score, key) => ({ key, score }))
           .sort((a, b) => b.score - a.score);
 
-        expect(best.inOrder()).toEqual(sorted.slice(0, count));
+        expect(best.sorted()).toEqual(sorted.slice(0, count));
       },
     ),
   );
 });
 
 it('puts what two rankings agree on above what one has first', () => {
-  const hits = fused([
+  const hits = fuseRankings([
     [{ key: 1 }, { key: 3 }],
     [{ key: 2 }, { key: 3, similarity: 0.8 }],
   ]);

@@ -9,7 +9,7 @@ export interface PgvectorExtension {
   readonly may_grant: boolean;
 }
 
-/** No row without pgvector, or before 0.8: that brought the scans with which a filter loses nothing. */
+/** Returns no row without pgvector 0.8 or later, whose iterative scans a filtered search needs. */
 export const PGVECTOR = sql<PgvectorExtension>`
   SELECT extversion AS version, extnamespace::regnamespace::text AS schema,
     has_schema_privilege(to_regrole('galley_tenant')::oid, extnamespace, 'USAGE') AS is_usable,

@@ -1,13 +1,13 @@
 import { ModelError } from '#ai/models';
-import type { Embedded, Vector } from './vector-store.js';
+import type { EmbeddedTexts, Vector } from './vector-store.js';
 
 const BAD_INPUT = [400, 413, 422];
 /** Some local servers answer 500 to a text that is too long. */
 const TOO_LONG = /too (long|large)|context (length|size)/i;
-/** The shares of a refused text that are tried. The whole comes first: a refusal may be a blip. */
+/** The shares of a refused text to try. The whole is tried first, since a refusal may be a blip. */
 const SHARES = [1, 1 / 2, 1 / 4, 1 / 8];
 
-/** The model may object to what it was sent, so that sending the same again is useless. */
+/** Whether the model refused the input itself, so that sending it again is useless. */
 export function isRefusal(error: unknown): boolean {
   if (!(error instanceof ModelError)) return false;
   return (
@@ -22,21 +22,21 @@ export function dimensionsChanged(): ModelError {
 }
 
 /**
- * A vector for each text, even if the model refuses some. Each of those gets the vector of its start,
- * or else one of zeros, which is near to nothing.
+ * Returns a vector for each text, even if the model refuses some. A refused text gets the vector of
+ * its start, or else zeros, which match nothing.
  */
 export async function embedAroundRefusals(
   texts: string[],
-  embed: (texts: string[]) => Promise<Embedded>,
-): Promise<Embedded & { refused: number }> {
-  const attempt = (some: string[]): Promise<Embedded | undefined> =>
+  embed: (texts: string[]) => Promise<EmbeddedTexts>,
+): Promise<EmbeddedTexts & { refused: number }> {
+  const attempt = (some: string[]): Promise<EmbeddedTexts | undefined> =>
     embed(some).catch((error: unknown) => {
       if (isRefusal(error)) return undefined;
       throw error;
     });
   const all = await attempt(texts);
   if (all) return { ...all, refused: 0 };
-  // If it refuses this too, then a setting is at fault, and no text.
+  // If the model refuses this too, a setting is at fault and not a text.
   const { space } = await embed(['OK']);
   let refused = 0;
 

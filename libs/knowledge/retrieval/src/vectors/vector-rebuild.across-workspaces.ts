@@ -3,9 +3,9 @@ import { Config } from '#platform/config';
 import { AcrossWorkspaces, sql } from '#platform/database';
 import { VectorStore } from './vector-store.js';
 
-/** At each start, gives a job to every document that has no vectors of this model in this store. */
+/** At each start, queues a job for every document without vectors of this model in this store. */
 @Injectable()
-export class VectorRebuild implements OnApplicationBootstrap {
+export class VectorRebuildService implements OnApplicationBootstrap {
   constructor(
     private readonly database: AcrossWorkspaces,
     private readonly store: VectorStore,
@@ -15,7 +15,7 @@ export class VectorRebuild implements OnApplicationBootstrap {
   async onApplicationBootstrap(): Promise<void> {
     const { embedding } = this.config.retrieval;
     if (!embedding) return;
-    // Dimensions that change unannounced show at the next search, which then does the same.
+    // If the provider changes its dimensions, the next search notices and queues the same jobs.
     await this.database.query(sql`
       INSERT INTO embedding_jobs AS job (workspace_id, document_id, due_at)
       SELECT workspace_id, id, now() FROM documents

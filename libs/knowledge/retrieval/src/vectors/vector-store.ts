@@ -1,16 +1,16 @@
-import type { Hit, Scope } from '../hit.js';
+import type { SearchHit, SearchScope } from '../search-hit.js';
 
 /** Vectors can be compared only within one space. */
-export interface Space {
+export interface VectorSpace {
   readonly model: string;
   readonly dimensions: number;
 }
 
-/** Of length 1, or all zeros for a chunk that the model refused. */
+/** A unit vector, or all zeros for a chunk that the model refused. */
 export type Vector = Float32Array;
 
-export interface Embedded {
-  readonly space: Space;
+export interface EmbeddedTexts {
+  readonly space: VectorSpace;
   readonly vectors: Vector[];
 }
 
@@ -24,24 +24,29 @@ export interface PartVectors {
 
 /** Where the current workspace's vectors are kept, and how the nearest are found. */
 export abstract class VectorStore {
-  /** The place, and not the method: two stores with one name read each other's vectors. */
+  /** Names where the vectors are kept. Two stores with the same name read each other's vectors. */
   abstract readonly name: string;
 
   /** May be repeated. The part may have been deleted meanwhile. */
-  abstract put(space: Space, part: PartVectors): Promise<void>;
+  abstract put(space: VectorSpace, part: PartVectors): Promise<void>;
 
   /** Among the scope's live parts, the nearest first. A hit's score is its cosine. */
-  abstract nearest(space: Space, query: Vector, scope: Scope, count: number): Promise<Hit[]>;
+  abstract findNearest(
+    space: VectorSpace,
+    query: Vector,
+    scope: SearchScope,
+    count: number,
+  ): Promise<SearchHit[]>;
 
-  abstract remove(space: Space, partId: number, chunkCount: number): Promise<void>;
+  abstract remove(space: VectorSpace, partId: number, chunkCount: number): Promise<void>;
 
-  /** What a row stores to say where its vectors are. */
-  labelOf({ model, dimensions }: Space): string {
+  /** The label that a row stores to say which store and space its vectors are in. */
+  spaceLabel({ model, dimensions }: VectorSpace): string {
     return `${this.name} ${dimensions} ${model}`;
   }
 
   /** Undefined for another store's label. */
-  spaceOf(label: string | null): Space | undefined {
+  parseSpaceLabel(label: string | null): VectorSpace | undefined {
     const [name, dimensions, ...model] = label?.split(' ') ?? [];
     return name === this.name
       ? { model: model.join(' '), dimensions: Number(dimensions) }

@@ -17,8 +17,8 @@ function contains(whole: unknown, part: unknown): boolean {
   return typeof whole === 'string' && typeof part === 'string' && whole.includes(part);
 }
 
-/** `value` is what the path names, or undefined when that is missing. */
-export function holds(condition: Condition, value: unknown): boolean {
+/** `value` is the value at the condition's path, or undefined if there is none. */
+export function conditionHolds(condition: Condition, value: unknown): boolean {
   if (condition.equals !== undefined) return isDeepStrictEqual(value, condition.equals);
   if (condition.not_equals !== undefined) return !isDeepStrictEqual(value, condition.not_equals);
   if (condition.in !== undefined) return contains(condition.in, value);

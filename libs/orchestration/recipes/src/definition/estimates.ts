@@ -1,6 +1,6 @@
 import type { RecipeDefinition } from './definition.dto.js';
 import type { PlannedStep } from './planned-step.js';
-import { plannedStepsOf } from './recipe-plan.js';
+import { planSteps } from './recipe-plan.js';
 
 const LEVELS = { simple: 25, moderate: 50, complex: 75, advanced: 100 };
 const SCHEDULE_POINTS: Partial<Record<string, number>> = { cron: 5, trigger: 10 };
@@ -22,7 +22,7 @@ export function complexityOf(
 }
 
 /** How many steps run one after another, when each takes as long as the others. */
-function roundsOf(steps: readonly PlannedStep[], parallelLimit: number): number {
+function countSequentialRounds(steps: readonly PlannedStep[], parallelLimit: number): number {
   const done = new Set<string>();
   let rounds = 0;
   for (; done.size < steps.length; rounds++) {
@@ -35,11 +35,11 @@ function roundsOf(steps: readonly PlannedStep[], parallelLimit: number): number 
 }
 
 /** In seconds, if every step takes its whole time-out once. */
-export function longestRunOf(definition: RecipeDefinition): number {
+export function maxRunSeconds(definition: RecipeDefinition): number {
   const { mode, parallel_limit, per_step_timeout, total_timeout } = definition.execution_config;
   const rounds =
     mode === 'sequential'
       ? definition.steps.length
-      : roundsOf(plannedStepsOf(definition), parallel_limit);
+      : countSequentialRounds(planSteps(definition), parallel_limit);
   return Math.min(total_timeout, rounds * per_step_timeout);
 }

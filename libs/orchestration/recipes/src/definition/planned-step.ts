@@ -17,7 +17,7 @@ export interface PlannedStep extends ParsedStep {
   /** The steps that must have ended before this one starts. */
   readonly after: readonly string[];
   /** The steps whose `pass_to` names this one. */
-  readonly givers: readonly string[];
+  readonly passedFrom: readonly string[];
   /** `{previous_output}` is the output of the first of these that completed. */
   readonly previous: readonly string[];
 }

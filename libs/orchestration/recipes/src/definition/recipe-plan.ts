@@ -3,11 +3,14 @@ import { InvalidSchema, isRecord, JsonSchema } from '#platform/json';
 import { COMPARISONS } from './condition.js';
 import type { Condition, ExecutionConfig, RecipeDefinition } from './definition.dto.js';
 import type { ParsedStep, PlannedStep } from './planned-step.js';
-import { MalformedReference, parseReference } from './reference.js';
+import { MalformedReferenceError, parseReference } from './reference.js';
 import { linkSteps } from './step-graph.js';
 import { parseTemplate } from './template.js';
 
-/** For all of a recipe's schemas. One that was saved must not be refused later, on a busier machine. */
+/**
+ * The time for compiling all of a recipe's schemas. A saved recipe gets longer, so that a busy
+ * machine cannot refuse it.
+ */
 const COMPILE_MILLISECONDS = { new: 1500, saved: 60_000 };
 
 function schemaOf(
@@ -27,7 +30,7 @@ function withReferences<T>(param: string, parse: () => T): T {
   try {
     return parse();
   } catch (error) {
-    if (!(error instanceof MalformedReference)) throw error;
+    if (!(error instanceof MalformedReferenceError)) throw error;
     throw invalidRequest(param, `names ${error.message}. Write steps.<step_id>.output`);
   }
 }
@@ -46,7 +49,7 @@ function parseCondition(
 }
 
 /** The steps and their dependencies, without their schemas, which are slow to compile. */
-export function plannedStepsOf(definition: RecipeDefinition): PlannedStep[] {
+export function planSteps(definition: RecipeDefinition): PlannedStep[] {
   const properties = definition.inputs?.properties;
   const declared = new Set(isRecord(properties) ? Object.keys(properties) : []);
   const parsed = definition.steps.map((settings, index): ParsedStep => {
@@ -64,7 +67,10 @@ export function plannedStepsOf(definition: RecipeDefinition): PlannedStep[] {
   return linkSteps(parsed, definition.execution_config.mode);
 }
 
-/** A definition made ready to run. Making one checks it, and refuses it naming the field. */
+/**
+ * A recipe definition, parsed and ready to run. The constructor validates it, and names a bad
+ * field.
+ */
 export class RecipePlan {
   readonly config: ExecutionConfig;
   readonly inputs?: JsonSchema;
@@ -81,7 +87,7 @@ export class RecipePlan {
     this.config = definition.execution_config;
     this.inputs = schemaOf(definition.inputs, 'inputs', deadline);
     this.outputs = schemaOf(definition.outputs, 'outputs', deadline);
-    this.steps = plannedStepsOf(definition).map((step) => ({
+    this.steps = planSteps(definition).map((step) => ({
       ...step,
       outputSchema: schemaOf(step.settings.output_schema, `${step.param}.output_schema`, deadline),
     }));

@@ -4,10 +4,12 @@ export type Reference =
   | { readonly source: 'previous'; readonly path: readonly string[] }
   | { readonly source: 'step'; readonly stepId: string; readonly path: readonly string[] };
 
-/** Looks like a reference to a step, but is none: a mistake, not text. */
-export class MalformedReference extends Error {}
+/** Thrown for text that starts like a reference to a step but is not a valid one. */
+export class MalformedReferenceError extends Error {}
 
-/** Undefined for text that names nothing. `declared` are the properties of the input schema. */
+/**
+ * Returns undefined for text that is no reference. `declared` are the input schema's properties.
+ */
 export function parseReference(text: string, declared: ReadonlySet<string>): Reference | undefined {
   const [root = '', ...path] = text.split('.');
   if (path.includes('')) return undefined;
@@ -16,7 +18,7 @@ export function parseReference(text: string, declared: ReadonlySet<string>): Ref
   if (root === 'steps') {
     const [stepId, part, ...rest] = path;
     if (stepId !== undefined && part === 'output') return { source: 'step', stepId, path: rest };
-    if (stepId !== undefined && !declared.has(root)) throw new MalformedReference(text);
+    if (stepId !== undefined && !declared.has(root)) throw new MalformedReferenceError(text);
   }
   return declared.has(root) ? { source: 'input', path: [root, ...path] } : undefined;
 }

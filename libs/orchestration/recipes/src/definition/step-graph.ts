@@ -5,7 +5,7 @@ import type { ParsedStep, PlannedStep } from './planned-step.js';
 interface Edge {
   readonly from: string;
   readonly to: string;
-  /** The field that asks for it. */
+  /** The field that causes the dependency. */
   readonly param: string;
 }
 
@@ -13,7 +13,7 @@ function mayGiveNoOutput({ when, settings }: ParsedStep): boolean {
   return when !== undefined || settings.error_handling === 'continue';
 }
 
-/** Nearest first, and back only as far as a step that is sure to have an output. */
+/** The earlier steps, nearest first, back to one that is sure to have an output. */
 function previousAmong(earlier: readonly ParsedStep[]): string[] {
   const sure = earlier.findLastIndex((step) => !mayGiveNoOutput(step));
   return earlier
@@ -64,12 +64,12 @@ export function linkSteps(
   const steps = ordered.map((step, index) => {
     if (ids.indexOf(step.id) < index)
       throw invalidRequest(`${step.param}.step_id`, 'must be unique');
-    const givers = ordered
+    const passedFrom = ordered
       .filter(({ settings }) => settings.pass_to === step.id)
       .map(({ id }) => id);
     const previous =
-      givers.length > 0 ? givers.toReversed() : previousAmong(ordered.slice(0, index));
-    return { ...step, givers, previous };
+      passedFrom.length > 0 ? passedFrom.toReversed() : previousAmong(ordered.slice(0, index));
+    return { ...step, passedFrom, previous };
   });
 
   const distinct = new Map(steps.flatMap(edgesOf).map((edge) => [`${edge.from} ${edge.to}`, edge]));

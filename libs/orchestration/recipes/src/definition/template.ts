@@ -2,7 +2,11 @@ import { parseReference, type Reference } from './reference.js';
 
 const BRACES = /\{([^{}\n]{1,300})\}/g;
 
-/** Literal text and placeholders. It is split once, on save, so values are never read as either. */
+/**
+ * Literal text and placeholders. It is split once, on save, so a value is never read as a
+ * placeholder. Not Handlebars or Mustache: the syntax is single braces, and the placeholders must
+ * be known on save.
+ */
 export type Template = readonly (string | Reference)[];
 
 export function parseTemplate(text: string, declared: ReadonlySet<string>): Template {

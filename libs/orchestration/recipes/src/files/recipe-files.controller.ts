@@ -1,10 +1,10 @@
 import { Body, Controller, Get, Header, Param, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, BodyLimit } from '#platform/http';
+import { ApiEndpoint, BodyLimit } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { ImportedRecipeView } from '../recipe.view.js';
 import { RecipeFile } from './recipe-file.dto.js';
-import { RecipeFiles } from './recipe-files.js';
+import { RecipeTransferService } from './recipe-transfer.service.js';
 
 /** Room for the largest recipe with the largest personas. */
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -12,21 +12,21 @@ const MAX_FILE_BYTES = 16 * 1024 * 1024;
 @ApiTags('Recipes')
 @Controller('api/workflow-recipes')
 export class RecipeFilesController {
-  constructor(private readonly files: RecipeFiles) {}
+  constructor(private readonly files: RecipeTransferService) {}
 
   @Get(':id/export')
   @Requires('viewer')
   @Header('content-disposition', 'attachment; filename="recipe.json"')
-  @Answers(200, 'Export a recipe with its agents and no secret', RecipeFile)
+  @ApiEndpoint(200, 'Export a recipe with its agents and no secret', RecipeFile)
   export(@Param('id') id: string): Promise<RecipeFile> {
-    return this.files.export(id);
+    return this.files.exportFile(id);
   }
 
   @Post('import')
   @Requires('editor')
   @BodyLimit(MAX_FILE_BYTES)
-  @Answers(201, 'Import an exported recipe', ImportedRecipeView)
+  @ApiEndpoint(201, 'Import an exported recipe', ImportedRecipeView)
   import(@Body() file: RecipeFile): Promise<ImportedRecipeView> {
-    return this.files.import(file);
+    return this.files.importFile(file);
   }
 }

@@ -1,11 +1,11 @@
 import { Controller, Post, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiOkResponse, ApiProperty, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Answers, BodyLimit } from '#platform/http';
+import { ApiEndpoint, BodyLimit } from '#platform/http';
 import { Public } from '#tenancy/access';
-import { deliveryOf, MAX_BODY_BYTES } from '../bodies/delivery.js';
+import { MAX_BODY_BYTES, readDelivery } from '../bodies/delivery.js';
 import { ReceiptView } from '../webhooks/receipt.view.js';
-import { ComposioEvents } from './composio-events.js';
+import { ComposioEventsService } from './composio-events.service.js';
 
 class ComposioReceiptView {
   @ApiProperty({ type: [ReceiptView] }) executions!: ReceiptView[];
@@ -14,19 +14,19 @@ class ComposioReceiptView {
 @ApiTags('Triggers')
 @Controller('api/composio')
 export class ComposioEventsController {
-  constructor(private readonly events: ComposioEvents) {}
+  constructor(private readonly events: ComposioEventsService) {}
 
   @Post('webhook')
   @Public()
   @BodyLimit(MAX_BODY_BYTES)
   @ApiBody({ schema: { type: 'object' }, description: 'A signed V3 event.' })
-  @Answers(202, 'Start the recipes that subscribe to a Composio event', ComposioReceiptView)
+  @ApiEndpoint(202, 'Start the recipes that subscribe to a Composio event', ComposioReceiptView)
   @ApiOkResponse({ type: ComposioReceiptView, description: 'It started none.' })
   async receive(
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<ComposioReceiptView> {
-    const executions = await this.events.receive(await deliveryOf(request));
+    const executions = await this.events.receive(await readDelivery(request));
     if (executions.length === 0) reply.status(200);
     return { executions };
   }

@@ -17,9 +17,9 @@ export function markedCharset([first, second, third, fourth]: Buffer): string | 
   return first === 0xfe && second === 0xff ? 'utf-16be' : undefined;
 }
 
-/** Nothing is guessed: bytes that are not what they are said to be are refused. */
+/** Never guesses: bytes that are invalid in the declared charset are refused. */
 export async function decoderFor(charset = 'utf-8'): Promise<Decode> {
-  // Senders that say ASCII and send more send UTF-8.
+  // Senders that declare ASCII but send other bytes send UTF-8.
   if (/^(utf-?8|(us-)?ascii)$/i.test(charset)) return decodeUtf8;
   // As in browsers: those that say Latin-1 mean the Windows code page, which has the euro sign.
   const name: string = /^(iso-?8859-1|latin-?1)$/i.test(charset) ? 'windows-1252' : charset;

@@ -1,5 +1,5 @@
 import { ApiError, type HttpRequest } from '#platform/http';
-import type { Delivery } from '../senders/sender.js';
+import type { WebhookRequest } from '../senders/webhook-sender.js';
 
 export const MAX_BODY_BYTES = 5 * 1024 * 1024;
 
@@ -27,8 +27,8 @@ function readBytes({ raw, headers }: HttpRequest): Promise<Buffer> {
   });
 }
 
-/** The server has read every kind of body but multipart, which it leaves for uploads to stream. */
-export async function deliveryOf(request: HttpRequest): Promise<Delivery> {
+/** Reads a webhook's raw body. The server has already read every kind but multipart. */
+export async function readDelivery(request: HttpRequest): Promise<WebhookRequest> {
   const body = request.isMultipart() ? await readBytes(request) : request.body;
   return { headers: request.headers, body: Buffer.isBuffer(body) ? body : NO_BYTES };
 }

@@ -29,7 +29,10 @@ function hexAt(latin1: string, at: number): number {
   return HEX_DIGITS[latin1.charCodeAt(at)] ?? NaN;
 }
 
-/** `URLSearchParams` knows only UTF-8, and silently replaces what is not. */
+/**
+ * Percent-decodes to bytes. `URLSearchParams` knows only UTF-8, and silently replaces anything
+ * else.
+ */
 function unescaped(latin1: string): Buffer {
   const bytes = Buffer.alloc(latin1.length);
   let size = 0;
@@ -46,7 +49,8 @@ function unescaped(latin1: string): Buffer {
 }
 
 export function urlEncodedFields(body: Buffer, decode: Decode): FormFields {
-  // A form's own spaces and line ends are escaped. Bare ones at its end come from a file.
+  // A form escapes its own spaces and line ends, so bare ones at the end come from a file and are
+  // dropped.
   const end = body.findLastIndex((byte) => byte > 0x20) + 1;
   const items = body.toString('latin1', 0, end).split('&', MAX_FIELDS + 1);
   requireFewEnough(items.length);

@@ -1,5 +1,5 @@
 import { ApiError, parseJsonBody } from '#platform/http';
-import type { Delivery } from '../senders/sender.js';
+import type { WebhookRequest } from '../senders/webhook-sender.js';
 import { decoderFor, markedCharset } from './charset.js';
 import { type FormFields, multipartFields, urlEncodedFields } from './forms.js';
 
@@ -28,7 +28,7 @@ function unwrapped(fields: FormFields): unknown {
 }
 
 /** A run's input, from whatever kind of body the sender uses. */
-export async function inputOf({ headers, body }: Delivery): Promise<unknown> {
+export async function parseRunInput({ headers, body }: WebhookRequest): Promise<unknown> {
   if (body.length === 0) return {};
   const { 'content-type': type = '', 'content-encoding': encoding = '' } = headers;
   if (/gzip|deflate|br|zstd|compress/i.test(encoding)) {
@@ -40,7 +40,7 @@ export async function inputOf({ headers, body }: Delivery): Promise<unknown> {
   const decode = await decoderFor(markedCharset(body) ?? CHARSET.exec(type)?.[1]);
   const text = decode(body);
   if (JSON_TYPE.test(type) || text.trim() === '') return parseJsonBody(text);
-  // Unless they are told, curl calls JSON a form and fetch calls it text.
+  // By default curl labels JSON as a form, and fetch labels it as text.
   if (!FORM_TYPE.test(type)) return jsonIn(text) ?? text;
   if (/^\s*(\{|\[\s*[{["\d\]-])/.test(text)) return parseJsonBody(text);
   if (!markedCharset(body)) return unwrapped(urlEncodedFields(body, decode));

@@ -1,7 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { SCHEDULE_RULES } from '#orchestration/recipes';
 import { Field, invalidRequest } from '#platform/http';
-import { Timetable } from './timetable.js';
+import { CronTimetable } from './cron-timetable.js';
 
 export class CronPreviewDto {
   @Field.text(SCHEDULE_RULES.cronExpression)
@@ -22,9 +22,9 @@ export class CronPreviewView {
 }
 
 export async function previewOf(request: CronPreviewDto): Promise<CronPreviewView> {
-  const timetable = await Timetable.of(request.cron_expression, request.timezone);
+  const timetable = await CronTimetable.parse(request.cron_expression, request.timezone);
   let time = request.from?.getTime() ?? Date.now();
   if (time < 0 || time >= Date.UTC(3000)) throw invalidRequest('from', 'must be from 1970 to 2999');
-  const next = (): Date => new Date((time = timetable.after(time)));
+  const next = (): Date => new Date((time = timetable.nextAfter(time)));
   return { next_runs: Array.from({ length: request.count }, next) };
 }

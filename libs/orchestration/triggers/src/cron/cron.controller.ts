@@ -1,6 +1,6 @@
 import { Body, Controller, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers } from '#platform/http';
+import { ApiEndpoint } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CronPreviewDto, CronPreviewView, previewOf } from './cron-preview.js';
 
@@ -9,7 +9,7 @@ import { CronPreviewDto, CronPreviewView, previewOf } from './cron-preview.js';
 export class CronController {
   @Post('preview')
   @Requires('viewer')
-  @Answers(200, 'List the times at which a cron expression would fire', CronPreviewView)
+  @ApiEndpoint(200, 'List the times at which a cron expression would fire', CronPreviewView)
   preview(@Body() body: CronPreviewDto): Promise<CronPreviewView> {
     return previewOf(body);
   }

@@ -1,4 +1,4 @@
-import type { Timetable } from './timetable.js';
+import type { CronTimetable } from './cron-timetable.js';
 
 /** Later than this, an instant counts as missed. It outlasts a restart or a dead worker's lease. */
 const GRACE_MILLISECONDS = 30_000;
@@ -11,20 +11,20 @@ export interface FirePlan {
   readonly next: Date;
 }
 
-/** What to do at `now` about a schedule that has been due since `due`. */
+/** Decides, at `now`, what to do about a schedule that has been due since `due`. */
 export function planFire(
-  timetable: Timetable,
+  timetable: CronTimetable,
   misfire: 'run_once' | 'skip',
   due: Date,
   now: number,
 ): FirePlan {
   // Postgres has said that it is due, even if this machine's clock is behind.
   const present = Math.max(now, due.getTime());
-  const latest = timetable.latest(due.getTime(), present);
+  const latest = timetable.latestDue(due.getTime(), present);
   const runs = misfire === 'run_once' || present - latest <= GRACE_MILLISECONDS;
   return {
     run: runs ? new Date(latest) : undefined,
     missedFrom: runs && latest === due.getTime() ? undefined : due,
-    next: new Date(timetable.after(present)),
+    next: new Date(timetable.nextAfter(present)),
   };
 }

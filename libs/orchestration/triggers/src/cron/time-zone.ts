@@ -6,7 +6,7 @@ export type OffsetAt = (instant: number) => number;
 /** By lower-case name, so there are no more of them than there are zones. */
 const known = new Map<string, OffsetAt>([['utc', () => 0]]);
 
-/** Intl takes these too, and means Bangladesh by BST. */
+/** `Intl` accepts abbreviations too, but they are ambiguous: it reads BST as Bangladesh. */
 const ABBREVIATION = /^(?!gmt)[a-z]{3}$/;
 
 function formatOf(timeZone: string): Intl.DateTimeFormat | undefined {
@@ -17,7 +17,7 @@ function formatOf(timeZone: string): Intl.DateTimeFormat | undefined {
   }
 }
 
-/** A 400 for `param` if there is no such zone. */
+/** Throws a 400 for `param` if there is no such zone. */
 export function timeZone(name: string, param: string): OffsetAt {
   const key = name.toLowerCase();
   const before = known.get(key);

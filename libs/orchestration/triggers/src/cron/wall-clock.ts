@@ -16,10 +16,10 @@ function isOnDay({ days, months, weekdays }: CronFields, midnight: number): bool
 }
 
 /**
- * The readings of a wall clock that match, later than `after`, in order. A reading is written as
- * the UTC time that looks the same. There are none when the fields name a day that does not exist.
+ * The matching wall-clock times after `after`, in order, each written as the UTC time that looks
+ * the same. There are none if the fields name a day that does not exist.
  */
-export function* readingsAfter(fields: CronFields, after: number): Generator<number, undefined> {
+export function* wallTimesAfter(fields: CronFields, after: number): Generator<number, undefined> {
   const today = Math.floor(after / DAY) * DAY;
   for (let midnight = today; midnight <= today + MAX_DAYS * DAY; midnight += DAY) {
     if (!isOnDay(fields, midnight)) continue;

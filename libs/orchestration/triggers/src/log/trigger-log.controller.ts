@@ -1,19 +1,19 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page } from '#platform/http';
+import { ApiEndpoint, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { DeliveryQuery, FireQuery } from './trigger-log.dto.js';
-import { TriggerLog } from './trigger-log.js';
+import { TriggerLogService } from './trigger-log.service.js';
 import { CronFireView, deliveryView, fireView, WebhookDeliveryView } from './trigger-log.view.js';
 
 @ApiTags('Triggers')
 @Controller('api/workflow-recipes/:id')
 export class TriggerLogController {
-  constructor(private readonly log: TriggerLog) {}
+  constructor(private readonly log: TriggerLogService) {}
 
   @Get('webhook/deliveries')
   @Requires('viewer')
-  @Answers(200, "List a recipe's deliveries, refusals too", { pageOf: WebhookDeliveryView })
+  @ApiEndpoint(200, "List a recipe's deliveries, refusals too", { pageOf: WebhookDeliveryView })
   deliveries(
     @Param('id') id: string,
     @Query() query: DeliveryQuery,
@@ -23,7 +23,7 @@ export class TriggerLogController {
 
   @Get('cron/fires')
   @Requires('viewer')
-  @Answers(200, "List what became of a recipe's scheduled times", { pageOf: CronFireView })
+  @ApiEndpoint(200, "List what became of a recipe's scheduled times", { pageOf: CronFireView })
   fires(@Param('id') id: string, @Query() query: FireQuery): Promise<Page<CronFireView>> {
     return this.log.list(id, ['cron'], query, fireView);
   }

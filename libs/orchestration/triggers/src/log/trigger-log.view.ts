@@ -1,8 +1,8 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
-import { idIn } from './occasion.js';
+import { idFromIdempotencyKey } from './idempotency-key.js';
 import { DELIVERY_STATUSES, FIRE_STATUSES } from './trigger-log.dto.js';
-import type { LogEntry } from './trigger-log.js';
+import type { LogEntry } from './trigger-log.service.js';
 
 class EntryView {
   @ApiNullable(String, 'Why no run was started, for programs.') code!: string | null;
@@ -28,11 +28,17 @@ function entryView({ code, reason, execution_id, created_at }: LogEntry): EntryV
 }
 
 export function deliveryView(entry: LogEntry): WebhookDeliveryView {
-  const { status, source, occasion, http_status } = entry;
-  return { status, source, delivery_id: idIn(occasion), http_status, ...entryView(entry) };
+  const { status, source, occasion: idempotencyKey, http_status } = entry;
+  return {
+    status,
+    source,
+    delivery_id: idFromIdempotencyKey(idempotencyKey),
+    http_status,
+    ...entryView(entry),
+  };
 }
 
 export function fireView(entry: LogEntry): CronFireView {
-  const scheduled_for = new Date(idIn(entry.occasion) ?? entry.created_at);
+  const scheduled_for = new Date(idFromIdempotencyKey(entry.occasion) ?? entry.created_at);
   return { status: entry.status, scheduled_for, ...entryView(entry) };
 }

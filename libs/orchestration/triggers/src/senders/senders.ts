@@ -1,13 +1,13 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { SignatureScheme } from '#orchestration/recipes';
 import { valueAt } from '#platform/json';
-import { labelled, type Sender, textOf } from './sender.js';
+import { labelled, textOf, type WebhookSender } from './webhook-sender.js';
 
-const github: Sender = {
-  needs: 'X-Hub-Signature-256',
+const github: WebhookSender = {
+  requiredHeaders: 'X-Hub-Signature-256',
   encoding: 'hex',
   recognises: (headers) => 'x-github-event' in headers || 'x-github-delivery' in headers,
-  claimIn(headers) {
+  readSignature(headers) {
     const header = textOf(headers['x-hub-signature-256']);
     return header ? { signatures: labelled('sha256=', [header]), prefix: '' } : undefined;
   },
@@ -16,11 +16,11 @@ const github: Sender = {
     headers['x-github-event'] === 'ping' ? { reason: "GitHub's ping starts no run." } : undefined,
 };
 
-const stripe: Sender = {
-  needs: 'Stripe-Signature, with a t and a v1',
+const stripe: WebhookSender = {
+  requiredHeaders: 'Stripe-Signature, with a t and a v1',
   encoding: 'hex',
   recognises: (headers) => 'stripe-signature' in headers,
-  claimIn(headers) {
+  readSignature(headers) {
     const items = (textOf(headers['stripe-signature']) ?? '').split(',').map((item) => item.trim());
     const [timestamp] = labelled('t=', items);
     if (!timestamp) return undefined;
@@ -29,11 +29,11 @@ const stripe: Sender = {
   deliveryId: (_headers, input) => textOf(valueAt(input, ['id'])),
 };
 
-const slack: Sender = {
-  needs: 'X-Slack-Signature and X-Slack-Request-Timestamp',
+const slack: WebhookSender = {
+  requiredHeaders: 'X-Slack-Signature and X-Slack-Request-Timestamp',
   encoding: 'hex',
   recognises: (headers) => 'x-slack-signature' in headers,
-  claimIn(headers) {
+  readSignature(headers) {
     const header = textOf(headers['x-slack-signature']);
     const timestamp = textOf(headers['x-slack-request-timestamp']);
     if (!header || !timestamp) return undefined;
@@ -60,11 +60,11 @@ function standardHeader(headers: IncomingHttpHeaders, name: string): string | un
   return textOf(headers[`webhook-${name}`] ?? headers[`svix-${name}`]);
 }
 
-const standard: Sender = {
-  needs: 'webhook-id, webhook-timestamp and webhook-signature',
+const standard: WebhookSender = {
+  requiredHeaders: 'webhook-id, webhook-timestamp and webhook-signature',
   encoding: 'base64',
   recognises: (headers) => 'webhook-id' in headers || 'svix-id' in headers,
-  claimIn(headers) {
+  readSignature(headers) {
     const [id, timestamp, header] = ['id', 'timestamp', 'signature'].map((name) =>
       standardHeader(headers, name),
     );
@@ -72,20 +72,20 @@ const standard: Sender = {
     const signatures = labelled('v1,', header.split(' '));
     return { signatures, prefix: `${id}.${timestamp}.`, timestamp };
   },
-  keyOf: (secret) => Buffer.from(secret.replace(/^whsec_/, ''), 'base64'),
+  signingKey: (secret) => Buffer.from(secret.replace(/^whsec_/, ''), 'base64'),
   deliveryId: (headers) => standardHeader(headers, 'id'),
 };
 
-export const SENDERS: Record<SignatureScheme, Sender> = { github, stripe, slack, standard };
+export const SENDERS: Record<SignatureScheme, WebhookSender> = { github, stripe, slack, standard };
 
 /** Standard Webhooks, except that the key is the secret's own text. */
-export const COMPOSIO: Sender = { ...standard, keyOf: undefined };
+export const COMPOSIO: WebhookSender = { ...standard, signingKey: undefined };
 
 const ALL = Object.values(SENDERS);
 
 export function senderOf(
   scheme: SignatureScheme | null,
   headers: IncomingHttpHeaders,
-): Sender | undefined {
+): WebhookSender | undefined {
   return scheme ? SENDERS[scheme] : ALL.find((sender) => sender.recognises(headers));
 }

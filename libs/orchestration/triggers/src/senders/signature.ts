@@ -1,6 +1,6 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { ApiError } from '#platform/http';
-import type { Delivery, Sender } from './sender.js';
+import type { WebhookRequest, WebhookSender } from './webhook-sender.js';
 
 const TOLERANCE_SECONDS = 300;
 
@@ -8,19 +8,20 @@ function refuse(message: string): never {
   throw new ApiError('authentication_error', message);
 }
 
-/** Passes when the delivery's bytes were signed, lately, with one of `secrets`. Otherwise a 401. */
+/** Throws a 401 unless the delivery was recently signed with one of `secrets`. */
 export function verifySignature(
-  sender: Sender,
+  sender: WebhookSender,
   secrets: readonly string[],
-  { headers, body }: Delivery,
+  { headers, body }: WebhookRequest,
   now: number,
 ): void {
-  const claim = sender.claimIn(headers);
-  if (!claim?.signatures.length) refuse(`The signature is missing. Send ${sender.needs}.`);
+  const claim = sender.readSignature(headers);
+  if (!claim?.signatures.length)
+    refuse(`The signature is missing. Send ${sender.requiredHeaders}.`);
 
   const given = claim.signatures.map((signature) => Buffer.from(signature));
   const isGenuine = secrets.some((secret) => {
-    const mac = createHmac('sha256', sender.keyOf?.(secret) ?? secret);
+    const mac = createHmac('sha256', sender.signingKey?.(secret) ?? secret);
     // Node reads headers as Latin-1, so that gives their bytes back.
     const digest = mac.update(claim.prefix, 'latin1').update(body).digest(sender.encoding);
     const expected = Buffer.from(digest);

@@ -1,4 +1,4 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
@@ -11,14 +11,14 @@ export interface AccessSettings {
   readonly defaultWorkspaceId?: string;
 }
 
-export function readAccess(env: Environment): AccessSettings {
+export function readAccess(env: EnvironmentReader): AccessSettings {
   const [workspaceId, defaultWorkspaceId] = ['WORKSPACE_ID', 'DEFAULT_WORKSPACE_ID'].map((name) =>
-    env.checked(name, "a workspace's UUID", (id) => (UUID.test(id) ? id.toLowerCase() : undefined)),
+    env.parsed(name, "a workspace's UUID", (id) => (UUID.test(id) ? id.toLowerCase() : undefined)),
   );
   return {
-    adminKey: env.key('GALLEY_ADMIN_KEY'),
-    secretKey: env.key('GALLEY_SECRET_KEY'),
-    newSecretKey: env.key('GALLEY_NEW_SECRET_KEY'),
+    adminKey: env.secretKey('GALLEY_ADMIN_KEY'),
+    secretKey: env.secretKey('GALLEY_SECRET_KEY'),
+    newSecretKey: env.secretKey('GALLEY_NEW_SECRET_KEY'),
     defaultWorkspaceId: workspaceId ?? defaultWorkspaceId,
   };
 }

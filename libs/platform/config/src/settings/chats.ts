@@ -1,14 +1,14 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 
 export interface ChatSettings {
   readonly maxFileBytes: number;
-  /** In one chat. */
+  /** The most files in one chat. */
   readonly maxFiles: number;
-  /** Of one file's text. The rest is not indexed. */
+  /** The most characters of one file that are indexed. */
   readonly maxFileCharacters: number;
 }
 
-export function readChats(env: Environment): ChatSettings {
+export function readChats(env: EnvironmentReader): ChatSettings {
   return {
     maxFileBytes: (env.integer('GALLEY_CHAT_FILE_MB', 1, 2000) ?? 200) * 2 ** 20,
     maxFiles: env.integer('GALLEY_CHAT_FILES', 1, 1000) ?? 50,

@@ -1,20 +1,20 @@
 import { createPublicKey } from 'node:crypto';
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 import { StartupError } from '../startup-error.js';
 import { readOrigins } from './origins.js';
 
 export interface ClerkSettings {
   /** The public key that tokens are checked with, as PEM. */
   readonly jwtKey?: string;
-  /** Without `jwtKey`, it fetches the public keys from `apiUrl`. */
+  /** Without `jwtKey`, Galley uses this to fetch the public keys from `apiUrl`. */
   readonly secretKey?: string;
   readonly apiUrl: string;
   readonly publishableKey?: string;
   readonly authorizedParties: readonly string[];
 }
 
-/** Takes the key as a shell or an env file leaves it: quoted, on one line, or with `\n` in it. */
-function publicKeyOf(text: string): string {
+/** Accepts the key as a shell or an env file leaves it: quoted, on one line, or with `\n` in it. */
+function parsePublicKey(text: string): string {
   const base64 = text.replace(/-----(BEGIN|END) PUBLIC KEY-----|\\[nr]|["'\s]/g, '');
   const problem = "CLERK_JWT_KEY must be the RSA-2048 public key from Clerk's dashboard, as PEM.";
   let key;
@@ -28,10 +28,10 @@ function publicKeyOf(text: string): string {
 }
 
 /** Undefined when nobody signs in through Clerk. */
-export function readClerk(env: Environment): ClerkSettings | undefined {
+export function readClerk(env: EnvironmentReader): ClerkSettings | undefined {
   const jwtKey = env.text('CLERK_JWT_KEY');
   const settings = {
-    jwtKey: jwtKey && publicKeyOf(jwtKey),
+    jwtKey: jwtKey && parsePublicKey(jwtKey),
     secretKey: env.text('CLERK_SECRET_KEY'),
     apiUrl: env.url('CLERK_API_URL') ?? 'https://api.clerk.com',
     publishableKey: env.text('CLERK_PUBLISHABLE_KEY'),

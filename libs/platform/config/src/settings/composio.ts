@@ -1,4 +1,4 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 
 export interface ComposioSettings {
   /** Without it, Composio is never contacted. */
@@ -8,7 +8,7 @@ export interface ComposioSettings {
   readonly webhookSecret?: string;
 }
 
-export function readComposio(env: Environment): ComposioSettings {
+export function readComposio(env: EnvironmentReader): ComposioSettings {
   return {
     apiKey: env.text('COMPOSIO_API_KEY'),
     baseUrl: env.url('COMPOSIO_BASE_URL') ?? 'https://backend.composio.dev',

@@ -1,4 +1,4 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 import { StartupError } from '../startup-error.js';
 
 export interface DatabaseSettings {
@@ -10,13 +10,13 @@ export interface DatabaseSettings {
 }
 
 /** The driver checks the certificate for `require` too, but warns of that at every start. */
-function readUrl(env: Environment, name: string): string | undefined {
+function readUrl(env: EnvironmentReader, name: string): string | undefined {
   const url = env.url(name, ['postgres', 'postgresql']);
   if (url?.includes('uselibpqcompat=true')) return url;
   return url?.replace(/(?<=[?&]sslmode=)(require|prefer|verify-ca)\b/, 'verify-full');
 }
 
-export function readDatabase(env: Environment): DatabaseSettings {
+export function readDatabase(env: EnvironmentReader): DatabaseSettings {
   const url = readUrl(env, 'DATABASE_URL');
   const directUrl = readUrl(env, 'DATABASE_DIRECT_URL');
   if (directUrl && !url) {

@@ -1,14 +1,14 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 
 export interface DocumentSettings {
   /** Files that one process reads at a time. */
   readonly concurrency: number;
-  /** What reading one file may take. */
+  /** The time that reading one file may take. */
   readonly seconds: number;
   readonly megabytes: number;
 }
 
-export function readDocuments(env: Environment): DocumentSettings {
+export function readDocuments(env: EnvironmentReader): DocumentSettings {
   return {
     concurrency: env.integer('GALLEY_DOCUMENT_CONCURRENCY', 1, 64) ?? 3,
     seconds: env.integer('GALLEY_DOCUMENT_SECONDS', 1, 3600) ?? 300,

@@ -1,4 +1,4 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 
 export interface EngineSettings {
   /** Unset: the queue is in Postgres. */
@@ -10,11 +10,11 @@ export interface EngineSettings {
   readonly drainSeconds: number;
   /** Runs that one workspace may have waiting for a worker. */
   readonly maxBacklog: number;
-  /** How long ended runs are kept. Undefined: for ever. */
+  /** How long ended runs are kept. Undefined keeps them for ever. */
   readonly historyDays?: number;
 }
 
-export function readEngine(env: Environment): EngineSettings {
+export function readEngine(env: EnvironmentReader): EngineSettings {
   return {
     redisUrl: env.url('REDIS_URL', ['redis', 'rediss']),
     concurrency: env.integer('GALLEY_WORKER_CONCURRENCY', 1, 100_000) ?? 100,

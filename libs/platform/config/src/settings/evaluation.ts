@@ -1,14 +1,14 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 
 export interface EvaluationSettings {
   /** A FutureAGI worker, which judges prompts in place of the default model. */
   readonly workerUrl?: string;
   readonly workerToken?: string;
-  /** How many of a hundred chat answers are scored, where live scoring applies. */
+  /** The percentage of chat answers that are scored, where live scoring applies. */
   readonly livePercent: number;
 }
 
-export function readEvaluation(env: Environment): EvaluationSettings {
+export function readEvaluation(env: EnvironmentReader): EvaluationSettings {
   return {
     workerUrl: env.url('AGENT_OPT_WORKER_URL'),
     workerToken: env.text('AGENT_OPT_WORKER_TOKEN'),

@@ -1,4 +1,4 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 import { StartupError } from '../startup-error.js';
 
 export interface ModelSettings {
@@ -12,7 +12,7 @@ export interface ModelSettings {
   readonly defaultModel?: string;
 }
 
-export function readModels(env: Environment): ModelSettings {
+export function readModels(env: EnvironmentReader): ModelSettings {
   const baseUrl = env.url('LLM_BASE_URL');
   const apiKey = env.text('LLM_API_KEY');
   const defaultModel = env.text('LLM_MODEL');

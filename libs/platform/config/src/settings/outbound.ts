@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 
 /** A name or address, on one port or on any; or a range of addresses. */
 export type AllowedTarget =
@@ -10,7 +10,7 @@ export interface OutboundSettings {
   readonly allow: readonly AllowedTarget[];
 }
 
-function targetOf(entry: string): AllowedTarget | undefined {
+function parseTarget(entry: string): AllowedTarget | undefined {
   const [, address = '', bits] = /^(.+)\/(\d{1,3})$/.exec(entry) ?? [];
   if (bits !== undefined) {
     const family = isIP(address);
@@ -19,12 +19,12 @@ function targetOf(entry: string): AllowedTarget | undefined {
   const [, name, port] =
     /^([\w.-]+|\[[\da-f:.]+\])(?::(\d+))?$/i.exec(isIP(entry) === 6 ? `[${entry}]` : entry) ?? [];
   if (name === undefined || !URL.canParse(`http://${name}:${port ?? ''}`)) return undefined;
-  // Spelled as a URL spells it, because that is what it is compared with.
+  // Normalised as `URL` does, because it is compared with a URL's hostname.
   const host = new URL(`http://${name}`).hostname;
   return port === undefined ? { host } : { host, port: Number(port) };
 }
 
-export function readOutbound(env: Environment): OutboundSettings {
+export function readOutbound(env: EnvironmentReader): OutboundSettings {
   const expected = 'hosts, host:port pairs or CIDR ranges';
-  return { allow: env.list('GALLEY_OUTBOUND_ALLOW', expected, targetOf) };
+  return { allow: env.list('GALLEY_OUTBOUND_ALLOW', expected, parseTarget) };
 }

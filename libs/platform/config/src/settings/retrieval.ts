@@ -1,8 +1,8 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 import { StartupError } from '../startup-error.js';
 import type { ModelSettings } from './models.js';
 
-export interface ServedModel {
+export interface ModelEndpoint {
   readonly model: string;
   readonly baseUrl: string;
   readonly apiKey?: string;
@@ -10,17 +10,17 @@ export interface ServedModel {
 
 export interface RetrievalSettings {
   /** Without it, search is by keyword alone. */
-  readonly embedding?: ServedModel & { readonly dimensions?: number };
-  readonly rerank?: ServedModel;
+  readonly embedding?: ModelEndpoint & { readonly dimensions?: number };
+  readonly rerank?: ModelEndpoint;
   /** With pgvector, a search among more chunks than this uses its index. */
   readonly exactScanLimit: number;
 }
 
-function readServedModel(
-  env: Environment,
+function readModelEndpoint(
+  env: EnvironmentReader,
   prefix: string,
   usual: ModelSettings['provider'],
-): ServedModel | undefined {
+): ModelEndpoint | undefined {
   const model = env.text(`${prefix}_MODEL`);
   const baseUrl = env.url(`${prefix}_BASE_URL`) ?? usual?.baseUrl;
   const apiKey = env.text(`${prefix}_API_KEY`) ?? usual?.apiKey;
@@ -31,12 +31,15 @@ function readServedModel(
   );
 }
 
-export function readRetrieval(env: Environment, { provider }: ModelSettings): RetrievalSettings {
-  const embedding = readServedModel(env, 'EMBEDDING', provider);
+export function readRetrieval(
+  env: EnvironmentReader,
+  { provider }: ModelSettings,
+): RetrievalSettings {
+  const embedding = readModelEndpoint(env, 'EMBEDDING', provider);
   const dimensions = env.integer('EMBEDDING_DIMENSIONS', 1, 16_000);
   return {
     embedding: embedding && { ...embedding, dimensions },
-    rerank: readServedModel(env, 'RERANK', undefined),
+    rerank: readModelEndpoint(env, 'RERANK', undefined),
     exactScanLimit: env.integer('GALLEY_EXACT_SCAN_LIMIT', 0, 1_000_000_000) ?? 10_000,
   };
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 import { StartupError } from '../startup-error.js';
 import type { DatabaseSettings } from './database.js';
 import { readOrigins } from './origins.js';
@@ -19,7 +19,7 @@ export interface ServerSettings {
   readonly logLevel: (typeof LOG_LEVELS)[number];
 }
 
-export function readServer(env: Environment, database: DatabaseSettings): ServerSettings {
+export function readServer(env: EnvironmentReader, database: DatabaseSettings): ServerSettings {
   const role = env.oneOf('GALLEY_ROLE', ROLES) ?? 'all';
   if (role !== 'all' && database.url === undefined) {
     throw new StartupError(`The role ${role} needs DATABASE_URL: embedded mode is one process.`);

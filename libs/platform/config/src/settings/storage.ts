@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 import { StartupError } from '../startup-error.js';
 
-export interface Bucket {
+export interface BucketSettings {
   readonly name: string;
   readonly region: string;
-  /** Unset: the region's own, at AWS. */
+  /** When unset, AWS's endpoint for the region is used. */
   readonly endpoint?: string;
   readonly credentials: {
     readonly accessKeyId: string;
@@ -15,21 +15,24 @@ export interface Bucket {
 }
 
 export interface StorageSettings {
-  /** Unset: `files` in the data directory. */
+  /** When unset, the folder `files` in the data directory is used. */
   readonly folder?: string;
-  readonly files?: Bucket;
-  readonly vectors?: Bucket;
+  readonly files?: BucketSettings;
+  readonly vectors?: BucketSettings;
 }
 
-/** Credentials and a place must both be given, so that the AWS SDK never goes looking for either. */
+/**
+ * Requires credentials and a region or endpoint, so that the AWS SDK never looks for them
+ * elsewhere.
+ */
 function readBucket(
-  env: Environment,
+  env: EnvironmentReader,
   nameVariable: string,
   endpointVariable: string,
-): Bucket | undefined {
+): BucketSettings | undefined {
   const name = env.text(nameVariable);
   const endpoint = env.url(endpointVariable);
-  const region = env.checked(
+  const region = env.parsed(
     'AWS_REGION',
     'a region such as eu-west-1',
     (value) => /^[\w-]+$/.exec(value)?.[0],
@@ -50,7 +53,7 @@ function readBucket(
   return { name, endpoint, region: region ?? 'us-east-1', credentials };
 }
 
-export function readStorage(env: Environment): StorageSettings {
+export function readStorage(env: EnvironmentReader): StorageSettings {
   const folder = env.text('DOCUMENT_STORAGE_DIR');
   const vectors = readBucket(env, 'S3_VECTORS_BUCKET', 'S3_VECTORS_ENDPOINT');
   const hasVectors = env.oneOf('S3_VECTORS_ENABLED', ['true', 'false']) === 'true';

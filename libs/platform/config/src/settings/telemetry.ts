@@ -1,4 +1,4 @@
-import type { Environment } from '../environment.js';
+import type { EnvironmentReader } from '../environment-reader.js';
 import type { DatabaseSettings } from './database.js';
 
 const PROTOCOLS = ['http/protobuf', 'http/json'] as const;
@@ -14,7 +14,10 @@ export interface TelemetrySettings {
   readonly hasMetrics: boolean;
 }
 
-export function readTelemetry(env: Environment, database: DatabaseSettings): TelemetrySettings {
+export function readTelemetry(
+  env: EnvironmentReader,
+  database: DatabaseSettings,
+): TelemetrySettings {
   const endpoint = env.url('OTEL_EXPORTER_OTLP_ENDPOINT');
   const url =
     env.url('OTEL_EXPORTER_OTLP_TRACES_ENDPOINT') ?? (endpoint && `${endpoint}/v1/traces`);

@@ -25,7 +25,7 @@ export interface FieldSpec extends Options {
   readonly schema: object;
   readonly rules: (each: check.ValidationOptions) => PropertyDecorator[];
   readonly nested?: Type<object>;
-  /** Brings a value to its type where that is safe, such as a number from a query string. */
+  /** Converts a value to its type where that is safe, such as a number from a query string. */
   readonly convert?: (value: unknown) => unknown;
 }
 
@@ -87,12 +87,15 @@ function isDay(value: unknown): boolean {
   return /^[1-9]\d{3}-\d\d-\d\d$/.test(String(value)) && check.isISO8601(value, { strict: true });
 }
 
-function isMoment(value: unknown): value is string {
+function isTimestamp(value: unknown): value is string {
   const time = /^T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d)$/;
   return typeof value === 'string' && isDay(value.slice(0, 10)) && time.test(value.slice(10));
 }
 
-/** Declares a field of a DTO once, for both class-validator and the OpenAPI document. */
+/**
+ * Declares a field of a DTO once, for both class-validator and the OpenAPI document. It stands in
+ * for class-transformer, which would round long numbers and copy tenants' JSON.
+ */
 export const Field = {
   text: ({ min, max, pattern, ...rest }: TextOptions): PropertyDecorator =>
     declare({
@@ -149,7 +152,7 @@ export const Field = {
     declare({
       ...options,
       schema: { type: 'string', format: 'date-time' },
-      convert: (value) => (isMoment(value) ? new Date(value) : value),
+      convert: (value) => (isTimestamp(value) ? new Date(value) : value),
       rules: (each) => [rule('must be a time such as 2030-01-31T09:00:00Z', check.isDate, each)],
     }),
 

@@ -9,13 +9,13 @@ const LETTER = /[\p{L}\p{M}]/u;
 const ASCII_LETTER = /[a-z]/i;
 
 /** One character outside ASCII, with its neighbours. */
-interface Sighting {
+interface NonAsciiCharacter {
   readonly character: string;
   readonly before: string;
   readonly after: string;
 }
 
-function sightingsIn(text: string): Sighting[] {
+function findNonAsciiCharacters(text: string): NonAsciiCharacter[] {
   return [...text.matchAll(/[^\0-\x7f]/gu)].map(({ 0: character, index }) => ({
     character,
     before: text[index - 1] ?? ' ',
@@ -23,8 +23,8 @@ function sightingsIn(text: string): Sighting[] {
   }));
 }
 
-/** The points for what is no letter, or a letter in a place where none stands. */
-function oddityOf({ character, before, after }: Sighting): number | undefined {
+/** The score for a character that is no letter, or is a letter in an unlikely place. */
+function scoreNonLetter({ character, before, after }: NonAsciiCharacter): number | undefined {
   if (IMPOSSIBLE.test(character)) return -5;
   if (!LETTER.test(character) || EVERYDAY_SIGN.test(character)) {
     if (!LETTER.test(before) || !LETTER.test(after))
@@ -37,16 +37,17 @@ function oddityOf({ character, before, after }: Sighting): number | undefined {
   return isCaseMixed ? -2 : undefined;
 }
 
-function latinPoints(sighting: Sighting, alphabet: string): number {
+function latinPoints(sighting: NonAsciiCharacter, alphabet: string): number {
   const { character, before, after } = sighting;
   const isNative = alphabet.includes(character) || alphabet.includes(character.toLowerCase());
-  // Accented letters stand among plain ones. A row of them is another script, misread.
+  // Accented letters normally stand among plain ones. A run of them suggests another script,
+  // misread.
   if (before > '\x7f' && after > '\x7f') return -0.5;
   if (!isNative) return -0.5;
   return ASCII_LETTER.test(before + after) ? 1 : 0.4;
 }
 
-function alphabetPoints(sighting: Sighting, script: RegExp, frequent: string): number {
+function alphabetPoints(sighting: NonAsciiCharacter, script: RegExp, frequent: string): number {
   const { character, before, after } = sighting;
   if (!script.test(character) || ASCII_LETTER.test(before + after)) return -2;
   if (/[ךםןףץς]/.test(character) && LETTER.test(after)) return -2;
@@ -56,7 +57,10 @@ function alphabetPoints(sighting: Sighting, script: RegExp, frequent: string): n
   );
 }
 
-function doubleBytePoints(sighting: Sighting, page: CodePage & { kind: 'double-byte' }): number {
+function doubleBytePoints(
+  sighting: NonAsciiCharacter,
+  page: CodePage & { kind: 'double-byte' },
+): number {
   const { character, before, after } = sighting;
   if (IMPOSSIBLE.test(character)) return -5;
   const bytes = iconv.encode(character, page.name);
@@ -72,19 +76,19 @@ function doubleBytePoints(sighting: Sighting, page: CodePage & { kind: 'double-b
 }
 
 /** How much the sample looks like real text when read in that code page: about 1 for each byte. */
-function pointsOf(sample: Buffer, page: CodePage): number {
-  const sightings = sightingsIn(iconv.decode(sample, page.name));
-  const total = (points: (sighting: Sighting) => number): number =>
+function scoreCodePage(sample: Buffer, page: CodePage): number {
+  const sightings = findNonAsciiCharacters(iconv.decode(sample, page.name));
+  const total = (points: (sighting: NonAsciiCharacter) => number): number =>
     sightings.reduce((sum, sighting) => sum + points(sighting), 0);
   switch (page.kind) {
     case 'latin':
       return Math.max(
         ...page.alphabets.map((letters) =>
-          total((one) => oddityOf(one) ?? latinPoints(one, letters)),
+          total((one) => scoreNonLetter(one) ?? latinPoints(one, letters)),
         ),
       );
     case 'alphabet':
-      return total((one) => oddityOf(one) ?? alphabetPoints(one, page.script, page.frequent));
+      return total((one) => scoreNonLetter(one) ?? alphabetPoints(one, page.script, page.frequent));
     case 'double-byte':
       return total((one) => doubleBytePoints(one, page));
   }
@@ -99,7 +103,7 @@ export function guessCodePage(sample: Buffer): string {
   const statistics = chardet.analyse(sample);
   const ranked = CODE_PAGES.map((page) => {
     const match = statistics.find(({ name }) => name.toLowerCase() === page.name);
-    const fit = pointsOf(sample, page) / size + (match?.confidence ?? 0) / 1000;
+    const fit = scoreCodePage(sample, page) / size + (match?.confidence ?? 0) / 1000;
     return { name: page.name, fit: fit - (page.rarity ?? 0) };
   });
   return ranked.reduce((best, next) => (next.fit > best.fit ? next : best)).name;

@@ -14,9 +14,9 @@ export interface Identity {
   readonly issuedAt: Date;
   readonly name?: string;
   readonly email?: string;
-  /** Only such an address takes up an invitation. */
+  /** Only a verified address can accept an invitation. */
   readonly verifiedEmail?: string;
-  /** The one that is active in the user's browser. */
+  /** The organisation that is active in the user's browser. */
   readonly organisation?: Organisation;
 }
 
@@ -31,7 +31,7 @@ export function roleOf(organisation: Organisation): Role {
   return ROLE_OF_ORG_ROLE.get(organisation.role) ?? 'viewer';
 }
 
-/** Users choose their own names, and Postgres must be able to store them. */
+/** Cleans a claim so that Postgres can store it. Users choose their own names. */
 function textOf(claim: unknown): string | undefined {
   if (typeof claim !== 'string') return undefined;
   return claim.replaceAll('\0', '').trim().slice(0, 254).toWellFormed() || undefined;

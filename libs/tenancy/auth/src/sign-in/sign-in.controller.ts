@@ -1,7 +1,7 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiProperty, ApiTags } from '@nestjs/swagger';
 import { Config } from '#platform/config';
-import { Answers, ApiNullable } from '#platform/http';
+import { ApiEndpoint, ApiNullable } from '#platform/http';
 import { Public } from '#tenancy/access';
 
 class SignInView {
@@ -17,7 +17,7 @@ export class SignInController {
 
   @Get('config')
   @Public()
-  @Answers(200, 'How users sign in here', SignInView)
+  @ApiEndpoint(200, 'How users sign in here', SignInView)
   read(): SignInView {
     const { clerk } = this.config;
     return { clerk_enabled: !!clerk, clerk_publishable_key: clerk?.publishableKey ?? null };

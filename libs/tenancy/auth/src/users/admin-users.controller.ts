@@ -1,9 +1,9 @@
 import { Body, Controller, Get, Param, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, Field, type Page, validated } from '#platform/http';
+import { ApiEndpoint, Field, type Page, validateDto } from '#platform/http';
 import { OperatorOnly } from '#tenancy/access';
 import { SearchQuery, USER_ID } from '#tenancy/workspaces';
-import { Users, UserView } from './users.across-workspaces.js';
+import { UsersService, UserView } from './users.across-workspaces.js';
 
 class UserId {
   @Field.text(USER_ID)
@@ -18,19 +18,19 @@ class UpdateUserDto {
 @ApiTags('Operator')
 @Controller('api/admin/users')
 export class AdminUsersController {
-  constructor(private readonly users: Users) {}
+  constructor(private readonly users: UsersService) {}
 
   @Get()
   @OperatorOnly()
-  @Answers(200, 'List users', { pageOf: UserView })
+  @ApiEndpoint(200, 'List users', { pageOf: UserView })
   list(@Query() query: SearchQuery): Promise<Page<UserView>> {
     return this.users.list(query);
   }
 
   @Put(':id')
   @OperatorOnly()
-  @Answers(200, 'Make a user a platform admin, or end that', UserView)
+  @ApiEndpoint(200, 'Make a user a platform admin, or end that', UserView)
   update(@Param('id') id: string, @Body() body: UpdateUserDto): Promise<UserView> {
-    return this.users.setPlatformAdmin(validated(UserId, { id }).id, body.is_platform_admin);
+    return this.users.setPlatformAdmin(validateDto(UserId, { id }).id, body.is_platform_admin);
   }
 }

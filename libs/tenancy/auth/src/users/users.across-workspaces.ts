@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
-import { AcrossWorkspaces, containing, sql } from '#platform/database';
+import { AcrossWorkspaces, containsPattern, sql } from '#platform/database';
 import { ApiNullable, type Page, paginate, sqlRows } from '#platform/http';
 import type { SearchQuery } from '#tenancy/workspaces';
 
@@ -15,12 +15,12 @@ export class UserView {
 const COLUMNS = sql`id, email, name, is_platform_admin, created_at`;
 
 @Injectable()
-export class Users {
+export class UsersService {
   constructor(private readonly database: AcrossWorkspaces) {}
 
   list(query: SearchQuery): Promise<Page<UserView>> {
     const found = sql<UserView>`SELECT ${COLUMNS} FROM users
-      WHERE concat_ws(' ', id, email, name) ILIKE ${containing(query.search ?? '')}`;
+      WHERE concat_ws(' ', id, email, name) ILIKE ${containsPattern(query.search ?? '')}`;
     return paginate(query, sqlRows(this.database, sql`created_at, id`, found));
   }
 

@@ -1,4 +1,4 @@
-import { type FileStore, MissingFile } from '#platform/storage';
+import { type FileStore, MissingFileError } from '#platform/storage';
 
 async function* base64Of(content: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let rest: Buffer = Buffer.alloc(0);
@@ -13,14 +13,14 @@ async function* base64Of(content: AsyncIterable<Buffer>): AsyncGenerator<string>
 }
 
 function unlessRemovedMeanwhile(error: unknown): undefined {
-  if (error instanceof MissingFile) return undefined;
+  if (error instanceof MissingFileError) return undefined;
   throw error;
 }
 
-/** The current workspace's files as the members of a JSON object: by key, in base64. */
+/** Streams the current workspace's files as the members of a JSON object: key and base64. */
 export async function* filesAsJson(files: FileStore): AsyncGenerator<string> {
   let comma = '';
-  for (const key of await files.keys()) {
+  for (const key of await files.listKeys()) {
     const content = await files.open(key).catch(unlessRemovedMeanwhile);
     if (!content) continue;
     yield `${comma}\n${JSON.stringify(key)}:"`;

@@ -1,7 +1,9 @@
-import { identifier, joined, sql, type Transaction } from '#platform/database';
+import { identifier, joinSql, sql, type Transaction } from '#platform/database';
 import { TENANT_TABLES } from './tenant-tables.js';
 
-/** One cursor reads all tables, so they are all of the same moment. A null row opens a table. */
+/**
+ * Streams all tables through one cursor, so they come from one snapshot. A null row starts a table.
+ */
 export async function* tablesAsJson(transaction: Transaction): AsyncGenerator<string> {
   const tables = (await transaction.query(TENANT_TABLES)).filter(
     (table) => table.exported_columns.length > 0,
@@ -10,11 +12,11 @@ export async function* tablesAsJson(transaction: Transaction): AsyncGenerator<st
     ({ name, exported_columns }) => sql`
       SELECT NULL::text AS json UNION ALL
       SELECT row_to_json(exported.*)::text FROM (
-        SELECT ${joined(exported_columns.map(identifier), ', ')} FROM ${identifier(name)}
+        SELECT ${joinSql(exported_columns.map(identifier), ', ')} FROM ${identifier(name)}
         WHERE workspace_id = current_workspace()) exported`,
   );
   await transaction.query(
-    sql`DECLARE export NO SCROLL CURSOR FOR ${joined(selects, ' UNION ALL ')}`,
+    sql`DECLARE export NO SCROLL CURSOR FOR ${joinSql(selects, ' UNION ALL ')}`,
   );
   let opened = 0;
   let comma = '';

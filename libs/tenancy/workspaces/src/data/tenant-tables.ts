@@ -8,8 +8,8 @@ export interface TenantTable {
 
 /**
  * Every table with a `workspace_id`, from Postgres's catalog, so that a new one is exported and
- * erased without anyone remembering it. A table or column whose comment starts with `not exported`
- * stays out of exports, and so does every column of a secret type.
+ * erased automatically. Exports leave out a table or column whose comment starts with `not
+ * exported`, and every column of a secret type.
  */
 export const TENANT_TABLES = sql<TenantTable>`
   SELECT relname::text AS name, ARRAY(

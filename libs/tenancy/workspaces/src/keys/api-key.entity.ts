@@ -1,10 +1,10 @@
 import { Column, Entity } from 'typeorm';
 import type { Role } from '#platform/context';
-import { TenantRow } from '#platform/database';
-import { digestOf, newToken } from '#platform/secrets';
+import { TenantEntity } from '#platform/database';
+import { newToken, sha256Hex } from '#platform/secrets';
 
 @Entity('api_keys')
-export class ApiKey extends TenantRow {
+export class ApiKey extends TenantEntity {
   @Column('text') name!: string;
   @Column('text') role!: Role;
   @Column('text') prefix!: string;
@@ -16,8 +16,8 @@ export class ApiKey extends TenantRow {
   @Column('timestamptz') revokedAt!: Date | null;
 }
 
-/** A key, and the two things that are stored of it. */
+/** A new key, with the prefix and the digest that are stored of it. */
 export function newApiKey(): { key: string; prefix: string; keyDigest: string } {
   const key = newToken('gk');
-  return { key, prefix: key.slice(0, 11), keyDigest: digestOf(key) };
+  return { key, prefix: key.slice(0, 11), keyDigest: sha256Hex(key) };
 }

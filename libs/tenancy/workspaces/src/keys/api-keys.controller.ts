@@ -1,11 +1,11 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, IdPipe, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, IdPipe, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CreateApiKeyDto } from './api-key.dto.js';
 import { ApiKeyView, NewApiKeyView, ScopesView } from './api-key.view.js';
-import { ApiKeys } from './api-keys.js';
-import { KnownScopes } from './known-scopes.js';
+import { ApiKeysService } from './api-keys.service.js';
+import { ScopeCatalogService } from './scope-catalog.service.js';
 
 const ID = new IdPipe('API key');
 
@@ -13,41 +13,41 @@ const ID = new IdPipe('API key');
 @Controller('api/api-keys')
 export class ApiKeysController {
   constructor(
-    private readonly keys: ApiKeys,
-    private readonly knownScopes: KnownScopes,
+    private readonly keys: ApiKeysService,
+    private readonly knownScopes: ScopeCatalogService,
   ) {}
 
   @Post()
   @Requires('admin')
-  @Answers(201, 'Make an API key', NewApiKeyView)
+  @ApiEndpoint(201, 'Make an API key', NewApiKeyView)
   create(@Body() body: CreateApiKeyDto): Promise<NewApiKeyView> {
     return this.keys.create(body);
   }
 
   @Get()
   @Requires('admin')
-  @Answers(200, 'List API keys, the revoked ones too', { pageOf: ApiKeyView })
+  @ApiEndpoint(200, 'List API keys, the revoked ones too', { pageOf: ApiKeyView })
   list(@Query() query: PageQuery): Promise<Page<ApiKeyView>> {
     return this.keys.list(query);
   }
 
   @Get('scopes')
   @Requires('admin')
-  @Answers(200, 'List the scopes that a key can have', ScopesView)
+  @ApiEndpoint(200, 'List the scopes that a key can have', ScopesView)
   scopes(): ScopesView {
-    return { scopes: this.knownScopes.all() };
+    return { scopes: this.knownScopes.list() };
   }
 
   @Get(':id')
   @Requires('admin')
-  @Answers(200, 'Read what is known of an API key', ApiKeyView)
+  @ApiEndpoint(200, 'Read what is known of an API key', ApiKeyView)
   get(@Param('id', ID) id: number): Promise<ApiKeyView> {
     return this.keys.get(id);
   }
 
   @Delete(':id')
   @Requires('admin')
-  @Answers(204, 'Revoke an API key')
+  @ApiEndpoint(204, 'Revoke an API key')
   revoke(@Param('id', ID) id: number): Promise<void> {
     return this.keys.revoke(id);
   }

@@ -1,9 +1,9 @@
 import { Column, Entity } from 'typeorm';
 import type { Role } from '#platform/context';
-import { TenantRow } from '#platform/database';
+import { TenantEntity } from '#platform/database';
 
 @Entity('members')
-export class Member extends TenantRow {
+export class Member extends TenantEntity {
   @Column('text') userId!: string | null;
   @Column('text') email!: string | null;
   @Column('text') name!: string | null;

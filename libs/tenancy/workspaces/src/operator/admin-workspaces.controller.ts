@@ -1,47 +1,47 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Answers, type Page } from '#platform/http';
+import { ApiEndpoint, type Page } from '#platform/http';
 import { OperatorOnly } from '#tenancy/access';
 import { AdministerWorkspaceDto, CreateWorkspaceDto, SearchQuery } from '../workspace.dto.js';
 import { NewWorkspaceView, WorkspaceView } from '../workspace.view.js';
-import { WorkspaceAdministration } from './workspace-administration.across-workspaces.js';
+import { AdminWorkspacesService } from './admin-workspaces.across-workspaces.js';
 
 @ApiTags('Operator')
 @Controller('api/admin/workspaces')
 export class AdminWorkspacesController {
-  constructor(private readonly workspaces: WorkspaceAdministration) {}
+  constructor(private readonly workspaces: AdminWorkspacesService) {}
 
   @Post()
   @OperatorOnly()
-  @Answers(201, "Create a workspace and its owner's key", NewWorkspaceView)
+  @ApiEndpoint(201, "Create a workspace and its owner's key", NewWorkspaceView)
   create(@Body() body: CreateWorkspaceDto): Promise<NewWorkspaceView> {
     return this.workspaces.create(body);
   }
 
   @Get()
   @OperatorOnly()
-  @Answers(200, 'List all workspaces', { pageOf: WorkspaceView })
+  @ApiEndpoint(200, 'List all workspaces', { pageOf: WorkspaceView })
   list(@Query() query: SearchQuery): Promise<Page<WorkspaceView>> {
     return this.workspaces.list(query);
   }
 
   @Get(':id')
   @OperatorOnly()
-  @Answers(200, 'Read a workspace', WorkspaceView)
+  @ApiEndpoint(200, 'Read a workspace', WorkspaceView)
   get(@Param('id') id: string): Promise<WorkspaceView> {
     return this.workspaces.get(id);
   }
 
   @Put(':id')
   @OperatorOnly()
-  @Answers(200, "Change a workspace's plan, limits or suspension", WorkspaceView)
+  @ApiEndpoint(200, "Change a workspace's plan, limits or suspension", WorkspaceView)
   update(@Param('id') id: string, @Body() body: AdministerWorkspaceDto): Promise<WorkspaceView> {
     return this.workspaces.update(id, body);
   }
 
   @Delete(':id')
   @OperatorOnly()
-  @Answers(204, 'Erase a workspace, with every row and file')
+  @ApiEndpoint(204, 'Erase a workspace, with every row and file')
   erase(@Param('id') id: string): Promise<void> {
     return this.workspaces.erase(id);
   }

@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 
 function Limit(min = 0): PropertyDecorator {
@@ -5,7 +6,8 @@ function Limit(min = 0): PropertyDecorator {
 }
 
 /** Null is no limit. */
-export class Limits {
+@ApiSchema({ name: 'Limits' })
+export class PlanLimits {
   @Limit() max_agents!: number | null;
   @Limit() max_recipes!: number | null;
   @Limit() max_documents!: number | null;
@@ -42,16 +44,16 @@ export const PLANS = {
     monthly_tokens: null,
     monthly_cost_usd: null,
   },
-} as const satisfies Record<string, Limits>;
+} as const satisfies Record<string, PlanLimits>;
 
 export type Plan = keyof typeof PLANS;
 
 /** A workspace's plan, and the limits that the operator has set for it alone. */
 export interface Subscription {
   readonly plan: Plan;
-  readonly plan_limits: Partial<Limits>;
+  readonly plan_limits: Partial<PlanLimits>;
 }
 
-export function limitsOf({ plan, plan_limits }: Subscription): Limits {
+export function effectiveLimits({ plan, plan_limits }: Subscription): PlanLimits {
   return { ...PLANS[plan], ...plan_limits };
 }

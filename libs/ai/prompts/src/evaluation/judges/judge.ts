@@ -1,5 +1,5 @@
 import { valueAt } from '#platform/json';
-import { EvaluationFailure } from '../evaluation.js';
+import { EvaluationError } from '../evaluation.js';
 
 export const METRICS = [
   'completeness',
@@ -28,30 +28,33 @@ export interface GradedCase {
   readonly metrics: Grades;
 }
 
-export interface Exchange {
+export interface GradingInput {
   readonly instructions: string;
   readonly input: string;
   readonly output: string;
   readonly expected_output?: string;
 }
 
-/** Serves one run. `grade` and `check` are one call each; `rewrite` stores its own progress. */
+/**
+ * Grades one evaluation. `grade` and `checkSafety` make one call each. `rewrite` journals its own
+ * calls.
+ */
 export interface Judge {
-  grade(exchange: Exchange): Promise<Grades>;
-  check(content: string): Promise<Checks>;
+  grade(exchange: GradingInput): Promise<Grades>;
+  checkSafety(content: string): Promise<Checks>;
   rewrite(content: string, lessons: readonly GradedCase[]): Promise<string>;
 }
 
-/** Anything but a score with its reason fails the run: a gap must never count as a zero. */
-function gradeIn(verdict: unknown, name: string, flag: string): Grade {
+/** Throws unless the verdict has a score and a reason: a missing score must never count as zero. */
+function parseGrade(verdict: unknown, name: string, flag: string): Grade {
   const [score, reason, error, passed] = ['score', 'reason', 'error', flag].map((field) =>
     valueAt(verdict, [name, field]),
   );
   if (typeof error === 'string') {
-    throw new EvaluationFailure(`The judge could not score ${name}: ${error.slice(0, 300)}`);
+    throw new EvaluationError(`The judge could not score ${name}: ${error.slice(0, 300)}`);
   }
   if (typeof score !== 'number' || score < 0 || score > 1 || typeof reason !== 'string') {
-    throw new EvaluationFailure(
+    throw new EvaluationError(
       `The judge's answer is unreadable: it gives ${name} no score from 0 to 1 with a reason.`,
     );
   }
@@ -62,16 +65,16 @@ function gradeIn(verdict: unknown, name: string, flag: string): Grade {
   };
 }
 
-export function gradesIn(verdict: unknown): Grades {
+export function parseGrades(verdict: unknown): Grades {
   return Object.fromEntries(
-    METRICS.map((name) => [name, gradeIn(verdict, name, 'passed')]),
+    METRICS.map((name) => [name, parseGrade(verdict, name, 'passed')]),
   ) as Grades;
 }
 
-export function checksIn(verdict: unknown): Checks {
+export function parseSafetyChecks(verdict: unknown): Checks {
   return Object.fromEntries(
     CHECKS.map((name) => {
-      const { score, passed, reason } = gradeIn(verdict, name, 'safe');
+      const { score, passed, reason } = parseGrade(verdict, name, 'safe');
       return [name, { score, safe: passed, reason }];
     }),
   );

@@ -1,47 +1,51 @@
-import { jsonIn, valueAt } from '#platform/json';
-import type { PromptRegistry } from '../../registry/prompt-registry.js';
-import { EvaluationFailure } from '../evaluation.js';
-import type { Progress } from '../progress.js';
+import { findJsonInText, valueAt } from '#platform/json';
+import type { PromptResolver } from '../../registry/prompt-resolver.service.js';
+import type { EvaluationJournal } from '../evaluation-journal.js';
+import { EvaluationError } from '../evaluation.js';
 import {
   type Checks,
-  checksIn,
-  type Exchange,
   type GradedCase,
   type Grades,
-  gradesIn,
+  type GradingInput,
   type Judge,
+  parseGrades,
+  parseSafetyChecks,
 } from './judge.js';
 
-/** The operator's default model, under prompts from the registry. */
+/** A judge that uses the operator's default model. */
 export class ModelJudge implements Judge {
   constructor(
-    private readonly registry: PromptRegistry,
-    private readonly progress: Progress,
+    private readonly registry: PromptResolver,
+    private readonly journal: EvaluationJournal,
   ) {}
 
-  async grade(exchange: Exchange): Promise<Grades> {
-    return gradesIn(await this.ask('quality-assessor', 'Grade this', exchange));
+  async grade(exchange: GradingInput): Promise<Grades> {
+    return parseGrades(await this.ask('quality-assessor', 'Grade this', exchange));
   }
 
-  async check(content: string): Promise<Checks> {
-    return checksIn(await this.ask('safety-assessor', 'Check this', { system_prompt: content }));
+  async checkSafety(content: string): Promise<Checks> {
+    return parseSafetyChecks(
+      await this.ask('safety-assessor', 'Check this', { system_prompt: content }),
+    );
   }
 
   rewrite(content: string, lessons: readonly GradedCase[]): Promise<string> {
-    return this.progress.once('rewrite', async () => {
+    return this.journal.runOnce('rewrite', async () => {
       const answer = await this.ask('prompt-optimizer', 'Improve this', {
         system_prompt: content,
         cases: lessons,
       });
       const rewrite = valueAt(answer, ['system_prompt']);
       if (typeof rewrite === 'string') return rewrite;
-      throw new EvaluationFailure("The model's rewrite is unreadable: it has no system_prompt.");
+      throw new EvaluationError("The model's rewrite is unreadable: it has no system_prompt.");
     });
   }
 
-  /** The subject goes as JSON, so that text in it cannot pose as the end of it. */
+  /** The subject is sent as JSON, so that text inside it cannot pose as its end. */
   private async ask(slug: string, task: string, subject: object): Promise<unknown> {
-    const { text } = await this.registry.fill(slug);
-    return jsonIn(await this.progress.ask(text, `${task}:\n${JSON.stringify(subject)}`));
+    const { text } = await this.registry.render(slug);
+    return findJsonInText(
+      await this.journal.callModel(text, `${task}:\n${JSON.stringify(subject)}`),
+    );
   }
 }

@@ -1,0 +1,24 @@
+import { Field } from '#platform/http';
+import { LimitChanges } from '../agent-config.dto.js';
+import { AgentFields, ModelSettings, PersonaDto } from '../agent.dto.js';
+
+/** An agent as it is exported, with nothing that belongs to one workspace. */
+export class PortableAgent extends AgentFields {
+  @Field.id({ description: 'Its name within the file.' })
+  id!: number;
+
+  @Field.nested(PersonaDto, { optional: true, nullable: true })
+  persona?: PersonaDto | null;
+
+  @Field.nested(ModelSettings, { optional: true })
+  model_config?: ModelSettings;
+
+  @Field.text({ min: 1, max: 200, list: { max: 100 }, optional: true })
+  tools: string[] = [];
+
+  @Field.text({ min: 1, max: 64, list: { max: 20 }, optional: true })
+  skills: string[] = [];
+
+  @Field.nested(LimitChanges, { optional: true })
+  resource_limits?: LimitChanges;
+}

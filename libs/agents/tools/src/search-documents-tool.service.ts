@@ -1,0 +1,49 @@
+import { Injectable } from '@nestjs/common';
+import { DocumentSearchService, type SearchResult } from '#knowledge/retrieval';
+import { Field, validateDto } from '#platform/http';
+import type { SourcePassage, Tool, ToolResult } from './tool.js';
+
+const MAX_PASSAGES = 20;
+
+class SearchArguments {
+  @Field.text({ min: 1, max: 4000 })
+  query!: string;
+
+  @Field.integer({ min: 1, max: MAX_PASSAGES, optional: true })
+  limit = 5;
+}
+
+export function toSourcePassage(result: SearchResult): SourcePassage {
+  const { document_id, filename, chunk_index, page, score, content } = result;
+  return { document_id, filename, chunk_index, page, score, content };
+}
+
+@Injectable()
+export class SearchDocumentsTool implements Tool {
+  readonly name = 'search_documents';
+  readonly description = "Finds the passages of the workspace's documents that best match a query.";
+  readonly parameters = {
+    type: 'object',
+    required: ['query'],
+    properties: {
+      query: { type: 'string', description: 'Words that the passage is likely to use.' },
+      limit: { type: 'integer', minimum: 1, maximum: MAX_PASSAGES },
+    },
+  };
+
+  constructor(private readonly documents: DocumentSearchService) {}
+
+  async run(args: unknown): Promise<ToolResult> {
+    const { results } = await this.documents.search(validateDto(SearchArguments, args));
+    const passages = results.map(({ filename, headers, page, content }) => ({
+      filename,
+      title: headers.h1 ?? filename,
+      page: page ?? undefined,
+      content,
+    }));
+    return {
+      content: JSON.stringify({ results: passages }),
+      sources: results.map(toSourcePassage),
+    };
+  }
+}

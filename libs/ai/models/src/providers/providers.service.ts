@@ -1,0 +1,120 @@
+import { Injectable } from '@nestjs/common';
+import { currentWorkspaceId } from '#platform/context';
+import { Database, sqlStateOf } from '#platform/database';
+import {
+  ApiError,
+  entityRows,
+  invalidRequest,
+  notFound,
+  type Page,
+  type PageQuery,
+  paginate,
+  rethrowAsNameConflict,
+} from '#platform/http';
+import { OutboundHttpClient } from '#platform/outbound';
+import { SecretBox } from '#platform/secrets';
+import { PlanLimitsService } from '#tenancy/workspaces';
+import { ProviderClientService } from './provider-client.service.js';
+import type { CreateProviderDto, ProviderModel, UpdateProviderDto } from './provider.dto.js';
+import { Provider } from './provider.entity.js';
+import { providerView, type ProviderView } from './provider.view.js';
+
+const STILL_REFERENCED = '23503';
+
+const explainTakenName = rethrowAsNameConflict('providers_name_unique', 'provider');
+
+function explainUse(error: unknown): never {
+  if (sqlStateOf(error) !== STILL_REFERENCED) throw error;
+  throw new ApiError('conflict', "An agent's model-config names this provider. Change that first.");
+}
+
+function checkModels(models: readonly ProviderModel[]): void {
+  models.forEach(({ id, input_usd_per_million: input, output_usd_per_million: output }, index) => {
+    if (models.findIndex((model) => model.id === id) < index) {
+      throw invalidRequest(`models[${index}].id`, 'is listed twice');
+    }
+    if ((input === undefined) !== (output === undefined)) {
+      throw invalidRequest(`models[${index}]`, 'must have both prices, or neither');
+    }
+  });
+}
+
+@Injectable()
+export class ProvidersService {
+  constructor(
+    private readonly database: Database,
+    private readonly clients: ProviderClientService,
+    private readonly outbound: OutboundHttpClient,
+    private readonly secrets: SecretBox,
+    private readonly plan: PlanLimitsService,
+  ) {}
+
+  async create(fields: CreateProviderDto): Promise<ProviderView> {
+    const columns = await this.toColumns(fields);
+    return this.database.transaction(async (transaction) => {
+      const providers = transaction.repository(Provider);
+      await this.plan.requireCapacityFor('providers', transaction, () => providers.count());
+      await providers.insert(columns).catch(explainTakenName);
+      await this.clients.invalidateOnCommit(transaction);
+      return providerView(await providers.findOneByOrFail({ name: fields.name }));
+    });
+  }
+
+  list(query: PageQuery): Promise<Page<ProviderView>> {
+    return paginate(query, entityRows(this.database, Provider), providerView);
+  }
+
+  async get(id: number): Promise<ProviderView> {
+    const provider = await this.database.transaction((transaction) =>
+      transaction.repository(Provider).findOneBy({ id }),
+    );
+    if (!provider) throw notFound('provider', id);
+    return providerView(provider);
+  }
+
+  async update(id: number, fields: UpdateProviderDto): Promise<ProviderView> {
+    const columns = await this.toColumns(fields);
+    return this.database.transaction(async (transaction) => {
+      const providers = transaction.repository(Provider);
+      const old = await providers.findOne({ where: { id }, lock: { mode: 'pessimistic_write' } });
+      if (!old) throw notFound('provider', id);
+      // Otherwise an editor of the provider could read its key, by pointing it at their own server.
+      const moves = new URL(columns.baseUrl ?? old.baseUrl).origin !== new URL(old.baseUrl).origin;
+      if (moves && old.apiKey !== null && columns.apiKey === undefined) {
+        throw invalidRequest('api_key', 'must be given again when base_url moves to another host');
+      }
+      await providers.update({ id }, { ...columns, updatedAt: new Date() }).catch(explainTakenName);
+      await this.clients.invalidateOnCommit(transaction);
+      return providerView(await providers.findOneByOrFail({ id }));
+    });
+  }
+
+  delete(id: number): Promise<void> {
+    return this.database.transaction(async (transaction) => {
+      const { affected } = await transaction.repository(Provider).delete({ id }).catch(explainUse);
+      if (affected === 0) throw notFound('provider', id);
+      await this.clients.invalidateOnCommit(transaction);
+    });
+  }
+
+  private async toColumns(fields: UpdateProviderDto): Promise<Partial<Provider>> {
+    const { name, base_url, api_key, models, timeout_seconds } = fields;
+    checkModels(models ?? []);
+    return {
+      name,
+      models,
+      baseUrl: base_url && (await this.normalizeBaseUrl(base_url.trim())),
+      apiKey: api_key && this.secrets.encrypt(api_key.trim(), currentWorkspaceId()),
+      timeoutSeconds: timeout_seconds,
+    };
+  }
+
+  private async normalizeBaseUrl(url: string): Promise<string> {
+    await this.outbound.requireAllowed(url, 'base_url');
+    // The URL is shown and exported, so it is no place for a key.
+    if ([...new URL(url).searchParams.keys()].some((name) => name !== 'api-version')) {
+      throw invalidRequest('base_url', 'may have no query but api-version. A key goes in api_key');
+    }
+    return url.replace(/(\/chat\/completions)?\/?(?=\?|$)/, '');
+  }
+}

@@ -1,0 +1,96 @@
+import { Injectable } from '@nestjs/common';
+import { Agent } from 'undici';
+import { Config } from '#platform/config';
+import { WorkspacePolicyService } from '#tenancy/workspaces';
+import { ModelCatalogService } from '../catalog/model-catalog.across-workspaces.js';
+import { FREE } from '../catalog/price.js';
+import type { ChatProvider, ModelChoice } from '../chat.js';
+import { ModelError } from '../model-error.js';
+import { OFFLINE, OfflineModel } from '../offline/offline-model.js';
+import { OpenAiProvider } from '../openai/openai-provider.js';
+import { ProviderClientService } from '../providers/provider-client.service.js';
+import type { ModelRoute, ProviderClient } from './model-route.js';
+
+function builtIn(revision: string, chat: ChatProvider): ProviderClient {
+  return { id: null, revision, models: new Map(), chat };
+}
+
+/** Decides which provider serves a model for the current workspace. It reads only caches. */
+@Injectable()
+export class ModelRouter {
+  private readonly offline = builtIn(OFFLINE, new OfflineModel());
+  private readonly operators?: ProviderClient;
+  private readonly defaultModel: string;
+
+  constructor(
+    private readonly clients: ProviderClientService,
+    private readonly catalog: ModelCatalogService,
+    private readonly policies: WorkspacePolicyService,
+    { models }: Config,
+  ) {
+    this.defaultModel = models.defaultModel ?? OFFLINE;
+    this.operators =
+      models.provider && builtIn('operator', new OpenAiProvider(models.provider, new Agent()));
+  }
+
+  /** The route of the chosen model, then those of its fallbacks. */
+  async resolveRoutes(choice: ModelChoice): Promise<[ModelRoute, ...ModelRoute[]]> {
+    const own = await this.clients.all();
+    const named = own.find(({ id }) => id === choice.provider_id);
+    if (choice.provider_id !== undefined && !named) {
+      const message = `There is no provider ${choice.provider_id}. See GET /api/providers.`;
+      throw new ModelError('no_provider', message, { transient: false });
+    }
+    const listing = (model: string): ProviderClient | undefined =>
+      named?.models.has(model) ? named : own.find(({ models }) => models.has(model));
+
+    const first =
+      choice.model ?? named?.models.keys().next().value ?? (await this.defaultModelName());
+    const routes: [ModelRoute, ...ModelRoute[]] = [
+      await this.toRoute(first, named ?? listing(first)),
+    ];
+    // A provider that lists no models is taken to serve whatever nobody else lists.
+    const servesAny = named?.models.size === 0 ? named : undefined;
+    for (const model of new Set(choice.fallback_models)) {
+      const route = await this.toRoute(model, listing(model) ?? servesAny);
+      if (model !== first || route.provider !== routes[0].provider) routes.push(route);
+    }
+    return routes;
+  }
+
+  /** Every model that is listed anywhere: the workspace's own first. */
+  async listKnownRoutes(): Promise<ModelRoute[]> {
+    const own = (await this.clients.all()).flatMap((provider) =>
+      [...provider.models.keys()].map((model) => ({ model, provider })),
+    );
+    const others = new Set([await this.defaultModelName(), this.defaultModel, OFFLINE]);
+    for (const model of (await this.catalog.all()).keys()) others.add(model);
+    for (const { model } of own) others.delete(model);
+    return Promise.all([
+      ...own.map(({ model, provider }) => this.toRoute(model, provider)),
+      ...[...others].map((model) => this.toRoute(model, undefined)),
+    ]);
+  }
+
+  /** One route for each of the workspace's own providers that lists the model, or lists none. */
+  async workspaceRoutesFor(model: string): Promise<ModelRoute[]> {
+    const serving = (await this.clients.all()).filter(
+      ({ models }) => models.has(model) || models.size === 0,
+    );
+    return Promise.all(serving.map((provider) => this.toRoute(model, provider)));
+  }
+
+  private async defaultModelName(): Promise<string> {
+    return (await this.policies.get()).settings.default_model ?? this.defaultModel;
+  }
+
+  private async toRoute(model: string, own: ProviderClient | undefined): Promise<ModelRoute> {
+    if (model === OFFLINE) return { model, provider: this.offline, price: FREE };
+    const { input_usd_per_million, output_usd_per_million } = own?.models.get(model) ?? {};
+    const price =
+      input_usd_per_million === undefined || output_usd_per_million === undefined
+        ? await this.catalog.findPrice(model)
+        : { input_usd_per_million, output_usd_per_million };
+    return { model, provider: own ?? this.operators, price };
+  }
+}

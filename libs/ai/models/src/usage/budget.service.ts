@@ -1,0 +1,127 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { currentWorkspaceId } from '#platform/context';
+import { Database, sql } from '#platform/database';
+import { ApiError } from '#platform/http';
+import { Logger } from '#platform/observability';
+import { type PlanLimits, WorkspacePolicyService } from '#tenancy/workspaces';
+import { ModelError } from '../model-error.js';
+import type { Usage } from './usage.js';
+
+const MAX_WORKSPACES = 10_000;
+const FRESH_MILLISECONDS = 1000;
+
+export interface Spending {
+  tokens: number;
+  cost_usd: number;
+}
+
+/** A month's spending as this process knows it: the last reading, plus its own calls since. */
+interface MonthlySpending extends Spending {
+  readonly month: string;
+  readAt: number;
+  reading?: Promise<void>;
+}
+
+/** The first day of this month, in UTC. */
+export function thisMonth(): string {
+  return `${new Date().toISOString().slice(0, 7)}-01`;
+}
+
+function hasBudget({ monthly_tokens, monthly_cost_usd }: PlanLimits): boolean {
+  return monthly_tokens !== null || monthly_cost_usd !== null;
+}
+
+function requireWithin(
+  { monthly_tokens: tokens, monthly_cost_usd: cost }: PlanLimits,
+  spent: Spending,
+): void {
+  const exhausted =
+    (tokens !== null && spent.tokens >= tokens && `${tokens} tokens`) ||
+    (cost !== null && spent.cost_usd >= cost && `$${cost}`);
+  if (!exhausted) return;
+  throw new ApiError(
+    'quota_exceeded',
+    `This month's budget of ${exhausted} is spent. Wait for the 1st (UTC), or ask the operator to raise it.`,
+  );
+}
+
+/** The workspace's monthly budget of tokens and cost. A workspace without one costs no query. */
+@Injectable()
+export class BudgetService {
+  private readonly tallies = new LRUCache<string, MonthlySpending>({ max: MAX_WORKSPACES });
+
+  constructor(
+    private readonly database: Database,
+    private readonly policies: WorkspacePolicyService,
+    private readonly logger: Logger,
+  ) {}
+
+  /**
+   * Call it before accepting paid work. It refuses a suspended workspace and a spent budget. It
+   * answers from memory, except for a workspace's first check in a month.
+   */
+  async requireBudget(): Promise<void> {
+    const { limits } = await this.policies.requireActive();
+    if (!hasBudget(limits)) return;
+    const tally = this.currentSpending();
+    const refreshed = this.refresh(tally);
+    if (tally.readAt === 0) await refreshed;
+    else refreshed.catch((err: unknown) => this.logger.warn({ err }, 'cannot read the usage'));
+    requireWithin(limits, tally);
+  }
+
+  /**
+   * Call it before each paid call. Its figures are at most a second old. Pass the model if it has
+   * no price.
+   */
+  async requireBudgetForCall(unpricedModel?: string): Promise<void> {
+    const { limits } = await this.policies.get();
+    if (!hasBudget(limits)) return;
+    if (unpricedModel !== undefined && limits.monthly_cost_usd !== null) {
+      const message = `The workspace has a cost budget, and the price of ${unpricedModel} is unknown. Use another model, or ask the operator to price it.`;
+      throw new ModelError('unpriced_model', message, { transient: false });
+    }
+    const tally = this.currentSpending();
+    await this.refresh(tally);
+    requireWithin(limits, tally);
+  }
+
+  /** Counts a call at once, ahead of the commit that records it. */
+  addSpending({ total_tokens, cost_usd }: Usage): void {
+    const tally = this.tallies.get(currentWorkspaceId());
+    if (!tally) return;
+    tally.tokens += total_tokens;
+    tally.cost_usd += cost_usd ?? 0;
+  }
+
+  async spentSince(day: string): Promise<Spending> {
+    const [spent] = await this.database.query(sql<Spending>`
+      SELECT coalesce(sum(prompt_tokens + completion_tokens), 0) AS tokens,
+             coalesce(sum(cost_usd), 0) AS cost_usd
+      FROM usage_by_day WHERE day >= ${day}`);
+    return spent ?? { tokens: 0, cost_usd: 0 };
+  }
+
+  private currentSpending(): MonthlySpending {
+    const month = thisMonth();
+    const known = this.tallies.get(currentWorkspaceId());
+    if (known?.month === month) return known;
+    const tally = { month, tokens: 0, cost_usd: 0, readAt: 0 };
+    this.tallies.set(currentWorkspaceId(), tally);
+    return tally;
+  }
+
+  private async refresh(tally: MonthlySpending): Promise<void> {
+    if (Date.now() - tally.readAt < FRESH_MILLISECONDS) return;
+    tally.reading ??= this.spentSince(tally.month)
+      .then(({ tokens, cost_usd }) => {
+        // The database lacks calls whose step has not been saved yet, so the higher figure counts.
+        tally.tokens = Math.max(tally.tokens, tokens);
+        tally.cost_usd = Math.max(tally.cost_usd, cost_usd);
+        tally.readAt = Date.now();
+      })
+      .finally(() => (tally.reading = undefined));
+    await tally.reading;
+  }
+}

@@ -1,0 +1,135 @@
+import { Injectable } from '@nestjs/common';
+import { type Agent, AgentLookupService, AgentRouter, AgentRuntime } from '#agents/agents';
+import {
+  BudgetService,
+  MeteringService,
+  ModelError,
+  rethrowAsApiError,
+  type UsageMeter,
+} from '#ai/models';
+import { AGENT_NAME, LiveScoringService } from '#ai/prompts';
+import { ApiError, EventStreamResponse } from '#platform/http';
+import { Logger } from '#platform/observability';
+import { ChatsService } from '../chats.service.js';
+import { ChatFileContextService } from '../files/chat-file-context.service.js';
+import {
+  ChatMessagesRepository,
+  SAVE_MILLISECONDS,
+  type StoredTurn,
+} from './chat-messages.repository.js';
+import { FollowUpQuestionsService } from './follow-up-questions.service.js';
+import type { SendMessageDto } from './message.dto.js';
+import { type MessageDetails, type MessageView, ReplyView } from './message.view.js';
+import { ReplyBuilder } from './reply-builder.js';
+
+interface ChatTurn extends StoredTurn {
+  readonly chatId: number;
+  readonly sent: SendMessageDto;
+  readonly agent: Agent;
+  /** Why the router picked it. */
+  readonly reason?: string;
+}
+
+/** Answers a chat's message. Whatever was written is kept, however the answer ends. */
+@Injectable()
+export class ChatReplyService {
+  constructor(
+    private readonly chats: ChatsService,
+    private readonly messages: ChatMessagesRepository,
+    private readonly agentLookup: AgentLookupService,
+    private readonly router: AgentRouter,
+    private readonly runtime: AgentRuntime,
+    private readonly files: ChatFileContextService,
+    private readonly followUps: FollowUpQuestionsService,
+    private readonly liveScoring: LiveScoringService,
+    private readonly budget: BudgetService,
+    private readonly metering: MeteringService,
+
+    private readonly logger: Logger,
+  ) {}
+
+  /** Picks the agent, and stores the message with an empty answer. */
+  async beginTurn(chatId: number, sent: SendMessageDto, signal: AbortSignal): Promise<ChatTurn> {
+    const { agent_id } = await this.chats.get(chatId);
+    await this.budget.requireBudget();
+    const picked: { agent_id: number; reason?: string } =
+      agent_id === null
+        ? await this.router.route(sent.content, signal, await this.messages.findLastAgentId(chatId))
+        : { agent_id };
+    const agent = await this.agentLookup.requireActive(picked.agent_id);
+    const exchange = await this.messages.insertTurn(chatId, sent.content, sent.parent_id, agent.id);
+    return { ...exchange, chatId, sent, agent, reason: picked.reason };
+  }
+
+  async respond(turn: ChatTurn, signal: AbortSignal): Promise<ReplyView | EventStreamResponse> {
+    if (turn.sent.stream) {
+      return new EventStreamResponse(async (events) => {
+        await this.generateAndSave(turn, new ReplyBuilder(events), events.signal);
+        events.finish();
+      });
+    }
+    const reply = new ReplyBuilder();
+    await this.generateAndSave(turn, reply, signal);
+    return reply.view;
+  }
+
+  private generateAndSave(turn: ChatTurn, reply: ReplyBuilder, signal: AbortSignal): Promise<void> {
+    return this.metering.withMeter({ agentId: turn.agent.id }, async (meter) => {
+      const save = (status: MessageView['status'], details?: MessageDetails): Promise<void> => {
+        const { message: content, ...rest } = reply.view;
+        return this.messages.updateAnswer(turn.chatId, turn.answerId, {
+          status,
+          content,
+          usage: meter.total,
+          ...rest,
+          ...details,
+        });
+      };
+      const saving = setInterval(() => {
+        save('writing').catch((err: unknown) => this.logger.warn({ err }, 'cannot save an answer'));
+      }, SAVE_MILLISECONDS);
+      try {
+        await save(
+          'completed',
+          await this.generate(turn, reply, { signal, meter }).catch(rethrowAsApiError),
+        );
+      } catch (cause) {
+        const error = cause instanceof ApiError ? cause.message : 'Galley failed.';
+        await (signal.aborted ? save('interrupted') : save('failed', { error }));
+        throw cause;
+      } finally {
+        clearInterval(saving);
+      }
+    });
+  }
+
+  private async generate(
+    { chatId, sent, agent, reason, history }: ChatTurn,
+    reply: ReplyBuilder,
+    call: { signal: AbortSignal; meter: UsageMeter },
+  ): Promise<MessageDetails> {
+    if (reason) await reply.addStep(`Chose ${agent.name}. ${reason}`);
+    const files = await this.files.build(chatId, sent.content);
+    if (files.search) await reply.addStep("Searching the chat's files", [files.search]);
+    await reply.addStep(`Asking ${agent.name}`);
+    const { instructions, tools } = files;
+    const messages = [...files.messages, { role: 'user', content: sent.content } as const];
+    const { text, model, truncated, sources, systemPrompt } = await this.runtime.answer(
+      agent,
+      { instructions, tools, history, messages },
+      { ...call, observer: reply },
+    );
+    if (reply.view.message.trim() === '') {
+      throw new ModelError('empty_output', 'The model gave an empty answer.', { transient: true });
+    }
+    // A later message cannot be judged without those before it.
+    if (systemPrompt && history.length === 0) {
+      const variables = { [AGENT_NAME]: agent.name, ...agent.persona?.variables };
+      this.liveScoring.maybeSample(systemPrompt, { input: sent.content, output: text, variables });
+    }
+    await reply.setSources(files.sourcesWith(sources));
+    if (sent.include_follow_ups)
+      await reply.setFollowUps(await this.followUps.suggest(sent.content, text, agent, call));
+    return { model, truncated };
+  }
+}

@@ -1,0 +1,65 @@
+import type { AnswerObserver, ToolUse } from '#agents/agents';
+import type { EventStream } from '#platform/http';
+import { tryParseJson } from '#platform/json';
+import type { ChatAction, ChatSource, ReplyView } from './message.view.js';
+
+/** Parses a tool's JSON. Prose, and a result that was cut short, stay text. */
+function valueOf(text: string): unknown {
+  return text.startsWith('{') ? (tryParseJson(text) ?? text) : text;
+}
+
+function actionOf({ name, arguments: args, result, error }: ToolUse): ChatAction {
+  return { type: name, input: valueOf(args), result: valueOf(result), error };
+}
+
+/**
+ * Builds a reply. Each change is also sent as an event, so the events add up to the whole reply.
+ */
+export class ReplyBuilder implements AnswerObserver {
+  readonly view: ReplyView = { steps: [], message: '', sources: [], follow_up_questions: [] };
+
+  constructor(private readonly events?: EventStream) {}
+
+  get streams(): boolean {
+    return this.events !== undefined;
+  }
+
+  readonly onText = async (content: string): Promise<void> => {
+    this.view.message += content;
+    await this.events?.send({ data: { type: 'message', content } });
+  };
+
+  addStep(description: string, actions: ChatAction[] = []): Promise<void> {
+    return this.set('steps', [...this.view.steps, { description, actions }]);
+  }
+
+  onToolsCalled(names: string[]): Promise<void> {
+    return this.addStep(`Using ${[...new Set(names)].join(', ')}`);
+  }
+
+  onToolsUsed(uses: ToolUse[]): Promise<void> {
+    const { steps } = this.view;
+    return this.set(
+      'steps',
+      steps.map((step, index) =>
+        index === steps.length - 1 ? { ...step, actions: uses.map(actionOf) } : step,
+      ),
+    );
+  }
+
+  setSources(sources: ChatSource[]): Promise<void> {
+    return this.set('sources', sources);
+  }
+
+  setFollowUps(questions: string[]): Promise<void> {
+    return this.set('follow_up_questions', questions);
+  }
+
+  private async set<Field extends keyof ReplyView>(
+    type: Field,
+    value: ReplyView[Field],
+  ): Promise<void> {
+    this.view[type] = value;
+    await this.events?.send({ data: { type, [type]: value } });
+  }
+}

@@ -1,0 +1,66 @@
+import type { ReadRequest } from '../reading.js';
+import type { PartBatch } from './messages.js';
+import { ReaderProcess, type ReadLimits } from './reader-process.js';
+
+const IDLE_MILLISECONDS = 5000;
+/** A process that has grown past this is not reused, since it never gives memory back. */
+const MAX_REUSED_MEGABYTES = 200;
+
+/** Reader processes: one for each file in flight. They start when needed, and end when idle. */
+export class ReaderPool {
+  private readonly idle = new Map<ReaderProcess, NodeJS.Timeout>();
+
+  constructor(private readonly limits: ReadLimits) {}
+
+  /** The next batch is read while the caller stores this one, and no more than that. */
+  async *read(file: ReadRequest, signal: AbortSignal): AsyncGenerator<PartBatch> {
+    signal.throwIfAborted();
+    const reader = this.acquire();
+    const abort = (): void => reader.kill(signal.reason);
+    signal.addEventListener('abort', abort);
+    let batch: PartBatch | undefined;
+    try {
+      batch = await reader.requestBatch(file);
+      while (!batch.isLast) {
+        const next = reader.requestBatch('more');
+        // A failure is thrown by the `await` below, unless the caller has stopped reading.
+        next.catch(() => undefined);
+        yield batch;
+        batch = await next;
+      }
+    } finally {
+      signal.removeEventListener('abort', abort);
+      if (batch?.isLast) this.release(reader);
+      else reader.kill();
+    }
+    yield batch;
+  }
+
+  close(): void {
+    for (const reader of this.idle.keys()) this.retire(reader);
+  }
+
+  private acquire(): ReaderProcess {
+    // The one used last, so that those that are not needed fall idle.
+    const reader = [...this.idle.keys()].findLast(({ isAlive }) => isAlive);
+    if (!reader) return new ReaderProcess(this.limits);
+    clearTimeout(this.idle.get(reader));
+    this.idle.delete(reader);
+    return reader;
+  }
+
+  private release(reader: ReaderProcess): void {
+    if (reader.residentBytes > MAX_REUSED_MEGABYTES * 2 ** 20) reader.kill();
+    else
+      this.idle.set(
+        reader,
+        setTimeout(() => this.retire(reader), IDLE_MILLISECONDS),
+      );
+  }
+
+  private retire(reader: ReaderProcess): void {
+    clearTimeout(this.idle.get(reader));
+    this.idle.delete(reader);
+    reader.kill();
+  }
+}

@@ -1,0 +1,133 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { EmbeddingsService, MeteringService, ModelError, type UsageMeter } from '#ai/models';
+import { Config } from '#platform/config';
+import { Database, sql } from '#platform/database';
+import { withModelTimeout } from '../outside-call.js';
+import { searchableTextOf } from '../searchable.js';
+import { dimensionsChanged, embedAroundRefusals, isRefusal } from './refused-texts.js';
+import { type EmbeddedTexts, unitVectorOf, type VectorSpace, VectorStore } from './vector-store.js';
+
+const CALL_SECONDS = 60;
+/**
+ * The waits between attempts at a batch. If the provider asks for much longer, the job retries
+ * later.
+ */
+const RETRY_MILLISECONDS = [250, 1000, 2000];
+const MAX_WAIT_MILLISECONDS = 10_000;
+
+interface PartRow {
+  readonly id: number;
+  readonly collection: string;
+  readonly tags: string[];
+  readonly chunk_count: number;
+  readonly vector_space: string | null;
+}
+
+/** Makes vectors with the operator's embedding model, and stores those of documents. */
+@Injectable()
+export class DocumentEmbedder {
+  /** A model's number of dimensions shows only in its answers. */
+  private lastSpace?: VectorSpace;
+
+  constructor(
+    private readonly database: Database,
+    private readonly embeddings: EmbeddingsService,
+    private readonly metering: MeteringService,
+    private readonly store: VectorStore,
+    private readonly config: Config,
+  ) {}
+
+  get isEnabled(): boolean {
+    return this.config.retrieval.embedding !== undefined;
+  }
+
+  async embed(
+    input: readonly string[],
+    call: { signal: AbortSignal; meter: UsageMeter },
+  ): Promise<EmbeddedTexts> {
+    const { embedding } = this.config.retrieval;
+    if (!embedding)
+      throw new ModelError('no_provider', 'The operator has set no EMBEDDING_MODEL.', {
+        transient: false,
+      });
+    const { model, dimensions } = embedding;
+    const vectors = (await this.embeddings.embed({ model, input, dimensions }, call)).map(
+      unitVectorOf,
+    );
+    this.lastSpace = { model, dimensions: vectors[0]?.length ?? 0 };
+    return { space: this.lastSpace, vectors };
+  }
+
+  /** Gives vectors to those of a document's drafts, or live parts, that lack them. */
+  async embedParts(
+    documentId: number,
+    which: 'drafts' | 'live',
+    signal: AbortSignal,
+    onProgress?: (share: number) => Promise<void>,
+  ): Promise<VectorSpace | undefined> {
+    const parts = await this.database.query(sql<PartRow>`
+      SELECT id, collection, chunk_count, vector_space, (SELECT tags FROM documents WHERE id = ${documentId})
+      FROM document_parts WHERE document_id = ${documentId} AND live = ${which === 'live'}
+      ORDER BY first_chunk`);
+    let common: VectorSpace | undefined;
+    for (const [index, part] of parts.entries()) {
+      const known = this.lastSpace;
+      const space =
+        known && part.vector_space === this.store.spaceLabel(known)
+          ? known
+          : await this.embedPart(part, signal);
+      if (space && common && space.dimensions !== common.dimensions) throw dimensionsChanged();
+      common = space ?? common;
+      if (index < parts.length - 1) await onProgress?.((index + 1) / parts.length);
+    }
+    return common;
+  }
+
+  private async embedPart(part: PartRow, signal: AbortSignal): Promise<VectorSpace | undefined> {
+    const chunks = await this.database.query(sql<{
+      headers: Record<string, string>;
+      content: string;
+    }>`
+      SELECT headers, content FROM document_chunks WHERE part_id = ${part.id} ORDER BY position`);
+    if (chunks.length === 0) return undefined;
+    const { space, vectors, refused } = await embedAroundRefusals(
+      chunks.map(searchableTextOf),
+      (texts) => this.embedWithRetries(texts, signal),
+    );
+    const label = this.store.spaceLabel(space);
+    const old =
+      part.vector_space === label ? undefined : this.store.parseSpaceLabel(part.vector_space);
+    await this.store.put(space, { ...part, vectors });
+    if (old) await this.store.remove(old, part.id, part.chunk_count);
+    const [kept] = await this.database.write(sql`
+      UPDATE document_parts SET vector_space = ${label}, refused_chunks = ${refused}
+      WHERE id = ${part.id} AND document_id IS NOT NULL RETURNING 1`);
+    // The part was retired meanwhile, and its clean-up job does not know of these vectors.
+    if (!kept) await this.store.remove(space, part.id, part.chunk_count);
+    return space;
+  }
+
+  private async embedWithRetries(texts: string[], outer: AbortSignal): Promise<EmbeddedTexts> {
+    for (let tries = 0; ; tries++) {
+      try {
+        return await this.metering.withMeter({}, (meter) =>
+          withModelTimeout(CALL_SECONDS, (signal) => this.embed(texts, { signal, meter }), outer),
+        );
+      } catch (error) {
+        const usual = RETRY_MILLISECONDS[tries];
+        if (
+          !(error instanceof ModelError) ||
+          !error.transient ||
+          isRefusal(error) ||
+          error.code === 'timeout' ||
+          !usual
+        )
+          throw error;
+        const wait = error.retryAfterMs ?? usual * (0.5 + Math.random() / 2);
+        if (wait > MAX_WAIT_MILLISECONDS) throw error;
+        await sleep(wait, undefined, { signal: outer });
+      }
+    }
+  }
+}

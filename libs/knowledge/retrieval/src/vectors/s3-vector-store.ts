@@ -1,0 +1,62 @@
+import type { BucketSettings } from '#platform/config';
+import { type Database, sql } from '#platform/database';
+import type { Logger } from '#platform/observability';
+import { partIdOfKey, positionOfKey, type SearchHit, type SearchScope } from '../search-hit.js';
+import { searchablePartsClause } from '../searchable.js';
+import { S3VectorsClient } from './s3-vectors-client.js';
+import { type PartVectors, type Vector, type VectorSpace, VectorStore } from './vector-store.js';
+
+const PREFIX = 's3:';
+
+/**
+ * Run after a restore, across workspaces. The bucket may have changed since the backup, so the rows
+ * are marked as having no vectors there, and the next start embeds them again.
+ */
+export const FORGET_S3_VECTORS = `
+  WITH parts AS (
+    UPDATE document_parts SET vector_space = NULL WHERE live AND vector_space LIKE '${PREFIX}%'
+  )
+  UPDATE documents SET embedding_model = NULL, vector_space = NULL WHERE vector_space LIKE '${PREFIX}%'`;
+
+/** Amazon S3 Vectors, with an index for each workspace and space. */
+export class S3VectorStore extends VectorStore {
+  readonly name: string;
+  readonly bucket: S3VectorsClient;
+
+  constructor(
+    bucket: BucketSettings,
+    private readonly database: Database,
+    logger: Logger,
+  ) {
+    super();
+    this.name = PREFIX + bucket.name;
+    this.bucket = new S3VectorsClient(bucket, logger);
+  }
+
+  put(space: VectorSpace, part: PartVectors): Promise<void> {
+    return this.bucket.put(this.spaceLabel(space), part);
+  }
+
+  async findNearest(
+    space: VectorSpace,
+    query: Vector,
+    scope: SearchScope,
+    count: number,
+  ): Promise<SearchHit[]> {
+    const hits = await this.bucket.query(this.spaceLabel(space), query, scope);
+    // Only Postgres knows which parts are live. After a restore, a new part can reuse a lost one's
+    // id.
+    const live = await this.database.query(sql<{ id: number; chunk_count: number }>`
+      SELECT part.id, part.chunk_count ${searchablePartsClause(scope)} AND part.vector_space = ${this.spaceLabel(space)}
+        AND part.id = ANY(${hits.map(({ key }) => partIdOfKey(key))})`);
+    const sizes = new Map(live.map(({ id, chunk_count }) => [id, chunk_count]));
+    return hits
+      .filter(({ key }) => positionOfKey(key) < (sizes.get(partIdOfKey(key)) ?? 0))
+      .sort((a, b) => b.score - a.score)
+      .slice(0, count);
+  }
+
+  remove(space: VectorSpace, partId: number, chunkCount: number): Promise<void> {
+    return this.bucket.remove(this.spaceLabel(space), partId, chunkCount);
+  }
+}

@@ -1,0 +1,133 @@
+import { hash } from 'node:crypto';
+import type * as Sdk from '@aws-sdk/client-s3vectors';
+import type { BucketSettings } from '#platform/config';
+import { currentWorkspaceId } from '#platform/context';
+import { ApiError } from '#platform/http';
+import type { Logger } from '#platform/observability';
+import { awsClientOptions } from '#platform/storage';
+import { type SearchHit, type SearchScope, toChunkKey } from '../search-hit.js';
+import type { PartVectors, Vector } from './vector-store.js';
+
+/** The most that the service gives for a query. */
+const TOP_K = 100;
+
+/** Hashes a name, because the service limits lengths, and tenants' words need not leave Galley. */
+function tokenOf(text: string): string {
+  return hash('sha256', text, 'hex').slice(0, 16);
+}
+
+function unless(name: string): (error: unknown) => undefined {
+  return (error) => {
+    if ((error as Error).name !== name) throw error;
+    return undefined;
+  };
+}
+
+/** The calls to S3 Vectors. The current workspace has an index for each label. */
+export class S3VectorsClient {
+  private client?: Promise<Sdk.S3Vectors>;
+
+  constructor(
+    private readonly bucket: BucketSettings,
+    private readonly logger: Logger,
+  ) {}
+
+  async put(label: string, { id, collection, tags, vectors }: PartVectors): Promise<void> {
+    const index = this.indexLocation(label);
+    const metadata = {
+      collection: tokenOf(collection),
+      ...(tags.length > 0 && { tags: tags.map(tokenOf) }),
+    };
+    const items = vectors
+      .map((vector, position) => ({
+        key: String(toChunkKey(id, position)),
+        data: { float32: [...vector] },
+        metadata,
+      }))
+      // Zeros have no cosine, and the service refuses them.
+      .filter(({ data }) => data.float32.some(Boolean));
+    if (items.length === 0) return;
+    await this.withClient(async (s3) => {
+      const put = (): Promise<object> => s3.putVectors({ ...index, vectors: items });
+      if (await put().catch(unless('NotFoundException'))) return;
+      await s3
+        .createIndex({
+          ...index,
+          dataType: 'float32',
+          dimension: vectors[0]?.length,
+          distanceMetric: 'cosine',
+        })
+        .catch(unless('ConflictException'));
+      await put();
+    });
+  }
+
+  async query(label: string, query: Vector, scope: SearchScope): Promise<SearchHit[]> {
+    const inCollection = { collection: { $eq: tokenOf(scope.collection) } };
+    const filter =
+      scope.tags.length > 0
+        ? { $and: [inCollection, { tags: { $in: scope.tags.map(tokenOf) } }] }
+        : inCollection;
+    const answer = await this.withClient((s3) =>
+      s3
+        .queryVectors({
+          ...this.indexLocation(label),
+          queryVector: { float32: [...query] },
+          topK: TOP_K,
+          filter,
+          returnDistance: true,
+        })
+        .catch(unless('NotFoundException')),
+    );
+    return (answer?.vectors ?? []).map(({ key, distance = 1 }) => ({
+      key: Number(key),
+      score: 1 - distance,
+    }));
+  }
+
+  async remove(label: string, partId: number, chunkCount: number): Promise<void> {
+    const keys = Array.from({ length: chunkCount }, (_, position) =>
+      String(toChunkKey(partId, position)),
+    );
+    await this.withClient((s3) =>
+      s3.deleteVectors({ ...this.indexLocation(label), keys }).catch(unless('NotFoundException')),
+    );
+  }
+
+  /** Every index of the current workspace. */
+  async removeAll(): Promise<void> {
+    const vectorBucketName = this.bucket.name;
+    await this.withClient(async (s3) => {
+      let nextToken: string | undefined;
+      do {
+        const page = await s3.listIndexes({
+          vectorBucketName,
+          prefix: currentWorkspaceId(),
+          nextToken,
+        });
+        for (const { indexName } of page.indexes ?? [])
+          await s3.deleteIndex({ vectorBucketName, indexName });
+        nextToken = page.nextToken;
+      } while (nextToken);
+    });
+  }
+
+  private indexLocation(label: string): { vectorBucketName: string; indexName: string } {
+    return {
+      vectorBucketName: this.bucket.name,
+      indexName: `${currentWorkspaceId()}-${tokenOf(label)}`,
+    };
+  }
+
+  private async withClient<T>(work: (s3: Sdk.S3Vectors) => Promise<T>): Promise<T> {
+    this.client ??= import('@aws-sdk/client-s3vectors').then(
+      (sdk) => new sdk.S3Vectors(awsClientOptions(this.bucket)),
+    );
+    try {
+      return await work(await this.client);
+    } catch (err) {
+      this.logger.error({ err }, 'the vector store failed');
+      throw new ApiError('service_unavailable', 'The vector store is not available.');
+    }
+  }
+}

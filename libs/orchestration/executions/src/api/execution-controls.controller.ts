@@ -1,0 +1,49 @@
+import { Body, Controller, Param, Post } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import { ApiEndpoint } from '#platform/http';
+import { Requires } from '#tenancy/access';
+import { IdempotencyKey } from '#tenancy/idempotency';
+import { ExecutionControlsService } from '../execution-controls.service.js';
+import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
+import { DecisionDto } from './execution.dto.js';
+import { ExecutionView } from './execution.view.js';
+
+@ApiTags('Executions')
+@Controller('api/workflow-recipes/executions/:execution_id')
+export class ExecutionControlsController {
+  constructor(
+    private readonly controls: ExecutionControlsService,
+    private readonly history: ExecutionQueryRepository,
+  ) {}
+
+  @Post('cancel')
+  @Requires('editor')
+  @ApiEndpoint(200, 'Cancel a run, aborting its calls', ExecutionView)
+  cancel(@Param('execution_id') id: string): Promise<ExecutionView> {
+    return this.controls.cancel(id);
+  }
+
+  @Post('retry')
+  @Requires('editor')
+  @ApiEndpoint(202, 'Start a new run that keeps the finished steps', ExecutionView)
+  async retry(
+    @Param('execution_id') id: string,
+    @IdempotencyKey() idempotencyKey?: string,
+  ): Promise<ExecutionView> {
+    return this.history.toView((await this.controls.retry(id, idempotencyKey)).execution);
+  }
+
+  @Post('approve')
+  @Requires('editor')
+  @ApiEndpoint(200, 'Let a waiting step run', ExecutionView)
+  approve(@Param('execution_id') id: string, @Body() body: DecisionDto): Promise<ExecutionView> {
+    return this.controls.decideApproval(id, true, body);
+  }
+
+  @Post('reject')
+  @Requires('editor')
+  @ApiEndpoint(200, 'Refuse a waiting step, which cancels the run', ExecutionView)
+  reject(@Param('execution_id') id: string, @Body() body: DecisionDto): Promise<ExecutionView> {
+    return this.controls.decideApproval(id, false, body);
+  }
+}

@@ -1,0 +1,89 @@
+import { performance } from 'node:perf_hooks';
+import { Injectable } from '@nestjs/common';
+import { AgentFrozenError, AgentLookupService, AgentRuntime } from '#agents/agents';
+import { ModelError } from '#ai/models';
+import type { PlannedStep, RecipePlan } from '#orchestration/recipes';
+import { ApiError } from '#platform/http';
+import type { StepJournal } from '../store/step-journal.js';
+import { BAD_ANSWERS, type StepAttempt } from './plan/attempt-outcome.js';
+import { acceptedOutput, MAX_OUTPUT_CHARACTERS } from './plan/outputs.js';
+import { renderContext, renderPrompt } from './plan/prompt.js';
+import { type RunState, type StepContent, StepError } from './plan/run-state.js';
+
+function instructionsFor({ id, settings, outputSchema }: PlannedStep, run: RunState): string[] {
+  const before = run.steps.get(id);
+  const wasRefused = BAD_ANSWERS.includes(before?.progress.faults.at(-1) ?? '');
+  return [
+    settings.expected_output && `Expected output: ${settings.expected_output}`,
+    outputSchema &&
+      `Answer with JSON only, following this schema: ${JSON.stringify(outputSchema.source)}`,
+    wasRefused && `Your last answer to this was refused. ${before?.content.error ?? ''}`,
+  ].filter((line): line is string => Boolean(line));
+}
+
+function failureOf(error: unknown): StepAttempt['failure'] {
+  if (error instanceof ModelError) {
+    const { code, message, transient, retryAfterMs } = error;
+    return { code, message, transient, retryAfterMs };
+  }
+  if (!(error instanceof StepError || error instanceof ApiError)) throw error;
+  const { code, message } = error;
+  return { code, message, transient: code === 'service_unavailable' };
+}
+
+/** Makes one attempt at one step. */
+@Injectable()
+export class StepExecutor {
+  constructor(
+    private readonly agentLookup: AgentLookupService,
+    private readonly runtime: AgentRuntime,
+  ) {}
+
+  async attempt(
+    { plan, step, run }: { plan: RecipePlan; step: PlannedStep; run: RunState },
+    { limitMs, signal, journal }: { limitMs: number; signal: AbortSignal; journal: StepJournal },
+  ): Promise<StepAttempt> {
+    const startedAt = performance.now();
+    const { agent_id } = step.settings;
+    let content: StepContent = {};
+    let outcome: Pick<StepAttempt, 'truncated' | 'failure' | 'frozen'> = {};
+    try {
+      const prompt = renderPrompt(plan, step, run);
+      content = { prompt };
+      const context = renderContext(plan, step, run);
+      const task = {
+        instructions: instructionsFor(step, run),
+        messages: [...(context ? [context] : []), prompt].map(
+          (text) => ({ role: 'user', content: text }) as const,
+        ),
+        responseSchema: step.outputSchema?.source,
+      };
+      const assertCanContinue = (): Promise<unknown> => this.agentLookup.requireRunnable(agent_id);
+      const call = { signal, limitMs, journal, meter: journal.meter, assertCanContinue };
+      const answer = await this.runtime.answer(
+        await this.agentLookup.requireRunnable(agent_id),
+        task,
+        call,
+      );
+      const { text, model, toolUses: tool_calls, sources, truncated } = answer;
+      // An unusable answer is stored too, since the recipe's author needs to see it.
+      content = {
+        prompt,
+        output: text.slice(0, MAX_OUTPUT_CHARACTERS),
+        model,
+        tool_calls,
+        sources,
+        system_prompt: answer.systemPrompt,
+      };
+      outcome = { truncated };
+      content = { ...content, output: acceptedOutput(answer, step) };
+    } catch (error) {
+      outcome =
+        error instanceof AgentFrozenError
+          ? { frozen: true }
+          : { ...outcome, failure: failureOf(error) };
+    }
+    const durationMs = Math.round(performance.now() - startedAt);
+    return { content, usage: journal.usage, durationMs, ...outcome };
+  }
+}

@@ -1,4 +1,0 @@
-/** A request that was not sent, and that no retry will help. Tenants may read the message. */
-export class OutboundRefused extends Error {
-  readonly code = 'outbound_refused';
-}
