@@ -2,13 +2,14 @@ import { expect, it } from 'vitest';
 import { withGalley } from '../support/stack.js';
 import { RECIPES } from '../support/workspace.js';
 
-let acme, model;
-withGalley((stack) => ({ acme, model } = stack));
+let acme, galley, model;
+withGalley((stack) => ({ acme, galley, model } = stack));
 
 const runBy = async (agent, prompt_template) =>
   acme.run(await acme.recipe([{ agent_id: agent.id, prompt_template }]));
 
 it('creates an inactive agent, changes only what it is given, and deletes it', async () => {
+  const acme = await galley.newWorkspace();
   const created = await acme.send('POST', '/api/agents', {
     name: 'Ada',
     agent_type: 'custom',

@@ -1,4 +1,4 @@
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import {
   CHECKS,
   ended,
@@ -14,17 +14,13 @@ import { until } from '../support/until.js';
 import { RECIPES, Workspace } from '../support/workspace.js';
 
 const worker = await WorkerServer.start();
-let galley, model, acme, admin, second;
+let galley, model, acme, admin;
 let count = 0;
 
 withGalley(
   async (stack) => {
     ({ galley, model, acme } = stack);
     admin = galley.operator;
-    model.on('Case', ({ body }) => `Told: ${body.messages[0].content}`);
-    model.on('Grade this', ({ prompt }) =>
-      JSON.stringify(verdict(prompt.includes('Told: Be better') ? 0.9 : 0.4)),
-    );
   },
   {
     GALLEY_LEASE_SECONDS: '2',
@@ -32,10 +28,28 @@ withGalley(
     GALLEY_OUTBOUND_ALLOW: '127.0.0.1',
   },
 );
-afterAll(async () => {
-  await second?.stop('SIGKILL');
-  worker.stop();
+beforeEach(async ({ task }) => {
+  model.calls = [];
+  model.on('Case', ({ body }) => `Told: ${body.messages[0].content}`);
+  model.on('Grade this', ({ prompt }) =>
+    JSON.stringify(verdict(prompt.includes('Told: Be better') ? 0.9 : 0.4)),
+  );
+  await useWorker(task.suite.name === 'with a FutureAGI worker');
 });
+afterAll(() => worker.stop());
+
+async function siblingWithoutModel() {
+  const sibling = await galley.sibling({ LLM_BASE_URL: '', LLM_MODEL: '' });
+  onTestFinished(() => sibling.stop('SIGKILL'));
+  return sibling;
+}
+
+/** Restarts Galley with or without the worker, unless it already runs that way. */
+async function useWorker(isWanted) {
+  if (isWanted === Boolean(galley.env.AGENT_OPT_WORKER_URL)) return;
+  for (const [name, value] of Object.entries(worker.env)) galley.env[name] = isWanted ? value : '';
+  await galley.killAndRestart();
+}
 
 /** A prompt of the test's own, with the path of its routes. */
 async function newPrompt(variables = { agent_name: 'str' }) {
@@ -44,7 +58,7 @@ async function newPrompt(variables = { agent_name: 'str' }) {
   const prompt = await admin.post(PROMPTS, {
     slug,
     display_name: slug,
-    category: 'test',
+    category: 'specialized',
     variables,
     content,
   });
@@ -213,6 +227,7 @@ describe('evaluation', () => {
   it('saves a better rewrite as a draft, scored on cases that it did not see', async () => {
     const { slug, path } = await newPrompt();
     rewriteAs('Be better, {agent_name}.');
+    await galley.sql(`DELETE FROM platform_audit_log WHERE actor = 'system:optimizer'`);
 
     const { scores } = await evaluated(galley, slug, {
       run_type: 'optimize',
@@ -254,7 +269,7 @@ describe('those who use prompts', () => {
   const systemOf = (start) => model.callsFor(start).at(-1).body.messages[0].content;
 
   it("changes a second process's next call, and records the version on the step", async () => {
-    second = await galley.sibling({ LLM_BASE_URL: '', LLM_MODEL: '' });
+    const second = await siblingWithoutModel();
     const there = new Workspace(second, acme.id, acme.key);
     const { slug, path } = await newPrompt({ agent_name: 'str', topic: 'str' });
     const provider = await acme.post('/api/providers', {
@@ -297,8 +312,8 @@ describe('those who use prompts', () => {
   });
 
   it('refuses an evaluation where there is no judge', async () => {
+    const second = await siblingWithoutModel();
     const refusal = await second.operator.refusal('POST', `${PROMPTS}/chatbot-friendly/assess`, {});
-    await second.stop('SIGKILL');
 
     expect(refusal).toMatchObject({ status: 409, message: expect.stringContaining('no judge') });
   });
@@ -399,7 +414,7 @@ describe('live scoring', () => {
   });
 });
 
-describe('after a restart, now with a FutureAGI worker', () => {
+describe('after a restart', () => {
   it('survives kill -9, repeating only the call in flight, and seeds over nothing', async () => {
     const { path } = await newPrompt();
     await activate(`${PROMPTS}/task-decomposer`, "The operator's own");
@@ -453,7 +468,9 @@ describe('after a restart, now with a FutureAGI worker', () => {
       '1 archived',
     ]);
   });
+});
 
+describe('with a FutureAGI worker', () => {
   it('uses the FutureAGI worker in place of the model', async () => {
     const { slug } = await newPrompt();
     const graded = model.callsFor('Grade this').length;
@@ -494,9 +511,10 @@ describe('after a restart, now with a FutureAGI worker', () => {
   it("sends live samples to the worker's own route", async () => {
     const { slug, path } = await newPrompt();
     await admin.send('PATCH', `${path}/futureagi-toggle`, { enabled: true });
-    await optIn(acme, true);
+    const willing = await galley.newWorkspace();
+    await optIn(willing, true);
 
-    await chatWith(acme, slug, 'Live');
+    await chatWith(willing, slug, 'Live');
 
     const run = await until(async () => (await admin.get(`${path}/assessment-runs`)).items[0]);
     expect((await ended(galley, run)).scores.overall).toBe(0.25);
@@ -507,6 +525,9 @@ describe('after a restart, now with a FutureAGI worker', () => {
   });
 
   it('goes on with the texts that it has when they cannot be read', async () => {
+    await activate(`${PROMPTS}/follow-up-questions`, 'Suggest');
+    await chatWith(acme, 'chatbot-friendly', 'Loaded?', { include_follow_ups: true });
+    onTestFinished(() => galley.sql('GRANT SELECT ON prompts TO galley_system'));
     await galley.sql(`REVOKE SELECT ON prompts FROM galley_system; NOTIFY galley, 'prompts '`);
 
     await chatWith(acme, 'chatbot-friendly', 'Still?', { include_follow_ups: true });

@@ -1,4 +1,4 @@
-import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { ADMIN_KEY, Galley } from '../support/galley.js';
 import { CHECKS, verdict } from '../support/judge.js';
 import { startToolServer } from '../support/mcp-servers.js';
@@ -15,13 +15,18 @@ let model, galley, acme, tab, page;
 beforeAll(async () => {
   model = await ModelServer.start();
   galley = await Galley.start({ GALLEY_OUTBOUND_ALLOW: '127.0.0.1' });
+});
+beforeEach(async () => {
   acme = await galley.newWorkspace();
   tab = await newTab(galley.url);
   ({ page } = tab);
   await tab.signIn(acme.key);
 });
 afterAll(() => Promise.all([galley.stop(), model.stop()]));
-afterEach(() => expect(tab.errors.splice(0)).toEqual([]));
+afterEach(async () => {
+  expect(tab.errors.splice(0)).toEqual([]);
+  await page.close();
+});
 
 async function fill(values) {
   for (const [label, value] of Object.entries(values)) await tab.field(label).fill(value);

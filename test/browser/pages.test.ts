@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { Clerk, newUserId } from '../support/clerk.js';
 import { ADMIN_KEY, Galley } from '../support/galley.js';
 import { startToolServer } from '../support/mcp-servers.js';
@@ -17,6 +17,8 @@ let galley, acme;
 
 beforeAll(async () => {
   galley = await Galley.start({ GALLEY_OUTBOUND_ALLOW: '127.0.0.1' });
+});
+beforeEach(async () => {
   acme = await galley.newWorkspace();
 });
 afterAll(() => galley.stop());

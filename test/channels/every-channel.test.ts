@@ -100,6 +100,7 @@ describe.each(['test-model', 'offline'])('an agent on %s', (model) => {
 });
 
 it('has its usage estimated, since the provider gave none', async () => {
+  for (const way of Object.values(WAYS)) await way(agents['test-model']);
   const { total } = await acme.get(
     `/api/workspaces/current/usage?agent_id=${agents['test-model'].id}`,
   );

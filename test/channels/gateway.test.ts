@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFile } from 'openai';
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeEach, describe, expect, it } from 'vitest';
 import { all, clientOf, failureOf, mismatchesOf } from '../support/openai.js';
 import { withGalley } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -13,10 +13,11 @@ let acme, galley, model, openai;
 withGalley(
   (stack) => {
     ({ acme, galley, model } = stack);
-    openai = clientOf(acme);
   },
   { ...vectors.env.embedding, GALLEY_LEASE_SECONDS: '2' },
 );
+// A restart changes Galley's port.
+beforeEach(() => void (openai = clientOf(acme)));
 afterAll(() => vectors.stop());
 
 const asking = (content, fields = {}) => ({
@@ -437,6 +438,12 @@ describe('responses', () => {
 });
 
 describe('batches', () => {
+  // A workspace for each test, so that its lists hold only that test's batches and files.
+  let acme, openai;
+  beforeEach(async () => {
+    acme = await galley.newWorkspace();
+    openai = clientOf(acme);
+  });
   const linesFor = (bodies, url = '/v1/chat/completions') =>
     bodies.map((body, index) =>
       JSON.stringify({ custom_id: `r${index}`, method: 'POST', url, body }),

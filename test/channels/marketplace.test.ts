@@ -1,6 +1,7 @@
 import examples from '@octokit/webhooks-examples' with { type: 'json' };
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
 import { ComposioServer } from '../support/composio-server.js';
+import { Galley, newDatabase } from '../support/galley.js';
 import { MODEL_KEY } from '../support/model-server.js';
 import { placesWith } from '../support/secrets.js';
 import { SECRET, SIGNERS } from '../support/senders.js';
@@ -13,9 +14,10 @@ const composio = await ComposioServer.start();
 let galley, model, acme, admin;
 
 withGalley(
-  (stack) => {
+  async (stack) => {
     ({ galley, model, acme } = stack);
     admin = galley.operator;
+    await galley.sql(`INSERT INTO skills VALUES ('tact', 'Be kind', 'Mind your words.', '', '')`);
   },
   { ...composio.env, GALLEY_OUTBOUND_ALLOW: '127.0.0.1' },
 );
@@ -29,6 +31,16 @@ const install = (workspace, { id }, body = undefined) =>
 const upgradeOf = ({ install_id }) => `${MARKET}/installs/${install_id}/upgrade`;
 const namesIn = async (workspace, path) =>
   (await workspace.get(path)).items.map(({ name }) => name);
+
+/** For a test that counts over the whole marketplace, which the other tests add to. */
+async function untouchedInstallation() {
+  const own = await Galley.start({
+    ...galley.env,
+    DATABASE_URL: await newDatabase({ seeded: true }),
+  });
+  onTestFinished(() => own.stop('SIGKILL'));
+  return { galley: own, acme: await own.newWorkspace(), admin: own.operator };
+}
 
 describe('the seeded items', () => {
   async function installed(name) {
@@ -51,6 +63,7 @@ describe('the seeded items', () => {
   const ticket = { message: 'When do refunds arrive?' };
 
   it('are six agents and the four recipes below', async () => {
+    const { galley, acme } = await untouchedInstallation();
     expect((await acme.get(`${MARKET}/stats`)).by_type).toMatchObject({
       agent: 6,
       recipe: 4,
@@ -136,6 +149,9 @@ describe('the seeded items', () => {
 
 describe('browsing', () => {
   it('has one order and one paging across types, and filters', async () => {
+    const { acme, admin } = await untouchedInstallation();
+    const agents = (await acme.get(`${ITEMS}?type=agent`)).items;
+    for (let count = 0; count < 11; count++) await install(acme, agents[count % agents.length]);
     const { items, total } = await acme.get(`${ITEMS}?limit=100`);
     const paged = [];
     for (let offset = 0; offset < total; offset += 7)
@@ -154,7 +170,6 @@ describe('browsing', () => {
   });
 
   it('gives a skill, a tool, a model and a plugin to an agent, or says why not', async () => {
-    await galley.sql(`INSERT INTO skills VALUES ('tact', 'Be kind', 'Mind your words.', '', '')`);
     await admin.post('/api/admin/plugins', { id: 'crm', name: 'CRM', skills: ['tact'] });
     const { id: agent_id } = await acme.agent();
     const editor = galley.as((await acme.post('/api/api-keys', { name: 'e', role: 'editor' })).key);

@@ -1,8 +1,8 @@
 import { afterAll, afterEach, describe, expect, it } from 'vitest';
 import { Config } from '#platform/config';
 import { runAsSystem } from '#platform/context';
-import { ComposioApi } from '../../libs/integrations/composio/src/composio-api.js';
-import { Composio } from '../../libs/integrations/composio/src/composio.js';
+import { ComposioHttpClient } from '../../libs/integrations/composio/src/composio-http-client.service.js';
+import { ComposioService } from '../../libs/integrations/composio/src/composio.service.js';
 import { COMPOSIO_KEY, ComposioServer } from '../support/composio-server.js';
 import { withGalley } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -63,7 +63,7 @@ describe('a connection', () => {
 });
 
 it('runs a tool as the workspace, and takes an unsuccessful 200 for the failure that it is', async () => {
-  const client = new Composio(new ComposioApi(new Config(composio.env)));
+  const client = new ComposioService(new ComposioHttpClient(new Config(composio.env)));
   const account = composio.accountOf(await composio.connect(acme, 'googledrive'));
   composio.tools.set('GOOGLEDRIVE_FIND_FILE', ({ name }) => {
     if (!name) throw new Error(`No name came with ${COMPOSIO_KEY}`);
@@ -71,7 +71,7 @@ it('runs a tool as the workspace, and takes an unsuccessful 200 for the failure 
   });
   const find = (workspaceId, args) =>
     runAsSystem(workspaceId, 'test', () =>
-      client.execute('GOOGLEDRIVE_FIND_FILE', account.id, args),
+      client.executeTool('GOOGLEDRIVE_FIND_FILE', account.id, args),
     );
 
   expect(await find(acme.id, { name: 'a' })).toEqual({ files: ['a'] });

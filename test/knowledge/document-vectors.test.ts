@@ -7,19 +7,27 @@ import { VectorModels } from '../support/vector-models.js';
 const DOCUMENTS = '/api/documents';
 let galley, model, acme, models;
 
-withGalley(
-  async (stack) => {
-    ({ galley, model, acme } = stack);
-    await acme.document('car.txt', 'The automobile is parked outside.', { tags: 'fleet' });
-    await acme.document('dog.txt', 'A puppy barks outside.');
-  },
-  async () => {
-    models = await VectorModels.start();
-    return { ...models.env.embedding, GALLEY_LEASE_SECONDS: '2' };
-  },
-);
-afterEach(() => (models.before = undefined));
-afterAll(() => models.stop());
+async function addCarAndDog(workspace) {
+  await workspace.document('car.txt', 'The automobile is parked outside.', { tags: 'fleet' });
+  await workspace.document('dog.txt', 'A puppy barks outside.');
+  return workspace;
+}
+
+/** Gives the tests of a `describe` block an installation of their own. */
+function withVectorSearch() {
+  withGalley(
+    async (stack) => {
+      ({ galley, model, acme } = stack);
+      await addCarAndDog(acme);
+    },
+    async () => {
+      models = await VectorModels.start();
+      return { ...models.env.embedding, GALLEY_LEASE_SECONDS: '2' };
+    },
+  );
+  afterEach(() => (models.before = undefined));
+  afterAll(() => models.stop());
+}
 
 const ask = (workspace, fields) => workspace.post(`${DOCUMENTS}/search`, fields);
 const namesOf = ({ results }) => results.map(({ filename }) => filename);
@@ -50,7 +58,10 @@ async function expectRefusalsToCostOnlyTheirChunks() {
 }
 
 describe('search', () => {
+  withVectorSearch();
+
   it('finds by meaning, and fuses that with keywords', async () => {
+    const acme = await addCarAndDog(await galley.newWorkspace());
     const hybrid = await ask(acme, { query: 'hound outside' });
 
     expect(hybrid).toMatchObject({
@@ -117,6 +128,8 @@ describe('search', () => {
 });
 
 describe('indexing', () => {
+  withVectorSearch();
+
   it('retries a batch, and makes up for vectors that it could not get', async () => {
     const own = await galley.newWorkspace();
     const refusals = [429, undefined, 400, 400];
@@ -190,6 +203,7 @@ describe('indexing', () => {
 
 describe('after a kill in mid-indexing, and a start with another model, a reranker and S3', () => {
   let aws, own, interrupted;
+  withVectorSearch();
   beforeAll(async () => {
     aws = await AwsServer.start();
     own = await galley.newWorkspace();

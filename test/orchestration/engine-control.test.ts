@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 import { openStream } from '../support/event-stream.js';
 import { withGalley } from '../support/stack.js';
 import { stepGraphs } from '../support/step-graphs.js';
@@ -213,7 +213,7 @@ describe('after kill -9', () => {
   const graphs = fc.sample(stepGraphs, 20);
   let waiting, old, recent, runs;
 
-  it('still waits for approval, then finishes on the version that it began with', async () => {
+  beforeAll(async () => {
     const recipe = await acme.recipe(['draft', gated('send {previous_output}')], {
       execution_config: { total_timeout: 3 },
     });
@@ -246,6 +246,9 @@ describe('after kill -9', () => {
     }
     runs = await Promise.all(recipes.map((graph) => acme.execute(graph)));
     await galley.killAndRestart();
+  });
+
+  it('still waits for approval, then finishes on the version that it began with', async () => {
     // Longer than its total_timeout, of which waiting for a person uses none.
     await until(() => Date.now() - new Date(waiting.created_at) > 3500);
 

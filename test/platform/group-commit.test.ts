@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
 import { sql } from '#platform/database';
+import { GroupCommit } from '../../libs/platform/database/src/group-commit.js';
 import { roundTrip } from '../../libs/platform/database/src/round-trip.js';
-import { SharedTrips } from '../../libs/platform/database/src/shared-trips.js';
 import { command, newDatabase, query } from '../support/galley.js';
 
 const [ACME, RIVAL] = [randomUUID(), randomUUID()];
@@ -23,7 +23,7 @@ beforeAll(async () => {
   );
   pool = new pg.Pool({ connectionString: url });
   pool.on('connect', (client) => client.on('error', () => {}));
-  group = new SharedTrips(async (statements, plans) => {
+  group = new GroupCommit(async (statements, plans) => {
     roundTrips++;
     const client = await pool.connect();
     return roundTrip(client, statements, plans).finally(() => client.release(true));
@@ -37,8 +37,8 @@ afterAll(() => pool.end());
 
 it('gives writes that arrive together one commit, and each its own workspace and rows', async () => {
   const results = await Promise.all([
-    group.run(ACME, [insert('a'), insert('b')]),
-    group.run(RIVAL, [insert('c'), sql`SELECT text FROM notes`]),
+    group.submit(ACME, [insert('a'), insert('b')]),
+    group.submit(RIVAL, [insert('c'), sql`SELECT text FROM notes`]),
   ]);
 
   expect(results).toEqual([
@@ -52,9 +52,9 @@ it('gives writes that arrive together one commit, and each its own workspace and
 
 it('fails only the write that is refused, and stores no part of that one', async () => {
   const statuses = await statusesOf([
-    group.run(ACME, [insert('before')]),
-    group.run(RIVAL, [insert('half'), insert('half')]),
-    group.run(ACME, [insert('after')]),
+    group.submit(ACME, [insert('before')]),
+    group.submit(RIVAL, [insert('half'), insert('half')]),
+    group.submit(ACME, [insert('after')]),
   ]);
 
   expect(statuses).toEqual(['fulfilled', 'rejected', 'fulfilled']);
@@ -62,12 +62,12 @@ it('fails only the write that is refused, and stores no part of that one', async
 });
 
 it('lets the others commit while one write waits for a lock', async () => {
-  await group.run(ACME, [insert('locked')]);
+  await group.submit(ACME, [insert('locked')]);
   const holder = await pool.connect();
   await holder.query('BEGIN; SELECT FROM notes FOR UPDATE');
 
-  const blocked = group.run(ACME, [sql`UPDATE notes SET text = 'updated'`]);
-  await group.run(RIVAL, [insert('free')]);
+  const blocked = group.submit(ACME, [sql`UPDATE notes SET text = 'updated'`]);
+  await group.submit(RIVAL, [insert('free')]);
   expect((await stored()).map(({ text }) => text)).toEqual(['free', 'locked']);
 
   await holder.query('COMMIT').finally(() => holder.release());
@@ -78,15 +78,15 @@ it('lets the others commit while one write waits for a lock', async () => {
 it('sends nothing again after a lost connection, since it may have committed', async () => {
   const asSuperuser = sql`SELECT set_config('role', 'none', true)`;
   const statuses = await statusesOf([
-    group.run(ACME, [insert('a')]),
-    group.run(RIVAL, [asSuperuser, sql`SELECT pg_terminate_backend(pg_backend_pid())`]),
+    group.submit(ACME, [insert('a')]),
+    group.submit(RIVAL, [asSuperuser, sql`SELECT pg_terminate_backend(pg_backend_pid())`]),
   ]);
 
   expect([statuses, roundTrips]).toEqual([['rejected', 'rejected'], 1]);
 });
 
 it('puts at most 200 writes into one round trip', async () => {
-  await Promise.all(Array.from({ length: 201 }, (_, index) => group.run(ACME, [insert(index)])));
+  await Promise.all(Array.from({ length: 201 }, (_, index) => group.submit(ACME, [insert(index)])));
 
   expect([roundTrips, (await stored()).length]).toEqual([2, 201]);
 });

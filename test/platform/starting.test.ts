@@ -18,7 +18,14 @@ describe('embedded mode, in a folder with a space that only its owner can enter'
   let folder, dataDir, galley;
   const starter = () => galley.as(readFileSync(join(dataDir, 'starter.key'), 'utf8').trim());
   const pidFile = () => join(dataDir, 'postgres', 'postmaster.pid');
-  const postgresPid = () => parseInt(readFileSync(pidFile(), 'utf8'));
+  const postgresPid = () => {
+    try {
+      return parseInt(readFileSync(pidFile(), 'utf8'));
+    } catch (error) {
+      // The file is gone for a moment while Postgres restarts.
+      if (error.code !== 'ENOENT') throw error;
+    }
+  };
 
   beforeAll(async () => {
     folder = join(scratchFolder(), 'my galley');
@@ -59,22 +66,26 @@ describe('embedded mode, in a folder with a space that only its owner can enter'
   });
 
   it('starts Postgres again when it dies', async () => {
-    process.kill(postgresPid(), 'SIGKILL');
     const pid = postgresPid();
-    await until(() => existsSync(pidFile()) && postgresPid() !== pid);
+    process.kill(pid, 'SIGKILL');
+    await until(() => postgresPid() && postgresPid() !== pid);
     await until(async () => (await starter().send('GET', '/api/agents')).status === 200);
 
     expect(paste(curlLineOf(galley)).status).toBe('completed');
   });
+});
 
-  it('stops Postgres on SIGTERM, and does not bring back what was deleted', async () => {
-    await starter().delete('/api/workflow-recipes/support-triage');
-    expect(await galley.stop()).toBe(0);
-    expect(existsSync(pidFile())).toBe(false);
+it('stops Postgres on SIGTERM, and does not bring back what was deleted', async () => {
+  const dataDir = scratchFolder();
+  const galley = await new Galley({ GALLEY_DATA_DIR: dataDir }).start();
+  onTestFinished(() => galley.stop());
+  const starter = galley.as(readFileSync(join(dataDir, 'starter.key'), 'utf8').trim());
+  await starter.delete('/api/workflow-recipes/support-triage');
+  expect(await galley.stop()).toBe(0);
+  expect(existsSync(join(dataDir, 'postgres', 'postmaster.pid'))).toBe(false);
 
-    await galley.start();
-    expect((await starter().get('/api/workflow-recipes')).total).toBe(0);
-  });
+  await galley.start();
+  expect((await starter.get('/api/workflow-recipes')).total).toBe(0);
 });
 
 describe('a start that cannot work gives one clear line', () => {

@@ -33,7 +33,7 @@ beforeAll(async () => {
     GALLEY_LEASE_SECONDS: '3',
     GALLEY_WORKER_CONCURRENCY: String(SLOTS),
   });
-  workers = [];
+  workers = await Promise.all([api.sibling(WORKER), api.sibling(WORKER)]);
   acme = await api.newWorkspace();
 }, 120_000);
 
@@ -45,6 +45,7 @@ afterAll(async () => {
 
 describe('one API and two workers', { timeout: 120_000 }, () => {
   it('keeps a run until there is a worker, which serves no API', async () => {
+    await Promise.all(workers.splice(0).map((worker) => worker.stop()));
     const run = await acme.execute(await acme.recipe(['first']));
     await sleep(1500);
     expect((await acme.execution(run)).status).toBe('pending');

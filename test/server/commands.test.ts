@@ -19,6 +19,7 @@ import {
   query,
   scratchFolder,
 } from '../support/galley.js';
+import { journey } from '../support/journey.js';
 import { MODEL_KEY, ModelServer } from '../support/model-server.js';
 import { until } from '../support/until.js';
 import { VectorModels } from '../support/vector-models.js';
@@ -184,130 +185,140 @@ describe('from an embedded installation to a server with a bucket', { timeout: 1
     await Promise.all([model?.stop(), aws?.stop()]);
   });
 
-  it('doctor finds a sound installation sound, and says what to fix in another', async () => {
-    const wrong = {
-      LLM_API_KEY: 'sk-wrong',
-      GALLEY_SECRET_KEY: NEW_KEY,
-      DOCUMENT_STORAGE_DIR: backup + '/x',
-    };
-    writeFileSync(backup, '');
-    const [sound, broken] = await Promise.all([
-      succeed(embedded.env, 'doctor'),
-      refusal({ ...embedded.env, ...wrong }, 'doctor'),
-    ]);
-    rmSync(backup);
+  journey('is checked, backed up, restored and given a new key', { timeout: 400_000 }, (stage) => {
+    stage('doctor finds a sound installation sound, and says what to fix in another', async () => {
+      const wrong = {
+        LLM_API_KEY: 'sk-wrong',
+        GALLEY_SECRET_KEY: NEW_KEY,
+        DOCUMENT_STORAGE_DIR: backup + '/x',
+      };
+      writeFileSync(backup, '');
+      const [sound, broken] = await Promise.all([
+        succeed(embedded.env, 'doctor'),
+        refusal({ ...embedded.env, ...wrong }, 'doctor'),
+      ]);
+      rmSync(backup);
 
-    expect(sound).toMatch(/^(ok .*\n){8}$/);
-    expect(broken.match(/^FAIL.*/gm)).toEqual([
-      expect.stringContaining('Set GALLEY_SECRET_KEY'),
-      expect.stringContaining('set DOCUMENT_STORAGE_DIR'),
-      expect.stringContaining('Check LLM_API_KEY'),
-    ]);
-  });
+      expect(sound).toMatch(/^(ok .*\n){8}$/);
+      expect(broken.match(/^FAIL.*/gm)).toEqual([
+        expect.stringContaining('Set GALLEY_SECRET_KEY'),
+        expect.stringContaining('set DOCUMENT_STORAGE_DIR'),
+        expect.stringContaining('Check LLM_API_KEY'),
+      ]);
+    });
 
-  it('doctor tries S3 Vectors and the reranker, and leaves nothing behind', async () => {
-    const models = await VectorModels.start();
-    onTestFinished(() => models.stop());
-    const env = { ...aws.env, ...models.env.rerank, GALLEY_DATA_DIR: scratchFolder() };
-    const [sound, broken] = await Promise.all([
-      succeed(env, 'doctor'),
-      refusal({ ...env, S3_VECTORS_BUCKET: 'typo', RERANK_API_KEY: 'wrong' }, 'doctor'),
-    ]);
+    stage('doctor tries S3 Vectors and the reranker, and leaves nothing behind', async () => {
+      const models = await VectorModels.start();
+      onTestFinished(() => models.stop());
+      const env = { ...aws.env, ...models.env.rerank, GALLEY_DATA_DIR: scratchFolder() };
+      const [sound, broken] = await Promise.all([
+        succeed(env, 'doctor'),
+        refusal({ ...env, S3_VECTORS_BUCKET: 'typo', RERANK_API_KEY: 'wrong' }, 'doctor'),
+      ]);
 
-    expect(sound).toMatch(/ok +Vectors[^]*ok +Reranker/);
-    expect(broken).toMatch(/FAIL +Vectors.*S3_VECTORS_BUCKET[^]*FAIL +Reranker.*RERANK_API_KEY/);
-    expect(aws.indexes.size).toBe(0);
-  });
+      expect(sound).toMatch(/ok +Vectors[^]*ok +Reranker/);
+      expect(broken).toMatch(/FAIL +Vectors.*S3_VECTORS_BUCKET[^]*FAIL +Reranker.*RERANK_API_KEY/);
+      expect(aws.indexes.size).toBe(0);
+    });
 
-  it('backs up while Galley runs, and restores every table and sequence of the catalog', async () => {
-    expect(await succeed(embedded.env, 'backup', backup)).toMatch(/Tables: (\d+) of \1\n/);
-    expect(statSync(backup).mode & 0o777).toBe(0o600);
-    const state = await stateOf(embeddedUrl());
+    stage(
+      'backs up while Galley runs, and restores every table and sequence of the catalog',
+      async () => {
+        expect(await succeed(embedded.env, 'backup', backup)).toMatch(/Tables: (\d+) of \1\n/);
+        expect(statSync(backup).mode & 0o777).toBe(0o600);
+        const state = await stateOf(embeddedUrl());
 
-    const cut = join(folder, 'cut.tar.gz');
-    writeFileSync(cut, readFileSync(backup).subarray(0, -2000));
-    expect(await refusal(server, 'restore', cut)).toContain('not a whole Galley backup');
-    expect(await query(server.DATABASE_URL, 'SELECT FROM workspaces')).toEqual([]);
+        const cut = join(folder, 'cut.tar.gz');
+        writeFileSync(cut, readFileSync(backup).subarray(0, -2000));
+        expect(await refusal(server, 'restore', cut)).toContain('not a whole Galley backup');
+        expect(await query(server.DATABASE_URL, 'SELECT FROM workspaces')).toEqual([]);
 
-    aws.faults = [500, 503];
-    await succeed(server, 'restore', backup);
-    expect(await stateOf(server.DATABASE_URL)).toEqual(state);
-  });
-
-  it('restores over nothing, and with no other key', async () => {
-    const [used, otherKey] = await Promise.all([
-      refusal(server, 'restore', backup),
-      refusal({ ...server, GALLEY_SECRET_KEY: NEW_KEY }, 'restore', backup),
-    ]);
-
-    expect(used).toContain('This database is in use');
-    expect(otherKey).toContain('another key');
-  });
-
-  it('has its keys, recipes, history, files and search, also under a new secret key', async () => {
-    expect(await succeed({ ...server, GALLEY_NEW_SECRET_KEY: NEW_KEY }, 'rotate-key')).toMatch(
-      /Encrypted \d+ secrets/,
+        aws.faults = [500, 503];
+        await succeed(server, 'restore', backup);
+        expect(await stateOf(server.DATABASE_URL)).toEqual(state);
+      },
     );
-    const galley = await new Galley({ ...server, GALLEY_SECRET_KEY: NEW_KEY }).start();
-    onTestFinished(() => galley.stop('SIGKILL'));
-    const moved = new Workspace(galley, acme.id, acme.key);
 
-    expect(await moved.execution(run)).toEqual(await acme.execution(run));
-    expect(await moved.get(`/api/documents/${document.id}/download`)).toContain(AWKWARD);
-    expect([...aws.objects.keys()].join()).toContain(acme.id);
-    expect(await moved.search('zebras', { mode: 'keyword' })).toMatchObject([
-      { filename: 'März.txt' },
-    ]);
-    const { webhook_url } = await moved.get(`${RECIPES}/${recipe.id}`);
-    expect(new URL(webhook_url).pathname).toBe(new URL(recipe.webhook_url).pathname);
-    expect((await moved.run(recipe, { text: 'again' })).output_data.final_output).toBe('re: again');
-    expect((await makeWorkspace(galley)).body).toEqual((await makeWorkspace(embedded)).body);
-    expect((await moved.recipe(['new'])).id).toBeGreaterThan(recipe.id);
-    const forced = `SELECT count(*) FROM pg_class WHERE relforcerowsecurity`;
-    expect(await galley.sql(forced)).toEqual(await query(embeddedUrl(), forced));
+    stage('restores over nothing, and with no other key', async () => {
+      const [used, otherKey] = await Promise.all([
+        refusal(server, 'restore', backup),
+        refusal({ ...server, GALLEY_SECRET_KEY: NEW_KEY }, 'restore', backup),
+      ]);
 
-    const again = { ...galley.env, GALLEY_NEW_SECRET_KEY: randomBytes(20).toString('hex') };
-    const listings = (await galley.sql('SELECT FROM workspaces')).map(() => undefined);
-    aws.faults = [503, ...listings, 500, 'cut'];
-    const [running, fromBucket] = await Promise.all([
-      refusal(again, 'rotate-key'),
-      succeed(galley.env, 'backup', join(folder, 'second.tar.gz')),
-    ]);
-    expect(running).toContain('Stop all its processes');
-    expect(fromBucket).toContain(`and ${aws.objects.size} files`);
-    expect(aws.faults).toEqual([]);
-  });
+      expect(used).toContain('This database is in use');
+      expect(otherKey).toContain('another key');
+    });
 
-  it('says so when a file has gone missing from the store', async () => {
-    rmSync(dataFile(`files/${acme.id}`), { recursive: true });
+    stage(
+      'has its keys, recipes, history, files and search, also under a new secret key',
+      async () => {
+        expect(await succeed({ ...server, GALLEY_NEW_SECRET_KEY: NEW_KEY }, 'rotate-key')).toMatch(
+          /Encrypted \d+ secrets/,
+        );
+        const galley = await new Galley({ ...server, GALLEY_SECRET_KEY: NEW_KEY }).start();
+        onTestFinished(() => galley.stop('SIGKILL'));
+        const moved = new Workspace(galley, acme.id, acme.key);
 
-    expect(await refusal(embedded.env, 'backup', join(folder, 'third'))).toMatch(
-      /lacks 2 files.*gateway\/file-/,
+        expect(await moved.execution(run)).toEqual(await acme.execution(run));
+        expect(await moved.get(`/api/documents/${document.id}/download`)).toContain(AWKWARD);
+        expect([...aws.objects.keys()].join()).toContain(acme.id);
+        expect(await moved.search('zebras', { mode: 'keyword' })).toMatchObject([
+          { filename: 'März.txt' },
+        ]);
+        const { webhook_url } = await moved.get(`${RECIPES}/${recipe.id}`);
+        expect(new URL(webhook_url).pathname).toBe(new URL(recipe.webhook_url).pathname);
+        expect((await moved.run(recipe, { text: 'again' })).output_data.final_output).toBe(
+          're: again',
+        );
+        expect((await makeWorkspace(galley)).body).toEqual((await makeWorkspace(embedded)).body);
+        expect((await moved.recipe(['new'])).id).toBeGreaterThan(recipe.id);
+        const forced = `SELECT count(*) FROM pg_class WHERE relforcerowsecurity`;
+        expect(await galley.sql(forced)).toEqual(await query(embeddedUrl(), forced));
+
+        const again = { ...galley.env, GALLEY_NEW_SECRET_KEY: randomBytes(20).toString('hex') };
+        const listings = (await galley.sql('SELECT FROM workspaces')).map(() => undefined);
+        aws.faults = [503, ...listings, 500, 'cut'];
+        const [running, fromBucket] = await Promise.all([
+          refusal(again, 'rotate-key'),
+          succeed(galley.env, 'backup', join(folder, 'second.tar.gz')),
+        ]);
+        expect(running).toContain('Stop all its processes');
+        expect(fromBucket).toContain(`and ${aws.objects.size} files`);
+        expect(aws.faults).toEqual([]);
+      },
     );
-  });
 
-  it('rotates a generated key by itself, and keeps the old one', async () => {
-    const before = secretKey();
-    const refusals = await Promise.all(
-      [before, NEW_KEY].map((key) =>
-        refusal({ ...embedded.env, GALLEY_NEW_SECRET_KEY: key }, 'rotate-key'),
-      ),
-    );
-    expect(refusals.join()).toMatch(/is the present one[^]*Stop all its processes/);
-    expect(readdirSync(dataFile(''))).not.toContain('secret.key.new');
-    await embedded.stop();
-    await succeed(embedded.env, 'rotate-key');
-    // As if it had been killed between its commit and its last step.
-    const rotated = secretKey();
-    writeFileSync(dataFile('secret.key.new'), rotated);
-    writeFileSync(dataFile('secret.key'), before);
-    await succeed(embedded.env, 'rotate-key');
-    expect(secretKey()).toBe(rotated);
-    await embedded.start();
+    stage('says so when a file has gone missing from the store', async () => {
+      rmSync(dataFile(`files/${acme.id}`), { recursive: true });
 
-    const old = readdirSync(dataFile('')).find((name) => name.startsWith('secret.key.until'));
-    expect(readFileSync(dataFile(old), 'utf8').trim()).toBe(before);
-    expect(secretKey()).not.toBe(before);
-    expect((await acme.run(recipe, { text: 'still' })).status).toBe('completed');
+      expect(await refusal(embedded.env, 'backup', join(folder, 'third'))).toMatch(
+        /lacks 2 files.*gateway\/file-/,
+      );
+    });
+
+    stage('rotates a generated key by itself, and keeps the old one', async () => {
+      const before = secretKey();
+      const refusals = await Promise.all(
+        [before, NEW_KEY].map((key) =>
+          refusal({ ...embedded.env, GALLEY_NEW_SECRET_KEY: key }, 'rotate-key'),
+        ),
+      );
+      expect(refusals.join()).toMatch(/is the present one[^]*Stop all its processes/);
+      expect(readdirSync(dataFile(''))).not.toContain('secret.key.new');
+      await embedded.stop();
+      await succeed(embedded.env, 'rotate-key');
+      // As if it had been killed between its commit and its last step.
+      const rotated = secretKey();
+      writeFileSync(dataFile('secret.key.new'), rotated);
+      writeFileSync(dataFile('secret.key'), before);
+      await succeed(embedded.env, 'rotate-key');
+      expect(secretKey()).toBe(rotated);
+      await embedded.start();
+
+      const old = readdirSync(dataFile('')).find((name) => name.startsWith('secret.key.until'));
+      expect(readFileSync(dataFile(old), 'utf8').trim()).toBe(before);
+      expect(secretKey()).not.toBe(before);
+      expect((await acme.run(recipe, { text: 'still' })).status).toBe('completed');
+    });
   });
 });

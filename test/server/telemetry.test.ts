@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { withGalley } from '../support/stack.js';
 import { until } from '../support/until.js';
 import { RECIPES } from '../support/workspace.js';
@@ -115,6 +115,11 @@ it("serves each process's metrics to the operator alone", async () => {
 });
 
 it('shows the backlog when no worker is left, and sends protobuf by default', async () => {
+  const env = { ...worker.env };
+  onTestFinished(async () => {
+    worker.env = env;
+    await worker.killAndRestart();
+  });
   await worker.stop();
   await acme.execute(await acme.recipe(['waits']));
   expect(await galley.operator.get('/metrics')).toContain('galley_jobs_due{kind="executions"} 1');

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { runAsSystem } from '#platform/context';
-import { Connections, Database, identifier, sql } from '#platform/database';
+import { ConnectionPool, Database, identifier, sql } from '#platform/database';
 import { withGalley } from '../support/stack.js';
 import { RECIPES } from '../support/workspace.js';
 
@@ -43,7 +43,7 @@ it('includes the workspace in every reference between tenant tables', async () =
 });
 
 it("shows SQL with no WHERE only its own workspace's rows, through Galley's own connection", async () => {
-  const connections = await Connections.open({ url: galley.env.DATABASE_URL }, [], console);
+  const connections = await ConnectionPool.open({ url: galley.env.DATABASE_URL }, [], console);
   const database = new Database(connections);
   const seen = new Set();
   try {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { afterAll, expect, it } from 'vitest';
+import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { answerCheckOf } from '../support/answer-check.js';
 import { Clerk } from '../support/clerk.js';
 import { ComposioServer } from '../support/composio-server.js';
@@ -178,12 +178,18 @@ it('answers no odd id or field with a 500', { timeout: 60_000 * FUZZ_ROUNDS }, a
   }
 });
 
-it('exports all of a workspace, with no secret and nothing of another', async () => {
+/** A table that the code does not know, as a later migration might add. It lasts for one test. */
+async function addLaterTable() {
   await galley.sql(`
     CREATE TABLE later (workspace_id uuid, note text, token sealed, hidden text);
     CALL isolate_by_workspace('later');
     COMMENT ON COLUMN later.hidden IS 'not exported';
     INSERT INTO later VALUES ('${acme.id}', 'kept', 'v1.x', 'x'), ('${rival.id}', 'x', 'v1.x', 'x')`);
+  onTestFinished(() => galley.sql('DROP TABLE later'));
+}
+
+it('exports all of a workspace, with no secret and nothing of another', async () => {
+  await addLaterTable();
   const content = `${'grüße '.repeat(20_000)}.`;
   const { id } = await acme.document('long.txt', content);
 
@@ -200,6 +206,8 @@ it('exports all of a workspace, with no secret and nothing of another', async ()
 });
 
 it("finds each fixture with its owner's key, and audits every change", async () => {
+  // This test changes and deletes the fixtures, so it has its own.
+  const acme = await furnished('spentmark', rival.modelUrl);
   const changes = [];
   for (const route of tenantRoutes) {
     const request = route.request(idsIn(acme, route), ownValues(acme));
@@ -219,16 +227,17 @@ it("finds each fixture with its owner's key, and audits every change", async () 
 });
 
 it('would find a secret that is stored or logged in plain text', async () => {
+  await addLaterTable();
   expect(await placesWith(galley, `${SECRETS}|${webhookId}`)).toEqual([]);
 
   await galley.sql('UPDATE later SET note = $1', [acme.key]);
   await acme.send('GET', '/api/agents', undefined, { 'x-request-id': 'planted' });
   await until(() => galley.output.includes('planted'));
   expect(await placesWith(galley, `${SECRETS}|planted`)).toEqual(['later', 'the log']);
-  await galley.sql(`UPDATE later SET note = ''`);
 });
 
 it("erases every row and file of a workspace, and none of another's", async () => {
+  await addLaterTable();
   const doomed = await furnished('doomedmark', acme.modelUrl);
   await galley.sql(`INSERT INTO later VALUES ('${doomed.id}', 'no foreign key reaches this')`);
   const files = () =>
