@@ -43,7 +43,7 @@ function newVector() {
 async function fill(database, store, count) {
   const parts = await database.query(sql`
     INSERT INTO document_parts (live, collection, first_chunk, chunk_count, vector_space, text)
-    SELECT true, '', 0, ${PART}, ${store.spaceLabel(space)}, '' FROM generate_series(1, ${Math.round(count / PART)})
+    SELECT true, '', 0, ${PART}, ${store.formatSpaceLabel(space)}, '' FROM generate_series(1, ${Math.round(count / PART)})
     RETURNING id`);
   for (const { id } of parts)
     await store.put(space, { id, vectors: Array.from({ length: PART }, newVector) });

@@ -3,11 +3,11 @@ import 'reflect-metadata';
 import { identifier, sql } from '#platform/database';
 import { Lease } from '#platform/queue';
 
-const { fencedUpdate: fenced } = Lease.prototype;
+const { buildFencedUpdateSql: fenced } = Lease.prototype;
 Lease.prototype.markLost = function () {
   if (this.kind.table !== 'executions') this.abort.abort();
 };
-Lease.prototype.fencedUpdate = function (changes, next) {
+Lease.prototype.buildFencedUpdateSql = function (changes, next) {
   if (this.kind.table !== 'executions') return fenced.call(this, changes, next);
   const release =
     next === 'continue'

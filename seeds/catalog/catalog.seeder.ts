@@ -23,7 +23,7 @@ export class CatalogSeeder {
         output_usd_per_million: output,
       }));
     if (models.length === 0) return;
-    await this.catalog.addMissing(models);
+    await this.catalog.addMissingModels(models);
     await this.ledger.write(SEED, [...offered, ...models.map(({ id }) => id)]);
   }
 }

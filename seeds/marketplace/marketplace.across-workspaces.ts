@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import gt from 'semver/functions/gt.js';
-import { ItemsRepository, labelsOf, parseSnapshot } from '#channels/marketplace';
+import { labelsOf, MarketplaceItemsRepository, parseSnapshot } from '#channels/marketplace';
 import { AcrossWorkspaces, sql, type Transaction } from '#platform/database';
 import { SeedHistoryRepository } from '../seed-history.across-workspaces.js';
 import { AGENTS } from './agents.js';
@@ -17,7 +17,7 @@ export class MarketplaceSeeder {
   constructor(
     private readonly database: AcrossWorkspaces,
     private readonly ledger: SeedHistoryRepository,
-    private readonly items: ItemsRepository,
+    private readonly items: MarketplaceItemsRepository,
   ) {}
 
   async seed(): Promise<void> {
@@ -28,14 +28,14 @@ export class MarketplaceSeeder {
     if (fresh.length === 0) return;
     await this.database.transaction(async (transaction) => {
       for (const item of fresh) {
-        const id = await this.offer(item, offered[item.key]?.id, transaction);
+        const id = await this.publishBuiltInItem(item, offered[item.key]?.id, transaction);
         offered[item.key] = { id, version: item.version };
       }
       await this.ledger.write(SEED, offered, transaction);
     });
   }
 
-  private async offer(
+  private async publishBuiltInItem(
     item: BuiltInItem,
     known: string | undefined,
     transaction: Transaction,
@@ -48,7 +48,7 @@ export class MarketplaceSeeder {
     }
     const content = parseSnapshot(item.content);
     const type = content.recipe ? 'recipe' : 'agent';
-    const id = known ?? (await this.items.newId(type, transaction));
+    const id = known ?? (await this.items.generateId(type, transaction));
     await this.items.publish({ ...item, ...labelsOf(content), id, type, content }, transaction);
     if (known === undefined && item.featured) await this.items.setFeatured(id, true, transaction);
     return id;

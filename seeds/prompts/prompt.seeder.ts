@@ -43,6 +43,6 @@ export class PromptSeeder {
     // The operator may have taken the slug first, for a prompt with other variables.
     const fits = Object.keys(variables).every((name) => name in stored.variables);
     if (!fits || stored.active_version.content === content) return;
-    await this.versions.addBuiltIn(slug, content, AUTHOR);
+    await this.versions.addBuiltInVersion(slug, content, AUTHOR);
   }
 }

@@ -56,13 +56,13 @@ export class StarterWorkspaceSeeder {
       plan: 'unlimited',
     });
     await this.ledger.write(SEED, { workspaceId: workspace.id, complete: false });
-    await runAsSystem(workspace.id, 'seed', () => this.fill());
+    await runAsSystem(workspace.id, 'seed', () => this.addStarterContent());
     writeKeyFile(this.keyFile, api_key, 'replace');
     await this.ledger.write(SEED, { workspaceId: workspace.id, complete: true });
   }
 
   /** Undefined once the workspace or its recipe has been deleted. */
-  async describe(): Promise<Starter | undefined> {
+  async getStarterDetails(): Promise<Starter | undefined> {
     const entry = await this.ledger.read<Entry>(SEED);
     try {
       const recipe =
@@ -76,7 +76,7 @@ export class StarterWorkspaceSeeder {
     }
   }
 
-  private async fill(): Promise<void> {
+  private async addStarterContent(): Promise<void> {
     const folder = packagePath('seeds', 'starter', 'articles');
     const articles = [];
     for (const filename of readdirSync(folder)) {

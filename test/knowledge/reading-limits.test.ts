@@ -2,11 +2,11 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 // The built one, because it starts its own program.
-import { ReaderPool } from '../../dist/libs/knowledge/extraction/src/index.js';
+import { FileReaderPool } from '../../dist/libs/knowledge/extraction/src/index.js';
 import { scratchFolder } from '../support/galley.js';
 
 function readerWith(limits) {
-  const readers = new ReaderPool({ seconds: 50, megabytes: 700, ...limits });
+  const readers = new FileReaderPool({ seconds: 50, megabytes: 700, ...limits });
   onTestFinished(() => readers.close());
   return async (html) => {
     const path = join(scratchFolder(), 'page');

@@ -94,6 +94,7 @@ export function breakingChanges(released, current) {
     ...(ACCESS.indexOf(now['x-access']) > ACCESS.indexOf(old['x-access'])
       ? [`${route} now needs ${now['x-access']}`]
       : []),
+    ...(now.operationId === old.operationId ? [] : [`${route} has another operation id`]),
     ...requests.breaks(parametersOf(old), parametersOf(now), `${route} parameters`),
     ...contentBreaks(requests, old.requestBody, now.requestBody, `${route} body`),
     ...Object.entries(old.responses).flatMap(([status, response]) =>

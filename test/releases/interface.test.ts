@@ -49,6 +49,7 @@ describe('the comparison of two descriptions', () => {
   it.each([
     ['GET /api/agents is gone', ({ paths }) => delete agents(paths).get],
     ['no longer answers 201', ({ paths }) => delete agents(paths).post.responses[201]],
+    ['has another operation id', ({ paths }) => (agents(paths).get.operationId = 'list')],
     ['now needs admin', ({ paths }) => (agents(paths).get['x-access'] = 'admin')],
     ['parameters.status is gone', ({ paths }) => agents(paths).get.parameters.pop()],
     ['200.items[].tags is gone', ({ AgentView }) => delete AgentView.properties.tags],

@@ -31,7 +31,7 @@ export class ConsoleController {
 
   @Get(['/', ...ADDRESSES])
   @Public()
-  async page(@Res() reply: FastifyReply): Promise<void> {
+  async serveIndexPage(@Res() reply: FastifyReply): Promise<void> {
     const nonce = randomBytes(16).toString('base64');
     const page = await this.files.readIndexPage();
     await reply
@@ -42,7 +42,7 @@ export class ConsoleController {
 
   @Get('assets/:file')
   @Public()
-  async asset(
+  async serveAsset(
     @Param('file') file: string,
     @Headers('accept-encoding') accepted: string | undefined,
     @Res() reply: FastifyReply,

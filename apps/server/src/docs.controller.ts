@@ -38,7 +38,7 @@ export class DocsController {
 
   @Get('openapi.json')
   @Public()
-  openApi(): object | undefined {
+  serveOpenApiDocument(): object | undefined {
     return (this.description ??= this.describe?.());
   }
 
@@ -46,20 +46,20 @@ export class DocsController {
   @Public()
   @Header('content-type', 'text/html; charset=utf-8')
   @Header('content-security-policy', POLICY)
-  page(): string {
+  serveExplorerPage(): string {
     return PAGE;
   }
 
   @Get('docs/explorer.js')
   @Public()
   @Header('content-type', 'text/javascript; charset=utf-8')
-  script(): string {
+  serveExplorerScript(): string {
     return "SwaggerUIBundle({ url: '/openapi.json', dom_id: '#explorer', validatorUrl: null });";
   }
 
   @Get('docs/:file')
   @Public()
-  asset(@Param('file') file: string): StreamableFile {
+  serveExplorerAsset(@Param('file') file: string): StreamableFile {
     const type = ASSET_TYPES.get(file);
     if (!type) throw notFound('file', file);
     const path = fileURLToPath(import.meta.resolve(`swagger-ui-dist/${file}`));

@@ -35,7 +35,7 @@ export class HealthController {
   @Get()
   @Public()
   @ApiEndpoint(200, 'Whether the process is alive', HealthView)
-  alive(): HealthView {
+  checkLiveness(): HealthView {
     return { status: 'ok', version: VERSION };
   }
 
@@ -50,7 +50,7 @@ export class HealthController {
     'Whether it can take work: Postgres answers, and it is not stopping',
     ReadinessView,
   )
-  async ready(): Promise<ReadinessView> {
+  async checkReadiness(): Promise<ReadinessView> {
     if (this.jobs.draining) {
       throw new ApiError('service_unavailable', 'Galley is stopping.', { retryAfterSeconds: 5 });
     }

@@ -21,7 +21,7 @@ export class MetricsController {
   @OperatorOnly()
   @Header('content-type', 'text/plain; version=0.0.4; charset=utf-8')
   @ApiEndpoint(200, "This process's metrics, in Prometheus's text format")
-  async report(): Promise<string> {
+  async serveMetrics(): Promise<string> {
     const { metrics } = this.telemetry;
     if (!metrics) throw new ApiError('not_found', 'Metrics are off. Set GALLEY_METRICS=true.');
     const connections = this.connections.usage;

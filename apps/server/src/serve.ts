@@ -17,6 +17,7 @@ import { AppModule } from './app.module.js';
 import { banner } from './banner.js';
 import { DocsController } from './docs.controller.js';
 import { openDatabase } from './open-database.js';
+import { toOperationId } from './operation-ids.js';
 import { cannotListen } from './port.js';
 
 const LAST_REQUESTS_MILLISECONDS = 5000;
@@ -55,7 +56,7 @@ export async function serve(installation: Installation, stopped: Promise<unknown
     logger,
   );
   addTelemetryHooks(app.getHttpAdapter().getInstance(), telemetry);
-  app.get(DocsController).setDocumentFactory(() => buildOpenApiDocument(app));
+  app.get(DocsController).setDocumentFactory(() => buildOpenApiDocument(app, toOperationId));
   await app.init();
   const jobs = app.get(JobService);
   const starter = config.server.role === 'worker' ? undefined : app.get(StarterWorkspaceSeeder);
@@ -73,8 +74,8 @@ export async function serve(installation: Installation, stopped: Promise<unknown
     await app.listen(config.server.port, config.server.host).catch((cause: unknown) => {
       throw cannotListen(config.server, cause);
     });
-    const address = app.get(PublicUrlService).urlOf();
-    console.log(banner({ address, config, keys, starter: await starter?.describe() }));
+    const address = app.get(PublicUrlService).toPublicUrl();
+    console.log(banner({ address, config, keys, starter: await starter?.getStarterDetails() }));
     await stopped;
     logger.info({}, 'draining');
   } finally {

@@ -25,7 +25,7 @@ export async function start(config: Config): Promise<void> {
   const loading = import('./serve.js');
   const postgres = databaseUrl
     ? undefined
-    : await EmbeddedPostgres.start(dataDir, keys.databasePassword(), stop);
+    : await EmbeddedPostgres.start(dataDir, keys.getDatabasePassword(), stop);
   try {
     const { serve } = await loading;
     await serve({ config, keys, logger, databaseUrl: databaseUrl ?? postgres?.url ?? '' }, stopped);

@@ -18,7 +18,7 @@ async function rotateTo(key: string, opened: OpenedDatabase, keep?: () => void):
   const { connections, keys } = opened;
   if (key === keys.secretKey)
     throw new StartupError('The new key is the present one. Make another.');
-  if ((await connections.migrations.appliedNames()).length === 0) {
+  if ((await connections.migrations.listAppliedNames()).length === 0) {
     throw new StartupError('Galley has never used this database.');
   }
   if (await isInUse(key, opened)) {

@@ -35,7 +35,7 @@ export async function withDatabase<T>(
   let postgres;
   if (config.database.url === undefined) {
     prepareDataDir(dataDir);
-    postgres = await EmbeddedPostgres.startOrAttach(dataDir, keys.databasePassword());
+    postgres = await EmbeddedPostgres.startOrAttach(dataDir, keys.getDatabasePassword());
   }
   try {
     const connections = await openDatabase(

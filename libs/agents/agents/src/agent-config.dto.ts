@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field, partialOf } from '#platform/http';
 
 export class HeartbeatSettings {
@@ -37,16 +38,18 @@ export class ResourceLimits {
   timeout_seconds: number | null = null;
 }
 
-class HeartbeatChanges extends partialOf(HeartbeatSettings) {}
-export class LimitChanges extends partialOf(ResourceLimits) {}
+@ApiSchema({ name: 'HeartbeatChanges' })
+class UpdateHeartbeatDto extends partialOf(HeartbeatSettings) {}
+@ApiSchema({ name: 'LimitChanges' })
+export class UpdateResourceLimitsDto extends partialOf(ResourceLimits) {}
 
 /** Stored as given, so what was never set follows the defaults. */
 export class AgentConfigDto {
-  @Field.nested(HeartbeatChanges, { optional: true })
-  heartbeat?: HeartbeatChanges;
+  @Field.nested(UpdateHeartbeatDto, { optional: true })
+  heartbeat?: UpdateHeartbeatDto;
 
-  @Field.nested(LimitChanges, { optional: true })
-  resource_limits?: LimitChanges;
+  @Field.nested(UpdateResourceLimitsDto, { optional: true })
+  resource_limits?: UpdateResourceLimitsDto;
 }
 
 export class AgentConfig {

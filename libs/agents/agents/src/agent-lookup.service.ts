@@ -95,13 +95,13 @@ export class AgentLookupService {
    * Returns the ids that exist in the workspace, and keeps them from deletion until the transaction
    * ends.
    */
-  async lockExisting(ids: readonly number[], transaction: Transaction): Promise<Set<number>> {
+  async lockByIds(ids: readonly number[], transaction: Transaction): Promise<Set<number>> {
     const rows = await transaction.query(sql<{ id: number }>`
       SELECT id FROM agents WHERE id = ANY(${ids}) FOR KEY SHARE`);
     return new Set(rows.map(({ id }) => id));
   }
 
-  invalidateOnCommit(transaction: Transaction): Promise<void> {
+  clearCacheOnCommit(transaction: Transaction): Promise<void> {
     return this.cache.clearOnCommit(transaction);
   }
 }

@@ -4,7 +4,7 @@ import { AGENT_STATUSES, type AgentStatus } from './lifecycle/statuses.js';
 
 export const AGENT_ID = new IdPipe('agent');
 
-export class AgentFields {
+export class AgentBaseDto {
   @Field.text({ min: 1, max: 200, description: 'Unique in the workspace.' })
   name!: string;
 
@@ -18,7 +18,7 @@ export class AgentFields {
   tags?: string[];
 }
 
-export class CreateAgentDto extends AgentFields {
+export class CreateAgentDto extends AgentBaseDto {
   @Field.record({ optional: true, description: 'Your own data about the agent, kept as given.' })
   configuration?: object;
 
@@ -79,7 +79,7 @@ export class DeleteAgentQuery {
   force = false;
 }
 
-export class AgentQuery extends PageQuery {
+export class ListAgentsQuery extends PageQuery {
   @Field.oneOf(AGENT_STATUSES, { optional: true })
   status?: AgentStatus;
 }

@@ -28,7 +28,7 @@ export class AgentRepository {
     return agent;
   }
 
-  async lock(id: number, transaction: Transaction): Promise<Agent> {
+  async findAndLock(id: number, transaction: Transaction): Promise<Agent> {
     const agent = await transaction
       .repository(Agent)
       .findOne({ where: { id }, lock: { mode: 'pessimistic_write' } });
@@ -37,14 +37,14 @@ export class AgentRepository {
   }
 
   /** Locks the agent and passes it to `change`, which returns the columns to set. */
-  updateLocked(
+  lockAndUpdate(
     id: number,
     change: (agent: Agent, transaction: Transaction) => Partial<Agent> | Promise<Partial<Agent>>,
   ): Promise<AgentView> {
     return this.database.transaction(async (transaction) => {
       await this.update(
         id,
-        await change(await this.lock(id, transaction), transaction),
+        await change(await this.findAndLock(id, transaction), transaction),
         transaction,
       );
       return agentView(await transaction.repository(Agent).findOneByOrFail({ id }));
@@ -56,6 +56,6 @@ export class AgentRepository {
       .repository(Agent)
       .update({ id }, { ...columns, updatedAt: new Date() })
       .catch(explainRefusedWrite);
-    await this.agentLookup.invalidateOnCommit(transaction);
+    await this.agentLookup.clearCacheOnCommit(transaction);
   }
 }

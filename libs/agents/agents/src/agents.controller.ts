@@ -5,9 +5,9 @@ import { Requires } from '#tenancy/access';
 import { AgentConfigDto } from './agent-config.dto.js';
 import {
   AGENT_ID,
-  AgentQuery,
   CreateAgentDto,
   DeleteAgentQuery,
+  ListAgentsQuery,
   ModelConfigDto,
   PersonaDto,
   UpdateAgentDto,
@@ -30,7 +30,7 @@ export class AgentsController {
   @Get()
   @Requires('viewer')
   @ApiEndpoint(200, 'List agents', { pageOf: AgentView })
-  list(@Query() query: AgentQuery): Promise<Page<AgentView>> {
+  list(@Query() query: ListAgentsQuery): Promise<Page<AgentView>> {
     return this.agents.list(query);
   }
 

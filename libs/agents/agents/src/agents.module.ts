@@ -9,21 +9,21 @@ import { AgentLookupService } from './agent-lookup.service.js';
 import { AgentRepository } from './agent.repository.js';
 import { AgentsController } from './agents.controller.js';
 import { AgentsService } from './agents.service.js';
+import { AgentCapabilitiesController } from './capabilities/agent-capabilities.controller.js';
 import { AgentCapabilitiesService } from './capabilities/agent-capabilities.service.js';
 import { AgentToolSource } from './capabilities/agent-tool-source.service.js';
-import { EquipmentController } from './capabilities/capabilities.controller.js';
+import { AgentExecuteController } from './execute/agent-execute.controller.js';
 import { AgentExecuteService } from './execute/agent-execute.service.js';
-import { ExecuteController } from './execute/execute.controller.js';
 import { AgentAutoStartService } from './lifecycle/agent-auto-start.across-workspaces.js';
+import { AgentLifecycleController } from './lifecycle/agent-lifecycle.controller.js';
 import { AgentLifecycleService } from './lifecycle/agent-lifecycle.service.js';
 import { AgentMaintenanceProcessor } from './lifecycle/agent-maintenance.processor.js';
 import { AgentReadinessService } from './lifecycle/agent-readiness.service.js';
 import { AgentReportsService } from './lifecycle/agent-reports.service.js';
 import { AgentStatusService } from './lifecycle/agent-status.service.js';
-import { LifecycleController } from './lifecycle/lifecycle.controller.js';
 import { PersonaService } from './persona.service.js';
+import { AgentRouterController } from './router/agent-router.controller.js';
 import { AgentRouter } from './router/agent-router.service.js';
-import { RouterController } from './router/router.controller.js';
 import { AgentAbortService } from './runtime/agent-abort.service.js';
 import { AgentRuntime } from './runtime/agent-runtime.service.js';
 import { AgentTransferService } from './transfer/agent-transfer.service.js';
@@ -45,10 +45,10 @@ const EXPORTED = [
   imports: [ModelsModule, PromptsModule, QueueModule, ToolsModule, WorkspacesModule],
   controllers: [
     AgentsController,
-    EquipmentController,
-    ExecuteController,
-    LifecycleController,
-    RouterController,
+    AgentCapabilitiesController,
+    AgentExecuteController,
+    AgentLifecycleController,
+    AgentRouterController,
   ],
   providers: [
     ...EXPORTED,

@@ -5,8 +5,8 @@ import { PlanLimitsService } from '#tenancy/workspaces';
 import type { AgentConfigDto } from './agent-config.dto.js';
 import { AgentRecipesRegistry } from './agent-dependents.registry.js';
 import type {
-  AgentQuery,
   CreateAgentDto,
+  ListAgentsQuery,
   ModelConfigDto,
   PersonaDto,
   UpdateAgentDto,
@@ -56,7 +56,7 @@ export class AgentsService {
     return agents.findOneByOrFail({ name: fields.name });
   }
 
-  list(query: AgentQuery): Promise<Page<AgentView>> {
+  list(query: ListAgentsQuery): Promise<Page<AgentView>> {
     const where = query.status && { status: query.status };
     return paginate(query, entityRows(this.database, Agent, { where }), agentView);
   }
@@ -70,22 +70,22 @@ export class AgentsService {
     const columns = { ...fields, agentType, autoStart };
     return status
       ? this.lifecycle.setStatus(id, status, columns)
-      : this.rows.updateLocked(id, () => columns);
+      : this.rows.lockAndUpdate(id, () => columns);
   }
 
   async setPersona(id: number, given: PersonaDto): Promise<AgentView> {
     const persona = await this.personas.validate(given);
-    return this.rows.updateLocked(id, () => ({ persona }));
+    return this.rows.lockAndUpdate(id, () => ({ persona }));
   }
 
   setModel(id: number, changes: ModelConfigDto): Promise<AgentView> {
-    return this.rows.updateLocked(id, ({ modelConfig }) => ({
+    return this.rows.lockAndUpdate(id, ({ modelConfig }) => ({
       modelConfig: withoutNulls({ ...modelConfig, ...changes }),
     }));
   }
 
   setConfig(id: number, changes: AgentConfigDto): Promise<AgentView> {
-    return this.rows.updateLocked(id, async (agent, transaction) => {
+    return this.rows.lockAndUpdate(id, async (agent, transaction) => {
       const config = {
         heartbeat: { ...agent.config.heartbeat, ...changes.heartbeat },
         resource_limits: { ...agent.config.resource_limits, ...changes.resource_limits },
@@ -99,7 +99,7 @@ export class AgentsService {
   /** The agent's runs and usage are kept. */
   delete(id: number, force: boolean): Promise<void> {
     return this.database.transaction(async (transaction) => {
-      const agent = await this.rows.lock(id, transaction);
+      const agent = await this.rows.findAndLock(id, transaction);
       const recipes = await this.recipes.getOnly().findRecipesUsingAgent(id, transaction);
       const askers = await this.capabilities.findAgentNamesWithTool(`agent:${id}`, transaction);
       const users = [

@@ -53,7 +53,7 @@ export class AgentToolResolver {
     const patterns = await this.patterns.findByIds(capabilities.patterns);
     const tools = [...extra];
     for (const name of withBundled('tools'))
-      tools.push(...(await this.toolCatalog.resolve(name, session)));
+      tools.push(...(await this.toolCatalog.resolveTools(name, session)));
     if (skills.some(({ files }) => files.length > 0))
       tools.push(skillFileTool(skills, this.skills));
     const distinct = [...new Map(tools.map((tool) => [tool.name, tool])).values()];
@@ -79,7 +79,7 @@ export class AgentToolResolver {
     items: AgentCapabilities[Kind],
     transaction: Transaction,
   ): Promise<(string | number)[]> {
-    const held = new Set<unknown>(await this[kind].lockExisting(items, transaction));
+    const held = new Set<unknown>(await this[kind].lockByIds(items, transaction));
     return items.filter((item) => !held.has(item));
   }
 

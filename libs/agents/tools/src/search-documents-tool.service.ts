@@ -5,7 +5,7 @@ import type { SourcePassage, Tool, ToolResult } from './tool.js';
 
 const MAX_PASSAGES = 20;
 
-class SearchArguments {
+class SearchDocumentsArguments {
   @Field.text({ min: 1, max: 4000 })
   query!: string;
 
@@ -34,7 +34,7 @@ export class SearchDocumentsTool implements Tool {
   constructor(private readonly documents: DocumentSearchService) {}
 
   async run(args: unknown): Promise<ToolResult> {
-    const { results } = await this.documents.search(validateDto(SearchArguments, args));
+    const { results } = await this.documents.search(validateDto(SearchDocumentsArguments, args));
     const passages = results.map(({ filename, headers, page, content }) => ({
       filename,
       title: headers.h1 ?? filename,

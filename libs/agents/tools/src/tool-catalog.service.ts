@@ -38,7 +38,7 @@ export class ToolCatalogService {
    */
   async validateNames(names: readonly string[]): Promise<void> {
     for (const [index, name] of names.entries()) {
-      await this.resolve(name, new ToolSession()).catch((error: unknown) => {
+      await this.resolveTools(name, new ToolSession()).catch((error: unknown) => {
         if (!(error instanceof ApiError) || error.status >= 500) throw error;
         const param = `tools[${index}]`;
         throw new ApiError('invalid_request', `${param} is refused: ${error.message}`, { param });
@@ -46,12 +46,12 @@ export class ToolCatalogService {
     }
   }
 
-  async resolve(name: string, session: ToolSession): Promise<Tool[]> {
+  async resolveTools(name: string, session: ToolSession): Promise<Tool[]> {
     const builtIn = this.builtIn.find((tool) => tool.name === name);
     if (builtIn) return [builtIn];
     const [, kind = '', rest = ''] = /^(\w+):(.+)$/.exec(name) ?? [];
     const source = this.sources.getAll().find((candidate) => candidate.kind === kind);
-    if (source) return source.resolve(rest, session);
+    if (source) return source.resolveTools(rest, session);
     throw unusableToolError(`There is no tool ${name}. See GET /api/tools.`);
   }
 }

@@ -14,7 +14,7 @@ export class ToolSession {
   private readonly open = new Map<string, { close(): Promise<void> }>();
 
   /** A `key` always names the same kind of thing. */
-  getOrOpen<T extends { close(): Promise<void> }>(key: string, create: () => T): T {
+  getOrOpenConnection<T extends { close(): Promise<void> }>(key: string, create: () => T): T {
     if (!this.open.has(key)) this.open.set(key, create());
     return this.open.get(key) as T;
   }
@@ -28,7 +28,7 @@ export class ToolSession {
 export interface ToolSource {
   readonly kind: string;
   /** Throws an `ApiError` that says why there is no such tool. */
-  resolve(name: string, session: ToolSession): Promise<Tool[]>;
+  resolveTools(name: string, session: ToolSession): Promise<Tool[]>;
   /** The workspace's tools of this kind, if they can be listed. */
   list?(): Promise<ToolView[]>;
 }

@@ -1,4 +1,4 @@
-import type { Usage } from './usage/usage.js';
+import type { TokenUsage } from './usage/token-usage.js';
 
 // Messages have the OpenAI protocol's shape, so that they can be sent unchanged.
 
@@ -52,7 +52,7 @@ export interface Completion {
   readonly toolCalls: ToolCall[];
   /** The model stopped at its token limit. */
   readonly truncated: boolean;
-  readonly usage: Usage;
+  readonly usage: TokenUsage;
 }
 
 /** Receives each piece of an answer's text. The provider's stream waits until it resolves. */

@@ -36,5 +36,5 @@ export { ModelRouter } from './routing/model-router.service.js';
 export { BudgetService } from './usage/budget.service.js';
 export { estimatePromptTokens } from './usage/estimate.js';
 export { MeteringService } from './usage/metering.service.js';
+export { addUsage, NO_USAGE, TokenUsage } from './usage/token-usage.js';
 export { UsageMeter } from './usage/usage-meter.js';
-export { addUsage, NO_USAGE, Usage } from './usage/usage.js';

@@ -1,13 +1,13 @@
 import { currentWorkspaceId } from '#platform/context';
 import { instrument } from '#platform/observability';
 import { OFFLINE } from './offline/offline-model.js';
-import type { Usage } from './usage/usage.js';
+import type { TokenUsage } from './usage/token-usage.js';
 
 /** One call to a provider, as OpenTelemetry's conventions for generative AI describe it. */
 export function instrumentModelCall<T>(
   operation: 'chat' | 'embeddings',
   model: string,
-  usageOf: (answer: T) => Usage,
+  usageOf: (answer: T) => TokenUsage,
   call: () => Promise<T>,
 ): Promise<T> {
   return instrument(

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Agent } from 'undici';
 import { Config } from '#platform/config';
 import { ModelCatalogService } from './catalog/model-catalog.across-workspaces.js';
-import { withCost } from './catalog/price.js';
+import { withCost } from './catalog/model-price.js';
 import type { ChatProvider, ChatRequest, Completion } from './chat.js';
 import { ModelError } from './model-error.js';
 import { OpenAiProvider } from './openai/openai-provider.js';

@@ -1,9 +1,10 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field, PageQuery, partialOf } from '#platform/http';
 
 export const CONTENT = { min: 1, max: 32_000 };
 const CATEGORY = { min: 1, max: 50 };
 
-class PromptLabels {
+class PromptBaseDto {
   @Field.text({ min: 1, max: 255 })
   display_name!: string;
 
@@ -14,7 +15,7 @@ class PromptLabels {
   description?: string;
 }
 
-export class CreatePromptDto extends PromptLabels {
+export class CreatePromptDto extends PromptBaseDto {
   @Field.text({
     min: 1,
     max: 120,
@@ -35,17 +36,18 @@ export class CreatePromptDto extends PromptLabels {
   content!: string;
 }
 
-export class UpdatePromptDto extends partialOf(PromptLabels) {
+export class UpdatePromptDto extends partialOf(PromptBaseDto) {
   @Field.boolean({ optional: true, description: 'While false, the built-in text is used, if any.' })
   is_active?: boolean;
 }
 
-export class LiveScoringDto {
+@ApiSchema({ name: 'LiveScoringDto' })
+export class SetLiveScoringDto {
   @Field.boolean({ optional: true, description: 'Default: the opposite of what it is.' })
   enabled?: boolean;
 }
 
-export class PromptQuery extends PageQuery {
+export class ListPromptsQuery extends PageQuery {
   @Field.text({ ...CATEGORY, optional: true })
   category?: string;
 

@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { Variables } from './variables.js';
 
 /** What a workspace sees of a prompt: enough to name it in a persona. */
@@ -11,7 +11,8 @@ export class PromptSummaryView {
   variables!: Variables;
 }
 
-export class ActiveVersionView {
+@ApiSchema({ name: 'ActiveVersionView' })
+export class ActivePromptVersionView {
   @ApiProperty() id!: string;
   @ApiProperty() version_number!: number;
   @ApiProperty() content!: string;
@@ -21,13 +22,14 @@ export class PromptView extends PromptSummaryView {
   @ApiProperty() id!: string;
   @ApiProperty() is_active!: boolean;
   @ApiProperty({ description: 'Whether live scoring is on.' }) futureagi_eval_enabled!: boolean;
-  @ApiProperty() active_version!: ActiveVersionView;
+  @ApiProperty() active_version!: ActivePromptVersionView;
   @ApiProperty() version_count!: number;
   @ApiProperty() created_at!: Date;
   @ApiProperty() updated_at!: Date;
 }
 
-export class CategoryView {
+@ApiSchema({ name: 'CategoryView' })
+export class PromptCategoryView {
   @ApiProperty() category!: string;
   @ApiProperty() count!: number;
 }

@@ -3,8 +3,8 @@ import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, containsPattern, json, sql, type Statement } from '#platform/database';
 import { ApiError, notFound, type Page, type PageQuery, paginate } from '#platform/http';
 import { isNamed, PROMPT_VIEWS } from './prompt-rows.js';
-import type { CreatePromptDto, PromptQuery, UpdatePromptDto } from './prompt.dto.js';
-import type { CategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
+import type { CreatePromptDto, ListPromptsQuery, UpdatePromptDto } from './prompt.dto.js';
+import type { PromptCategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
 import { ActivePromptCache } from './registry/active-prompt-cache.across-workspaces.js';
 import { parseVariables, requireDeclared } from './variables.js';
 
@@ -16,11 +16,11 @@ export class PromptsService {
     private readonly active: ActivePromptCache,
   ) {}
 
-  async list(query: PromptQuery): Promise<Page<PromptView>> {
+  async list(query: ListPromptsQuery): Promise<Page<PromptView>> {
     return paginate(query, await this.findMatching(query));
   }
 
-  async listUsable(query: PromptQuery): Promise<Page<PromptSummaryView>> {
+  async listUsable(query: ListPromptsQuery): Promise<Page<PromptSummaryView>> {
     const usable = (await this.findMatching(query)).filter((prompt) => prompt.is_active);
     return paginate(
       query,
@@ -34,8 +34,8 @@ export class PromptsService {
     );
   }
 
-  async categories(query: PageQuery): Promise<Page<CategoryView>> {
-    const all = await this.database.query(sql<CategoryView>`
+  async listCategories(query: PageQuery): Promise<Page<PromptCategoryView>> {
+    const all = await this.database.query(sql<PromptCategoryView>`
       SELECT category, count(*) FROM prompts GROUP BY category ORDER BY category`);
     return paginate(query, all);
   }
@@ -57,7 +57,7 @@ export class PromptsService {
     const { slug, display_name, category, description = '', content } = fields;
     const variables = parseVariables(fields.variables ?? {}, 'variables');
     requireDeclared(content, variables);
-    const made = await this.writeAndInvalidate(sql`
+    const made = await this.writeAndClearCache(sql`
       WITH prompt AS (
         INSERT INTO prompts (slug, display_name, category, description, variables, active_version_id)
         VALUES (${slug}, ${display_name}, ${category}, ${description}, ${json(variables)},
@@ -71,7 +71,7 @@ export class PromptsService {
   }
 
   async update(idOrSlug: string, fields: UpdatePromptDto): Promise<PromptView> {
-    await this.writeAndInvalidate(sql`
+    await this.writeAndClearCache(sql`
       UPDATE prompts p SET display_name = coalesce(${fields.display_name}, display_name),
         category = coalesce(${fields.category}, category),
         description = coalesce(${fields.description}, description),
@@ -82,21 +82,21 @@ export class PromptsService {
 
   /** With no value, it toggles the setting. */
   async setLiveScoring(idOrSlug: string, enabled: boolean | undefined): Promise<PromptView> {
-    await this.writeAndInvalidate(sql`
+    await this.writeAndClearCache(sql`
       UPDATE prompts p SET updated_at = now(),
         futureagi_eval_enabled = coalesce(${enabled}, NOT futureagi_eval_enabled)
       WHERE ${isNamed(idOrSlug)}`);
     return this.get(idOrSlug);
   }
 
-  private findMatching({ category, search = '' }: PromptQuery): Promise<PromptView[]> {
+  private findMatching({ category, search = '' }: ListPromptsQuery): Promise<PromptView[]> {
     return this.database.query(sql<PromptView>`
       ${PROMPT_VIEWS} WHERE category = coalesce(${category}, category)
         AND concat_ws(' ', display_name, slug, description) ILIKE ${containsPattern(search)}
       ORDER BY category, slug`);
   }
 
-  private writeAndInvalidate(statement: Statement): Promise<unknown[]> {
+  private writeAndClearCache(statement: Statement): Promise<unknown[]> {
     return this.database.transaction(async (transaction) => {
       await this.active.clearOnCommit(transaction);
       return transaction.query(statement);

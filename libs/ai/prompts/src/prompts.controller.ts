@@ -3,8 +3,13 @@ import { ApiTags } from '@nestjs/swagger';
 import { currentActorName } from '#platform/context';
 import { ApiEndpoint, type Page, PageQuery } from '#platform/http';
 import { PlatformAdmin, Requires } from '#tenancy/access';
-import { CreatePromptDto, LiveScoringDto, PromptQuery, UpdatePromptDto } from './prompt.dto.js';
-import { CategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
+import {
+  CreatePromptDto,
+  ListPromptsQuery,
+  SetLiveScoringDto,
+  UpdatePromptDto,
+} from './prompt.dto.js';
+import { PromptCategoryView, PromptSummaryView, PromptView } from './prompt.view.js';
 import { PromptsService } from './prompts.across-workspaces.js';
 
 @ApiTags('Prompts')
@@ -15,14 +20,14 @@ export class PromptsController {
   @Get('prompts')
   @Requires('viewer')
   @ApiEndpoint(200, 'List the prompts that a persona can name', { pageOf: PromptSummaryView })
-  listUsable(@Query() query: PromptQuery): Promise<Page<PromptSummaryView>> {
+  listUsable(@Query() query: ListPromptsQuery): Promise<Page<PromptSummaryView>> {
     return this.prompts.listUsable(query);
   }
 
   @Get('admin/prompts')
   @PlatformAdmin()
   @ApiEndpoint(200, 'List the system prompts', { pageOf: PromptView })
-  list(@Query() query: PromptQuery): Promise<Page<PromptView>> {
+  list(@Query() query: ListPromptsQuery): Promise<Page<PromptView>> {
     return this.prompts.list(query);
   }
 
@@ -35,9 +40,9 @@ export class PromptsController {
 
   @Get('admin/prompts/categories')
   @PlatformAdmin()
-  @ApiEndpoint(200, 'Count the system prompts by category', { pageOf: CategoryView })
-  categories(@Query() query: PageQuery): Promise<Page<CategoryView>> {
-    return this.prompts.categories(query);
+  @ApiEndpoint(200, 'Count the system prompts by category', { pageOf: PromptCategoryView })
+  listCategories(@Query() query: PageQuery): Promise<Page<PromptCategoryView>> {
+    return this.prompts.listCategories(query);
   }
 
   @Get('admin/prompts/:prompt_id')
@@ -59,7 +64,7 @@ export class PromptsController {
   @ApiEndpoint(200, "Turn a system prompt's live scoring on or off", PromptView)
   setLiveScoring(
     @Param('prompt_id') prompt: string,
-    @Body() body: LiveScoringDto,
+    @Body() body: SetLiveScoringDto,
   ): Promise<PromptView> {
     return this.prompts.setLiveScoring(prompt, body.enabled);
   }

@@ -15,11 +15,11 @@ import { ActivePromptCache } from './registry/active-prompt-cache.across-workspa
 import { DefaultPromptRegistry } from './registry/default-prompt.registry.js';
 import { PromptResolver } from './registry/prompt-resolver.service.js';
 import { PromptVersionsService } from './versions/prompt-versions.across-workspaces.js';
-import { VersionsController } from './versions/versions.controller.js';
+import { PromptVersionsController } from './versions/prompt-versions.controller.js';
 
 @Module({
   imports: [ModelsModule, QueueModule, WorkspacesModule],
-  controllers: [EvaluationsController, PromptsController, VersionsController],
+  controllers: [EvaluationsController, PromptsController, PromptVersionsController],
   providers: [
     ActivePromptCache,
     DefaultPromptRegistry,

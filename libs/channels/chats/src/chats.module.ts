@@ -12,10 +12,10 @@ import { ChatFilesController } from './files/chat-files.controller.js';
 import { ChatFilesService } from './files/chat-files.service.js';
 import { ResumableUploadsController } from './files/resumable-uploads.controller.js';
 import { ResumableUploadsService } from './files/resumable-uploads.service.js';
+import { ChatMessagesController } from './messages/chat-messages.controller.js';
 import { ChatMessagesRepository } from './messages/chat-messages.repository.js';
 import { ChatReplyService } from './messages/chat-reply.service.js';
 import { FollowUpQuestionsService } from './messages/follow-up-questions.service.js';
-import { MessagesController } from './messages/messages.controller.js';
 
 @Module({
   imports: [
@@ -29,7 +29,7 @@ import { MessagesController } from './messages/messages.controller.js';
   controllers: [
     ChatsController,
     ChatFilesController,
-    MessagesController,
+    ChatMessagesController,
     ResumableUploadsController,
   ],
   providers: [

@@ -57,19 +57,19 @@ export class ChatsService {
     return this.database.transaction(async (transaction) => {
       const changes = { agentId, title, updatedAt: new Date() };
       await transaction.repository(Chat).update({ id }, changes).catch(explainUnknownAgent);
-      return chatView(await this.lock(id, transaction));
+      return chatView(await this.findAndLock(id, transaction));
     });
   }
 
   delete(id: number): Promise<void> {
     return this.database.transaction(async (transaction) => {
-      await this.lock(id, transaction);
+      await this.findAndLock(id, transaction);
       await this.documents.deleteCollection(collectionOf(id), transaction);
       await transaction.repository(Chat).delete({ id });
     });
   }
 
-  async lock(id: number, transaction: Transaction): Promise<Chat> {
+  async findAndLock(id: number, transaction: Transaction): Promise<Chat> {
     const chat = await transaction
       .repository(Chat)
       .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });

@@ -3,14 +3,14 @@ import { AgentsModule } from '#agents/agents';
 import { ToolsModule } from '#agents/tools';
 import { ModelsModule } from '#ai/models';
 import { RecipesModule } from '#orchestration/recipes';
-import { BrowseController } from './browse/browse.controller.js';
-import { ItemDetailsService } from './browse/item-details.service.js';
-import { ListingsRepository } from './browse/listings.across-workspaces.js';
+import { MarketplaceBrowseController } from './browse/marketplace-browse.controller.js';
+import { MarketplaceItemDetailsService } from './browse/marketplace-item-details.service.js';
+import { MarketplaceListingsRepository } from './browse/marketplace-listings.across-workspaces.js';
 import { CatalogInstallService } from './install/catalog-install.service.js';
-import { InstallsController } from './install/installs.controller.js';
-import { InstallsService } from './install/installs.service.js';
+import { MarketplaceInstallsController } from './install/marketplace-installs.controller.js';
+import { MarketplaceInstallsService } from './install/marketplace-installs.service.js';
 import { SnapshotInstaller } from './install/snapshot-installer.service.js';
-import { ItemsRepository } from './items.across-workspaces.js';
+import { MarketplaceItemsRepository } from './marketplace-items.across-workspaces.js';
 import { ModerationService } from './moderate/moderation.across-workspaces.js';
 import { ModerationController } from './moderate/moderation.controller.js';
 import { PublishingController } from './publish/publishing.controller.js';
@@ -19,18 +19,23 @@ import { SubmissionsRepository } from './publish/submissions.across-workspaces.j
 
 @Module({
   imports: [AgentsModule, ModelsModule, RecipesModule, ToolsModule],
-  controllers: [BrowseController, InstallsController, ModerationController, PublishingController],
+  controllers: [
+    MarketplaceBrowseController,
+    MarketplaceInstallsController,
+    ModerationController,
+    PublishingController,
+  ],
   providers: [
     CatalogInstallService,
     SnapshotInstaller,
-    InstallsService,
-    ItemDetailsService,
-    ItemsRepository,
-    ListingsRepository,
+    MarketplaceInstallsService,
+    MarketplaceItemDetailsService,
+    MarketplaceItemsRepository,
+    MarketplaceListingsRepository,
     ModerationService,
     PublishingService,
     SubmissionsRepository,
   ],
-  exports: [ItemsRepository],
+  exports: [MarketplaceItemsRepository],
 })
 export class MarketplaceModule {}

@@ -51,10 +51,12 @@ export class McpRequestHandler {
     server.setRequestHandler(types.CallToolRequestSchema, ({ params }) => {
       // From the message as it was sent, in which a long number still has its digits.
       const args = valueAt(message, ['params', 'arguments']);
-      return this.tools.call(params.name, isRecord(args) ? args : {}).catch((error: unknown) => ({
-        isError: true,
-        content: [{ type: 'text' as const, text: explain(error) }],
-      }));
+      return this.tools
+        .callTool(params.name, isRecord(args) ? args : {})
+        .catch((error: unknown) => ({
+          isError: true,
+          content: [{ type: 'text' as const, text: explain(error) }],
+        }));
     });
     const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
     await server.connect(transport);

@@ -14,7 +14,7 @@ export class McpController {
   @Requires('editor')
   @ApiResponse({ status: 400, type: Object, description: 'A refusal, or a JSON-RPC error.' })
   @ApiEndpoint(200, "Use the workspace's recipes and search as MCP tools")
-  async answer(@Res() reply: FastifyReply): Promise<void> {
+  async handleRequest(@Res() reply: FastifyReply): Promise<void> {
     const { status, headers, body } = await this.endpoint.handle(reply.request);
     reply.status(status).headers(headers).send(body);
   }
@@ -24,7 +24,7 @@ export class McpController {
   @Requires('editor')
   @Header('allow', 'POST')
   @ApiExcludeEndpoint()
-  listen(): never {
+  refuseEventStream(): never {
     throw new ApiError('method_not_allowed', 'This MCP server keeps no sessions. Use POST.');
   }
 }

@@ -27,7 +27,7 @@ const GET_EXECUTION: Tool = {
   annotations: { readOnlyHint: true },
 };
 
-class ExecutionName {
+class GetExecutionArguments {
   @Field.text({ min: 1, max: 100 })
   execution_id!: string;
 }
@@ -102,12 +102,14 @@ export class WorkspaceToolsService {
   }
 
   /** Only the id in a recipe's tool name is used, so that a renamed recipe still works. */
-  async call(name: string, args: Record<string, unknown>): Promise<CallToolResult> {
+  async callTool(name: string, args: Record<string, unknown>): Promise<CallToolResult> {
     if (name === this.search.name) {
       return { content: [{ type: 'text', text: (await this.search.run(args)).content }] };
     }
     if (name === GET_EXECUTION.name) {
-      const execution = await this.history.get(validateDto(ExecutionName, args).execution_id);
+      const execution = await this.history.get(
+        validateDto(GetExecutionArguments, args).execution_id,
+      );
       return resultOf(
         await this.watch.waitForOutcome({ execution, isDuplicate: true }, WAIT_SECONDS),
       );

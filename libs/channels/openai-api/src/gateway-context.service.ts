@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { currentContext } from '#platform/context';
 import { ApiError, type HttpRequest, invalidRequest, notFound } from '#platform/http';
-import { Endpoint } from './endpoints/endpoint.entity.js';
-import { EndpointsService } from './endpoints/endpoints.service.js';
+import { GatewayEndpoint } from './endpoints/gateway-endpoint.entity.js';
+import { GatewayEndpointsService } from './endpoints/gateway-endpoints.service.js';
 import type { EndpointParams, GatewayContext } from './gateway-context.js';
 import { DEFAULT_TIER } from './tiers/tier.dto.js';
 import { TiersService } from './tiers/tiers.across-workspaces.js';
@@ -17,11 +17,11 @@ function hintIn(request: HttpRequest, header: string): number | undefined {
 @Injectable()
 export class GatewayContextService {
   constructor(
-    private readonly endpoints: EndpointsService,
+    private readonly endpoints: GatewayEndpointsService,
     private readonly tiers: TiersService,
   ) {}
 
-  async forRequest(request: HttpRequest): Promise<GatewayContext> {
+  async createForRequest(request: HttpRequest): Promise<GatewayContext> {
     const { workspace_id, endpoint_slug } = request.params as EndpointParams;
     const { workspaceId, scopes } = currentContext();
     // The path only repeats the caller's workspace. It never chooses one.
@@ -45,7 +45,7 @@ export class GatewayContextService {
   }
 
   /** The context for a background job, with its endpoint and tier as they are now. */
-  async forJob(
+  async createForJob(
     endpointId: number | null,
     scopes: readonly string[] | null,
   ): Promise<GatewayContext> {
@@ -62,7 +62,7 @@ export class GatewayContextService {
   private async requireActiveEndpoint(
     field: 'id' | 'slug',
     value: number | string,
-  ): Promise<Endpoint> {
+  ): Promise<GatewayEndpoint> {
     const endpoint = (await this.endpoints.listCached()).find(
       (candidate) => candidate[field] === value,
     );

@@ -1,5 +1,5 @@
 import type { HttpRequest, SetHeaders } from '#platform/http';
-import type { Endpoint } from './endpoints/endpoint.entity.js';
+import type { GatewayEndpoint } from './endpoints/gateway-endpoint.entity.js';
 import type { LatencyHints } from './pools/strategies.js';
 import type { Tier } from './tiers/tiers.across-workspaces.js';
 
@@ -12,7 +12,7 @@ export interface EndpointParams {
 
 /** Where a call came in, `/v1` or an endpoint, with the tier and scopes that apply to it. */
 export interface GatewayContext {
-  readonly endpoint?: Endpoint;
+  readonly endpoint?: GatewayEndpoint;
   readonly tier: Tier;
   readonly hints: LatencyHints;
   /** The scopes of the caller's key. Undefined means all. */

@@ -22,7 +22,7 @@ export class GatewayContextPipe implements PipeTransform<
     const { request } = reply;
     const setHeaders: SetHeaders = (headers) => void reply.headers(headers);
     return {
-      ...(await this.contexts.forRequest(request)),
+      ...(await this.contexts.createForRequest(request)),
       request,
       setHeaders,
       signal: disconnectSignal(reply),

@@ -18,9 +18,9 @@ import { ChatCompletionsService } from './chat/chat-completions.service.js';
 import { CompletionDispatcher } from './chat/completion-dispatcher.service.js';
 import { StoredCompletionsService } from './chat/stored-completions.service.js';
 import { EndpointCorsHook } from './endpoints/endpoint-cors.hook.js';
-import { EndpointsController } from './endpoints/endpoints.controller.js';
-import { EndpointsService } from './endpoints/endpoints.service.js';
-import { FilesController } from './files/files.controller.js';
+import { GatewayEndpointsController } from './endpoints/gateway-endpoints.controller.js';
+import { GatewayEndpointsService } from './endpoints/gateway-endpoints.service.js';
+import { GatewayFilesController } from './files/files.controller.js';
 import { GatewayFilesService } from './files/gateway-files.service.js';
 import { GatewayContextService } from './gateway-context.service.js';
 import { GatewayEmbeddingsService } from './models/gateway-embeddings.service.js';
@@ -48,8 +48,8 @@ import { TiersController } from './tiers/tiers.controller.js';
   controllers: [
     BatchesController,
     ChatCompletionsController,
-    EndpointsController,
-    FilesController,
+    GatewayEndpointsController,
+    GatewayFilesController,
     GatewayModelsController,
     ResponsesController,
     TiersController,
@@ -65,7 +65,7 @@ import { TiersController } from './tiers/tiers.controller.js';
     GatewayContextService,
     GatewayEmbeddingsService,
     EndpointCorsHook,
-    EndpointsService,
+    GatewayEndpointsService,
     GatewayFilesService,
     FileSearchToolFactory,
     BatchLineExecutor,

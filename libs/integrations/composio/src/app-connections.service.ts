@@ -14,9 +14,13 @@ import { type ExternalStore, ExternalStoreRegistry } from '#tenancy/workspaces';
 import { ComposioError } from './composio-error.js';
 import { ComposioService } from './composio.service.js';
 import { ConnectionListenerRegistry } from './connection-listener.registry.js';
-import type { ConnectDto } from './connection.dto.js';
+import type { ConnectAppDto } from './connection.dto.js';
 import { AppConnection } from './connection.entity.js';
-import { connectionView, type ConnectionView, type NewConnectionView } from './connection.view.js';
+import {
+  type AppConnectionView,
+  connectionView,
+  type NewAppConnectionView,
+} from './connection.view.js';
 
 function alreadyConnected({ app, id }: AppConnection): ApiError {
   const message = `${app} is connected already. To use another account, delete connection ${id}.`;
@@ -41,7 +45,7 @@ export class AppConnectionsService implements ExternalStore {
    * Starts to connect an app. An existing connection that is not active starts over, with the same
    * id.
    */
-  async connect(fields: ConnectDto): Promise<NewConnectionView> {
+  async connect(fields: ConnectAppDto): Promise<NewAppConnectionView> {
     const app = fields.app.toLowerCase();
     const before = await this.find({ app });
     if (before) {
@@ -64,7 +68,7 @@ export class AppConnectionsService implements ExternalStore {
     throw new ApiError('conflict', `Another request is connecting ${app}. Use its redirect_url.`);
   }
 
-  list(query: PageQuery): Promise<Page<ConnectionView>> {
+  list(query: PageQuery): Promise<Page<AppConnectionView>> {
     return paginate(query, entityRows(this.database, AppConnection), (connection) =>
       connection.status === 'pending'
         ? this.toRefreshedView(connection)
@@ -72,7 +76,7 @@ export class AppConnectionsService implements ExternalStore {
     );
   }
 
-  async get(id: number): Promise<ConnectionView> {
+  async get(id: number): Promise<AppConnectionView> {
     return this.toRefreshedView(await this.getOrThrow(id));
   }
 
@@ -118,7 +122,7 @@ export class AppConnectionsService implements ExternalStore {
   }
 
   /** If Composio is unreachable, the last known status is shown. */
-  private async toRefreshedView(connection: AppConnection): Promise<ConnectionView> {
+  private async toRefreshedView(connection: AppConnection): Promise<AppConnectionView> {
     try {
       return connectionView(await this.refreshStatus(connection));
     } catch (err) {

@@ -40,7 +40,7 @@ export class ComposioHttpClient {
   constructor(private readonly config: Config) {}
 
   /** Returns the operator's key, or throws if none is set. */
-  requireKey(): string {
+  requireApiKey(): string {
     const { apiKey } = this.config.composio;
     if (apiKey !== undefined) return apiKey;
     throw new ComposioError('Composio is off. Ask the operator to set COMPOSIO_API_KEY.', false);
@@ -49,7 +49,7 @@ export class ComposioHttpClient {
   async send(method: string, path: string, call: Call = {}): Promise<unknown> {
     const { body, signal, timeoutSeconds = 15 } = call;
     const headers = {
-      'x-api-key': this.requireKey(),
+      'x-api-key': this.requireApiKey(),
       ...(body && { 'content-type': 'application/json' }),
     };
     using timeout = new Timeout(timeoutSeconds * 1000, { parent: signal });
@@ -74,10 +74,10 @@ export class ComposioHttpClient {
   }
 
   /** Makes Composio's error text safe to store and to show to a tenant. */
-  sanitizeReason(words: unknown): string {
+  sanitizeErrorMessage(words: unknown): string {
     if (typeof words !== 'string' || words === '') return 'no reason given';
     return words
-      .replaceAll(this.requireKey(), '[key]')
+      .replaceAll(this.requireApiKey(), '[key]')
       .replaceAll('\0', '')
       .slice(0, MAX_REASON_CHARACTERS)
       .replace(/\.$/, '')
@@ -88,7 +88,7 @@ export class ComposioHttpClient {
     if (status === 401) {
       return new ComposioError('Composio refused COMPOSIO_API_KEY. Tell the operator.', true, 401);
     }
-    const reason = this.sanitizeReason(valueAt(answer, ['error', 'message']));
+    const reason = this.sanitizeErrorMessage(valueAt(answer, ['error', 'message']));
     const transient = status >= 500 || status === 408 || status === 429;
     const retryAfter = Number(headers.get('retry-after')) || undefined;
     const message = `Composio answered ${status}: ${reason}.`;

@@ -95,7 +95,7 @@ export class ComposioService {
     });
     // A tool that fails is still a 200.
     if (valueAt(result, ['successful']) === true) return valueAt(result, ['data']);
-    const reason = this.api.sanitizeReason(valueAt(result, ['error']));
+    const reason = this.api.sanitizeErrorMessage(valueAt(result, ['error']));
     throw new ComposioError(`${tool} failed: ${reason}.`, false, 200);
   }
 

@@ -1,6 +1,8 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 
-export class ConnectDto {
+@ApiSchema({ name: 'ConnectDto' })
+export class ConnectAppDto {
   @Field.text({
     min: 1,
     max: 100,

@@ -1,7 +1,8 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { type AppConnection, CONNECTION_STATUSES } from './connection.entity.js';
 
-export class ConnectionView {
+@ApiSchema({ name: 'ConnectionView' })
+export class AppConnectionView {
   @ApiProperty() id!: number;
   @ApiProperty() app!: string;
   @ApiProperty({ enum: CONNECTION_STATUSES }) status!: string;
@@ -9,12 +10,13 @@ export class ConnectionView {
   @ApiProperty() updated_at!: Date;
 }
 
-export class NewConnectionView extends ConnectionView {
+@ApiSchema({ name: 'NewConnectionView' })
+export class NewAppConnectionView extends AppConnectionView {
   @ApiProperty({ description: 'Where a person signs in to the app. It is shown once.' })
   redirect_url!: string;
 }
 
-export function connectionView(connection: AppConnection): ConnectionView {
+export function connectionView(connection: AppConnection): AppConnectionView {
   return {
     id: connection.id,
     app: connection.app,

@@ -60,7 +60,7 @@ export class OutboundEventsService {
     return result;
   }
 
-  invalidateOnCommit(transaction: Transaction): Promise<void> {
+  clearCacheOnCommit(transaction: Transaction): Promise<void> {
     return this.wanted.clearOnCommit(transaction);
   }
 

@@ -3,7 +3,7 @@ import { Database, sql } from '#platform/database';
 import { ApiError, notFound, type Page, paginate, sqlRows } from '#platform/http';
 import { RetentionService } from '#platform/queue';
 import { WebhookDeliveryProcessor } from './webhook-delivery.processor.js';
-import type { DeliveryQuery } from './webhook-endpoint.dto.js';
+import type { ListEventDeliveriesQuery } from './webhook-endpoint.dto.js';
 import type { EventDeliveryView } from './webhook-endpoint.view.js';
 import { WebhookEndpointsService } from './webhook-endpoints.service.js';
 
@@ -25,7 +25,10 @@ export class WebhookDeliveriesService {
   }
 
   /** Newest first. */
-  async list(endpointId: number, query: DeliveryQuery): Promise<Page<EventDeliveryView>> {
+  async list(
+    endpointId: number,
+    query: ListEventDeliveriesQuery,
+  ): Promise<Page<EventDeliveryView>> {
     await this.endpoints.get(endpointId);
     const deliveries = sql<EventDeliveryView>`
       SELECT ${VIEW} FROM event_deliveries

@@ -18,7 +18,7 @@ export class CreateWebhookEndpointDto {
 
 export class UpdateWebhookEndpointDto extends partialOf(CreateWebhookEndpointDto) {}
 
-export class DeliveryQuery extends PageQuery {
+export class ListEventDeliveriesQuery extends PageQuery {
   @Field.oneOf(DELIVERY_STATUSES, { optional: true })
   status?: string;
 }

@@ -5,7 +5,7 @@ import { Requires } from '#tenancy/access';
 import { WebhookDeliveriesService } from './webhook-deliveries.service.js';
 import {
   CreateWebhookEndpointDto,
-  DeliveryQuery,
+  ListEventDeliveriesQuery,
   UpdateWebhookEndpointDto,
 } from './webhook-endpoint.dto.js';
 import {
@@ -68,7 +68,7 @@ export class WebhookEndpointsController {
   @ApiEndpoint(200, "List an endpoint's deliveries, newest first", { pageOf: EventDeliveryView })
   listDeliveries(
     @Param('id', ID) id: number,
-    @Query() query: DeliveryQuery,
+    @Query() query: ListEventDeliveriesQuery,
   ): Promise<Page<EventDeliveryView>> {
     return this.deliveries.list(id, query);
   }

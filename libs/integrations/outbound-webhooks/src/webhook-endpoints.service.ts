@@ -42,7 +42,7 @@ export class WebhookEndpointsService {
       }
       const sealed = this.secrets.encrypt(secret, currentWorkspaceId());
       const endpoint = await endpoints.save({ ...fields, url, secret: sealed });
-      await this.events.invalidateOnCommit(transaction);
+      await this.events.clearCacheOnCommit(transaction);
       return { ...this.toView(endpoint), secret };
     });
   }
@@ -63,7 +63,7 @@ export class WebhookEndpointsService {
       await transaction
         .repository(WebhookEndpoint)
         .update({ id }, { ...changes, url, updatedAt: new Date() });
-      await this.events.invalidateOnCommit(transaction);
+      await this.events.clearCacheOnCommit(transaction);
       return this.read(id, transaction);
     });
   }
@@ -72,7 +72,7 @@ export class WebhookEndpointsService {
     return this.database.transaction(async (transaction) => {
       const { affected } = await transaction.repository(WebhookEndpoint).delete({ id });
       if (!affected) throw notFound('webhook endpoint', id);
-      await this.events.invalidateOnCommit(transaction);
+      await this.events.clearCacheOnCommit(transaction);
     });
   }
 

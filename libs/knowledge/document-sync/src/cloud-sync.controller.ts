@@ -20,7 +20,7 @@ export class CloudSyncController {
   @Get()
   @Requires('viewer')
   @ApiEndpoint(200, 'List the files that syncs have found', { pageOf: CloudFileView })
-  files(@Query() query: CloudFilesQuery): Promise<Page<CloudFileView>> {
+  listFiles(@Query() query: CloudFilesQuery): Promise<Page<CloudFileView>> {
     return this.history.listFiles(query);
   }
 
@@ -41,7 +41,7 @@ export class CloudSyncController {
   @Put('connections/:id')
   @Requires('editor')
   @ApiEndpoint(200, "Set up or change a connection's sync", SyncSettingsView)
-  put(
+  saveSettings(
     @Param('id', CONNECTION) id: number,
     @Body() body: SyncSettingsDto,
   ): Promise<SyncSettingsView> {
@@ -58,21 +58,21 @@ export class CloudSyncController {
   @Post('connections/:id/sync')
   @Requires('editor')
   @ApiEndpoint(202, 'Sync now', SyncJobView)
-  sync(@Param('id', CONNECTION) id: number): Promise<SyncJobView> {
+  syncNow(@Param('id', CONNECTION) id: number): Promise<SyncJobView> {
     return this.settings.syncNow(id);
   }
 
   @Get('jobs')
   @Requires('viewer')
   @ApiEndpoint(200, 'List syncs', { pageOf: SyncJobView })
-  jobs(@Query() query: SyncJobsQuery): Promise<Page<SyncJobView>> {
+  listJobs(@Query() query: SyncJobsQuery): Promise<Page<SyncJobView>> {
     return this.history.listJobs(query);
   }
 
   @Get('jobs/:id')
   @Requires('viewer')
   @ApiEndpoint(200, 'Read a sync', SyncJobView)
-  job(@Param('id', new IdPipe('sync job')) id: number): Promise<SyncJobView> {
+  getJob(@Param('id', new IdPipe('sync job')) id: number): Promise<SyncJobView> {
     return this.history.getJob(id);
   }
 }

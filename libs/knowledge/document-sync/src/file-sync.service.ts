@@ -94,7 +94,7 @@ export class FileSyncService {
       const status = isUnfit(error) ? 'skipped' : 'failed';
       await this.database.transaction(async (transaction) => {
         await sync.fence(transaction);
-        await transaction.query(this.upsertFileStatement(sync, file, status, error.message));
+        await transaction.query(this.buildUpsertFileSql(sync, file, status, error.message));
       });
       return { status, error };
     }
@@ -146,7 +146,7 @@ export class FileSyncService {
       (await (old
         ? this.intake.replaceFile(old, filename, stored, transaction)
         : this.intake.insert(fields, stored, transaction)));
-    await transaction.query(this.upsertFileStatement(sync, file, 'synced', null, document.id));
+    await transaction.query(this.buildUpsertFileSql(sync, file, 'synced', null, document.id));
     if (old?.id === document.id)
       await transaction.query(
         sql`UPDATE documents SET filename = ${filename} WHERE id = ${old.id}`,
@@ -155,7 +155,7 @@ export class FileSyncService {
     return document;
   }
 
-  private upsertFileStatement(
+  private buildUpsertFileSql(
     { settings }: SyncContext,
     file: CloudFile,
     status: FileStatus,

@@ -59,7 +59,7 @@ export class SyncSettingsService {
       ...(fields.tags && { tags: parseTags(JSON.stringify(fields.tags)) }),
     };
     await this.database.transaction(async (transaction) => {
-      const before = await this.lock(id, transaction);
+      const before = await this.findAndLock(id, transaction);
       const { root_folder = '/', sync_interval_minutes, tags = [] } = { ...before, ...given };
       const saved = await transaction.query(sql`
         INSERT INTO cloud_sync_settings (connection_id, app, root_folder, sync_interval_minutes, tags)
@@ -84,7 +84,7 @@ export class SyncSettingsService {
   /** The documents stay. */
   async delete(id: number): Promise<void> {
     await this.database.transaction(async (transaction) => {
-      if (!(await this.lock(id, transaction))) throw notSetUp(id);
+      if (!(await this.findAndLock(id, transaction))) throw notSetUp(id);
       await transaction.query(sql`DELETE FROM cloud_sync_settings WHERE connection_id = ${id}`);
     });
   }
@@ -92,7 +92,7 @@ export class SyncSettingsService {
   /** If a sync is already running, it returns that one. */
   syncNow(id: number): Promise<SyncJobView> {
     return this.database.transaction(async (transaction) => {
-      if (!(await this.lock(id, transaction))) throw notSetUp(id);
+      if (!(await this.findAndLock(id, transaction))) throw notSetUp(id);
       await transaction.query(
         sql`DELETE FROM cloud_sync_jobs WHERE connection_id = ${id} AND status = 'scheduled'`,
       );
@@ -106,7 +106,10 @@ export class SyncSettingsService {
   }
 
   /** The job's row is locked before that of the settings, as a worker does, or the two could deadlock. */
-  private async lock(id: number, transaction: Transaction): Promise<SettingsRow | undefined> {
+  private async findAndLock(
+    id: number,
+    transaction: Transaction,
+  ): Promise<SettingsRow | undefined> {
     await transaction.advisoryLock(`sync of connection ${id}`);
     await transaction.query(
       sql`SELECT FROM cloud_sync_jobs WHERE connection_id = ${id} AND completed_at IS NULL FOR UPDATE`,

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { Database, sql } from '#platform/database';
 import { ApiNullable } from '#platform/http';
 import { type DocumentRow, inCollection } from './document.row.js';
 
-export class AnalyticsView {
+@ApiSchema({ name: 'AnalyticsView' })
+export class DocumentAnalyticsView {
   @ApiProperty() total_documents!: number;
   @ApiProperty({ type: Object }) status_distribution!: Record<string, number>;
   @ApiProperty({ type: Object }) file_type_distribution!: Record<string, number>;
@@ -29,7 +30,7 @@ function rounded(number: number): number {
 export class DocumentAnalyticsService {
   constructor(private readonly database: Database) {}
 
-  async report(): Promise<AnalyticsView> {
+  async getReport(): Promise<DocumentAnalyticsView> {
     const groups = await this.database.query(sql<Group>`
       SELECT status, file_type, count(*) AS documents, sum(file_size) AS bytes,
         sum(chunk_count) AS chunks, count(*) FILTER (WHERE created_at > now() - interval '24 hours') AS recent

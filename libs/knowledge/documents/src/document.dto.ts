@@ -2,7 +2,7 @@ import { FILE_TYPES } from '#knowledge/extraction';
 import { Field, PageQuery } from '#platform/http';
 import { TagsField } from './tags.js';
 
-export class DocumentsQuery extends PageQuery {
+export class ListDocumentsQuery extends PageQuery {
   @Field.oneOf(['uploaded', 'processing', 'processed', 'failed'], {
     optional: true,
     description: '`uploaded` is the part of `processing` that still waits for a worker.',
@@ -19,7 +19,7 @@ export class DocumentsQuery extends PageQuery {
   tags?: string;
 }
 
-export class PathQuery {
+export class DocumentPathQuery {
   @Field.text({ min: 1, max: 1000, description: "A document's `file_path`." })
   path!: string;
 }

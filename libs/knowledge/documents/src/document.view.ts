@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { FILE_TYPES } from '#knowledge/extraction';
 import { ApiNullable } from '#platform/http';
 import type { DocumentError, DocumentRow } from './document.row.js';
@@ -28,7 +28,8 @@ export class DocumentView {
   @ApiNullable(Date) processed_date!: Date | null;
 }
 
-export class UploadView extends DocumentView {
+@ApiSchema({ name: 'UploadView' })
+export class UploadedDocumentView extends DocumentView {
   @ApiProperty({ description: 'The same bytes were uploaded before, and this is that document.' })
   duplicate!: boolean;
 }

@@ -3,9 +3,9 @@ import { ApiBody, ApiConsumes, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ApiEndpoint, IdPipe, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { AnalyticsView, DocumentAnalyticsService } from './document-analytics.service.js';
-import { DocumentsQuery } from './document.dto.js';
-import { DocumentView, UploadView } from './document.view.js';
+import { DocumentAnalyticsService, DocumentAnalyticsView } from './document-analytics.service.js';
+import { ListDocumentsQuery } from './document.dto.js';
+import { DocumentView, UploadedDocumentView } from './document.view.js';
 import { DocumentsService } from './documents.service.js';
 import { DocumentUploadService, UPLOAD_FORM } from './intake/document-upload.service.js';
 
@@ -24,11 +24,11 @@ export class DocumentsController {
   @Requires('editor')
   @ApiConsumes('multipart/form-data')
   @ApiBody({ schema: UPLOAD_FORM })
-  @ApiEndpoint(201, 'Upload a document', UploadView)
+  @ApiEndpoint(201, 'Upload a document', UploadedDocumentView)
   async upload(
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<UploadView> {
+  ): Promise<UploadedDocumentView> {
     const document = await this.uploads.accept(request);
     if (document.duplicate) reply.status(200);
     return document;
@@ -37,15 +37,15 @@ export class DocumentsController {
   @Get()
   @Requires('viewer')
   @ApiEndpoint(200, 'List documents', { pageOf: DocumentView })
-  list(@Query() query: DocumentsQuery): Promise<Page<DocumentView>> {
+  list(@Query() query: ListDocumentsQuery): Promise<Page<DocumentView>> {
     return this.documents.list(query);
   }
 
   @Get('analytics')
   @Requires('viewer')
-  @ApiEndpoint(200, 'Count documents, storage and chunks', AnalyticsView)
-  report(): Promise<AnalyticsView> {
-    return this.analytics.report();
+  @ApiEndpoint(200, 'Count documents, storage and chunks', DocumentAnalyticsView)
+  getAnalytics(): Promise<DocumentAnalyticsView> {
+    return this.analytics.getReport();
   }
 
   @Get(':id')

@@ -7,7 +7,7 @@ import {
   type Transaction,
 } from '#platform/database';
 import { notFound, type Page, paginate, sqlRows } from '#platform/http';
-import type { DocumentsQuery } from './document.dto.js';
+import type { ListDocumentsQuery } from './document.dto.js';
 import { type DocumentRow, inCollection } from './document.row.js';
 import { documentView, type DocumentView } from './document.view.js';
 import { DocumentPartsRepository } from './processing/document-parts.repository.js';
@@ -15,7 +15,7 @@ import { DocumentProcessor } from './processing/document.processor.js';
 import { FileDeletionProcessor } from './processing/file-deletion.processor.js';
 import { parseTags } from './tags.js';
 
-function filterOf({ status, file_type, search, tags }: DocumentsQuery): Statement {
+function filterOf({ status, file_type, search, tags }: ListDocumentsQuery): Statement {
   const wanted = parseTags(tags);
   const pattern = search && containsPattern(search.normalize());
   const conditions = [
@@ -41,7 +41,7 @@ export class DocumentsService {
     private readonly discarded: FileDeletionProcessor,
   ) {}
 
-  list(query: DocumentsQuery, collection?: string): Promise<Page<DocumentView>> {
+  list(query: ListDocumentsQuery, collection?: string): Promise<Page<DocumentView>> {
     const matching = sql<DocumentRow>`SELECT * FROM documents WHERE ${inCollection(collection)} AND ${filterOf(query)}`;
     return paginate(query, sqlRows(this.database, sql`id DESC`, matching), documentView);
   }

@@ -5,6 +5,6 @@ export {
   MEDIA_TYPES,
   UnsupportedFileError,
 } from './file-type.js';
+export { FileReaderPool } from './process/file-reader-pool.js';
 export { limitCharacters } from './process/limit-characters.js';
-export { ReaderPool } from './process/reader-pool.js';
 export { FILE_TYPES, type FileType, UnreadableFileError } from './reading.js';

@@ -4,11 +4,11 @@ import { parseTags } from '#knowledge/documents';
 import { estimateTokens } from '#platform/text';
 import { QueryEnhancer } from './enhancing/query-enhancer.service.js';
 import { HybridSearchService } from './hybrid-search.service.js';
-import { OptionalStages } from './optional-stages.js';
+import { OptionalSearchStages } from './optional-search-stages.js';
 import { withModelTimeout } from './outside-call.js';
 import { knapsack } from './ranking/knapsack.js';
 import type { SearchQuery } from './search.dto.js';
-import type { SearchResult, SearchView } from './search.view.js';
+import type { SearchResponseView, SearchResult } from './search.view.js';
 import { searchableTextOf } from './searchable.js';
 
 const MIN_SIMILARITY = 0.5;
@@ -36,17 +36,17 @@ export class DocumentSearchService {
   ) {}
 
   /** In the workspace's own documents, or with `collection` in those of one collection alone. */
-  search(request: SearchQuery, collection = ''): Promise<SearchView> {
-    return this.metering.withMeter({}, (meter) =>
-      this.runStages(request, collection, new OptionalStages(meter)),
+  search(request: SearchQuery, collection = ''): Promise<SearchResponseView> {
+    return this.metering.runAndRecordUsage({}, (meter) =>
+      this.runStages(request, collection, new OptionalSearchStages(meter)),
     );
   }
 
   private async runStages(
     request: SearchQuery,
     collection: string,
-    stages: OptionalStages,
-  ): Promise<SearchView> {
+    stages: OptionalSearchStages,
+  ): Promise<SearchResponseView> {
     const { query, limit, max_tokens, min_similarity: minSimilarity = MIN_SIMILARITY } = request;
     const scope = { collection, tags: parseTags(request.tags) };
     const expansions = request.enhance ? await this.expandQuery(query, stages) : [];
@@ -73,7 +73,7 @@ export class DocumentSearchService {
     };
   }
 
-  private async expandQuery(query: string, stages: OptionalStages): Promise<string[]> {
+  private async expandQuery(query: string, stages: OptionalSearchStages): Promise<string[]> {
     const lists = await Promise.all([
       stages.tryStage('enhance', () => this.enhancer.writeHypotheticalAnswers(query, stages.meter)),
       stages.tryStage('enhance', () => this.enhancer.decomposeQuery(query, stages.meter)),
@@ -84,7 +84,7 @@ export class DocumentSearchService {
   private async rerank(
     query: string,
     results: SearchResult[],
-    stages: OptionalStages,
+    stages: OptionalSearchStages,
   ): Promise<SearchResult[] | undefined> {
     if (!this.reranker.isEnabled || results.length === 0) return undefined;
     const texts = results.map(searchableTextOf);

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { KeywordIndexRepository } from './keywords/keyword-index.service.js';
-import type { OptionalStages } from './optional-stages.js';
+import type { OptionalSearchStages } from './optional-search-stages.js';
 import { withModelTimeout } from './outside-call.js';
 import { PassagesRepository } from './passages.repository.js';
 import { fuseRankings } from './ranking/fusion.js';
@@ -39,7 +39,7 @@ export class HybridSearchService {
 
   async find(
     wanted: CandidateQuery,
-    stages: OptionalStages,
+    stages: OptionalSearchStages,
   ): Promise<{ results: SearchResult[]; mode: SearchMode }> {
     const {
       texts,
@@ -68,7 +68,7 @@ export class HybridSearchService {
 
   private async embedQueries(
     { texts, scope }: CandidateQuery,
-    stages: OptionalStages,
+    stages: OptionalSearchStages,
   ): Promise<EmbeddedTexts> {
     const input = texts.map((text) => text.slice(0, MAX_EMBEDDED_CHARACTERS).toWellFormed());
     const embedded = await withModelTimeout(EMBEDDING_SECONDS, (signal) =>

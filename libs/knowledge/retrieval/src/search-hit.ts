@@ -32,7 +32,7 @@ export function positionOfKey(key: ChunkKey): number {
 }
 
 /** Keeps the best of many hits, without sorting them all. Of two equal ones, the older is first. */
-export class TopHits {
+export class TopSearchHits {
   private hits: SearchHit[] = [];
   private threshold = -Infinity;
 
@@ -41,10 +41,10 @@ export class TopHits {
   add(key: ChunkKey, score: number): void {
     if (score < this.threshold) return;
     if (this.hits.push({ key, score }) < this.count * 4) return;
-    this.threshold = this.sorted().at(-1)?.score ?? -Infinity;
+    this.threshold = this.toSortedArray().at(-1)?.score ?? -Infinity;
   }
 
-  sorted(): SearchHit[] {
+  toSortedArray(): SearchHit[] {
     this.hits = this.hits.sort((a, b) => b.score - a.score || a.key - b.key).slice(0, this.count);
     return this.hits;
   }

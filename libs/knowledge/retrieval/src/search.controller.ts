@@ -4,7 +4,7 @@ import { ApiEndpoint } from '#platform/http';
 import { Audited, Requires } from '#tenancy/access';
 import { DocumentSearchService } from './document-search.service.js';
 import { SearchQuery } from './search.dto.js';
-import { SearchView } from './search.view.js';
+import { SearchResponseView } from './search.view.js';
 
 @ApiTags('Documents')
 @Controller('api/documents/search')
@@ -13,16 +13,16 @@ export class SearchController {
 
   @Get()
   @Requires('viewer')
-  @ApiEndpoint(200, 'Find passages', SearchView)
-  search(@Query() query: SearchQuery): Promise<SearchView> {
+  @ApiEndpoint(200, 'Find passages', SearchResponseView)
+  search(@Query() query: SearchQuery): Promise<SearchResponseView> {
     return this.documents.search(query);
   }
 
   @Post()
   @Audited(false)
   @Requires('viewer')
-  @ApiEndpoint(200, 'Find passages, for a query that is too long for a URL', SearchView)
-  searchByBody(@Body() query: SearchQuery): Promise<SearchView> {
+  @ApiEndpoint(200, 'Find passages, for a query that is too long for a URL', SearchResponseView)
+  searchWithJsonBody(@Body() query: SearchQuery): Promise<SearchResponseView> {
     return this.documents.search(query);
   }
 }

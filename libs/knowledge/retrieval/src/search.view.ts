@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { MODES, type SearchMode } from './search.dto.js';
 
@@ -19,7 +19,8 @@ export class SearchWarning {
   @ApiProperty() message!: string;
 }
 
-export class SearchView {
+@ApiSchema({ name: 'SearchView' })
+export class SearchResponseView {
   @ApiProperty({ type: [SearchResult] }) results!: SearchResult[];
   @ApiProperty({ enum: MODES, description: 'The one that ran.' }) mode!: SearchMode;
   @ApiProperty({ type: [String], description: 'What `enhance` searched for besides.' })

@@ -23,7 +23,7 @@ export class BacklogLimitService {
     private readonly config: Config,
   ) {}
 
-  async reservePlace(): Promise<void> {
+  async reserveBacklogSlot(): Promise<void> {
     const workspaceId = currentWorkspaceId();
     const counting = this.counts.get(workspaceId) ?? this.countDueRuns();
     this.counts.set(workspaceId, counting, { noUpdateTTL: this.counts.has(workspaceId) });

@@ -3,7 +3,7 @@ import { RecipeVersionsService } from '#orchestration/recipes';
 import { currentActorName } from '#platform/context';
 import { sql } from '#platform/database';
 import { ApiError, invalidRequest } from '#platform/http';
-import type { DecisionDto } from './api/execution.dto.js';
+import type { ApprovalDecisionDto } from './api/execution.dto.js';
 import type { ExecutionView } from './api/execution.view.js';
 import { ExecutionProcessor } from './engine/execution.processor.js';
 import { hasEnded, type RunFailure, type StepState } from './engine/plan/run-state.js';
@@ -55,7 +55,7 @@ export class ExecutionControlsService {
   decideApproval(
     id: string,
     approved: boolean,
-    { step_id, comment }: DecisionDto,
+    { step_id, comment }: ApprovalDecisionDto,
   ): Promise<ExecutionView> {
     return this.modifyRun(id, (run) => {
       const [stepId, { progress, content }] = waitingStep(run, step_id);
@@ -93,8 +93,8 @@ export class ExecutionControlsService {
 
   private markCancelled(run: TrackedRun, error: RunFailure): void {
     run.setStatus('cancelled', 'execution.cancelled', { error, completed_at: new Date() });
-    run.attachStatements([
-      sql`SELECT ${this.runner.queue.revokeLeaseExpression(run.row.execution_id)}`,
+    run.addWritesToNextCheckpoint([
+      sql`SELECT ${this.runner.queue.buildRevokeLeaseSql(run.row.execution_id)}`,
     ]);
   }
 
@@ -106,8 +106,10 @@ export class ExecutionControlsService {
       act(run);
       // A running run stays with its worker. Taking it away would repeat the call in flight.
       const next = hasEnded(run.row.status) ? 'done' : wasWaiting ? 'resume' : 'beside';
-      const written = await this.announcer.writeWithEvents(run, run.takeChange(), (change) =>
-        this.store.applyUserChange(change, next),
+      const written = await this.announcer.writeWithEvents(
+        run,
+        run.takeUnsavedChanges(),
+        (change) => this.store.applyUserChange(change, next),
       );
       if (!written) continue;
       if (next === 'resume') this.runner.queue.wake();

@@ -37,7 +37,7 @@ export class ExecutionEventsService {
     private readonly watch: ExecutionWatcher,
   ) {}
 
-  async open(executionId: string, lastEventId = ''): Promise<EventStreamResponse> {
+  async openStream(executionId: string, lastEventId = ''): Promise<EventStreamResponse> {
     if (lastEventId && !/^\d{1,9}$/.test(lastEventId)) {
       throw invalidRequest('Last-Event-ID', 'must be the id of an event of this stream');
     }
@@ -45,7 +45,7 @@ export class ExecutionEventsService {
     await this.history.get(executionId);
     let sent = Number(lastEventId);
     return new EventStreamResponse(async (stream) => {
-      for await (const execution of this.watch.follow(executionId, stream.signal)) {
+      for await (const execution of this.watch.watchForChanges(executionId, stream.signal)) {
         const view = await this.history.toView(execution);
         for (const event of execution.row.timeline.slice(sent)) {
           await stream.send({

@@ -82,7 +82,7 @@ export class ExecutionIntakeService {
       retry_of: retryOf?.executionId ?? null,
     };
     const reservation = this.runner.queue.reserveSlot();
-    if (!reservation) await this.backlog.reservePlace();
+    if (!reservation) await this.backlog.reserveBacklogSlot();
     let row;
     try {
       row = await this.store.insert(fields, steps, reservation, alongside);

@@ -22,12 +22,12 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
     pubSub: PubSub,
   ) {
     pubSub.subscribe('execution', (workspaceAndId) => this.changes.emit(workspaceAndId));
-    pubSub.onReconnect(() => this.wakeAll());
+    pubSub.onReconnect(() => this.wakeAllWatchers());
   }
 
   beforeApplicationShutdown(): void {
     this.closing = true;
-    this.wakeAll();
+    this.wakeAllWatchers();
   }
 
   /** Returns the run once it has ended, or as it is after `seconds`. */
@@ -38,14 +38,14 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
     // A run that ends under its first lease, as most do, is answered with no further read.
     let latest = (await Promise.race([released, timeUp])) ?? execution;
     if (!hasEnded(latest.row.status)) {
-      for await (const state of this.follow(execution.row.execution_id, timeout.signal))
+      for await (const state of this.watchForChanges(execution.row.execution_id, timeout.signal))
         latest = state;
     }
     return await this.history.toView(latest);
   }
 
   /** The run now and after each change, until it ends, `signal` aborts or the process stops. */
-  async *follow(executionId: string, signal: AbortSignal): AsyncGenerator<Execution> {
+  async *watchForChanges(executionId: string, signal: AbortSignal): AsyncGenerator<Execution> {
     const topic = `${currentWorkspaceId()} ${executionId}`;
     let wake = (): void => undefined;
     const listener = (): void => wake();
@@ -67,7 +67,7 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
     }
   }
 
-  private wakeAll(): void {
+  private wakeAllWatchers(): void {
     for (const topic of this.changes.eventNames()) this.changes.emit(topic);
   }
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type EventType, OutboundEventsService } from '#integrations/outbound-webhooks';
-import { totalUsage } from './insights/quality.js';
+import { totalUsage } from './insights/run-quality.js';
 import type { RunChange } from './store/execution.repository.js';
 import type { Execution } from './store/execution.row.js';
 

@@ -7,7 +7,7 @@ import { QueueModule } from '#platform/queue';
 import { AgentRunsService } from './agent-runs.service.js';
 import { ExecutionControlsController } from './api/execution-controls.controller.js';
 import { ExecutionsController } from './api/executions.controller.js';
-import { SuggestionsController } from './api/suggestions.controller.js';
+import { RecipeSuggestionsController } from './api/recipe-suggestions.controller.js';
 import { BacklogLimitService } from './backlog-limit.service.js';
 import { ExecutionProcessor } from './engine/execution.processor.js';
 import { StepExecutor } from './engine/step-executor.service.js';
@@ -24,7 +24,7 @@ import { ExecutionRepository } from './store/execution.repository.js';
 
 @Module({
   imports: [AgentsModule, OutboundWebhooksModule, ModelsModule, QueueModule, RecipesModule],
-  controllers: [ExecutionsController, ExecutionControlsController, SuggestionsController],
+  controllers: [ExecutionsController, ExecutionControlsController, RecipeSuggestionsController],
   providers: [
     BacklogLimitService,
     ExecutionWebhookService,

@@ -1,4 +1,4 @@
-export { WaitQuery } from './api/execution.dto.js';
+export { WaitForResultQuery } from './api/execution.dto.js';
 export { ExecutionView } from './api/execution.view.js';
 export { hasEnded } from './engine/plan/run-state.js';
 export { type AcceptedRun, ExecutionIntakeService } from './execution-intake.service.js';

@@ -4,12 +4,12 @@ export type { PlannedStep } from './definition/planned-step.js';
 export { RecipePlan } from './definition/recipe-plan.js';
 export { describeReference, type Reference } from './definition/reference.js';
 export { type ExportedRecipe, RecipeTransferService } from './files/recipe-transfer.service.js';
-export { LearningData } from './learning-data.js';
 export { type RecipeAnalyzer, RecipeAnalyzerRegistry } from './recipe-analyzer.registry.js';
+export { RecipeLearningData } from './recipe-learning-data.js';
 export {
   type RecipeScheduler,
   RecipeSchedulerRegistry,
-  ScheduleFields,
+  RecipeScheduleView,
 } from './recipe-scheduler.registry.js';
 export { type RecipeVersion, RecipeVersionsService } from './recipe-versions.service.js';
 export { CreateRecipeDto, PortableRecipe } from './recipe.dto.js';

@@ -1,22 +1,24 @@
 import { Injectable } from '@nestjs/common';
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { Transaction } from '#platform/database';
 import { ApiNullable } from '#platform/http';
 import { Registry } from '#platform/registry';
 import type { RecipeVersion } from './recipe-versions.service.js';
 import type { ScheduleDto } from './schedule.dto.js';
 
-class SubscriptionView {
+@ApiSchema({ name: 'SubscriptionView' })
+class TriggerSubscriptionView {
   @ApiProperty({ enum: ['pending', 'active', 'failed', 'disabled'] }) status!: string;
   @ApiNullable(String, 'Why it is pending, or has failed.') reason!: string | null;
 }
 
 /** What a recipe shows of how it is started. */
-export class ScheduleFields {
+export class RecipeScheduleView {
   @ApiProperty({ type: Object }) schedule_config!: { type: string } & Record<string, unknown>;
   @ApiNullable(String, 'Not shown to viewers, because it starts runs.') webhook_url!: string | null;
   @ApiNullable(Date, 'When its cron schedule fires next.') next_run_at!: Date | null;
-  @ApiNullable(SubscriptionView, 'For a Composio trigger.') subscription!: SubscriptionView | null;
+  @ApiNullable(TriggerSubscriptionView, 'For a Composio trigger.')
+  subscription!: TriggerSubscriptionView | null;
   @ApiProperty({ type: [String], description: 'What keeps its trigger from working.' })
   schedule_warnings!: string[];
 }
@@ -41,7 +43,7 @@ export interface RecipeScheduler {
   loadScheduleFields(
     recipeIds: readonly number[],
     transaction: Transaction,
-  ): Promise<(recipeId: number) => ScheduleFields>;
+  ): Promise<(recipeId: number) => RecipeScheduleView>;
 }
 
 @Injectable()

@@ -3,7 +3,7 @@ import { ApiNullable } from '#platform/http';
 import { ExecutionConfig, StepDto } from './definition/definition.dto.js';
 
 /** The fields that each version fixes. */
-export class VersionedFields {
+export class RecipeDefinitionDto {
   @ApiProperty() version!: number;
   @ApiProperty() name!: string;
   @ApiProperty() description!: string;
@@ -13,7 +13,7 @@ export class VersionedFields {
   @ApiProperty() execution_config!: ExecutionConfig;
 }
 
-export class RecipeVersionView extends VersionedFields {
+export class RecipeVersionView extends RecipeDefinitionDto {
   @ApiProperty() recipe_id!: number;
   @ApiProperty() created_at!: Date;
 }

@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field, partialOf } from '#platform/http';
 import { ExecutionConfig, MAX_STEPS, StepDto } from './definition/definition.dto.js';
 import { ScheduleDto } from './schedule.dto.js';
@@ -5,7 +6,8 @@ import { ScheduleDto } from './schedule.dto.js';
 /** In a path it stands where an integer id or another route's word could, so it may be neither. */
 export const TEMPLATE_ID = /^(?!(?:\d+|executions|import|cron)$)[\w-]+$/;
 
-class ExecutionConfigChanges extends partialOf(ExecutionConfig) {}
+@ApiSchema({ name: 'ExecutionConfigChanges' })
+class UpdateExecutionConfigDto extends partialOf(ExecutionConfig) {}
 
 /** A recipe's fields that do not depend on its workspace. */
 export class PortableRecipe {
@@ -24,8 +26,8 @@ export class PortableRecipe {
   @Field.nested(StepDto, { list: { min: 1, max: MAX_STEPS } })
   steps!: StepDto[];
 
-  @Field.nested(ExecutionConfigChanges, { optional: true })
-  execution_config?: ExecutionConfigChanges;
+  @Field.nested(UpdateExecutionConfigDto, { optional: true })
+  execution_config?: UpdateExecutionConfigDto;
 
   @Field.nested(ScheduleDto, { optional: true })
   schedule_config?: ScheduleDto;

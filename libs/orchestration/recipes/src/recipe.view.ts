@@ -1,12 +1,12 @@
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
 import type { RecipeDefinition } from './definition/definition.dto.js';
 import { complexityOf, maxRunSeconds } from './definition/estimates.js';
-import { LearningData } from './learning-data.js';
-import { ScheduleFields } from './recipe-scheduler.registry.js';
-import { VersionedFields } from './recipe-version.view.js';
+import { RecipeLearningData } from './recipe-learning-data.js';
+import { RecipeScheduleView } from './recipe-scheduler.registry.js';
+import { RecipeDefinitionDto } from './recipe-version.view.js';
 import type { Recipe } from './recipe.entity.js';
 
-export class RecipeView extends IntersectionType(VersionedFields, ScheduleFields) {
+export class RecipeView extends IntersectionType(RecipeDefinitionDto, RecipeScheduleView) {
   @ApiProperty() id!: number;
   @ApiProperty() workspace_id!: string;
   @ApiProperty() template_id!: string;
@@ -20,7 +20,7 @@ export class RecipeView extends IntersectionType(VersionedFields, ScheduleFields
 }
 
 export class RecipeDetailView extends RecipeView {
-  @ApiProperty() learning_data!: LearningData;
+  @ApiProperty() learning_data!: RecipeLearningData;
 }
 
 export class ImportedRecipeView extends RecipeView {
@@ -30,7 +30,7 @@ export class ImportedRecipeView extends RecipeView {
 export function recipeView(
   recipe: Recipe,
   definition: RecipeDefinition,
-  schedule: ScheduleFields,
+  schedule: RecipeScheduleView,
 ): RecipeView {
   return {
     id: recipe.id,

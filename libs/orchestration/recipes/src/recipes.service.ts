@@ -107,7 +107,7 @@ export class RecipesService implements AgentRecipes {
     id: number,
     changes: UpdateRecipeDto,
   ): Promise<RecipeView> {
-    const recipe = await this.lock(id, transaction);
+    const recipe = await this.findAndLock(id, transaction);
     const definitionOf = await this.versions.loadDefinitions([recipe], transaction);
     return this.save(recipe, applyChanges(definitionOf(recipe), changes), changes, transaction);
   }
@@ -116,7 +116,7 @@ export class RecipesService implements AgentRecipes {
   async delete(name: string): Promise<void> {
     const id = await this.versions.resolveRecipeId(name);
     await this.database.transaction(async (transaction) => {
-      await this.lock(id, transaction);
+      await this.findAndLock(id, transaction);
       await this.schedules.getOnly().remove(id, transaction);
       await transaction.repository(Recipe).softDelete({ id });
     });
@@ -152,7 +152,7 @@ export class RecipesService implements AgentRecipes {
   ): Promise<RecipeView> {
     if (isSystem) requireOperator('Only the operator makes a system recipe. Leave is_system out.');
     const plan = new RecipePlan(definition);
-    const known = await this.agentLookup.lockExisting(plan.agentIds, transaction);
+    const known = await this.agentLookup.lockByIds(plan.agentIds, transaction);
     const stranger = plan.steps.find(({ settings }) => !known.has(settings.agent_id));
     if (stranger)
       throw invalidRequest(`${stranger.param}.agent_id`, 'is no agent of this workspace');
@@ -169,7 +169,7 @@ export class RecipesService implements AgentRecipes {
   }
 
   /** Call it before any change to a recipe. Only the operator may change a system recipe. */
-  async lock(id: number, transaction: Transaction): Promise<Recipe> {
+  async findAndLock(id: number, transaction: Transaction): Promise<Recipe> {
     const recipe = await transaction
       .repository(Recipe)
       .findOne({ where: { id }, lock: { mode: 'for_no_key_update' } });

@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 
 const SCHEMES = ['standard', 'github', 'stripe', 'slack'] as const;
@@ -33,7 +34,8 @@ const COMPOSIO_NAME = {
   pattern: { test: /^[\w-]+$/, meaning: 'have only letters, digits, _ and -' },
 };
 
-export class SignatureDto {
+@ApiSchema({ name: 'SignatureDto' })
+export class WebhookSignatureDto {
   @Field.oneOf(SCHEMES)
   scheme!: SignatureScheme;
 
@@ -45,12 +47,12 @@ export class TriggerConfigDto {
   @Field.oneOf(['custom', 'composio'], { optional: true, description: 'Default: `custom`.' })
   source?: 'custom' | 'composio';
 
-  @Field.nested(SignatureDto, {
+  @Field.nested(WebhookSignatureDto, {
     optional: true,
     nullable: true,
     description: 'How deliveries to the webhook are signed. Only `null` turns the check off.',
   })
-  signature?: SignatureDto | null;
+  signature?: WebhookSignatureDto | null;
 
   @Field.text({ ...COMPOSIO_NAME, description: 'Such as `GITHUB_COMMIT_EVENT`.' })
   trigger_name?: string;

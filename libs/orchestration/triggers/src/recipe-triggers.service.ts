@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import {
   type RecipeScheduler,
   RecipeSchedulerRegistry,
+  type RecipeScheduleView,
   type RecipeVersion,
   type ScheduleDto,
-  type ScheduleFields,
 } from '#orchestration/recipes';
 import { Config } from '#platform/config';
 import { currentContext, hasRoleAtLeast } from '#platform/context';
@@ -95,7 +95,7 @@ export class RecipeTriggersService implements RecipeScheduler {
   async loadScheduleFields(
     recipeIds: readonly number[],
     transaction: Transaction,
-  ): Promise<(recipeId: number) => ScheduleFields> {
+  ): Promise<(recipeId: number) => RecipeScheduleView> {
     const partsOf = await this.loadScheduleParts(recipeIds, transaction);
     return (recipeId) => this.toScheduleFields(partsOf(recipeId));
   }
@@ -110,14 +110,14 @@ export class RecipeTriggersService implements RecipeScheduler {
     return (id) => ({ cron: schedules.get(id), webhook: webhooks.get(id), app: apps.get(id) });
   }
 
-  private toScheduleFields(parts: ScheduleParts): ScheduleFields {
+  private toScheduleFields(parts: ScheduleParts): RecipeScheduleView {
     const { cron, webhook, app } = parts;
     const config: Readonly<ScheduleDto> = configOf(parts);
     const webhook_id = mayStartRuns() ? webhook?.id : undefined;
     return {
       schedule_config: { ...config, webhook_id },
       next_run_at: cron?.next_run_at ?? null,
-      webhook_url: webhook_id ? this.address.urlOf(`/webhooks/recipe/${webhook_id}`) : null,
+      webhook_url: webhook_id ? this.address.toPublicUrl(`/webhooks/recipe/${webhook_id}`) : null,
       subscription: app ? { status: app.status, reason: app.reason } : null,
       schedule_warnings: [
         ...(webhook?.scheme && !webhook.hasSecret ? [NO_SECRET] : []),

@@ -102,7 +102,7 @@ async function writeBackupEntries(
 ): Promise<Totals & Pick<DatabaseSnapshot, 'missing'>> {
   // The backup counts as a running Galley, so that the secret key cannot be rotated during it.
   await session.query(`SELECT pg_advisory_lock_shared(${RUNNING_LOCK})`);
-  const migrations = await connections.migrations.appliedNames();
+  const migrations = await connections.migrations.listAppliedNames();
   if (migrations.length === 0) throw new StartupError('Galley has never used this database.');
   const header: BackupHeader = {
     format: FORMAT,

@@ -44,7 +44,7 @@ async function prepare(
       "This backup's secrets were encrypted with another key. Set GALLEY_SECRET_KEY to that one: an embedded installation has it in secret.key.",
     );
   }
-  const applied = await migrations.appliedNames();
+  const applied = await migrations.listAppliedNames();
   // This throws if row-level security would hide workspaces from the user.
   if (applied.length > 0) await listTables(session);
   const isUsed =

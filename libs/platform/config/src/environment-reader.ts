@@ -7,28 +7,28 @@ export class EnvironmentReader {
 
   constructor(private readonly variables: NodeJS.ProcessEnv) {}
 
-  text(name: string): string | undefined {
+  readText(name: string): string | undefined {
     this.namesRead.add(name);
     return this.variables[name]?.trim() || undefined;
   }
 
-  integer(name: string, min: number, max: number): number | undefined {
-    return this.parsed(name, `a whole number from ${min} to ${max}`, (value) =>
+  readInteger(name: string, min: number, max: number): number | undefined {
+    return this.readAndParse(name, `a whole number from ${min} to ${max}`, (value) =>
       /^\d+$/.test(value) && Number(value) >= min && Number(value) <= max
         ? Number(value)
         : undefined,
     );
   }
 
-  oneOf<T extends string>(name: string, choices: readonly T[]): T | undefined {
-    return this.parsed(name, `one of ${choices.join(', ')}`, (value) =>
+  readOneOf<T extends string>(name: string, choices: readonly T[]): T | undefined {
+    return this.readAndParse(name, `one of ${choices.join(', ')}`, (value) =>
       choices.find((choice) => choice === value.toLowerCase()),
     );
   }
 
   /** A URL with no trailing slash. A bad one is not echoed, because it may hold a password. */
-  url(name: string, schemes: readonly string[] = ['http', 'https']): string | undefined {
-    const value = this.text(name);
+  readUrl(name: string, schemes: readonly string[] = ['http', 'https']): string | undefined {
+    const value = this.readText(name);
     if (value === undefined) return undefined;
     if (!URL.canParse(value) || !schemes.some((scheme) => value.startsWith(`${scheme}://`))) {
       throw new StartupError(
@@ -38,8 +38,8 @@ export class EnvironmentReader {
     return value.replace(/\/+$/, '');
   }
 
-  secretKey(name: string): string | undefined {
-    const value = this.text(name);
+  readSecretKey(name: string): string | undefined {
+    const value = this.readText(name);
     if (value !== undefined && value.length < 32) {
       throw new StartupError(
         `${name} must have at least 32 characters. Make one with: openssl rand -hex 32`,
@@ -50,7 +50,7 @@ export class EnvironmentReader {
 
   /** Comma-separated entries. `parse` returns undefined for an entry that is not as `expected`. */
   list<T>(name: string, expected: string, parse: (entry: string) => T | undefined): T[] {
-    const entries = this.text(name)?.split(',') ?? [];
+    const entries = this.readText(name)?.split(',') ?? [];
     return entries
       .map((entry) => entry.trim())
       .filter(Boolean)
@@ -62,12 +62,12 @@ export class EnvironmentReader {
   }
 
   /** `parse` returns undefined for a value that is not what `expected` describes. */
-  parsed<T>(
+  readAndParse<T>(
     name: string,
     expected: string,
     parse: (value: string) => T | undefined,
   ): T | undefined {
-    const value = this.text(name);
+    const value = this.readText(name);
     if (value === undefined) return undefined;
     const parsed = parse(value);
     if (parsed === undefined) {

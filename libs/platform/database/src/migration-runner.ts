@@ -23,7 +23,7 @@ export class MigrationRunner {
   /**
    * The migrations that have been applied. It refuses a database that a newer Galley has migrated.
    */
-  async appliedNames(): Promise<string[]> {
+  async listAppliedNames(): Promise<string[]> {
     const table = await this.pool.query(`SELECT WHERE to_regclass('migrations') IS NOT NULL`);
     if (!table.rowCount) return [];
     const { rows } = await this.pool.query<{ name: string }>('SELECT name FROM migrations');
@@ -32,14 +32,14 @@ export class MigrationRunner {
     throw new StartupError('A newer Galley has used this database. Upgrade Galley to open it.');
   }
 
-  async pendingNames(): Promise<string[]> {
-    const applied = await this.appliedNames();
+  async listPendingNames(): Promise<string[]> {
+    const applied = await this.listAppliedNames();
     return this.knownNames.filter((name) => !applied.includes(name));
   }
 
   /** Applies the pending ones among `wanted`, in one transaction. Returns their names. */
   async apply(wanted: readonly string[] = this.knownNames): Promise<string[]> {
-    const names = (await this.pendingNames()).filter((name) => wanted.includes(name));
+    const names = (await this.listPendingNames()).filter((name) => wanted.includes(name));
     if (names.length === 0) return [];
     await this.requireRecentPostgres();
     const runner = this.orm.createQueryRunner();

@@ -27,7 +27,7 @@ export class PubSub implements OnModuleInit, OnApplicationShutdown {
   ) {}
 
   /** An SQL expression that publishes a message. Every process receives it, so send only ids. */
-  static publishExpression(topic: string, detail: string | Statement): Statement {
+  static buildPublishSql(topic: string, detail: string | Statement): Statement {
     return sql`pg_notify(${CHANNEL}, ${`${topic} `} || ${detail})`;
   }
 

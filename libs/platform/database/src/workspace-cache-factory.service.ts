@@ -47,7 +47,7 @@ export class WorkspaceCache<Value> {
   /** Clears the current workspace's entries, in every process, when `transaction` commits. */
   async clearOnCommit(transaction: Transaction): Promise<void> {
     const workspaceId = currentWorkspaceId();
-    await transaction.query(sql`SELECT ${PubSub.publishExpression(this.topic, workspaceId)}`);
+    await transaction.query(sql`SELECT ${PubSub.buildPublishSql(this.topic, workspaceId)}`);
     transaction.afterCommit(() => this.workspaces.delete(workspaceId));
   }
 }

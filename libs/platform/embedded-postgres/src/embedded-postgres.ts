@@ -56,7 +56,7 @@ export class EmbeddedPostgres {
     password: string,
     onLost: (error: unknown) => void,
   ): Promise<EmbeddedPostgres> {
-    const cluster = await PostgresCluster.inDataDir(dataDir);
+    const cluster = await PostgresCluster.forDataDir(dataDir);
     await cluster.createIfMissing(USER, password);
     const postgres = new EmbeddedPostgres(cluster, dataDir, password, onLost);
     await postgres.acquireOwnership();

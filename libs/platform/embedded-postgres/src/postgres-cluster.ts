@@ -35,7 +35,7 @@ export class PostgresCluster {
     private readonly account: UnixAccount | undefined,
   ) {}
 
-  static async inDataDir(dataDir: string): Promise<PostgresCluster> {
+  static async forDataDir(dataDir: string): Promise<PostgresCluster> {
     const folder = join(dataDir, 'postgres');
     const account = postgresAccountFor(folder);
     const programs = findInstalledBinaries(account) ?? (await findPackagedBinaries(account));
@@ -64,7 +64,7 @@ export class PostgresCluster {
       await promisify(execFile)(
         join(this.binDir, 'initdb'),
         ['-D', this.dataPathForAccount(data), '-U', user, ...flags, ...unicode],
-        this.spawnOptionsIn(data),
+        this.getSpawnOptions(data),
       );
       fs.renameSync(data, this.folder);
     } catch (cause) {
@@ -84,7 +84,7 @@ export class PostgresCluster {
     const child = spawn(
       join(this.binDir, 'postgres'),
       ['-D', this.dataPathForAccount(this.folder), ...settings],
-      { ...this.spawnOptionsIn(this.folder), detached: true, stdio: ['ignore', log, log] },
+      { ...this.getSpawnOptions(this.folder), detached: true, stdio: ['ignore', log, log] },
     );
     fs.closeSync(log);
     child.unref();
@@ -114,7 +114,7 @@ export class PostgresCluster {
     }
   }
 
-  private spawnOptionsIn(folder: string): Pick<SpawnOptions, 'cwd' | 'env' | 'uid' | 'gid'> {
+  private getSpawnOptions(folder: string): Pick<SpawnOptions, 'cwd' | 'env' | 'uid' | 'gid'> {
     const { PATH, SYSTEMROOT } = process.env;
     return { cwd: folder, env: { PATH, SYSTEMROOT, TZ: 'UTC' }, ...this.account };
   }

@@ -83,7 +83,7 @@ export class EventStreamService {
       body.end();
       gone.abort();
     };
-    const unwatch = this.authorizers.getOnly().watch(reply.request, refuse);
+    const unwatch = this.authorizers.getOnly().closeWhenAccessIsRevoked(reply.request, refuse);
     try {
       await produce(stream);
     } catch (error) {

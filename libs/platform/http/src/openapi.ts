@@ -89,14 +89,17 @@ function declarePathParameters(path: string, item: OpenAPIObject['paths'][string
   }
 }
 
-export function buildOpenApiDocument(app: INestApplication): OpenAPIObject {
+export function buildOpenApiDocument(
+  app: INestApplication,
+  operationIdFactory: (controller: string, method: string) => string,
+): OpenAPIObject {
   const heading = new DocumentBuilder()
     .setTitle('Galley')
     .setDescription('A self-hosted, multi-tenant backend for AI agents.')
     .setVersion(VERSION)
     .addBearerAuth({ type: 'http', bearerFormat: 'API key or Clerk token' })
     .build();
-  const document = SwaggerModule.createDocument(app, heading);
+  const document = SwaggerModule.createDocument(app, heading, { operationIdFactory });
   for (const { post } of Object.values(document.paths)) {
     if (post?.security) post.parameters = [...(post.parameters ?? []), IDEMPOTENCY_KEY];
   }

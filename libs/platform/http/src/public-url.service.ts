@@ -12,7 +12,7 @@ export class PublicUrlService {
     private readonly adapterHost: HttpAdapterHost,
   ) {}
 
-  urlOf(path = ''): string {
+  toPublicUrl(path = ''): string {
     const { publicUrl, host, port } = this.config.server;
     if (publicUrl) return publicUrl + path;
     const server = this.adapterHost.httpAdapter.getHttpServer() as Server;

@@ -5,7 +5,7 @@ import { ApiError } from './api-error.js';
 /** What a stream needs from the auth library, since it outlasts the guard's check. */
 export interface StreamAuthorizer {
   /** Calls `revoke` if the request's caller loses access. Returns the function that stops watching. */
-  watch(request: object, revoke: (error: ApiError) => void): () => void;
+  closeWhenAccessIsRevoked(request: object, revoke: (error: ApiError) => void): () => void;
 }
 
 @Injectable()

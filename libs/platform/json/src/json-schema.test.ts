@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { InvalidSchema, JsonSchema } from './json-schema.js';
+import { InvalidSchemaError, JsonSchema } from './json-schema.js';
 
 it('names the field at fault', () => {
   const schema = new JsonSchema({
@@ -33,5 +33,5 @@ it('gives up on references that multiply the work', () => {
 it("keeps one schema's $id from another", () => {
   new JsonSchema({ $id: 'urn:acme:secret', const: 1 });
 
-  expect(() => new JsonSchema({ $ref: 'urn:acme:secret' })).toThrow(InvalidSchema);
+  expect(() => new JsonSchema({ $ref: 'urn:acme:secret' })).toThrow(InvalidSchemaError);
 });

@@ -13,7 +13,7 @@ const VALIDATE_MILLISECONDS = 250;
 /** Without these keywords, validation takes time in proportion to the value. */
 const MAY_RUN_LONG = /"(?:pattern|patternProperties|format|uniqueItems|\$\w*[rR]ef|\w+Of|if|not)"/;
 
-export class InvalidSchema extends Error {}
+export class InvalidSchemaError extends Error {}
 
 export interface SchemaViolation {
   /** Dotted, such as `issue.labels.0`; empty for the value itself. */
@@ -111,13 +111,13 @@ export class JsonSchema {
   ) {
     const text = JSON.stringify(source);
     if (text.length > MAX_SCHEMA_CHARACTERS) {
-      throw new InvalidSchema(`it has more than ${MAX_SCHEMA_CHARACTERS} characters`);
+      throw new InvalidSchemaError(`it has more than ${MAX_SCHEMA_CHARACTERS} characters`);
     }
     this.mayRunLong = MAY_RUN_LONG.test(text);
     try {
       this.validate = compile(source, Math.max(1, compileMilliseconds));
     } catch (error) {
-      throw new InvalidSchema((error as Error).message, { cause: error });
+      throw new InvalidSchemaError((error as Error).message, { cause: error });
     }
   }
 

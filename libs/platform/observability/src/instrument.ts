@@ -28,7 +28,7 @@ export interface ActiveSpan {
 
 export interface SpanTracer {
   startSpan(operation: OperationInfo): ActiveSpan;
-  traceParent(): string | null;
+  getTraceParent(): string | null;
   runWithoutSpan<T>(work: () => T): T;
 }
 
@@ -69,7 +69,7 @@ export function instrument<T>(describe: () => Operation<T>, work: () => Promise<
 
 /** The `traceparent` to store with a job, so that the process that runs it continues this trace. */
 export function currentTraceParent(): string | null {
-  return observers.tracing?.traceParent() ?? null;
+  return observers.tracing?.getTraceParent() ?? null;
 }
 
 /** Runs background work outside the trace of the request that happened to start it. */

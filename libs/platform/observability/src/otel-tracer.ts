@@ -73,7 +73,7 @@ export class OtelTracer implements SpanTracer {
     return this.toActiveSpan(span);
   }
 
-  traceParent(): string | null {
+  getTraceParent(): string | null {
     const context = this.current.getStore()?.spanContext();
     return context ? `00-${context.traceId}-${context.spanId}-0${context.traceFlags & 1}` : null;
   }

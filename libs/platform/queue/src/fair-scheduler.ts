@@ -30,7 +30,7 @@ export class FairScheduler {
 
   /** Takes one slot out of turn, if the workspace is under its cap. */
   tryTakeSlot(workspaceId: string): boolean {
-    if (this.availableSlotsFor(workspaceId) === 0) return false;
+    if (this.countAvailableSlots(workspaceId) === 0) return false;
     this.adjustUsedSlots(workspaceId, 1);
     return true;
   }
@@ -44,7 +44,7 @@ export class FairScheduler {
     const share = Math.min(MAX_CLAIM, Math.max(1, Math.floor(this.free / this.waiting.size)));
     for (const workspaceId of this.waiting) {
       if (this.free === 0) break;
-      const count = Math.min(share, this.availableSlotsFor(workspaceId));
+      const count = Math.min(share, this.countAvailableSlots(workspaceId));
       if (count === 0) continue;
       this.waiting.delete(workspaceId);
       this.adjustUsedSlots(workspaceId, count);
@@ -57,7 +57,7 @@ export class FairScheduler {
     this.adjustUsedSlots(workspaceId, -count);
   }
 
-  private availableSlotsFor(workspaceId: string): number {
+  private countAvailableSlots(workspaceId: string): number {
     return Math.min(this.free, this.capPerWorkspace - (this.used.get(workspaceId) ?? 0));
   }
 

@@ -27,7 +27,7 @@ export class HeldLeases {
     return this.findByWorkspace(workspaceId).filter((lease) => String(lease.key) === String(key));
   }
 
-  notRenewedFor(workspaceId: string, milliseconds: number): Lease[] {
+  findStaleLeases(workspaceId: string, milliseconds: number): Lease[] {
     const limit = Date.now() - milliseconds;
     return this.findByWorkspace(workspaceId).filter((lease) => lease.renewedAt <= limit);
   }

@@ -67,15 +67,15 @@ export class JobQueue<Row extends JobRow> {
   wake(at?: Date): void {
     const workspaceId = currentWorkspaceId();
     const delay = Math.max(0, (at?.getTime() ?? 0) - Date.now());
-    if (delay === 0) this.requestTurn(workspaceId);
+    if (delay === 0) this.markWorkspaceHasDueJobs(workspaceId);
     this.services.wakeUps.send({ table: this.kind.table, workspaceId }, delay, this.kind.wakeUpGap);
   }
 
   /**
    * An SQL expression for a write that clears `lease_token`. It makes the worker abort its calls.
    */
-  revokeLeaseExpression(key: JobKey): Statement {
-    return PubSub.publishExpression(`revoke:${this.kind.table}`, `${currentWorkspaceId()} ${key}`);
+  buildRevokeLeaseSql(key: JobKey): Statement {
+    return PubSub.buildPublishSql(`revoke:${this.kind.table}`, `${currentWorkspaceId()} ${key}`);
   }
 
   /** Reserves a slot, if one is free, so that the write that accepts a job can also claim it. */
@@ -91,7 +91,7 @@ export class JobQueue<Row extends JobRow> {
   }
 
   /** Queues the workspace for its turn to have due jobs claimed. */
-  requestTurn(workspaceId: string): void {
+  markWorkspaceHasDueJobs(workspaceId: string): void {
     this.slots.markWaiting(workspaceId);
     this.dispatch();
   }
@@ -115,14 +115,15 @@ export class JobQueue<Row extends JobRow> {
   /** A workspace at a time, so that one locked row cannot keep the others from being renewed. */
   renewLeases(): void {
     for (const workspaceId of this.held.workspaceIds) {
-      const aging = this.held.notRenewedFor(workspaceId, (this.services.leaseSeconds * 1000) / 4);
-      if (aging.length > 0) void this.runInBackground(workspaceId, () => this.renew(aging));
+      const aging = this.held.findStaleLeases(workspaceId, (this.services.leaseSeconds * 1000) / 4);
+      if (aging.length > 0)
+        void this.runInBackground(workspaceId, () => this.renewWorkspaceLeases(aging));
     }
   }
 
-  private async renew(leases: Lease[]): Promise<void> {
+  private async renewWorkspaceLeases(leases: Lease[]): Promise<void> {
     const askedAt = Date.now();
-    const good = await this.table.renew(leases);
+    const good = await this.table.renewLeases(leases);
     for (const lease of leases) {
       if (good.has(lease.token)) lease.renewedAt = askedAt;
       else lease.markLost();
@@ -138,7 +139,7 @@ export class JobQueue<Row extends JobRow> {
 
   private async claimDueJobs({ workspaceId, count }: SlotGrant): Promise<void> {
     // After an outage our own leases look expired, but their jobs may still have results to write.
-    const overdue = this.held.notRenewedFor(workspaceId, (this.services.leaseSeconds * 1000) / 2);
+    const overdue = this.held.findStaleLeases(workspaceId, (this.services.leaseSeconds * 1000) / 2);
     let rows: Row[] = [];
     try {
       rows = await this.table.claim(

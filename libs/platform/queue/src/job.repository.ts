@@ -33,7 +33,7 @@ export class JobRepository<Row extends JobRow> {
   }
 
   /** Returns the tokens of the leases that are still held. */
-  async renew(leases: Lease[]): Promise<Set<string | null>> {
+  async renewLeases(leases: Lease[]): Promise<Set<string | null>> {
     const rows = await this.database.write(sql<Pick<JobRow, 'lease_token'>>`
       UPDATE ${this.table} SET due_at = ${this.leaseEnd}
       WHERE ${this.key} = ANY(${leases.map(({ key }) => key)})

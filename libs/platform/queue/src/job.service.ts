@@ -17,7 +17,10 @@ import { WakeUpService } from './wake-up.service.js';
 const RECONCILE_MILLISECONDS = 1000;
 const HAND_BACK_MILLISECONDS = 2000;
 
-type Worker = Pick<JobQueue<JobRow>, 'requestTurn' | 'start' | 'stop' | 'abortAll' | 'renewLeases'>;
+type Worker = Pick<
+  JobQueue<JobRow>,
+  'markWorkspaceHasDueJobs' | 'start' | 'stop' | 'abortAll' | 'renewLeases'
+>;
 
 /**
  * Runs every kind of durable job. Wake-ups start a job at once. The reconciler asks Postgres every
@@ -94,7 +97,7 @@ export class JobService {
   }
 
   private readonly onWakeUp = ({ table, workspaceId }: WakeUp): void => {
-    this.workers.get(table)?.requestTurn(workspaceId);
+    this.workers.get(table)?.markWorkspaceHasDueJobs(workspaceId);
   };
 
   private async reconcile(): Promise<void> {

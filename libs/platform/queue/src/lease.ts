@@ -67,7 +67,7 @@ export class Lease {
     next: JobContinuation,
     ...alongside: Statement[]
   ): Promise<void> {
-    await this.writeWithRetry(this.fencedUpdate(changes, next), alongside);
+    await this.writeWithRetry(this.buildFencedUpdateSql(changes, next), alongside);
     this.recordCommit(next);
   }
 
@@ -94,7 +94,7 @@ export class Lease {
   ): Promise<void> {
     try {
       await this.database.transaction(async (transaction) => {
-        await transaction.query(this.fencedUpdate(changes, next));
+        await transaction.query(this.buildFencedUpdateSql(changes, next));
         await work(transaction);
       });
     } catch (error) {
@@ -111,7 +111,7 @@ export class Lease {
   }
 
   /** The `UPDATE` that `commit` runs, for a job's last write when another library commits it. */
-  fencedUpdate(changes: Statement, next: JobContinuation): Statement {
+  buildFencedUpdateSql(changes: Statement, next: JobContinuation): Statement {
     const release =
       next === 'continue'
         ? sql``

@@ -38,7 +38,7 @@ export class WakeUpService {
       return;
     }
     const { createRedisTransport } = await import('./transports/redis-transport.js');
-    this.transport = await createRedisTransport(redisUrl, await this.queueName(), listeners);
+    this.transport = await createRedisTransport(redisUrl, await this.getQueueName(), listeners);
   }
 
   /** Never throws and never waits. If a wake-up is lost, the reconciler finds the job. */
@@ -63,7 +63,7 @@ export class WakeUpService {
   /**
    * The name comes from the database, so that installations on one Redis keep their wake-ups apart.
    */
-  private async queueName(): Promise<string> {
+  private async getQueueName(): Promise<string> {
     const [rows] = await this.connections.sendStatements([
       sql`SELECT left(md5(current_database() || 'workspaces'::regclass::oid), 12) AS id`,
     ]);

@@ -59,7 +59,7 @@ export class RateLimiter {
   }
 
   /** Commit it with the usage of the call that was admitted. */
-  addTokensStatement(bucket: string, tokens: number): Statement {
+  buildAddTokensSql(bucket: string, tokens: number): Statement {
     return sql`UPDATE rate_buckets SET tokens = tokens + ${tokens} WHERE name = ${bucket}`;
   }
 }

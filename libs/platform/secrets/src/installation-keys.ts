@@ -27,11 +27,11 @@ export class InstallationKeys {
   }
 
   get adminKey(): string {
-    return (this.cachedAdminKey ??= this.generatedKey('admin', 'GALLEY_ADMIN_KEY'));
+    return (this.cachedAdminKey ??= this.getOrGenerateKey('admin', 'GALLEY_ADMIN_KEY'));
   }
 
   get secretKey(): string {
-    return (this.cachedSecretKey ??= this.generatedKey('secret', 'GALLEY_SECRET_KEY'));
+    return (this.cachedSecretKey ??= this.getOrGenerateKey('secret', 'GALLEY_SECRET_KEY'));
   }
 
   /** The variable or the file that holds the operator's key. */
@@ -48,11 +48,11 @@ export class InstallationKeys {
   }
 
   /** The password of the embedded Postgres. */
-  databasePassword(): string {
+  getDatabasePassword(): string {
     return this.readOrCreateKeyFile('database');
   }
 
-  private generatedKey(name: string, variable: string): string {
+  private getOrGenerateKey(name: string, variable: string): string {
     if (this.config.database.url === undefined) return this.readOrCreateKeyFile(name);
     throw new StartupError(
       `With DATABASE_URL, set ${variable} too: every process must have the same one.`,

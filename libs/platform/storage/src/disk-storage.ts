@@ -8,7 +8,7 @@ import { ignoreMissingFile, type TempFile } from './temp-file-store.js';
 export interface StorageBackend {
   put(key: string, file: TempFile): Promise<void>;
   open(key: string): Promise<Readable | undefined>;
-  keys(): Promise<string[]>;
+  listKeys(): Promise<string[]>;
   remove(key: string): Promise<void>;
   removeAll(): Promise<void>;
 }
@@ -25,23 +25,23 @@ async function flush(path: string): Promise<void> {
 export class DiskStorage implements StorageBackend {
   constructor(private readonly root: string) {}
 
-  pathOf(key: string): string {
+  toFilePath(key: string): string {
     return join(this.root, currentWorkspaceId(), key);
   }
 
   async put(key: string, file: TempFile): Promise<void> {
-    const path = this.pathOf(key);
+    const path = this.toFilePath(key);
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
     await rename(file.path, path);
     await flush(path);
   }
 
   async open(key: string): Promise<Readable | undefined> {
-    return (await open(this.pathOf(key)).catch(ignoreMissingFile))?.createReadStream();
+    return (await open(this.toFilePath(key)).catch(ignoreMissingFile))?.createReadStream();
   }
 
-  async keys(): Promise<string[]> {
-    const folder = this.pathOf('');
+  async listKeys(): Promise<string[]> {
+    const folder = this.toFilePath('');
     const entries = await readdir(folder, { recursive: true, withFileTypes: true }).catch(
       ignoreMissingFile,
     );
@@ -51,10 +51,10 @@ export class DiskStorage implements StorageBackend {
   }
 
   remove(key: string): Promise<void> {
-    return rm(this.pathOf(key), { force: true });
+    return rm(this.toFilePath(key), { force: true });
   }
 
   removeAll(): Promise<void> {
-    return rm(this.pathOf(''), { recursive: true, force: true });
+    return rm(this.toFilePath(''), { recursive: true, force: true });
   }
 }

@@ -74,14 +74,14 @@ export class FileStore implements OnModuleInit {
 
   /** For programs that need a local path. The path is valid until `work` settles. */
   async withLocalPath<T>(key: string, work: (path: string) => Promise<T>): Promise<T> {
-    const path = this.disk.pathOf(requireValidKey(key));
+    const path = this.disk.toFilePath(requireValidKey(key));
     if (await stat(path).catch(ignoreMissingFile)) return work(path);
     const copy = await this.writeTempFile(await this.open(key));
     return work(copy.path).finally(() => copy.discard());
   }
 
   async listKeys(): Promise<string[]> {
-    const found = [...(await this.disk.keys()), ...((await this.bucket?.keys()) ?? [])];
+    const found = [...(await this.disk.listKeys()), ...((await this.bucket?.listKeys()) ?? [])];
     return [...new Set(found)].filter((key) => KEY.test(key)).sort();
   }
 

@@ -24,7 +24,7 @@ export class S3Storage implements StorageBackend {
     await this.withClient(async (s3) => {
       const Body = createReadStream(path);
       try {
-        await s3.putObject({ ...this.objectLocation(key), Body, ContentLength: size });
+        await s3.putObject({ ...this.getObjectLocation(key), Body, ContentLength: size });
       } finally {
         Body.destroy();
       }
@@ -34,7 +34,7 @@ export class S3Storage implements StorageBackend {
   open(key: string): Promise<Readable | undefined> {
     return this.withClient(async (s3) => {
       try {
-        return (await s3.getObject(this.objectLocation(key))).Body as Readable;
+        return (await s3.getObject(this.getObjectLocation(key))).Body as Readable;
       } catch (error) {
         if ((error as Error).name === 'NoSuchKey') return undefined;
         throw error;
@@ -42,8 +42,8 @@ export class S3Storage implements StorageBackend {
     });
   }
 
-  keys(): Promise<string[]> {
-    const { Bucket, Key: Prefix } = this.objectLocation('');
+  listKeys(): Promise<string[]> {
+    const { Bucket, Key: Prefix } = this.getObjectLocation('');
     return this.withClient(async (s3) => {
       const { paginateListObjectsV2 } = await import('@aws-sdk/client-s3');
       const keys: string[] = [];
@@ -55,17 +55,17 @@ export class S3Storage implements StorageBackend {
   }
 
   async remove(key: string): Promise<void> {
-    await this.withClient((s3) => s3.deleteObject(this.objectLocation(key)));
+    await this.withClient((s3) => s3.deleteObject(this.getObjectLocation(key)));
   }
 
   /** Deletes one by one, because stores disagree on the checksum that a bulk delete needs. */
   async removeAll(): Promise<void> {
-    const keys = await this.keys();
+    const keys = await this.listKeys();
     while (keys.length > 0)
       await Promise.all(keys.splice(0, REMOVALS_AT_ONCE).map((key) => this.remove(key)));
   }
 
-  private objectLocation(key: string): { Bucket: string; Key: string } {
+  private getObjectLocation(key: string): { Bucket: string; Key: string } {
     return { Bucket: this.bucket.name, Key: `workspaces/${currentWorkspaceId()}/${key}` };
   }
 

@@ -21,7 +21,7 @@ export class AuditEntryView extends AuditEntry {
   @ApiProperty() created_at!: Date;
 }
 
-export class AuditQuery extends PageQuery {
+export class ListAuditEntriesQuery extends PageQuery {
   @Field.text({ min: 1, max: 300, optional: true })
   actor?: string;
 

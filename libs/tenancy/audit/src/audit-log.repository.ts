@@ -7,7 +7,7 @@ import {
   type Statement,
 } from '#platform/database';
 import { type Page, paginate, sqlRows } from '#platform/http';
-import type { AuditEntry, AuditEntryView, AuditQuery } from './audit-entry.js';
+import type { AuditEntry, AuditEntryView, ListAuditEntriesQuery } from './audit-entry.js';
 
 export const PLATFORM_LOG = 'platform_audit_log';
 
@@ -36,7 +36,7 @@ export class AuditLogRepository {
     await this.database.write(insertStatement(this.table, entry));
   }
 
-  list(query: AuditQuery): Promise<Page<AuditEntryView>> {
+  list(query: ListAuditEntriesQuery): Promise<Page<AuditEntryView>> {
     const found = sql<AuditEntryView>`
       SELECT id, ${COLUMNS}, created_at FROM ${identifier(this.table)}
       WHERE actor = coalesce(${query.actor}, actor) AND action ILIKE ${containsPattern(query.action ?? '')}

@@ -2,7 +2,7 @@ import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, type Page } from '#platform/http';
 import { OperatorOnly, Requires } from '#tenancy/access';
-import { AuditEntryView, AuditQuery } from './audit-entry.js';
+import { AuditEntryView, ListAuditEntriesQuery } from './audit-entry.js';
 import { AuditLogService } from './audit-log.across-workspaces.js';
 
 @Controller('api')
@@ -15,7 +15,7 @@ export class AuditController {
   @ApiEndpoint(200, "List changes and the operator's access, newest first", {
     pageOf: AuditEntryView,
   })
-  ofWorkspace(@Query() query: AuditQuery): Promise<Page<AuditEntryView>> {
+  listWorkspaceEntries(@Query() query: ListAuditEntriesQuery): Promise<Page<AuditEntryView>> {
     return this.logs.workspace.list(query);
   }
 
@@ -25,7 +25,7 @@ export class AuditController {
   @ApiEndpoint(200, 'List what was done to the installation, newest first', {
     pageOf: AuditEntryView,
   })
-  ofPlatform(@Query() query: AuditQuery): Promise<Page<AuditEntryView>> {
+  listPlatformEntries(@Query() query: ListAuditEntriesQuery): Promise<Page<AuditEntryView>> {
     return this.logs.platform.list(query);
   }
 }

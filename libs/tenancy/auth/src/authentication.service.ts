@@ -42,14 +42,14 @@ export class AuthenticationService {
   async authenticate(request: HttpRequest): Promise<Caller> {
     const credential = credentialOf(request);
     if (isSameSecret(credential, this.keys.adminKey))
-      return this.operatorCaller(this.requestedWorkspace(request));
+      return this.createOperatorCaller(this.getRequestedWorkspace(request));
     // A token has dots, and a key has none.
     return credential.includes('.')
-      ? this.userCaller(credential, this.requestedWorkspace(request))
-      : this.apiKeyCaller(credential);
+      ? this.createUserCaller(credential, this.getRequestedWorkspace(request))
+      : this.createApiKeyCaller(credential);
   }
 
-  private operatorCaller(named: string | undefined): Caller {
+  private createOperatorCaller(named: string | undefined): Caller {
     return {
       resolveAccess: () => this.credentials.findOperatorAccess(named),
       findAccessTo: (workspaceId) => this.credentials.findOperatorAccess(workspaceId),
@@ -57,7 +57,7 @@ export class AuthenticationService {
     };
   }
 
-  private apiKeyCaller(key: string): Caller {
+  private createApiKeyCaller(key: string): Caller {
     const workspaceAccess = (): Promise<WorkspaceAccess> => this.credentials.findApiKeyAccess(key);
     return {
       resolveAccess: workspaceAccess,
@@ -66,11 +66,11 @@ export class AuthenticationService {
     };
   }
 
-  private async userCaller(token: string, named: string | undefined): Promise<Caller> {
+  private async createUserCaller(token: string, named: string | undefined): Promise<Caller> {
     const identity = await this.tokens.verify(token);
     return {
       resolveAccess: () => this.signIns.resolveAccess(identity, named),
-      findAccessTo: (workspaceId) => this.signIns.findAccessTo(identity, workspaceId),
+      findAccessTo: (workspaceId) => this.signIns.findWorkspaceAccess(identity, workspaceId),
       asPlatformAdmin: async () => {
         const { context } = await this.signIns.resolveAccess({
           ...identity,
@@ -81,7 +81,7 @@ export class AuthenticationService {
     };
   }
 
-  private requestedWorkspace({ headers, query }: HttpRequest): string | undefined {
+  private getRequestedWorkspace({ headers, query }: HttpRequest): string | undefined {
     return firstText(
       headers['x-workspace-id'],
       headers['x-workspace'],

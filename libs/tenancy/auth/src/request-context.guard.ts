@@ -57,15 +57,15 @@ export class RequestContextGuard implements CanActivate {
     const caller = await this.callers.authenticate(reply.request);
     const entry =
       access === 'operator' || access === 'platform_admin'
-        ? await this.enterPlatform(caller, access)
-        : await this.enterWorkspace(caller, access, reply);
+        ? await this.enterPlatformRouteContext(caller, access)
+        : await this.enterWorkspaceRouteContext(caller, access, reply);
     const authorization = { ...entry, handler };
     authorizations.set(reply.request, authorization);
     await this.idempotency.claimOrReplay(authorization, reply);
     return true;
   }
 
-  private async enterPlatform(caller: Caller, access: Access): Promise<GrantedAccess> {
+  private async enterPlatformRouteContext(caller: Caller, access: Access): Promise<GrantedAccess> {
     const actor = await caller.asPlatformAdmin();
     if (!actor || (access === 'operator' && actor.type !== 'operator')) {
       const others = access === 'operator' ? '' : ", or a platform admin's sign-in";
@@ -75,7 +75,7 @@ export class RequestContextGuard implements CanActivate {
     return { actor };
   }
 
-  private async enterWorkspace(
+  private async enterWorkspaceRouteContext(
     caller: Caller,
     role: Role,
     reply: FastifyReply,

@@ -28,7 +28,7 @@ export class StreamAuthorizationService implements StreamAuthorizer {
     });
   }
 
-  watch(request: object, refuse: (refusal: ApiError) => void): () => void {
+  closeWhenAccessIsRevoked(request: object, refuse: (refusal: ApiError) => void): () => void {
     const { workspaceId, recheck } = authorizations.get(request) ?? {};
     const check = (): void => {
       recheck?.().catch((err: unknown) => {

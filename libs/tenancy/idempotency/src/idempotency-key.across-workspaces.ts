@@ -58,7 +58,7 @@ export class IdempotencyKeyRepository implements OnApplicationShutdown {
       INSERT INTO idempotency_keys AS old
         (key_digest, workspace_id, request_digest, occasion, attempt, held_until, expires_at)
       VALUES (${claim.keyDigest}, ${claim.workspaceId}, ${claim.requestDigest}, ${claim.attempt},
-        ${claim.attempt}, ${this.leaseEnd()}, now() + interval '24 hours')
+        ${claim.attempt}, ${this.getLeaseExpiry()}, now() + interval '24 hours')
       ON CONFLICT (key_digest) DO UPDATE SET
         occasion = CASE WHEN old.expires_at > now() THEN old.occasion ELSE excluded.occasion END,
         request_digest = excluded.request_digest, attempt = excluded.attempt, answer = NULL,
@@ -77,7 +77,7 @@ export class IdempotencyKeyRepository implements OnApplicationShutdown {
 
   async renew(claim: IdempotencyClaim): Promise<void> {
     await this.database.write(sql`
-      UPDATE idempotency_keys SET held_until = ${this.leaseEnd()} WHERE ${heldByCondition(claim)}`);
+      UPDATE idempotency_keys SET held_until = ${this.getLeaseExpiry()} WHERE ${heldByCondition(claim)}`);
   }
 
   async storeResponse(claim: IdempotencyClaim, sealedAnswer: string): Promise<void> {
@@ -96,7 +96,7 @@ export class IdempotencyKeyRepository implements OnApplicationShutdown {
     await this.database.write(sql`DELETE FROM idempotency_keys WHERE ${heldByCondition(claim)}`);
   }
 
-  private leaseEnd(): Statement {
+  private getLeaseExpiry(): Statement {
     return sql`now() + make_interval(secs => ${this.leaseSeconds})`;
   }
 }

@@ -34,7 +34,7 @@ export class CurrentWorkspaceService {
     private readonly policies: WorkspacePolicyService,
   ) {}
 
-  read(): Promise<CurrentWorkspaceView> {
+  get(): Promise<CurrentWorkspaceView> {
     return this.database.transaction(viewIn);
   }
 
@@ -45,7 +45,7 @@ export class CurrentWorkspaceService {
       const merged = Object.entries({ ...old.settings, ...settings });
       const kept = Object.fromEntries(merged.filter(([, value]) => value !== null));
       await transaction.repository(Workspace).update({ id: old.id }, { name, settings: kept });
-      await this.policies.invalidateOnCommit(transaction);
+      await this.policies.clearCacheOnCommit(transaction);
       return viewIn(transaction);
     });
   }

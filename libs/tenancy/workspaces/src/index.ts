@@ -6,5 +6,5 @@ export { AdminWorkspacesService } from './operator/admin-workspaces.across-works
 export { PlanLimitsService } from './plans/plan-limits.service.js';
 export { effectiveLimits, PlanLimits, type Subscription } from './plans/plans.js';
 export { suspendedError, WorkspacePolicyService } from './plans/workspace-policy.service.js';
-export { SearchQuery } from './workspace.dto.js';
+export { ListWorkspacesQuery } from './workspace.dto.js';
 export { WorkspacesModule } from './workspaces.module.js';

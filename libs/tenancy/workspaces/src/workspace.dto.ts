@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field, PageQuery } from '#platform/http';
 import { type Plan, PlanLimits, PLANS } from './plans/plans.js';
 import { WorkspaceSettings } from './workspace-settings.js';
@@ -23,7 +24,8 @@ export class UpdateWorkspaceDto {
   settings?: WorkspaceSettings;
 }
 
-export class AdministerWorkspaceDto {
+@ApiSchema({ name: 'AdministerWorkspaceDto' })
+export class AdminUpdateWorkspaceDto {
   @Field.text({ ...NAME, optional: true })
   name?: string;
 
@@ -41,7 +43,8 @@ export class AdministerWorkspaceDto {
   suspended?: boolean;
 }
 
-export class SearchQuery extends PageQuery {
+@ApiSchema({ name: 'SearchQuery' })
+export class ListWorkspacesQuery extends PageQuery {
   @Field.text({ min: 0, max: 200, optional: true })
   search?: string;
 }

@@ -27,8 +27,8 @@ export class WorkspacesController {
   @Get('current')
   @Requires('viewer')
   @ApiEndpoint(200, 'Read the workspace, and your place in it', CurrentWorkspaceView)
-  read(): Promise<CurrentWorkspaceView> {
-    return this.current.read();
+  getCurrent(): Promise<CurrentWorkspaceView> {
+    return this.current.get();
   }
 
   @Put('current')

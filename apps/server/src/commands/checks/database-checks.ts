@@ -19,7 +19,7 @@ export function databaseChecks(
       return rows[0]?.answer ?? undefined;
     });
   const isNew = async (): Promise<boolean> =>
-    (await connections.migrations.appliedNames()).length === 0;
+    (await connections.migrations.listAppliedNames()).length === 0;
 
   const checks: Record<string, Check> = {
     async Database() {
@@ -35,7 +35,7 @@ export function databaseChecks(
     },
 
     async Schema() {
-      const { length } = await connections.migrations.pendingNames();
+      const { length } = await connections.migrations.listPendingNames();
       if (length === 0) return 'Up to date.';
       throw new CheckWarning(
         `${length} migrations are pending. galley migrate, or a start, applies them.`,

@@ -31,15 +31,15 @@ export class AgentCapabilitiesService implements CapabilityAssignments {
     if (itself >= 0)
       throw invalidRequest(`tools[${itself}]`, 'must be another agent than this one');
     await this.toolCatalog.validateNames(tools);
-    return this.rows.updateLocked(id, () => ({ tools: [...new Set(tools)] }));
+    return this.rows.lockAndUpdate(id, () => ({ tools: [...new Set(tools)] }));
   }
 
-  set<Kind extends Exclude<CapabilityKind, 'tools'>>(
+  setCapabilities<Kind extends Exclude<CapabilityKind, 'tools'>>(
     id: number,
     kind: Kind,
     items: AgentCapabilities[Kind],
   ): Promise<AgentView> {
-    return this.rows.updateLocked(id, async (_agent, transaction) => {
+    return this.rows.lockAndUpdate(id, async (_agent, transaction) => {
       await this.toolResolver.requireAvailable(kind, items, transaction);
       return { [kind]: [...new Set<unknown>(items)] };
     });
@@ -67,6 +67,6 @@ export class AgentCapabilitiesService implements CapabilityAssignments {
     const column = identifier(kind);
     await transaction.query(sql`
       UPDATE agents SET ${column} = array_remove(${column}, ${item}) WHERE ${item} = ANY(${column})`);
-    await this.agentLookup.invalidateOnCommit(transaction);
+    await this.agentLookup.clearCacheOnCommit(transaction);
   }
 }

@@ -10,7 +10,7 @@ import { Database, sql } from '#platform/database';
 import { Field, validateDto } from '#platform/http';
 import { AgentLookupService } from '../agent-lookup.service.js';
 
-class Question {
+class AskAgentArguments {
   @Field.text({ min: 1, max: 200_000 })
   input!: string;
 }
@@ -38,7 +38,7 @@ export class AgentToolSource implements ToolSource {
     return agents.map((agent) => ({ name: `agent:${agent.id}`, description: describe(agent) }));
   }
 
-  async resolve(id: string): Promise<Tool[]> {
+  async resolveTools(id: string): Promise<Tool[]> {
     const agent = /^[1-9]\d{0,8}$/.test(id) ? await this.agentLookup.find(Number(id)) : undefined;
     if (!agent)
       throw unusableToolError(`There is no agent ${id}. Name one by its id, as in agent:7.`);
@@ -48,7 +48,8 @@ export class AgentToolSource implements ToolSource {
         name: `ask_agent_${id}`,
         description: describe(agent),
         parameters: { type: 'object', required: ['input'], properties: { input } },
-        run: (args, context) => context.askAgent(agent.id, validateDto(Question, args).input),
+        run: (args, context) =>
+          context.askAgent(agent.id, validateDto(AskAgentArguments, args).input),
       },
     ];
   }

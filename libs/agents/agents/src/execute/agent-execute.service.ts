@@ -41,7 +41,7 @@ export class AgentExecuteService {
     signal: AbortSignal,
     events?: EventStream,
   ): Promise<AgentAnswerView> {
-    return this.metering.withMeter({ agentId: agent.id }, async (meter) => {
+    return this.metering.runAndRecordUsage({ agentId: agent.id }, async (meter) => {
       let output = '';
       const onText = async (text: string): Promise<void> => {
         output += text;

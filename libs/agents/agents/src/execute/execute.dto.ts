@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { SourcePassage } from '#agents/tools';
-import { Usage } from '#ai/models';
+import { TokenUsage } from '#ai/models';
 import { Field } from '#platform/http';
 import { ToolUse } from '../runtime/task.js';
 
@@ -15,7 +15,7 @@ export class ExecuteAgentDto {
 export class AgentAnswerView {
   @ApiProperty() output!: string;
   @ApiProperty({ type: [SourcePassage] }) sources!: SourcePassage[];
-  @ApiProperty() usage!: Usage;
+  @ApiProperty() usage!: TokenUsage;
   @ApiProperty() model!: string;
   @ApiProperty({ type: [ToolUse] }) tool_calls!: ToolUse[];
   @ApiProperty({ description: 'The model stopped at its token limit.' }) truncated!: boolean;

@@ -28,7 +28,7 @@ export class AgentLifecycleService {
       requireAllowedTransition(agent, to);
       await this.readiness.requireReady(agent);
     }
-    return this.rows.updateLocked(id, async (agent, transaction) => {
+    return this.rows.lockAndUpdate(id, async (agent, transaction) => {
       await this.changes.changeStatus(
         agent,
         { to, interrupts: STATUS_RULES[to].runs === 'fail' },
@@ -40,7 +40,7 @@ export class AgentLifecycleService {
 
   stop(id: number, type: ShutdownType): Promise<AgentView> {
     if (type === 'immediate') return this.setStatus(id, 'inactive');
-    return this.rows.updateLocked(id, async (agent, transaction) => {
+    return this.rows.lockAndUpdate(id, async (agent, transaction) => {
       const { runs } = STATUS_RULES[agent.status];
       const open = await this.runs.getOnly().countOpenRuns(id, transaction);
       if (runs === 'freeze' && runsToWaitFor('scheduled', open) > 0) {

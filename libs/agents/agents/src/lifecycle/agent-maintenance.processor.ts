@@ -50,7 +50,7 @@ export class AgentMaintenanceProcessor {
     }
     const change = { to: 'inactive', reason: `A ${shutdown.type} stop.`, by: shutdown.by } as const;
     await lease.commitInTransaction(UNCHANGED, 'done', async (transaction) =>
-      this.changes.changeStatus(await this.rows.lock(id, transaction), change, transaction),
+      this.changes.changeStatus(await this.rows.findAndLock(id, transaction), change, transaction),
     );
   }
 
@@ -65,7 +65,7 @@ export class AgentMaintenanceProcessor {
     const reason = `Its heartbeat failed: ${error ?? ''}`.replaceAll('\0', '');
     await lease.commitInTransaction(record, 'done', async (transaction) =>
       this.changes.changeStatus(
-        await this.rows.lock(agent.id, transaction),
+        await this.rows.findAndLock(agent.id, transaction),
         { to: 'error', reason },
         transaction,
       ),
@@ -86,7 +86,7 @@ export class AgentMaintenanceProcessor {
     const { signal } = timeout;
     try {
       await this.budget.requireBudget();
-      await this.metering.withMeter({ agentId: agent.id }, (meter) =>
+      await this.metering.runAndRecordUsage({ agentId: agent.id }, (meter) =>
         this.models.complete(agent.modelConfig, PING, { signal, meter }),
       );
       return null;

@@ -7,9 +7,9 @@ import { AgentCapabilitiesService } from '../capabilities/agent-capabilities.ser
 import { AgentReadinessService } from './agent-readiness.service.js';
 import type {
   AgentStatsView,
+  AgentStatusChangeView,
   AgentStatusView,
-  ImpactView,
-  StatusChangeView,
+  StatusChangeImpactView,
 } from './lifecycle.view.js';
 import { recommendationsFor } from './recommendations.js';
 import { AGENT_STATUSES, type AgentStatus, STATUS_RULES } from './statuses.js';
@@ -28,7 +28,7 @@ export class AgentReportsService {
     private readonly readiness: AgentReadinessService,
   ) {}
 
-  async status(id: number): Promise<AgentStatusView> {
+  async getStatusReport(id: number): Promise<AgentStatusView> {
     const { name, status, shutdown, lastHeartbeat } = await this.rows.get(id);
     return this.database.transaction(async (transaction) => ({
       agent_id: id,
@@ -38,13 +38,13 @@ export class AgentReportsService {
       next_statuses: STATUS_RULES[status].next,
       ...(await this.countRuns(id, transaction)),
       last_heartbeat: lastHeartbeat,
-      history: await transaction.query(sql<StatusChangeView>`
+      history: await transaction.query(sql<AgentStatusChangeView>`
         SELECT from_status, to_status, changed_by, reason, changed_at FROM agent_status_changes
         WHERE agent_id = ${id} ORDER BY id DESC LIMIT ${HISTORY_SHOWN}`),
     }));
   }
 
-  async impact(id: number, to: AgentStatus): Promise<ImpactView> {
+  async getStatusChangeImpact(id: number, to: AgentStatus): Promise<StatusChangeImpactView> {
     const agent = await this.rows.get(id);
     const problems = STATUS_RULES[to].isChecked ? await this.readiness.findProblems(agent) : [];
     const facts = await this.database.transaction(async (transaction) => ({
@@ -62,7 +62,7 @@ export class AgentReportsService {
     };
   }
 
-  async stats(): Promise<AgentStatsView> {
+  async getStats(): Promise<AgentStatsView> {
     const groups = await this.database.query(sql<{ status: string; type: string; count: number }>`
       SELECT status, agent_type AS type, count(*) FROM agents GROUP BY 1, 2`);
     const total = (some: typeof groups): number => some.reduce((sum, { count }) => sum + count, 0);

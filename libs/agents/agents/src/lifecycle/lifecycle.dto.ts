@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 import { AGENT_STATUSES, type AgentStatus } from './statuses.js';
 
@@ -5,12 +6,13 @@ const SHUTDOWN_TYPES = ['graceful', 'immediate', 'scheduled'] as const;
 
 export type ShutdownType = (typeof SHUTDOWN_TYPES)[number];
 
-export class StopDto {
+@ApiSchema({ name: 'StopDto' })
+export class StopAgentDto {
   @Field.oneOf(SHUTDOWN_TYPES, { optional: true, description: 'Default: graceful.' })
   shutdown_type: ShutdownType = 'graceful';
 }
 
-export class ImpactQuery {
+export class StatusChangeImpactQuery {
   @Field.oneOf(AGENT_STATUSES, {
     optional: true,
     description: 'The status in mind. Default: inactive.',

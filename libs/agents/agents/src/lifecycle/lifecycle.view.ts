@@ -8,7 +8,8 @@ export class NamedResource {
   @ApiProperty() name!: string;
 }
 
-export class Recommendation {
+@ApiSchema({ name: 'Recommendation' })
+export class StatusChangeRecommendation {
   @ApiProperty({
     enum: ['error', 'warning', 'info'],
     description: 'With `error`, the change would be refused.',
@@ -17,7 +18,8 @@ export class Recommendation {
   @ApiProperty() message!: string;
 }
 
-export class ImpactView {
+@ApiSchema({ name: 'ImpactView' })
+export class StatusChangeImpactView {
   @ApiProperty() agent_id!: number;
   @ApiProperty({ enum: AGENT_STATUSES }) current_status!: string;
   @ApiProperty({ enum: AGENT_STATUSES }) target_status!: string;
@@ -26,10 +28,12 @@ export class ImpactView {
   @ApiProperty({ description: 'Those that are pending, or waiting.' }) queued_executions!: number;
   @ApiProperty({ type: [NamedResource], description: 'Those that have it as a tool.' })
   dependent_agents!: NamedResource[];
-  @ApiProperty({ type: [Recommendation] }) recommendations!: Recommendation[];
+  @ApiProperty({ type: [StatusChangeRecommendation] })
+  recommendations!: StatusChangeRecommendation[];
 }
 
-export class StatusChangeView {
+@ApiSchema({ name: 'StatusChangeView' })
+export class AgentStatusChangeView {
   @ApiProperty({ enum: AGENT_STATUSES }) from_status!: string;
   @ApiProperty({ enum: AGENT_STATUSES }) to_status!: string;
   @ApiProperty() changed_by!: string;
@@ -37,7 +41,8 @@ export class StatusChangeView {
   @ApiProperty() changed_at!: Date;
 }
 
-class HeartbeatView {
+@ApiSchema({ name: 'HeartbeatView' })
+class AgentHeartbeatView {
   @ApiProperty() at!: string;
   @ApiNullable(String) error!: string | null;
   @ApiProperty({ description: 'In a row.' }) failures!: number;
@@ -51,9 +56,9 @@ export class AgentStatusView {
   @ApiProperty({ enum: AGENT_STATUSES, isArray: true }) next_statuses!: readonly string[];
   @ApiProperty() active_executions!: number;
   @ApiProperty() queued_executions!: number;
-  @ApiNullable(HeartbeatView) last_heartbeat!: HeartbeatView | null;
-  @ApiProperty({ type: [StatusChangeView], description: 'The last 100, newest first.' })
-  history!: StatusChangeView[];
+  @ApiNullable(AgentHeartbeatView) last_heartbeat!: AgentHeartbeatView | null;
+  @ApiProperty({ type: [AgentStatusChangeView], description: 'The last 100, newest first.' })
+  history!: AgentStatusChangeView[];
 }
 
 const COUNTS = { type: 'object', additionalProperties: { type: 'integer' } } as const;

@@ -1,8 +1,8 @@
-import type { ImpactView, Recommendation } from './lifecycle.view.js';
+import type { StatusChangeImpactView, StatusChangeRecommendation } from './lifecycle.view.js';
 import { type AgentStatus, mayChange, STATUS_RULES } from './statuses.js';
 
 type Facts = Pick<
-  ImpactView,
+  StatusChangeImpactView,
   'recipes' | 'active_executions' | 'queued_executions' | 'dependent_agents'
 >;
 
@@ -16,7 +16,7 @@ export function recommendationsFor(
   to: AgentStatus,
   facts: Facts,
   problems: readonly string[],
-): Recommendation[] {
+): StatusChangeRecommendation[] {
   if (!mayChange(from, to)) {
     return [
       {
@@ -25,8 +25,11 @@ export function recommendationsFor(
       },
     ];
   }
-  const found: Recommendation[] = problems.map((message) => ({ type: 'error', message }));
-  const say = (type: Recommendation['type'], message: string): void =>
+  const found: StatusChangeRecommendation[] = problems.map((message) => ({
+    type: 'error',
+    message,
+  }));
+  const say = (type: StatusChangeRecommendation['type'], message: string): void =>
     void found.push({ type, message });
   const { acceptsRuns, runs } = STATUS_RULES[to];
   const open = facts.active_executions + facts.queued_executions;

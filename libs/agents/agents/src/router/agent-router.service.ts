@@ -7,7 +7,7 @@ import { Timeout } from '#platform/timeout';
 import { AgentLookupService } from '../agent-lookup.service.js';
 import type { Agent } from '../agent.entity.js';
 import { type Match, rankByKeywords } from './keyword-match.js';
-import type { RouteView } from './router.dto.js';
+import type { PickedAgentView } from './router.dto.js';
 
 const MAX_AGENTS = 500;
 /** The model chooses among those that match best by keyword. */
@@ -20,7 +20,7 @@ function profileOf({ id, name, description, tags, persona }: Agent, last?: numbe
   return { id, name, about, tags, answered_the_previous_message: id === last || undefined };
 }
 
-function byKeyword({ agent, words }: Match, isOnly: boolean, note = ''): RouteView {
+function byKeyword({ agent, words }: Match, isOnly: boolean, note = ''): PickedAgentView {
   const otherwise = isOnly
     ? 'It is the only active agent.'
     : 'No other agent matches the request better.';
@@ -42,7 +42,7 @@ export class AgentRouter {
    * `last` is the agent that answered the previous message. It is kept unless another matches
    * better.
    */
-  async route(input: string, signal: AbortSignal, last?: number): Promise<RouteView> {
+  async pickAgent(input: string, signal: AbortSignal, last?: number): Promise<PickedAgentView> {
     const active = await this.agentLookup.listActive(MAX_AGENTS);
     const matches = rankByKeywords(
       input,
@@ -60,7 +60,7 @@ export class AgentRouter {
       if (!second || (await this.models.resolveModelName({})) === OFFLINE)
         return byKeyword(best, !second);
       const agents = matches.slice(0, MAX_SHOWN_AGENTS).map(({ agent }) => agent);
-      const chosen = await this.routeByModel(input, agents, last, timeout.signal);
+      const chosen = await this.askModelToPickAgent(input, agents, last, timeout.signal);
       return chosen ?? byKeyword(best, false, ' The model named none of the agents.');
     } catch (error) {
       signal.throwIfAborted();
@@ -71,12 +71,12 @@ export class AgentRouter {
     }
   }
 
-  private async routeByModel(
+  private async askModelToPickAgent(
     input: string,
     agents: readonly Agent[],
     last: number | undefined,
     signal: AbortSignal,
-  ): Promise<RouteView | undefined> {
+  ): Promise<PickedAgentView | undefined> {
     const prompt = await this.prompts.render('routing-classifier', {
       agents: JSON.stringify(agents.map((agent) => profileOf(agent, last))),
     });
@@ -84,7 +84,7 @@ export class AgentRouter {
       { role: 'system', content: prompt.text },
       { role: 'user', content: input.slice(0, MAX_SHOWN_CHARACTERS).toWellFormed() },
     ] as const;
-    const { text } = await this.metering.withMeter({}, (meter) =>
+    const { text } = await this.metering.runAndRecordUsage({}, (meter) =>
       this.models.complete({}, { messages }, { signal, meter }),
     );
     const verdict = findJsonInText(text);

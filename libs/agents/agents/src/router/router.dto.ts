@@ -1,12 +1,14 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 
-export class RouteDto {
+@ApiSchema({ name: 'RouteDto' })
+export class PickAgentDto {
   @Field.text({ min: 1, max: 32_000 })
   input!: string;
 }
 
-export class RouteView {
+@ApiSchema({ name: 'RouteView' })
+export class PickedAgentView {
   @ApiProperty() agent_id!: number;
   @ApiProperty() agent_name!: string;
   @ApiProperty() reason!: string;

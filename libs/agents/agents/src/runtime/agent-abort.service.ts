@@ -17,7 +17,7 @@ export class AgentAbortService {
 
   async abortCallsOnCommit(agentId: number, transaction: Transaction): Promise<void> {
     await transaction.query(
-      sql`SELECT ${PubSub.publishExpression(TOPIC, `${currentWorkspaceId()} ${agentId}`)}`,
+      sql`SELECT ${PubSub.buildPublishSql(TOPIC, `${currentWorkspaceId()} ${agentId}`)}`,
     );
   }
 

@@ -40,7 +40,7 @@ export class ToolLoop {
 
   async run(): Promise<AgentAnswer> {
     for (let round = 0; ; round++) {
-      const { text, model, truncated, toolCalls } = await this.nextCompletion(round);
+      const { text, model, truncated, toolCalls } = await this.replayOrCallModel(round);
       const openCalls = toolCalls.filter(this.context.isClientTool);
       if (toolCalls.length === 0 || openCalls.length > 0) {
         const sources = [...this.sources.values()];
@@ -53,11 +53,11 @@ export class ToolLoop {
     }
   }
 
-  private async nextCompletion(round: number): Promise<Completion> {
+  private async replayOrCallModel(round: number): Promise<Completion> {
     const { journal, tools, answerLimits, maxRounds } = this.context;
     const kept = tools.length > 0 ? await journal?.find(`${round}`) : undefined;
     const completion =
-      (kept as Completion | undefined) ?? (await this.complete(round >= maxRounds));
+      (kept as Completion | undefined) ?? (await this.callModel(round >= maxRounds));
     answerLimits.addTokens(completion.usage.total_tokens);
     const { length } = completion.toolCalls;
     if (kept || length === 0 || completion.toolCalls.some(this.context.isClientTool))
@@ -70,7 +70,7 @@ export class ToolLoop {
     return completion;
   }
 
-  private async complete(mustAnswer: boolean): Promise<Completion> {
+  private async callModel(mustAnswer: boolean): Promise<Completion> {
     const { observer, answerLimits } = this.context;
     answerLimits.requireTokensLeft();
     const request = { messages: this.messages, mustAnswer, isFirst: this.uses.length === 0 };

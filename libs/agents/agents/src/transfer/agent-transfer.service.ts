@@ -103,7 +103,7 @@ export class AgentTransferService {
       if (ids.has(agent.id)) throw invalidRequest(`agents[${index}].id`, 'must be unique');
       const missing = await this.toolResolver.findMissing('skills', agent.skills, transaction);
       const skills = agent.skills.filter((skill) => !missing.includes(skill));
-      const columns = this.toColumns({ ...agent, skills }, `agents[${index}]`);
+      const columns = this.toAgentColumns({ ...agent, skills }, `agents[${index}]`);
       const old = await lockedOrGone(over.get(agent.id), transaction);
       if (old) {
         const merged = this.mergeLocalSettings(old, columns, await hasOwnModel(old, transaction));
@@ -122,7 +122,10 @@ export class AgentTransferService {
    * Locks the agent, and returns the fields that an import would overwrite, normalised for
    * comparing. Returns undefined for a deleted agent.
    */
-  async lockPortableFields(id: number, transaction: Transaction): Promise<object | undefined> {
+  async lockAndReadPortableFields(
+    id: number,
+    transaction: Transaction,
+  ): Promise<object | undefined> {
     requireScopeTo('overwrite an agent', 'agents:write');
     const agent = await lockedOrGone(id, transaction);
     if (!agent) return undefined;
@@ -181,7 +184,7 @@ export class AgentTransferService {
     };
   }
 
-  private toColumns(agent: PortableAgent, param: string): PortableColumns {
+  private toAgentColumns(agent: PortableAgent, param: string): PortableColumns {
     const {
       agent_type,
       description = '',

@@ -1,9 +1,9 @@
 import { Field } from '#platform/http';
-import { LimitChanges } from '../agent-config.dto.js';
-import { AgentFields, ModelSettings, PersonaDto } from '../agent.dto.js';
+import { UpdateResourceLimitsDto } from '../agent-config.dto.js';
+import { AgentBaseDto, ModelSettings, PersonaDto } from '../agent.dto.js';
 
 /** An agent as it is exported, with nothing that belongs to one workspace. */
-export class PortableAgent extends AgentFields {
+export class PortableAgent extends AgentBaseDto {
   @Field.id({ description: 'Its name within the file.' })
   id!: number;
 
@@ -19,6 +19,6 @@ export class PortableAgent extends AgentFields {
   @Field.text({ min: 1, max: 64, list: { max: 20 }, optional: true })
   skills: string[] = [];
 
-  @Field.nested(LimitChanges, { optional: true })
-  resource_limits?: LimitChanges;
+  @Field.nested(UpdateResourceLimitsDto, { optional: true })
+  resource_limits?: UpdateResourceLimitsDto;
 }

@@ -20,7 +20,7 @@ export class AppToolSource implements ToolSource {
     sources.register(this);
   }
 
-  async resolve(name: string): Promise<Tool[]> {
+  async resolveTools(name: string): Promise<Tool[]> {
     if (!/^[A-Z\d][A-Z\d_]*$/.test(name)) {
       throw unusableToolError(
         'An app action is named in capitals, such as app:GITHUB_CREATE_AN_ISSUE.',

@@ -44,7 +44,7 @@ export class McpServersController {
   @Post(':id/refresh')
   @Requires('admin')
   @ApiEndpoint(200, "Read an MCP server's tools again", McpServerView)
-  refresh(@Param('id', ID) id: number): Promise<McpServerView> {
+  refreshTools(@Param('id', ID) id: number): Promise<McpServerView> {
     return this.servers.update(id, {});
   }
 

@@ -35,7 +35,7 @@ export class McpToolSource implements ToolSource {
     ]);
   }
 
-  async resolve(path: string, session: ToolSession): Promise<Tool[]> {
+  async resolveTools(path: string, session: ToolSession): Promise<Tool[]> {
     const [name = '', wanted] = path.split(/\/(.*)/s);
     const server = await this.database.transaction((transaction) =>
       transaction.repository(McpServer).findOneBy({ name }),
@@ -46,7 +46,7 @@ export class McpToolSource implements ToolSource {
     if (wanted !== undefined && tools.length === 0) {
       throw unusableToolError(`The MCP server ${name} has no tool ${wanted}. See GET /api/tools.`);
     }
-    const connection = session.getOrOpen(`mcp:${name}`, () =>
+    const connection = session.getOrOpenConnection(`mcp:${name}`, () =>
       this.connections.create(this.connections.decryptAddress(server)),
     );
     return tools.map((tool) => ({

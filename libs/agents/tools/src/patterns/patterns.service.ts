@@ -66,7 +66,7 @@ export class PatternsService {
       SELECT instructions FROM patterns WHERE id = ANY(${ids}) ORDER BY array_position(${ids}, id)`);
   }
 
-  async lockExisting(ids: readonly unknown[], transaction: Transaction): Promise<number[]> {
+  async lockByIds(ids: readonly unknown[], transaction: Transaction): Promise<number[]> {
     const rows = await transaction.query(sql<{ id: number }>`
       SELECT id FROM patterns WHERE id = ANY(${ids}) FOR KEY SHARE`);
     return rows.map(({ id }) => id);

@@ -3,7 +3,7 @@ import { sql } from '#platform/database';
 import { Field, partialOf } from '#platform/http';
 import { SLUG } from '../slug.js';
 
-class PluginFields {
+class PluginBaseDto {
   @Field.text({ min: 1, max: 200 })
   name!: string;
 
@@ -26,12 +26,12 @@ class PluginFields {
   tools: string[] = [];
 }
 
-export class CreatePluginDto extends PluginFields {
+export class CreatePluginDto extends PluginBaseDto {
   @Field.text(SLUG)
   id!: string;
 }
 
-export class UpdatePluginDto extends partialOf(PluginFields) {}
+export class UpdatePluginDto extends partialOf(PluginBaseDto) {}
 
 export class EnablePluginDto {
   @Field.text(SLUG)

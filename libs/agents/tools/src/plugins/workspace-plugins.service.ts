@@ -51,7 +51,7 @@ export class WorkspacePluginsService {
       ORDER BY array_position(${ids}, id)`);
   }
 
-  async lockExisting(ids: readonly unknown[], transaction: Transaction): Promise<string[]> {
+  async lockByIds(ids: readonly unknown[], transaction: Transaction): Promise<string[]> {
     const rows = await transaction.query(sql<{ plugin_id: string }>`
       SELECT plugin_id FROM enabled_plugins WHERE plugin_id = ANY(${ids}) FOR KEY SHARE`);
     return rows.map(({ plugin_id }) => plugin_id);

@@ -3,7 +3,7 @@ import { isRecord } from '#platform/json';
 import { decodeText } from '#platform/text';
 import { SLUG } from '../slug.js';
 import type { GitFile } from './git-snapshot.js';
-import type { SkippedFile } from './skill.dto.js';
+import type { SkippedSkillFile } from './skill.dto.js';
 
 const MAX_SKILLS = 200;
 const MAX_FILES = 100;
@@ -67,9 +67,9 @@ async function manifestOf(file: GitFile): Promise<Omit<SkillFolder, 'files'>> {
 /** Every folder that has a `SKILL.md`. What cannot be read is skipped alone, with the reason. */
 export async function skillFoldersIn(
   files: readonly GitFile[],
-): Promise<{ skills: SkillFolder[]; skipped: SkippedFile[] }> {
+): Promise<{ skills: SkillFolder[]; skipped: SkippedSkillFile[] }> {
   const skills: SkillFolder[] = [];
-  const skipped: SkippedFile[] = [];
+  const skipped: SkippedSkillFile[] = [];
   const attempt = ({ path }: GitFile, read: () => Promise<void>): Promise<void> =>
     read().catch((error: unknown) => {
       if (!(error instanceof InvalidSkillError)) throw error;

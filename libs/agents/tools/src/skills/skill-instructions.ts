@@ -5,7 +5,7 @@ import type { SkillsService } from './skills.service.js';
 
 const NAME = 'read_skill_file';
 
-class FileArguments {
+class ReadSkillFileArguments {
   @Field.text({ min: 1, max: 64 }) skill!: string;
   @Field.text({ min: 1, max: 1000 }) path!: string;
 }
@@ -27,7 +27,7 @@ export function skillFileTool(held: readonly SkillView[], skills: SkillsService)
       properties: { skill: { type: 'string', enum: ids }, path: { type: 'string' } },
     },
     async run(args) {
-      const { skill, path } = validateDto(FileArguments, args);
+      const { skill, path } = validateDto(ReadSkillFileArguments, args);
       const content = ids.includes(skill)
         ? await skills.readFile(skill, path.replace(/^\.\//, ''))
         : undefined;

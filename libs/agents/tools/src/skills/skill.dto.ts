@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { sql } from '#platform/database';
 import { Field } from '#platform/http';
 
@@ -25,7 +25,8 @@ export class SkillView {
   @ApiProperty() updated_at!: Date;
 }
 
-export class SkippedFile {
+@ApiSchema({ name: 'SkippedFile' })
+export class SkippedSkillFile {
   @ApiProperty() path!: string;
   @ApiProperty() reason!: string;
 }
@@ -33,7 +34,7 @@ export class SkippedFile {
 export class SkillImportView {
   @ApiProperty() commit!: string;
   @ApiProperty({ type: [String] }) imported!: string[];
-  @ApiProperty({ type: [SkippedFile] }) skipped!: SkippedFile[];
+  @ApiProperty({ type: [SkippedSkillFile] }) skipped!: SkippedSkillFile[];
 }
 
 export const SKILL_COLUMNS = sql`

@@ -32,7 +32,7 @@ export class SkillsService {
     return file?.content;
   }
 
-  async lockExisting(ids: readonly unknown[], transaction: Transaction): Promise<string[]> {
+  async lockByIds(ids: readonly unknown[], transaction: Transaction): Promise<string[]> {
     const rows = await transaction.query(
       sql<{ id: string }>`SELECT id FROM skills WHERE id = ANY(${ids})`,
     );

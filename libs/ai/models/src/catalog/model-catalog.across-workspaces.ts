@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, json, PubSub, sql, type Statement } from '#platform/database';
 import { notFound } from '#platform/http';
-import type { Price } from './price.js';
+import type { ModelPrice } from './model-price.js';
 
 const CHANGED = 'model-catalog';
 const SNAPSHOT_DATE = /-\d{4}-?\d\d-?\d\d$/;
 
-export interface CatalogModel extends Price {
+export interface CatalogModel extends ModelPrice {
   readonly id: string;
 }
 
@@ -23,18 +23,18 @@ export class ModelCatalogService {
     pubSub.onReconnect(() => (this.models = undefined));
   }
 
-  all(): Promise<ReadonlyMap<string, CatalogModel>> {
-    return (this.models ??= this.load());
+  listModels(): Promise<ReadonlyMap<string, CatalogModel>> {
+    return (this.models ??= this.loadModels());
   }
 
   /** A dated snapshot that is not listed costs what its model does. */
-  async findPrice(model: string): Promise<Price | undefined> {
-    const models = await this.all();
+  async findPrice(model: string): Promise<ModelPrice | undefined> {
+    const models = await this.listModels();
     return models.get(model) ?? models.get(model.replace(SNAPSHOT_DATE, ''));
   }
 
-  async setPrice(id: string, price: Price): Promise<CatalogModel> {
-    await this.writeAndInvalidate(sql`
+  async setPrice(id: string, price: ModelPrice): Promise<CatalogModel> {
+    await this.writeAndClearCache(sql`
       INSERT INTO model_catalog
       VALUES (${id}, ${price.input_usd_per_million}, ${price.output_usd_per_million})
       ON CONFLICT (id) DO UPDATE SET input_usd_per_million = excluded.input_usd_per_million,
@@ -42,30 +42,30 @@ export class ModelCatalogService {
     return { id, ...price };
   }
 
-  async addMissing(models: readonly CatalogModel[]): Promise<void> {
-    await this.writeAndInvalidate(sql`
+  async addMissingModels(models: readonly CatalogModel[]): Promise<void> {
+    await this.writeAndClearCache(sql`
       INSERT INTO model_catalog
       SELECT * FROM json_populate_recordset(NULL::model_catalog, ${json(models)})
       ON CONFLICT DO NOTHING`);
   }
 
   async remove(id: string): Promise<void> {
-    const removed = await this.writeAndInvalidate(
+    const removed = await this.writeAndClearCache(
       sql`DELETE FROM model_catalog WHERE id = ${id} RETURNING id`,
     );
     if (removed.length === 0) throw notFound('model', id);
   }
 
-  private async writeAndInvalidate(statement: Statement): Promise<unknown[]> {
+  private async writeAndClearCache(statement: Statement): Promise<unknown[]> {
     const rows = await this.database.write(
       statement,
-      sql`SELECT ${PubSub.publishExpression(CHANGED, '')}`,
+      sql`SELECT ${PubSub.buildPublishSql(CHANGED, '')}`,
     );
     this.models = undefined;
     return rows;
   }
 
-  private async load(): Promise<ReadonlyMap<string, CatalogModel>> {
+  private async loadModels(): Promise<ReadonlyMap<string, CatalogModel>> {
     try {
       const rows = await this.database.query(sql<CatalogModel>`
         SELECT id, input_usd_per_million, output_usd_per_million FROM model_catalog ORDER BY id`);

@@ -1,9 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import type { ModelRoute } from '../routing/model-route.js';
-import { Price } from './price.js';
+import { ModelPrice } from './model-price.js';
 
-export class CatalogModelView extends Price {
+export class CatalogModelView extends ModelPrice {
   @ApiProperty() id!: string;
 }
 

@@ -4,10 +4,10 @@ import { ApiEndpoint, Field, type Page, PageQuery, paginate, validateDto } from 
 import { PlatformAdmin, Requires } from '#tenancy/access';
 import { ModelRouter } from '../routing/model-router.service.js';
 import { ModelCatalogService } from './model-catalog.across-workspaces.js';
+import { ModelPrice } from './model-price.js';
 import { CatalogModelView, modelView, ModelView } from './model.view.js';
-import { Price } from './price.js';
 
-class ModelName {
+class ModelIdParam {
   @Field.text({ min: 1, max: 200 })
   id!: string;
 }
@@ -37,8 +37,8 @@ export class ModelsController {
   @Put('admin/models/:id')
   @PlatformAdmin()
   @ApiEndpoint(200, "Set a model's price in the catalog", CatalogModelView)
-  setPrice(@Param('id') id: string, @Body() price: Price): Promise<CatalogModelView> {
-    return this.catalog.setPrice(validateDto(ModelName, { id }).id, price);
+  setPrice(@Param('id') id: string, @Body() price: ModelPrice): Promise<CatalogModelView> {
+    return this.catalog.setPrice(validateDto(ModelIdParam, { id }).id, price);
   }
 
   @Delete('admin/models/:id')

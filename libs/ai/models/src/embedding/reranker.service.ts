@@ -39,7 +39,7 @@ export class Reranker {
     const { model, provider } = this.served;
     await this.budget.requireBudgetForCall();
     const answer = await provider.postJson('rerank', { model, query, documents }, signal);
-    meter.add(model, usageOf(answer));
+    meter.addUsage(model, usageOf(answer));
     const results = valueAt(answer, ['results']);
     const scores = new Map(
       (Array.isArray(results) ? results : []).map((result) => [

@@ -8,7 +8,7 @@ import type {
   ToolCall,
 } from '../chat.js';
 import { ModelError } from '../model-error.js';
-import { NO_USAGE } from '../usage/usage.js';
+import { NO_USAGE } from '../usage/token-usage.js';
 import { type Passage, quoteBestPassage, summarise } from './extract.js';
 
 export const OFFLINE = 'offline';

@@ -32,7 +32,7 @@ export class ToolCallAccumulator {
   private readonly byIndex = new Map<unknown, StreamedToolCall>();
 
   /** Returns the call that the piece belongs to. */
-  add({ index, id, function: part, ...rest }: Fields): StreamedToolCall {
+  addDelta({ index, id, function: part, ...rest }: Fields): StreamedToolCall {
     const givenId = typeof id === 'string' ? id : '';
     let call = this.byIndex.get(index);
     if (!call || (givenId && call.id && givenId !== call.id)) {
@@ -68,7 +68,7 @@ export class CompletionAccumulator {
   private size = 0;
   private readonly choices = new Map<unknown, StreamedChoice>();
 
-  add({ choices, usage, ...head }: Fields): void {
+  addChunk({ choices, usage, ...head }: Fields): void {
     this.head = head;
     // Usage may come in a last chunk that has no choices.
     this.usage = usage ?? this.usage;
@@ -88,7 +88,7 @@ export class CompletionAccumulator {
         choice.texts.set(name, (choice.texts.get(name) ?? '') + text);
         this.size += text.length;
       }
-      for (const piece of toRecords(tool_calls)) choice.calls.add(piece);
+      for (const piece of toRecords(tool_calls)) choice.calls.addDelta(piece);
     }
     if (this.size > MAX_ANSWER_BYTES) throw tooLarge();
   }

@@ -111,7 +111,7 @@ export class OpenAiProvider implements ChatProvider {
     const answer = new CompletionAccumulator();
     let held = '';
     const hear: ChunkListener = async (chunk) => {
-      answer.add(chunk);
+      answer.addChunk(chunk);
       // Half of a surrogate pair waits for its other half.
       const text = held + textAt(chunk, 'choices', '0', 'delta', 'content');
       held = /[\ud800-\udbff]$/.test(text) ? text.slice(-1) : '';
@@ -140,7 +140,7 @@ export class OpenAiProvider implements ChatProvider {
       ? { ...request, max_tokens: undefined, max_completion_tokens: max_tokens }
       : request;
     try {
-      return await this.send(stringifyJson(body), signal, use, route);
+      return await this.sendRequest(stringifyJson(body), signal, use, route);
     } catch (error) {
       if (renames || max_tokens === undefined || !asksForNewLimitField(error)) throw error;
       this.newerModels.set(model, true);
@@ -148,7 +148,7 @@ export class OpenAiProvider implements ChatProvider {
     }
   }
 
-  private async send<T>(
+  private async sendRequest<T>(
     body: string,
     signal: AbortSignal,
     use: (answer: Dispatcher.ResponseData) => Promise<T>,

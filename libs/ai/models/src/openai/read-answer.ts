@@ -2,7 +2,7 @@ import type { Dispatcher } from 'undici';
 import { isRecord, textAt, valueAt } from '#platform/json';
 import type { Completion, ToolCall } from '../chat.js';
 import { ModelError } from '../model-error.js';
-import type { Usage } from '../usage/usage.js';
+import type { TokenUsage } from '../usage/token-usage.js';
 
 export const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
 const MAX_QUOTED_CHARACTERS = 500;
@@ -30,7 +30,7 @@ export function parsed(text: string): unknown {
   }
 }
 
-export function usageOf(answer: unknown): Usage {
+export function usageOf(answer: unknown): TokenUsage {
   const [prompt_tokens = 0, completion_tokens = 0] = ['prompt_tokens', 'completion_tokens']
     .map((name) => Number(valueAt(answer, ['usage', name])))
     .map((count) => (Number.isInteger(count) && count > 0 && count < 2 ** 31 ? count : 0));

@@ -26,7 +26,7 @@ export class ProviderClientService {
   }
 
   /** Oldest first. */
-  all(): Promise<ProviderClient[]> {
+  listClients(): Promise<ProviderClient[]> {
     return this.cache.getOrLoad('all', async () => {
       const providers = await this.database.transaction((transaction) =>
         transaction.repository(Provider).find({ order: { id: 'ASC' } }),
@@ -35,7 +35,7 @@ export class ProviderClientService {
     });
   }
 
-  invalidateOnCommit(transaction: Transaction): Promise<void> {
+  clearCacheOnCommit(transaction: Transaction): Promise<void> {
     return this.cache.clearOnCommit(transaction);
   }
 

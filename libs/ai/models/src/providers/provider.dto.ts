@@ -1,5 +1,5 @@
 import { Field, partialOf } from '#platform/http';
-import { PRICE_RANGE } from '../catalog/price.js';
+import { PRICE_RANGE } from '../catalog/model-price.js';
 
 export class ProviderModel {
   @Field.text({ min: 1, max: 200 })

@@ -50,12 +50,12 @@ export class ProvidersService {
   ) {}
 
   async create(fields: CreateProviderDto): Promise<ProviderView> {
-    const columns = await this.toColumns(fields);
+    const columns = await this.toProviderColumns(fields);
     return this.database.transaction(async (transaction) => {
       const providers = transaction.repository(Provider);
       await this.plan.requireCapacityFor('providers', transaction, () => providers.count());
       await providers.insert(columns).catch(explainTakenName);
-      await this.clients.invalidateOnCommit(transaction);
+      await this.clients.clearCacheOnCommit(transaction);
       return providerView(await providers.findOneByOrFail({ name: fields.name }));
     });
   }
@@ -73,7 +73,7 @@ export class ProvidersService {
   }
 
   async update(id: number, fields: UpdateProviderDto): Promise<ProviderView> {
-    const columns = await this.toColumns(fields);
+    const columns = await this.toProviderColumns(fields);
     return this.database.transaction(async (transaction) => {
       const providers = transaction.repository(Provider);
       const old = await providers.findOne({ where: { id }, lock: { mode: 'pessimistic_write' } });
@@ -84,7 +84,7 @@ export class ProvidersService {
         throw invalidRequest('api_key', 'must be given again when base_url moves to another host');
       }
       await providers.update({ id }, { ...columns, updatedAt: new Date() }).catch(explainTakenName);
-      await this.clients.invalidateOnCommit(transaction);
+      await this.clients.clearCacheOnCommit(transaction);
       return providerView(await providers.findOneByOrFail({ id }));
     });
   }
@@ -93,11 +93,11 @@ export class ProvidersService {
     return this.database.transaction(async (transaction) => {
       const { affected } = await transaction.repository(Provider).delete({ id }).catch(explainUse);
       if (affected === 0) throw notFound('provider', id);
-      await this.clients.invalidateOnCommit(transaction);
+      await this.clients.clearCacheOnCommit(transaction);
     });
   }
 
-  private async toColumns(fields: UpdateProviderDto): Promise<Partial<Provider>> {
+  private async toProviderColumns(fields: UpdateProviderDto): Promise<Partial<Provider>> {
     const { name, base_url, api_key, models, timeout_seconds } = fields;
     checkModels(models ?? []);
     return {

@@ -7,7 +7,7 @@ function breakers() {
   const circuits = new CircuitBreakers(() => clock.now);
   const call = (status, name = 'a') =>
     circuits
-      .call(name, 3, async () => {
+      .callUnlessOpen(name, 3, async () => {
         if (status === 200) return { code: 'ok' };
         throw new ModelError('failed', '', { status, transient: status >= 429 });
       })

@@ -29,7 +29,7 @@ export class CircuitBreakers {
   constructor(private readonly now: () => number = Date.now) {}
 
   /** The circuit `name` opens after `threshold` outages in a row. */
-  async call<T>(name: string, threshold: number, work: () => Promise<T>): Promise<T> {
+  async callUnlessOpen<T>(name: string, threshold: number, work: () => Promise<T>): Promise<T> {
     const retryAfterMs = (this.circuits.get(name)?.openUntil ?? 0) - this.now();
     if (retryAfterMs > 0) {
       const message = `The provider keeps failing, so it is not called for ${Math.ceil(retryAfterMs / 1000)} s.`;

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#platform/context';
-import { withCost } from '../catalog/price.js';
+import { withCost } from '../catalog/model-price.js';
 import { instrumentModelCall } from '../instrument-model-call.js';
 import { ModelError } from '../model-error.js';
 import { BudgetService } from '../usage/budget.service.js';
+import type { TokenUsage } from '../usage/token-usage.js';
 import type { UsageMeter } from '../usage/usage-meter.js';
-import type { Usage } from '../usage/usage.js';
 import { CircuitBreakers } from './circuit-breakers.js';
 import type { ChunkCallback, ModelRoute, ProviderClient, ProviderPool } from './model-route.js';
 
@@ -33,7 +33,7 @@ interface ProviderOperation<T> {
     progress: ChunkCallback,
   ): Promise<T>;
   /** What the call used. Without a result: what it had used when it broke off. */
-  usageOf(result: T | undefined, model: string): Usage;
+  usageOf(result: T | undefined, model: string): TokenUsage;
 }
 
 /** Whether the request was sent, and how many chunks of the answer were passed on. */
@@ -62,7 +62,7 @@ export class FailoverService {
     routes: readonly ModelRoute[],
     { signal, meter, pool }: MeteredCall,
     work: ProviderOperation<T>,
-  ): Promise<{ result: T; usage: Usage }> {
+  ): Promise<{ result: T; usage: TokenUsage }> {
     const failures: ModelError[] = [];
     for (const route of pool ? await pool.routesFor(routes) : routes) {
       const sent: CallProgress = { request: false, pieces: 0 };
@@ -83,9 +83,13 @@ export class FailoverService {
     throw failures.reduce((first, next) => (!first.transient && next.transient ? next : first));
   }
 
-  private recordUsage({ model, price }: ModelRoute, used: Usage, meter: UsageMeter): Usage {
+  private recordUsage(
+    { model, price }: ModelRoute,
+    used: TokenUsage,
+    meter: UsageMeter,
+  ): TokenUsage {
     const usage = withCost(used, price);
-    meter.add(model, usage);
+    meter.addUsage(model, usage);
     this.budget.addSpending(usage);
     return usage;
   }
@@ -107,7 +111,7 @@ export class FailoverService {
       });
     };
     // Each workspace has circuits of its own, also for the provider that all of them share.
-    return this.breakers.call(
+    return this.breakers.callUnlessOpen(
       `${currentWorkspaceId()} ${provider.revision} ${model}`,
       FAILURES_TO_OPEN[isOwn ? 'own' : 'operators'],
       () =>

@@ -1,4 +1,4 @@
-import type { Price } from '../catalog/price.js';
+import type { ModelPrice } from '../catalog/model-price.js';
 import type { ChatProvider } from '../chat.js';
 
 export interface ProviderClient {
@@ -6,7 +6,7 @@ export interface ProviderClient {
   readonly id: number | null;
   /** Changes with each edit, so that a corrected provider starts with a closed circuit. */
   readonly revision: string;
-  readonly models: ReadonlyMap<string, Partial<Price>>;
+  readonly models: ReadonlyMap<string, Partial<ModelPrice>>;
   readonly chat: ChatProvider;
 }
 
@@ -14,7 +14,7 @@ export interface ProviderClient {
 export interface ModelRoute {
   readonly model: string;
   readonly provider?: ProviderClient;
-  readonly price?: Price;
+  readonly price?: ModelPrice;
   /** Wraps the call, for a pool that counts, times or pre-empts its calls. */
   readonly withPoolSlot?: <T>(
     signal: AbortSignal,

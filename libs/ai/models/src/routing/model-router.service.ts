@@ -3,7 +3,7 @@ import { Agent } from 'undici';
 import { Config } from '#platform/config';
 import { WorkspacePolicyService } from '#tenancy/workspaces';
 import { ModelCatalogService } from '../catalog/model-catalog.across-workspaces.js';
-import { FREE } from '../catalog/price.js';
+import { FREE } from '../catalog/model-price.js';
 import type { ChatProvider, ModelChoice } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import { OFFLINE, OfflineModel } from '../offline/offline-model.js';
@@ -35,7 +35,7 @@ export class ModelRouter {
 
   /** The route of the chosen model, then those of its fallbacks. */
   async resolveRoutes(choice: ModelChoice): Promise<[ModelRoute, ...ModelRoute[]]> {
-    const own = await this.clients.all();
+    const own = await this.clients.listClients();
     const named = own.find(({ id }) => id === choice.provider_id);
     if (choice.provider_id !== undefined && !named) {
       const message = `There is no provider ${choice.provider_id}. See GET /api/providers.`;
@@ -45,7 +45,7 @@ export class ModelRouter {
       named?.models.has(model) ? named : own.find(({ models }) => models.has(model));
 
     const first =
-      choice.model ?? named?.models.keys().next().value ?? (await this.defaultModelName());
+      choice.model ?? named?.models.keys().next().value ?? (await this.getDefaultModelName());
     const routes: [ModelRoute, ...ModelRoute[]] = [
       await this.toRoute(first, named ?? listing(first)),
     ];
@@ -60,11 +60,11 @@ export class ModelRouter {
 
   /** Every model that is listed anywhere: the workspace's own first. */
   async listKnownRoutes(): Promise<ModelRoute[]> {
-    const own = (await this.clients.all()).flatMap((provider) =>
+    const own = (await this.clients.listClients()).flatMap((provider) =>
       [...provider.models.keys()].map((model) => ({ model, provider })),
     );
-    const others = new Set([await this.defaultModelName(), this.defaultModel, OFFLINE]);
-    for (const model of (await this.catalog.all()).keys()) others.add(model);
+    const others = new Set([await this.getDefaultModelName(), this.defaultModel, OFFLINE]);
+    for (const model of (await this.catalog.listModels()).keys()) others.add(model);
     for (const { model } of own) others.delete(model);
     return Promise.all([
       ...own.map(({ model, provider }) => this.toRoute(model, provider)),
@@ -73,14 +73,14 @@ export class ModelRouter {
   }
 
   /** One route for each of the workspace's own providers that lists the model, or lists none. */
-  async workspaceRoutesFor(model: string): Promise<ModelRoute[]> {
-    const serving = (await this.clients.all()).filter(
+  async findWorkspaceRoutes(model: string): Promise<ModelRoute[]> {
+    const serving = (await this.clients.listClients()).filter(
       ({ models }) => models.has(model) || models.size === 0,
     );
     return Promise.all(serving.map((provider) => this.toRoute(model, provider)));
   }
 
-  private async defaultModelName(): Promise<string> {
+  private async getDefaultModelName(): Promise<string> {
     return (await this.policies.get()).settings.default_model ?? this.defaultModel;
   }
 

@@ -6,7 +6,7 @@ import { ApiError } from '#platform/http';
 import { Logger } from '#platform/observability';
 import { type PlanLimits, WorkspacePolicyService } from '#tenancy/workspaces';
 import { ModelError } from '../model-error.js';
-import type { Usage } from './usage.js';
+import type { TokenUsage } from './token-usage.js';
 
 const MAX_WORKSPACES = 10_000;
 const FRESH_MILLISECONDS = 1000;
@@ -64,8 +64,8 @@ export class BudgetService {
   async requireBudget(): Promise<void> {
     const { limits } = await this.policies.requireActive();
     if (!hasBudget(limits)) return;
-    const tally = this.currentSpending();
-    const refreshed = this.refresh(tally);
+    const tally = this.getCurrentSpending();
+    const refreshed = this.reloadSpending(tally);
     if (tally.readAt === 0) await refreshed;
     else refreshed.catch((err: unknown) => this.logger.warn({ err }, 'cannot read the usage'));
     requireWithin(limits, tally);
@@ -82,20 +82,20 @@ export class BudgetService {
       const message = `The workspace has a cost budget, and the price of ${unpricedModel} is unknown. Use another model, or ask the operator to price it.`;
       throw new ModelError('unpriced_model', message, { transient: false });
     }
-    const tally = this.currentSpending();
-    await this.refresh(tally);
+    const tally = this.getCurrentSpending();
+    await this.reloadSpending(tally);
     requireWithin(limits, tally);
   }
 
   /** Counts a call at once, ahead of the commit that records it. */
-  addSpending({ total_tokens, cost_usd }: Usage): void {
+  addSpending({ total_tokens, cost_usd }: TokenUsage): void {
     const tally = this.tallies.get(currentWorkspaceId());
     if (!tally) return;
     tally.tokens += total_tokens;
     tally.cost_usd += cost_usd ?? 0;
   }
 
-  async spentSince(day: string): Promise<Spending> {
+  async sumSpendingSince(day: string): Promise<Spending> {
     const [spent] = await this.database.query(sql<Spending>`
       SELECT coalesce(sum(prompt_tokens + completion_tokens), 0) AS tokens,
              coalesce(sum(cost_usd), 0) AS cost_usd
@@ -103,7 +103,7 @@ export class BudgetService {
     return spent ?? { tokens: 0, cost_usd: 0 };
   }
 
-  private currentSpending(): MonthlySpending {
+  private getCurrentSpending(): MonthlySpending {
     const month = thisMonth();
     const known = this.tallies.get(currentWorkspaceId());
     if (known?.month === month) return known;
@@ -112,9 +112,9 @@ export class BudgetService {
     return tally;
   }
 
-  private async refresh(tally: MonthlySpending): Promise<void> {
+  private async reloadSpending(tally: MonthlySpending): Promise<void> {
     if (Date.now() - tally.readAt < FRESH_MILLISECONDS) return;
-    tally.reading ??= this.spentSince(tally.month)
+    tally.reading ??= this.sumSpendingSince(tally.month)
       .then(({ tokens, cost_usd }) => {
         // The database lacks calls whose step has not been saved yet, so the higher figure counts.
         tally.tokens = Math.max(tally.tokens, tokens);

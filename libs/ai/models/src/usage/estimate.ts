@@ -1,6 +1,6 @@
 import { estimateTokens } from '#platform/text';
 import type { ChatRequest } from '../chat.js';
-import type { Usage } from './usage.js';
+import type { TokenUsage } from './token-usage.js';
 
 const TOKENS_AROUND_A_MESSAGE = 4;
 
@@ -14,7 +14,7 @@ export function estimatePromptTokens({ messages, tools = [] }: ChatRequest): num
 }
 
 /** For a call whose provider reported no usage, so that budgets and limits still hold. */
-export function estimateUsage(prompt_tokens: number, completion_tokens: number): Usage {
+export function estimateUsage(prompt_tokens: number, completion_tokens: number): TokenUsage {
   const total_tokens = prompt_tokens + completion_tokens;
   return { prompt_tokens, completion_tokens, total_tokens, cost_usd: null };
 }

@@ -8,7 +8,7 @@ export class MeteringService {
   constructor(private readonly database: Database) {}
 
   /** Records what `work` used, also when it fails. */
-  async withMeter<T>(
+  async runAndRecordUsage<T>(
     spender: UsageAttribution,
     work: (meter: UsageMeter) => Promise<T>,
   ): Promise<T> {
@@ -16,7 +16,7 @@ export class MeteringService {
     try {
       return await work(meter);
     } finally {
-      const [first, ...rest] = meter.takeStatements();
+      const [first, ...rest] = meter.takePendingUsageWrites();
       if (first) await this.database.write(first, ...rest);
     }
   }

@@ -1,5 +1,5 @@
 import { sql, type Statement } from '#platform/database';
-import { addUsage, NO_USAGE, type Usage } from './usage.js';
+import { addUsage, NO_USAGE, type TokenUsage } from './token-usage.js';
 
 /**
  * Each process adds to its own rows, so that busy workers do not queue for one lock. Reads sum
@@ -15,7 +15,7 @@ export interface UsageAttribution {
 /** Collects what model calls used, also when the work that made them goes on to fail. */
 export class UsageMeter {
   total = NO_USAGE;
-  private unrecorded: { model: string; usage: Usage; spender: UsageAttribution }[] = [];
+  private unrecorded: { model: string; usage: TokenUsage; spender: UsageAttribution }[] = [];
 
   constructor(
     private readonly spender: UsageAttribution,
@@ -30,16 +30,16 @@ export class UsageMeter {
     return new UsageMeter({ ...this.spender, agentId }, this);
   }
 
-  add(model: string, usage: Usage, spender = this.spender): void {
+  addUsage(model: string, usage: TokenUsage, spender = this.spender): void {
     this.total = addUsage(this.total, usage);
-    if (this.parent) this.parent.add(model, usage, spender);
+    if (this.parent) this.parent.addUsage(model, usage, spender);
     else this.unrecorded.push({ model, usage, spender });
   }
 
   /**
    * The usage since the last call, as statements. Commit them with the result that they paid for.
    */
-  takeStatements(): Statement[] {
+  takePendingUsageWrites(): Statement[] {
     return this.unrecorded.splice(0).map(
       ({ model, usage, spender: { agentId = 0, recipeId = 0 } }) => sql`
         INSERT INTO usage_by_day AS used (model, agent_id, recipe_id, shard, calls,

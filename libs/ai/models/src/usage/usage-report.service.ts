@@ -8,7 +8,7 @@ import type { UsageReportView, UsageSum } from './usage-report.view.js';
 const MAX_DAYS = 366;
 const DAY_MILLISECONDS = 86_400_000;
 
-export class UsageQuery {
+export class UsageReportQuery {
   @Field.day({ optional: true, description: 'In UTC. Default: the first of the month of `to`.' })
   from?: string;
 
@@ -54,7 +54,7 @@ function sumOf(group: Group | undefined): UsageSum {
   };
 }
 
-function periodOf(query: UsageQuery): { from: string; to: string } {
+function periodOf(query: UsageReportQuery): { from: string; to: string } {
   const { to = new Date().toISOString().slice(0, 10), from = `${to.slice(0, 7)}-01` } = query;
   const days = (Date.parse(to) - Date.parse(from)) / DAY_MILLISECONDS + 1;
   if (days < 1) throw invalidRequest('from', `must not be after ${to}`);
@@ -70,7 +70,7 @@ export class UsageReportService {
     private readonly policies: WorkspacePolicyService,
   ) {}
 
-  async read(query: UsageQuery): Promise<UsageReportView> {
+  async getReport(query: UsageReportQuery): Promise<UsageReportView> {
     const { from, to } = periodOf(query);
     const groups = await this.database.query(sql<Group>`
       SELECT day::text, model, agent_id, recipe_id, sum(calls) AS calls,
@@ -95,14 +95,15 @@ export class UsageReportService {
       by_model: by('model', ({ model }) => ({ model: String(model) })),
       by_agent: by('agent_id', ({ agent_id }) => ({ agent_id: agent_id || null })),
       by_recipe: by('recipe_id', ({ recipe_id }) => ({ recipe_id: recipe_id || null })),
-      budget: await this.currentBudget(),
+      budget: await this.getCurrentBudget(),
     };
   }
 
-  private async currentBudget(): Promise<UsageReportView['budget']> {
+  private async getCurrentBudget(): Promise<UsageReportView['budget']> {
     const { monthly_tokens, monthly_cost_usd } = (await this.policies.get()).limits;
     const month = thisMonth();
-    const { tokens: spent_tokens, cost_usd: spent_cost_usd } = await this.budget.spentSince(month);
+    const { tokens: spent_tokens, cost_usd: spent_cost_usd } =
+      await this.budget.sumSpendingSince(month);
     const resets_at = new Date(month);
     resets_at.setUTCMonth(resets_at.getUTCMonth() + 1);
     return { monthly_tokens, monthly_cost_usd, spent_tokens, spent_cost_usd, resets_at };

@@ -1,8 +1,8 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
-import { Usage } from './usage.js';
+import { TokenUsage } from './token-usage.js';
 
-export class UsageSum extends Usage {
+export class UsageSum extends TokenUsage {
   @ApiProperty() calls!: number;
   @ApiProperty({ description: 'Calls whose cost is unknown.' }) unpriced_calls!: number;
   @ApiProperty({ description: 'The cost of the other calls.' }) known_cost_usd!: number;

@@ -2,7 +2,7 @@ import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { UsageQuery, UsageReportService } from './usage-report.service.js';
+import { UsageReportQuery, UsageReportService } from './usage-report.service.js';
 import { UsageReportView } from './usage-report.view.js';
 
 @ApiTags('Workspaces')
@@ -13,7 +13,7 @@ export class UsageController {
   @Get()
   @Requires('viewer')
   @ApiEndpoint(200, 'Tokens and cost by day, model, agent and recipe', UsageReportView)
-  read(@Query() query: UsageQuery): Promise<UsageReportView> {
-    return this.report.read(query);
+  getReport(@Query() query: UsageReportQuery): Promise<UsageReportView> {
+    return this.report.getReport(query);
   }
 }

@@ -1,10 +1,10 @@
-import { addUsage, NO_USAGE, type PlatformModelService, type Usage } from '#ai/models';
+import { addUsage, NO_USAGE, type PlatformModelService, type TokenUsage } from '#ai/models';
 import { json, sql, type Statement } from '#platform/database';
 import type { Lease } from '#platform/queue';
 import { EvaluationError, type EvaluationJob } from './evaluation.js';
 
 /** Releases the worker. The evaluation resumes where it was, after `milliseconds`. */
-export class EvaluationPaused extends Error {
+export class EvaluationPausedError extends Error {
   constructor(readonly milliseconds: number) {
     super('paused');
   }
@@ -16,7 +16,7 @@ export class EvaluationPaused extends Error {
 export class EvaluationJournal {
   /** Transient failures since the last call that finished. */
   failures: number;
-  private usage: Usage;
+  private usage: TokenUsage;
   private readonly results: Map<string, unknown>;
 
   constructor(
@@ -51,7 +51,7 @@ export class EvaluationJournal {
    */
   async runOnce<T>(key: string, call: () => Promise<T>): Promise<T> {
     if (this.results.has(key)) return this.results.get(key) as T;
-    if (this.lease.stopping) throw new EvaluationPaused(0);
+    if (this.lease.stopping) throw new EvaluationPausedError(0);
     const result = await call();
     this.results.set(key, result);
     this.failures = 0;

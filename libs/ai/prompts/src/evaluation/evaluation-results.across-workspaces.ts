@@ -40,7 +40,10 @@ export class EvaluationResultsRepository {
         }
         const scores = json({ ...outcome.scores, ...(made && { draft_version_id: made.id }) });
         await transaction.query(
-          lease.fencedUpdate(sql`status = 'completed', scores = ${scores}, ${ended}`, 'done'),
+          lease.buildFencedUpdateSql(
+            sql`status = 'completed', scores = ${scores}, ${ended}`,
+            'done',
+          ),
         );
       });
     } catch (error) {

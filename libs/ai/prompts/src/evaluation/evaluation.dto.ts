@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field, PageQuery } from '#platform/http';
 import { VERSION } from '../versions/version.dto.js';
 import { RUN_TYPES, STATUSES } from './evaluation.js';
@@ -6,7 +7,8 @@ export const MAX_CASES = 20;
 export const MAX_CASE_CHARACTERS = 8000;
 const TEXT = { min: 1, max: MAX_CASE_CHARACTERS };
 
-export class CaseDto {
+@ApiSchema({ name: 'CaseDto' })
+export class EvaluationCaseDto {
   @Field.text({ ...TEXT, description: "The user's message." })
   input!: string;
 
@@ -34,16 +36,16 @@ export class StartEvaluationDto {
   @Field.text({ ...VERSION, description: 'Default: the active version.' })
   version_id?: string;
 
-  @Field.nested(CaseDto, {
+  @Field.nested(EvaluationCaseDto, {
     list: { min: 1, max: MAX_CASES },
     shorthand: 'input',
     optional: true,
     description: 'Default: sampled conversations, or else cases that the model writes.',
   })
-  cases?: CaseDto[];
+  cases?: EvaluationCaseDto[];
 }
 
-export class EvaluationQuery extends PageQuery {
+export class ListEvaluationsQuery extends PageQuery {
   @Field.oneOf(RUN_TYPES, { optional: true })
   run_type?: string;
 

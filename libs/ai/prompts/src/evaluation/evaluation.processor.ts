@@ -7,7 +7,7 @@ import { PromptsService } from '../prompts.across-workspaces.js';
 import { PromptResolver } from '../registry/prompt-resolver.service.js';
 import { PromptVersionsService } from '../versions/prompt-versions.across-workspaces.js';
 import { assess } from './assess.js';
-import { EvaluationJournal, EvaluationPaused } from './evaluation-journal.js';
+import { EvaluationJournal, EvaluationPausedError } from './evaluation-journal.js';
 import { EvaluationResultsRepository } from './evaluation-results.across-workspaces.js';
 import {
   type EvaluationCase,
@@ -44,7 +44,7 @@ export class EvaluationProcessor {
     const kind = { table: 'prompt_evaluations', key: 'id', concurrency: 4 };
     this.queue = jobs.define(kind, (lease, job) => this.run(lease, job), {
       maxInterruptions: MAX_INTERRUPTIONS,
-      giveUp: (lease, job) => this.giveUp(lease, job),
+      giveUp: (lease, job) => this.failInterruptedJob(lease, job),
     });
   }
 
@@ -66,7 +66,7 @@ export class EvaluationProcessor {
     }
   }
 
-  private giveUp(lease: Lease, job: EvaluationJob): Promise<void> {
+  private failInterruptedJob(lease: Lease, job: EvaluationJob): Promise<void> {
     const message = `It was interrupted ${job.interruptions} times. See the log.`;
     return this.retryOrFail(
       lease,
@@ -131,7 +131,7 @@ export class EvaluationProcessor {
   ): Promise<void> {
     const resumeIn = (milliseconds: number): Promise<void> =>
       lease.commit(journal.checkpointColumns, new Date(Date.now() + milliseconds));
-    if (error instanceof EvaluationPaused) return resumeIn(error.milliseconds);
+    if (error instanceof EvaluationPausedError) return resumeIn(error.milliseconds);
     if (!(error instanceof ModelError || error instanceof EvaluationError)) throw error;
     if (error.transient && journal.failures < MAX_RETRIES) {
       const backOff = FIRST_RETRY_MILLISECONDS * 3 ** journal.failures++;

@@ -1,4 +1,4 @@
-import type { Usage } from '#ai/models';
+import type { TokenUsage } from '#ai/models';
 import { runAsSystem } from '#platform/context';
 import type { JobRow } from '#platform/queue';
 import type { Variables } from '../variables.js';
@@ -37,7 +37,7 @@ export interface EvaluationJob extends JobRow {
   readonly material: CaseSource;
   readonly progress: Record<string, unknown>;
   readonly failures: number;
-  readonly usage: Usage | null;
+  readonly usage: TokenUsage | null;
 }
 
 export interface EvaluationOutcome {

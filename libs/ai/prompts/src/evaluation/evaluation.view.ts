@@ -1,5 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { Usage } from '#ai/models';
+import { TokenUsage } from '#ai/models';
 import { ApiNullable } from '#platform/http';
 import { RUN_TYPES, STATUSES } from './evaluation.js';
 
@@ -16,7 +16,8 @@ export class EvaluationView {
   @ApiProperty({ enum: STATUSES }) status!: string;
   @ApiNullable(Object, 'Null unless it is completed.') scores!: object | null;
   @ApiProperty() metadata!: EvaluationMetadata;
-  @ApiNullable(Usage, "Of the operator's model. No workspace is charged.") usage!: Usage | null;
+  @ApiNullable(TokenUsage, "Of the operator's model. No workspace is charged.")
+  usage!: TokenUsage | null;
   @ApiNullable(String) error_message!: string | null;
   @ApiProperty() created_by!: string;
   @ApiProperty() created_at!: Date;

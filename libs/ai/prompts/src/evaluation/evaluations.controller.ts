@@ -2,7 +2,7 @@ import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, type Page } from '#platform/http';
 import { PlatformAdmin } from '#tenancy/access';
-import { EvaluationQuery, StartEvaluationDto } from './evaluation.dto.js';
+import { ListEvaluationsQuery, StartEvaluationDto } from './evaluation.dto.js';
 import { EvaluationView } from './evaluation.view.js';
 import { EvaluationsService } from './evaluations.service.js';
 
@@ -26,7 +26,7 @@ export class EvaluationsController {
   @ApiEndpoint(200, "List a prompt's evaluations, newest first", { pageOf: EvaluationView })
   list(
     @Param('prompt_id') prompt: string,
-    @Query() query: EvaluationQuery,
+    @Query() query: ListEvaluationsQuery,
   ): Promise<Page<EvaluationView>> {
     return this.evaluations.list(prompt, query);
   }

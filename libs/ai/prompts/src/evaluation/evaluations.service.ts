@@ -10,8 +10,8 @@ import { PromptsService } from '../prompts.across-workspaces.js';
 import { parseVariables, requireValues } from '../variables.js';
 import { PromptVersionsService } from '../versions/prompt-versions.across-workspaces.js';
 import {
-  type CaseDto,
-  type EvaluationQuery,
+  type EvaluationCaseDto,
+  type ListEvaluationsQuery,
   MAX_CASES,
   type StartEvaluationDto,
 } from './evaluation.dto.js';
@@ -30,7 +30,7 @@ const EVALUATION_VIEWS = sql`
     usage, error_message, created_by, created_at, started_at, completed_at
   FROM prompt_evaluations`;
 
-function caseOf(given: CaseDto, index: number, prompt: PromptView): EvaluationCase {
+function caseOf(given: EvaluationCaseDto, index: number, prompt: PromptView): EvaluationCase {
   const param = `cases[${index}].variables`;
   const variables = parseVariables(given.variables ?? {}, param);
   requireValues(variables, prompt.variables, param);
@@ -55,7 +55,7 @@ export class EvaluationsService {
     const version = await this.versions.get(prompt.id, request.version_id);
     if (this.judges.name === undefined) throw new ApiError('invalid_state', NO_JUDGE);
     const material = await this.chooseCaseSource(prompt, request);
-    this.requireModelFor(request);
+    this.requireModelIfNeeded(request);
     const id = randomUUID();
     await this.queryAsPlatform(sql`
       INSERT INTO prompt_evaluations (id, prompt_id, version_id, run_type, material, created_by, due_at)
@@ -65,7 +65,7 @@ export class EvaluationsService {
     return this.get(prompt.id, id);
   }
 
-  async list(idOrSlug: string, query: EvaluationQuery): Promise<Page<EvaluationView>> {
+  async list(idOrSlug: string, query: ListEvaluationsQuery): Promise<Page<EvaluationView>> {
     const { id } = await this.prompts.get(idOrSlug);
     const found = sql<EvaluationView>`${EVALUATION_VIEWS}
       WHERE prompt_id = ${id} AND run_type = coalesce(${query.run_type}, run_type)
@@ -108,7 +108,7 @@ export class EvaluationsService {
   }
 
   /** A FutureAGI worker only grades, so a model is needed to answer the cases. */
-  private requireModelFor({ run_type, cases }: StartEvaluationDto): void {
+  private requireModelIfNeeded({ run_type, cases }: StartEvaluationDto): void {
     const isAnswered = run_type === 'assess' && cases?.every(({ output }) => output !== undefined);
     if (this.model.name !== undefined || run_type === 'safety' || isAnswered) return;
     const orElse = run_type === 'assess' ? ', or give each case its output' : '';

@@ -27,20 +27,20 @@ export class LiveScoringService {
   ) {}
 
   /** Returns at once and never throws, so that it cannot slow or fail a chat. */
-  maybeSample(use: PromptVersionRef, exchange: SampledAnswer): void {
+  sampleAnswerIfEligible(use: PromptVersionRef, exchange: SampledAnswer): void {
     if (Math.random() * 100 >= this.config.evaluation.livePercent) return;
-    this.sample(use, exchange).catch((err: unknown) =>
+    this.storeSample(use, exchange).catch((err: unknown) =>
       this.logger.warn({ err, prompt: use.slug }, 'cannot sample an answer for scoring'),
     );
   }
 
-  private async sample(
+  private async storeSample(
     { slug, version_id }: PromptVersionRef,
     { input, output, variables }: SampledAnswer,
   ): Promise<void> {
     // A shortened exchange would be marked down as incomplete.
     if (Math.max(input.length, output.length) > MAX_CASE_CHARACTERS) return;
-    const prompt = (await this.active.all()).get(slug);
+    const prompt = (await this.active.getAll()).get(slug);
     if (!prompt?.futureagi_eval_enabled || !version_id || this.judges.name === undefined) return;
     if (!(await this.policies.get()).settings.allow_prompt_evaluation) return;
     await this.samples.add(prompt.id, version_id, {

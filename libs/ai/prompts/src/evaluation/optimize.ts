@@ -1,7 +1,7 @@
 import { cleanText } from '#platform/text';
 import { CONTENT } from '../prompt.dto.js';
 import { findVariableNames } from '../variables.js';
-import type { VersionView } from '../versions/version.view.js';
+import type { PromptVersionView } from '../versions/version.view.js';
 import { assess } from './assess.js';
 import type { EvaluationJournal } from './evaluation-journal.js';
 import { type EvaluationCase, EvaluationError, type EvaluationOutcome } from './evaluation.js';
@@ -38,7 +38,7 @@ function faultOf(rewrite: string, original: string): string | undefined {
 
 /** Rewrites from half of the cases, and scores both texts on the other half. */
 export async function optimize(
-  { content, version_number }: VersionView,
+  { content, version_number }: PromptVersionView,
   cases: readonly EvaluationCase[],
   judge: Judge,
   journal: EvaluationJournal,
@@ -46,7 +46,7 @@ export async function optimize(
   const { seen, heldOut } = split(cases);
   if (heldOut.length === 0) throw new EvaluationError('It needs two different cases. Give some.');
   const lessons = await assess(content, seen, 'seen', judge, journal);
-  const rewrite = cleanText(await judge.rewrite(content, lessons.cases)).trim();
+  const rewrite = cleanText(await judge.rewritePrompt(content, lessons.cases)).trim();
   if (rewrite === '') throw new EvaluationError('The rewrite came back empty.');
 
   const fault = faultOf(rewrite, content);

@@ -30,7 +30,7 @@ export class ActivePromptCache {
    * Only the first caller after a change waits for Postgres. A stale cache is refreshed in the
    * background.
    */
-  all(): Promise<BySlug> {
+  getAll(): Promise<BySlug> {
     const known = this.current;
     if (!known) return (this.current = this.reload());
     if (Date.now() >= this.staleAt) {
@@ -43,7 +43,7 @@ export class ActivePromptCache {
   }
 
   async clearOnCommit(transaction: Transaction): Promise<void> {
-    await transaction.query(sql`SELECT ${PubSub.publishExpression(CHANGED, '')}`);
+    await transaction.query(sql`SELECT ${PubSub.buildPublishSql(CHANGED, '')}`);
     transaction.afterCommit(this.clear);
   }
 

@@ -50,7 +50,7 @@ export class PromptResolver {
   private async find(
     slug: string,
   ): Promise<(DefaultPrompt & { use: PromptVersionRef }) | undefined> {
-    const prompt = (await this.active.all()).get(slug);
+    const prompt = (await this.active.getAll()).get(slug);
     if (prompt?.is_active) {
       const { id, version_number, content } = prompt.active_version;
       const use = { slug, version_id: id, version_number };

@@ -9,8 +9,8 @@ import { ActivePromptCache } from '../registry/active-prompt-cache.across-worksp
 import { requireDeclared, type Variables } from '../variables.js';
 import { auditEntryOf } from './version-audit.js';
 import { diffOf } from './version-diff.js';
-import type { CreateVersionDto, DiffQuery } from './version.dto.js';
-import type { DiffView, VersionView } from './version.view.js';
+import type { CreatePromptVersionDto, PromptDiffQuery } from './version.dto.js';
+import type { PromptDiffView, PromptVersionView } from './version.view.js';
 
 const VERSION_VIEWS = sql`
   SELECT v.id, prompt_id, version_number, content, change_note,
@@ -39,8 +39,8 @@ async function find(
   reader: Pick<Transaction, 'query'>,
   promptId: string,
   idOrNumber: string,
-): Promise<VersionView> {
-  const [version] = await reader.query(sql<VersionView>`
+): Promise<PromptVersionView> {
+  const [version] = await reader.query(sql<PromptVersionView>`
     ${VERSION_VIEWS}
     WHERE prompt_id = ${promptId} AND ${asKey(idOrNumber)} IN (v.id::text, version_number::text)`);
   if (!version) throw notFound('version', idOrNumber);
@@ -56,23 +56,27 @@ export class PromptVersionsService {
     private readonly active: ActivePromptCache,
   ) {}
 
-  async list(prompt: string, query: PageQuery): Promise<Page<VersionView>> {
+  async list(prompt: string, query: PageQuery): Promise<Page<PromptVersionView>> {
     const { id } = await this.prompts.get(prompt);
-    const versions = sql<VersionView>`${VERSION_VIEWS} WHERE prompt_id = ${id}`;
+    const versions = sql<PromptVersionView>`${VERSION_VIEWS} WHERE prompt_id = ${id}`;
     return paginate(query, sqlRows(this.database, sql`version_number DESC`, versions));
   }
 
   /** With no version, the active one. */
-  async get(prompt: string, version: string | undefined): Promise<VersionView> {
+  async get(prompt: string, version: string | undefined): Promise<PromptVersionView> {
     const { id, active_version } = await this.prompts.get(prompt);
     return find(this.database, id, version ?? active_version.id);
   }
 
-  async diff(prompt: string, { from, to }: DiffQuery): Promise<DiffView> {
+  async diff(prompt: string, { from, to }: PromptDiffQuery): Promise<PromptDiffView> {
     return diffOf(await this.get(prompt, from), await this.get(prompt, to));
   }
 
-  create(prompt: string, fields: CreateVersionDto, author: string): Promise<VersionView> {
+  create(
+    prompt: string,
+    fields: CreatePromptVersionDto,
+    author: string,
+  ): Promise<PromptVersionView> {
     return this.database.transaction((transaction) =>
       this.createInTransaction(transaction, prompt, fields, author),
     );
@@ -81,9 +85,9 @@ export class PromptVersionsService {
   async createInTransaction(
     transaction: Transaction,
     idOrSlug: string,
-    { content, change_note, activate }: CreateVersionDto,
+    { content, change_note, activate }: CreatePromptVersionDto,
     author: string,
-  ): Promise<VersionView> {
+  ): Promise<PromptVersionView> {
     const prompt = await lock(transaction, idOrSlug);
     requireDeclared(content, prompt.variables);
     const id = randomUUID();
@@ -94,7 +98,7 @@ export class PromptVersionsService {
       INSERT INTO prompt_versions (id, prompt_id, version_number, content, change_note, created_by)
       SELECT ${id}, id, last_version_number, ${content}, ${change_note}, ${author} FROM prompt`);
     return activate
-      ? this.activateAndRemember(transaction, prompt, id)
+      ? this.activateAndRecordForRollback(transaction, prompt, id)
       : find(transaction, prompt.id, id);
   }
 
@@ -102,10 +106,10 @@ export class PromptVersionsService {
    * Adds a release's built-in text. It is activated only if the newest version is active and built
    * in.
    */
-  addBuiltIn(idOrSlug: string, content: string, author: string): Promise<VersionView> {
+  addBuiltInVersion(idOrSlug: string, content: string, author: string): Promise<PromptVersionView> {
     return this.database.transaction(async (transaction) => {
       const { id } = await lock(transaction, idOrSlug);
-      const [newest] = await transaction.query(sql<VersionView>`
+      const [newest] = await transaction.query(sql<PromptVersionView>`
         ${VERSION_VIEWS} WHERE prompt_id = ${id} ORDER BY version_number DESC LIMIT 1`);
       const activate = newest?.status === 'active' && newest.created_by === author;
       const change_note = "This release's built-in text.";
@@ -120,18 +124,18 @@ export class PromptVersionsService {
     });
   }
 
-  activate(idOrSlug: string, idOrNumber: string): Promise<VersionView> {
+  activate(idOrSlug: string, idOrNumber: string): Promise<PromptVersionView> {
     return this.database.transaction(async (transaction) => {
       const prompt = await lock(transaction, idOrSlug);
       const version = await find(transaction, prompt.id, idOrNumber);
       return version.status === 'active'
         ? version
-        : this.activateAndRemember(transaction, prompt, version.id);
+        : this.activateAndRecordForRollback(transaction, prompt, version.id);
     });
   }
 
   /** Undoes the latest activation that has not been undone yet. */
-  rollBack(idOrSlug: string): Promise<VersionView> {
+  rollBack(idOrSlug: string): Promise<PromptVersionView> {
     return this.database.transaction(async (transaction) => {
       const prompt = await lock(transaction, idOrSlug);
       const earlier = prompt.earlier_version_ids.at(-1);
@@ -160,11 +164,11 @@ export class PromptVersionsService {
     });
   }
 
-  private activateAndRemember(
+  private activateAndRecordForRollback(
     transaction: Transaction,
     prompt: LockedPrompt,
     id: string,
-  ): Promise<VersionView> {
+  ): Promise<PromptVersionView> {
     return this.setActiveVersion(
       transaction,
       prompt,
@@ -178,7 +182,7 @@ export class PromptVersionsService {
     prompt: LockedPrompt,
     id: string,
     earlier: Statement,
-  ): Promise<VersionView> {
+  ): Promise<PromptVersionView> {
     await transaction.query(sql`
       UPDATE prompts SET active_version_id = ${id}, earlier_version_ids = ${earlier},
         updated_at = now()

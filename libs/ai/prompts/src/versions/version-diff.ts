@@ -1,13 +1,16 @@
-import type { DiffView, VersionView } from './version.view.js';
+import type { PromptDiffView, PromptVersionView } from './version.view.js';
 
 /** The search takes time with the square of this. Past it, all lines are shown as replaced. */
 const MAX_CHANGED_LINES = 1000;
 
-function linesOf({ content }: VersionView): string[] {
+function linesOf({ content }: PromptVersionView): string[] {
   return content.replace(/\r?\n$/, '').split(/\r?\n/);
 }
 
-export async function diffOf(from: VersionView, to: VersionView): Promise<DiffView> {
+export async function diffOf(
+  from: PromptVersionView,
+  to: PromptVersionView,
+): Promise<PromptDiffView> {
   const { structuredPatch } = await import('diff');
   const [old, next] = [linesOf(from), linesOf(to)];
   const patch = structuredPatch('', '', `${old.join('\n')}\n`, `${next.join('\n')}\n`, '', '', {

@@ -1,9 +1,11 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 import { CONTENT } from '../prompt.dto.js';
 
 export const VERSION = { min: 1, max: 36, optional: true };
 
-export class CreateVersionDto {
+@ApiSchema({ name: 'CreateVersionDto' })
+export class CreatePromptVersionDto {
   @Field.text(CONTENT)
   content!: string;
 
@@ -14,7 +16,7 @@ export class CreateVersionDto {
   activate?: boolean;
 }
 
-export class DiffQuery {
+export class PromptDiffQuery {
   @Field.text({ ...VERSION, description: 'An id or a number. Default: the active version.' })
   from?: string;
 

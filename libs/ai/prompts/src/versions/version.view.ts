@@ -1,7 +1,8 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 
-export class VersionView {
+@ApiSchema({ name: 'VersionView' })
+export class PromptVersionView {
   @ApiProperty() id!: string;
   @ApiProperty() prompt_id!: string;
   @ApiProperty() version_number!: number;
@@ -15,7 +16,8 @@ export class VersionView {
   @ApiNullable(Date, 'The latest time.') activated_at!: Date | null;
 }
 
-export class DiffView {
+@ApiSchema({ name: 'DiffView' })
+export class PromptDiffView {
   @ApiProperty() from_version!: number;
   @ApiProperty() to_version!: number;
   @ApiProperty({ description: 'Lines.' }) added!: number;

@@ -5,7 +5,7 @@ import { DocumentsService } from '#knowledge/documents';
 import { DocumentSearchService } from '#knowledge/retrieval';
 import { Field, PageQuery, validateDto } from '#platform/http';
 import { collectionOf } from '../chat.entity.js';
-import type { ChatAction, ChatSource } from '../messages/message.view.js';
+import type { ChatSource, ChatToolCallView } from '../messages/message.view.js';
 
 const NAME = 'file_search';
 const MAX_RESULTS = 20;
@@ -36,7 +36,7 @@ export interface ChatFileContext {
   /** They go before the question. */
   readonly messages: ChatMessage[];
   /** The search that Galley ran before calling the model. */
-  readonly search?: ChatAction;
+  readonly search?: ChatToolCallView;
   /** Combines that search's passages with those that the agent's tools found. */
   sourcesWith(found: readonly SourcePassage[]): ChatSource[];
 }

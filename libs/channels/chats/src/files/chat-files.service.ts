@@ -29,7 +29,7 @@ export class ChatFilesService {
     private readonly config: Config,
   ) {}
 
-  collectionFor(chatId: number): DocumentCollection {
+  getDocumentCollection(chatId: number): DocumentCollection {
     const { maxFileBytes: maxBytes, maxFileCharacters: maxCharacters } = this.config.chats;
     const admit = (transaction: Transaction): Promise<void> =>
       this.requireCapacity(chatId, transaction);
@@ -40,7 +40,7 @@ export class ChatFilesService {
    * Locks the chat until the transaction ends, so that no file can outlive it or exceed the limit.
    */
   async requireCapacity(chatId: number, transaction: Transaction, reserved = 0): Promise<void> {
-    await this.chats.lock(chatId, transaction);
+    await this.chats.findAndLock(chatId, transaction);
     const { maxFiles } = this.config.chats;
     const [files] = await transaction.query(sql<{ count: number }>`
       SELECT count(*) FROM documents WHERE collection = ${collectionOf(chatId)}`);
@@ -53,7 +53,7 @@ export class ChatFilesService {
     request: HttpRequest,
   ): Promise<{ file: ChatFileView; isDuplicate: boolean }> {
     await this.chats.get(chatId);
-    const document = await this.uploads.accept(request, this.collectionFor(chatId));
+    const document = await this.uploads.accept(request, this.getDocumentCollection(chatId));
     return { file: chatFileView(document), isDuplicate: document.duplicate };
   }
 

@@ -29,14 +29,14 @@ export class ResumableUploadsController {
   @Public()
   @ApiExcludeEndpoint()
   @ApiEndpoint(204, 'See what of tus is supported')
-  describe(@Res({ passthrough: true }) reply: FastifyReply): void {
+  getTusOptions(@Res({ passthrough: true }) reply: FastifyReply): void {
     reply.headers(this.uploads.protocolHeaders);
   }
 
   @Head('uploads/:upload_id')
   @Requires('editor')
   @ApiEndpoint(200, 'See how far a tus upload has come')
-  async tell(
+  async getUploadOffset(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
@@ -48,19 +48,19 @@ export class ResumableUploadsController {
   @Patch('uploads/:upload_id')
   @Requires('editor')
   @ApiEndpoint(204, 'Send more of a tus upload')
-  async append(
+  async appendBytes(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<void> {
     reply.headers(this.uploads.protocolHeaders);
-    reply.headers(await this.uploads.append(chat, id, reply.request));
+    reply.headers(await this.uploads.appendBytes(chat, id, reply.request));
   }
 
   @Delete('uploads/:upload_id')
   @Requires('editor')
   @ApiEndpoint(204, 'Give up a tus upload')
-  async abandon(
+  async cancelUpload(
     @Param('id', CHAT_ID) chat: number,
     @Param('upload_id', UPLOAD_ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,

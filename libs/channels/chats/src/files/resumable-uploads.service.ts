@@ -106,7 +106,7 @@ export class ResumableUploadsService {
     return progressHeaders(await this.find(chatId, id, headers));
   }
 
-  async append(
+  async appendBytes(
     chatId: number,
     id: number,
     { headers, body }: HttpRequest,
@@ -134,7 +134,7 @@ export class ResumableUploadsService {
     const document =
       received === length
         ? await this.intake.add(
-            { filename, collection: this.files.collectionFor(chat_id) },
+            { filename, collection: this.files.getDocumentCollection(chat_id) },
             this.readPieces(upload, piece),
           )
         : undefined;

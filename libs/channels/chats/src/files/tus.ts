@@ -7,7 +7,7 @@ const VERSION = '1.0.0';
 
 export const PIECE_TYPE = 'application/offset+octet-stream';
 
-class FileName {
+class ChatFileNameDto {
   @Field.text({ min: 1, max: 255 })
   filename!: string;
 }
@@ -49,5 +49,5 @@ export function filenameIn(headers: IncomingHttpHeaders): string {
     pairs.find(([key]) => key === 'filename') ?? pairs.find(([key]) => key === 'name') ?? [];
   if (!encoded) throw invalidRequest('Upload-Metadata', 'must have a filename');
   const filename = Buffer.from(encoded, 'base64').toString().split(/[/\\]/).at(-1);
-  return validateDto(FileName, { filename }).filename;
+  return validateDto(ChatFileNameDto, { filename }).filename;
 }

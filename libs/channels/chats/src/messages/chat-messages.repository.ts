@@ -3,12 +3,12 @@ import type { ChatMessage } from '#ai/models';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
 import { invalidRequest, type Page, paginate, sqlRows } from '#platform/http';
 import { ChatsService } from '../chats.service.js';
-import type { MessagesQuery } from './message.dto.js';
+import type { ListMessagesQuery } from './message.dto.js';
 import {
+  type ChatMessageView,
   type MessageDetails,
   type MessageRow,
   messageView,
-  type MessageView,
 } from './message.view.js';
 
 /**
@@ -51,7 +51,7 @@ export class ChatMessagesRepository {
   ) {}
 
   /** Oldest first. */
-  async list(chatId: number, query: MessagesQuery): Promise<Page<MessageView>> {
+  async list(chatId: number, query: ListMessagesQuery): Promise<Page<ChatMessageView>> {
     await this.chats.get(chatId);
     const ofBranch = query.branch
       ? sql`id = ANY(${branchTo(chatId, query.branch, MAX_BRANCH)})`
@@ -76,7 +76,7 @@ export class ChatMessagesRepository {
     agentId: number,
   ): Promise<StoredTurn> {
     return this.database.transaction(async (transaction) => {
-      await this.chats.lock(chatId, transaction);
+      await this.chats.findAndLock(chatId, transaction);
       const parentId =
         parent === null ? null : await this.resolveParentId(chatId, parent, transaction);
       const add = async (
@@ -109,7 +109,7 @@ export class ChatMessagesRepository {
   async updateAnswer(
     chatId: number,
     answerId: number,
-    { status, content, ...details }: Pick<MessageView, 'status' | 'content'> & MessageDetails,
+    { status, content, ...details }: Pick<ChatMessageView, 'status' | 'content'> & MessageDetails,
   ): Promise<void> {
     await this.database.write(sql`
       UPDATE chat_messages

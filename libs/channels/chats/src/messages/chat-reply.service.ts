@@ -17,10 +17,10 @@ import {
   SAVE_MILLISECONDS,
   type StoredTurn,
 } from './chat-messages.repository.js';
+import { ChatReplyBuilder } from './chat-reply-builder.js';
 import { FollowUpQuestionsService } from './follow-up-questions.service.js';
 import type { SendMessageDto } from './message.dto.js';
-import { type MessageDetails, type MessageView, ReplyView } from './message.view.js';
-import { ReplyBuilder } from './reply-builder.js';
+import { type ChatMessageView, ChatReplyView, type MessageDetails } from './message.view.js';
 
 interface ChatTurn extends StoredTurn {
   readonly chatId: number;
@@ -54,28 +54,36 @@ export class ChatReplyService {
     await this.budget.requireBudget();
     const picked: { agent_id: number; reason?: string } =
       agent_id === null
-        ? await this.router.route(sent.content, signal, await this.messages.findLastAgentId(chatId))
+        ? await this.router.pickAgent(
+            sent.content,
+            signal,
+            await this.messages.findLastAgentId(chatId),
+          )
         : { agent_id };
     const agent = await this.agentLookup.requireActive(picked.agent_id);
     const exchange = await this.messages.insertTurn(chatId, sent.content, sent.parent_id, agent.id);
     return { ...exchange, chatId, sent, agent, reason: picked.reason };
   }
 
-  async respond(turn: ChatTurn, signal: AbortSignal): Promise<ReplyView | EventStreamResponse> {
+  async respond(turn: ChatTurn, signal: AbortSignal): Promise<ChatReplyView | EventStreamResponse> {
     if (turn.sent.stream) {
       return new EventStreamResponse(async (events) => {
-        await this.generateAndSave(turn, new ReplyBuilder(events), events.signal);
+        await this.generateAndSave(turn, new ChatReplyBuilder(events), events.signal);
         events.finish();
       });
     }
-    const reply = new ReplyBuilder();
+    const reply = new ChatReplyBuilder();
     await this.generateAndSave(turn, reply, signal);
     return reply.view;
   }
 
-  private generateAndSave(turn: ChatTurn, reply: ReplyBuilder, signal: AbortSignal): Promise<void> {
-    return this.metering.withMeter({ agentId: turn.agent.id }, async (meter) => {
-      const save = (status: MessageView['status'], details?: MessageDetails): Promise<void> => {
+  private generateAndSave(
+    turn: ChatTurn,
+    reply: ChatReplyBuilder,
+    signal: AbortSignal,
+  ): Promise<void> {
+    return this.metering.runAndRecordUsage({ agentId: turn.agent.id }, async (meter) => {
+      const save = (status: ChatMessageView['status'], details?: MessageDetails): Promise<void> => {
         const { message: content, ...rest } = reply.view;
         return this.messages.updateAnswer(turn.chatId, turn.answerId, {
           status,
@@ -105,7 +113,7 @@ export class ChatReplyService {
 
   private async generate(
     { chatId, sent, agent, reason, history }: ChatTurn,
-    reply: ReplyBuilder,
+    reply: ChatReplyBuilder,
     call: { signal: AbortSignal; meter: UsageMeter },
   ): Promise<MessageDetails> {
     if (reason) await reply.addStep(`Chose ${agent.name}. ${reason}`);
@@ -125,7 +133,11 @@ export class ChatReplyService {
     // A later message cannot be judged without those before it.
     if (systemPrompt && history.length === 0) {
       const variables = { [AGENT_NAME]: agent.name, ...agent.persona?.variables };
-      this.liveScoring.maybeSample(systemPrompt, { input: sent.content, output: text, variables });
+      this.liveScoring.sampleAnswerIfEligible(systemPrompt, {
+        input: sent.content,
+        output: text,
+        variables,
+      });
     }
     await reply.setSources(files.sourcesWith(sources));
     if (sent.include_follow_ups)

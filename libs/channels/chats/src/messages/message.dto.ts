@@ -18,7 +18,7 @@ export class SendMessageDto {
   parent_id?: number | null;
 }
 
-export class MessagesQuery extends PageQuery {
+export class ListMessagesQuery extends PageQuery {
   @Field.id({ optional: true, description: 'Only this message and those that lead to it.' })
   branch?: number;
 }

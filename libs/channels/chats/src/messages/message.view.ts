@@ -1,9 +1,10 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { SourcePassage } from '#agents/tools';
-import { Usage } from '#ai/models';
+import { TokenUsage } from '#ai/models';
 import { ApiNullable } from '#platform/http';
 
-export class ChatAction {
+@ApiSchema({ name: 'ChatAction' })
+export class ChatToolCallView {
   @ApiProperty({ description: "The tool's name." }) type!: string;
   @ApiNullable('json') input: unknown;
   @ApiNullable('json', 'The start of what the model was given.') result: unknown;
@@ -12,7 +13,7 @@ export class ChatAction {
 
 export class ChatStep {
   @ApiProperty() description!: string;
-  @ApiProperty({ type: [ChatAction] }) actions!: ChatAction[];
+  @ApiProperty({ type: [ChatToolCallView] }) actions!: ChatToolCallView[];
 }
 
 export class ChatSource extends SourcePassage {
@@ -22,7 +23,8 @@ export class ChatSource extends SourcePassage {
 }
 
 /** The same whether it is sent whole or put together from events. Ids travel in headers. */
-export class ReplyView {
+@ApiSchema({ name: 'ReplyView' })
+export class ChatReplyView {
   @ApiProperty({ type: [ChatStep] }) steps!: ChatStep[];
   @ApiProperty() message!: string;
   @ApiProperty({ type: [ChatSource] }) sources!: ChatSource[];
@@ -31,7 +33,8 @@ export class ReplyView {
 
 export const MESSAGE_STATUSES = ['writing', 'completed', 'interrupted', 'failed'] as const;
 
-export class MessageView {
+@ApiSchema({ name: 'MessageView' })
+export class ChatMessageView {
   @ApiProperty() id!: number;
   @ApiNullable(Number) parent_id!: number | null;
   @ApiProperty({ enum: ['user', 'assistant'] }) role!: 'user' | 'assistant';
@@ -42,7 +45,7 @@ export class MessageView {
   @ApiProperty({ type: [ChatStep] }) steps!: ChatStep[];
   @ApiProperty({ type: [ChatSource] }) sources!: ChatSource[];
   @ApiProperty({ type: [String] }) follow_up_questions!: string[];
-  @ApiNullable(Usage) usage!: Usage | null;
+  @ApiNullable(TokenUsage) usage!: TokenUsage | null;
   @ApiProperty({ description: 'The model stopped at its token limit.' }) truncated!: boolean;
   @ApiNullable(String) error!: string | null;
   @ApiProperty() created_at!: Date;
@@ -51,19 +54,19 @@ export class MessageView {
 /** Stored as it is, in `chat_messages.details`: add fields, rename none. */
 export type MessageDetails = Partial<
   Pick<
-    MessageView,
+    ChatMessageView,
     'model' | 'steps' | 'sources' | 'follow_up_questions' | 'usage' | 'truncated' | 'error'
   >
 >;
 
 export type MessageRow = Pick<
-  MessageView,
+  ChatMessageView,
   'id' | 'parent_id' | 'role' | 'status' | 'content' | 'agent_id' | 'created_at'
 > & {
   readonly details: MessageDetails;
 };
 
-export function messageView({ details, ...row }: MessageRow): MessageView {
+export function messageView({ details, ...row }: MessageRow): ChatMessageView {
   const none = {
     model: null,
     steps: [],

@@ -1,7 +1,7 @@
 import type { ItemSnapshot } from '../item-snapshot.js';
-import type { Dependencies } from './item.view.js';
+import type { MarketplaceItemDependencies } from './item.view.js';
 
-export const NO_DEPENDENCIES: Dependencies = {
+export const NO_DEPENDENCIES: MarketplaceItemDependencies = {
   agents: [],
   models: [],
   tools: [],
@@ -20,7 +20,7 @@ export function dependenciesOf({
   agents,
   warnings,
   schedule_warnings,
-}: ItemSnapshot): Dependencies {
+}: ItemSnapshot): MarketplaceItemDependencies {
   return {
     agents: agents.map(({ name }) => name),
     models: distinct(agents.map(({ model_config }) => model_config?.model)),

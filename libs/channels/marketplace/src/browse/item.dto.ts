@@ -3,12 +3,12 @@ import { ITEM_TYPES } from '../item-id.js';
 
 export const CATEGORY = { min: 1, max: 50, optional: true };
 
-export class FeaturedQuery extends PageQuery {
+export class ListFeaturedItemsQuery extends PageQuery {
   @Field.integer({ min: 1, max: 100, optional: true, description: 'Default: 8.' })
   override limit = 8;
 }
 
-export class ItemQuery extends PageQuery {
+export class ListMarketplaceItemsQuery extends PageQuery {
   @Field.integer({ min: 1, max: 100, optional: true, description: 'Default: 50.' })
   override limit = 50;
 

@@ -1,17 +1,19 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { ITEM_TYPES, type ItemType } from '../item-id.js';
 import { ItemSnapshot } from '../item-snapshot.js';
-import { ItemLabels, ReviewView } from '../publish/submission.view.js';
+import { SubmissionBaseView, SubmissionReviewView } from '../publish/submission.view.js';
 
-export class ItemView extends ItemLabels {
+@ApiSchema({ name: 'ItemView' })
+export class MarketplaceItemView extends SubmissionBaseView {
   @ApiProperty({ enum: ITEM_TYPES }) type!: ItemType;
   @ApiNullable(String, 'Only agents and recipes have one.') version!: string | null;
   @ApiProperty() is_featured!: boolean;
   @ApiProperty() install_count!: number;
 }
 
-export class Dependencies {
+@ApiSchema({ name: 'Dependencies' })
+export class MarketplaceItemDependencies {
   @ApiProperty({ type: [String], description: 'Those that an install adds.' }) agents!: string[];
   @ApiProperty({ type: [String], description: 'Besides the default.' }) models!: string[];
   @ApiProperty({ type: [String] }) tools!: string[];
@@ -21,14 +23,16 @@ export class Dependencies {
   @ApiProperty({ type: [String], description: 'What is left to do.' }) setup!: string[];
 }
 
-export class ItemDetailView extends ItemView {
-  @ApiProperty() dependencies!: Dependencies;
+@ApiSchema({ name: 'ItemDetailView' })
+export class MarketplaceItemDetailView extends MarketplaceItemView {
+  @ApiProperty() dependencies!: MarketplaceItemDependencies;
   @ApiNullable(ItemSnapshot, 'Of an agent or a recipe.') content!: ItemSnapshot | null;
-  @ApiNullable(ReviewView, 'The latest, shown to its submitter and to platform admins.')
-  submission!: ReviewView | null;
+  @ApiNullable(SubmissionReviewView, 'The latest, shown to its submitter and to platform admins.')
+  submission!: SubmissionReviewView | null;
 }
 
-export class StatsView {
+@ApiSchema({ name: 'StatsView' })
+export class MarketplaceStatsView {
   @ApiProperty() total_items!: number;
   @ApiProperty() featured_count!: number;
   @ApiProperty() total_installs!: number;

@@ -6,10 +6,10 @@ import { currentContext, hasRoleAtLeast } from '#platform/context';
 import { Database, type Transaction } from '#platform/database';
 import { ApiError, invalidRequest } from '#platform/http';
 import { requireScopeTo } from '#tenancy/access';
-import type { ItemView } from '../browse/item.view.js';
+import type { MarketplaceItemView } from '../browse/item.view.js';
 import { keyOf } from '../item-id.js';
 import { recordInstall } from './install-rows.js';
-import type { InstalledView } from './install.view.js';
+import type { InstallResultView } from './install.view.js';
 
 const EQUIPMENT = {
   skill: { column: 'skills', max: 20 },
@@ -34,7 +34,10 @@ export class CatalogInstallService {
     private readonly models: ModelsService,
   ) {}
 
-  async install(item: ItemView, agentId: number | undefined): Promise<InstalledView> {
+  async install(
+    item: MarketplaceItemView,
+    agentId: number | undefined,
+  ): Promise<InstallResultView> {
     await this.requireInstallable(item, agentId);
     const install = await this.database.transaction(async (transaction) => {
       if (item.type === 'plugin') await this.plugins.enable(keyOf(item.id), transaction);
@@ -46,7 +49,7 @@ export class CatalogInstallService {
   }
 
   private async requireInstallable(
-    { id, type }: ItemView,
+    { id, type }: MarketplaceItemView,
     agentId: number | undefined,
   ): Promise<void> {
     if (agentId !== undefined) requireScopeTo('change an agent', 'agents:write');
@@ -65,11 +68,11 @@ export class CatalogInstallService {
   }
 
   private async assignToAgent(
-    { id, type }: ItemView,
+    { id, type }: MarketplaceItemView,
     agentId: number,
     transaction: Transaction,
   ): Promise<void> {
-    const agent = await this.agents.lock(agentId, transaction);
+    const agent = await this.agents.findAndLock(agentId, transaction);
     // The provider and the context window belonged to the previous model.
     const modelConfig = {
       ...agent.modelConfig,

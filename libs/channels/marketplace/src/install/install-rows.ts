@@ -1,7 +1,7 @@
 import { json, sql, type Transaction } from '#platform/database';
 import type { ItemType } from '../item-id.js';
 import type { Baseline } from './baseline.js';
-import type { InstallView } from './install.view.js';
+import type { MarketplaceInstallView } from './install.view.js';
 
 /** Of `marketplace_installs i`. */
 export const INSTALL_COLUMNS = sql`
@@ -11,10 +11,10 @@ export async function recordInstall(
   item: { readonly id: string; readonly type: ItemType; readonly version: string | null },
   copy: { readonly id?: number; readonly name: string; readonly baseline?: Baseline },
   transaction: Transaction,
-): Promise<InstallView> {
-  const [install] = await transaction.query(sql<InstallView>`
+): Promise<MarketplaceInstallView> {
+  const [install] = await transaction.query(sql<MarketplaceInstallView>`
     INSERT INTO marketplace_installs AS i (item_id, type, copy_id, name, version, baseline)
     VALUES (${item.id}, ${item.type}, ${copy.id}, ${copy.name}, ${item.version}, ${json(copy.baseline)})
     RETURNING ${INSTALL_COLUMNS}`);
-  return install as InstallView;
+  return install as MarketplaceInstallView;
 }

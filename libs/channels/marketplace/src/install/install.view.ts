@@ -1,8 +1,9 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { ITEM_TYPES, type ItemType } from '../item-id.js';
 
-export class InstallView {
+@ApiSchema({ name: 'InstallView' })
+export class MarketplaceInstallView {
   @ApiProperty() install_id!: number;
   @ApiProperty() item_id!: string;
   @ApiProperty({ enum: ITEM_TYPES }) type!: ItemType;
@@ -13,11 +14,13 @@ export class InstallView {
   @ApiProperty() updated_at!: Date;
 }
 
-export class InstalledView extends InstallView {
+@ApiSchema({ name: 'InstalledView' })
+export class InstallResultView extends MarketplaceInstallView {
   @ApiProperty({ type: [String], description: 'What is left to do.' }) warnings!: string[];
 }
 
-export class UpdateView extends InstallView {
+@ApiSchema({ name: 'UpdateView' })
+export class AvailableUpdateView extends MarketplaceInstallView {
   @ApiProperty() installed_version!: string;
   @ApiProperty() latest_version!: string;
 }

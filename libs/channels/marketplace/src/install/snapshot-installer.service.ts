@@ -81,7 +81,7 @@ export class SnapshotInstaller {
     { id, baseline }: PreviousVersion,
     transaction: Transaction,
   ): Promise<string[]> {
-    const own = await (baseline.recipe ? this.recipes : this.agents).lockPortableFields(
+    const own = await (baseline.recipe ? this.recipes : this.agents).lockAndReadPortableFields(
       id,
       transaction,
     );
@@ -91,7 +91,7 @@ export class SnapshotInstaller {
       ? editedFields(own, baseline.recipe).map((field) => `the recipe's ${field}`)
       : [];
     for (const agent of baseline.agents) {
-      const fields = await this.agents.lockPortableFields(agent.id, transaction);
+      const fields = await this.agents.lockAndReadPortableFields(agent.id, transaction);
       const edited = fields ? editedFields(fields, agent.prints) : ['deletion'];
       edits.push(...edited.map((field) => `the ${field} of the agent "${agent.name}"`));
     }
@@ -115,7 +115,7 @@ export class SnapshotInstaller {
       transaction,
       earlier?.agentIds,
     );
-    const { id, name } = await this.rows.lock(ids.get(agents[0].id) ?? 0, transaction);
+    const { id, name } = await this.rows.findAndLock(ids.get(agents[0].id) ?? 0, transaction);
     return {
       id,
       name,
@@ -136,13 +136,13 @@ export class SnapshotInstaller {
       agents.push({
         name,
         id,
-        prints: digestFields(await this.agents.lockPortableFields(id, transaction)),
+        prints: digestFields(await this.agents.lockAndReadPortableFields(id, transaction)),
       });
     }
     return {
       recipe:
         snapshot.recipe &&
-        digestFields(await this.recipes.lockPortableFields(placed.id, transaction)),
+        digestFields(await this.recipes.lockAndReadPortableFields(placed.id, transaction)),
       agents,
       schedule: digestValue(snapshot.recipe?.schedule_config),
       warnings: snapshot.warnings,

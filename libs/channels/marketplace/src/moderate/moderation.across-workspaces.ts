@@ -1,46 +1,55 @@
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, sql, type Transaction } from '#platform/database';
 import { ApiError, notFound, type Page } from '#platform/http';
-import type { ItemView } from '../browse/item.view.js';
-import { ListingsRepository } from '../browse/listings.across-workspaces.js';
+import type { MarketplaceItemView } from '../browse/item.view.js';
+import { MarketplaceListingsRepository } from '../browse/marketplace-listings.across-workspaces.js';
 import { isCopied } from '../item-id.js';
-import { ItemsRepository } from '../items.across-workspaces.js';
+import { MarketplaceItemsRepository } from '../marketplace-items.across-workspaces.js';
 import {
   latestSubmissionOf,
   pageOfSubmissions,
   SUBMISSION_COLUMNS,
 } from '../publish/submission-rows.js';
-import type { SubmissionQuery } from '../publish/submission.dto.js';
-import type { ReviewView, SubmissionView } from '../publish/submission.view.js';
-import type { ApproveDto, QueuedSubmissionView, RejectDto } from './moderation.dto.js';
+import type { ListSubmissionsQuery } from '../publish/submission.dto.js';
+import type { SubmissionReviewView, SubmissionView } from '../publish/submission.view.js';
+import type {
+  ApproveSubmissionDto,
+  QueuedSubmissionView,
+  RejectSubmissionDto,
+} from './moderation.dto.js';
 
 /** What the platform admins do to the marketplace. */
 @Injectable()
 export class ModerationService {
   constructor(
     private readonly database: AcrossWorkspaces,
-    private readonly items: ItemsRepository,
-    private readonly listings: ListingsRepository,
+    private readonly items: MarketplaceItemsRepository,
+    private readonly listings: MarketplaceListingsRepository,
   ) {}
 
-  listSubmissions(query: SubmissionQuery): Promise<Page<QueuedSubmissionView>> {
+  listSubmissions(query: ListSubmissionsQuery): Promise<Page<QueuedSubmissionView>> {
     const columns = sql<QueuedSubmissionView>`${SUBMISSION_COLUMNS}, workspace_id`;
     return pageOfSubmissions(columns, query, this.database);
   }
 
-  findLatestSubmission(id: string): Promise<ReviewView | undefined> {
+  findLatestSubmission(id: string): Promise<SubmissionReviewView | undefined> {
     return latestSubmissionOf(id, this.database);
   }
 
-  async getForReview(id: string): Promise<ReviewView> {
+  async getForReview(id: string): Promise<SubmissionReviewView> {
     const latest = await this.findLatestSubmission(id);
     if (!latest) throw notFound('submission', id);
     return latest;
   }
 
-  approve(id: string, request: ApproveDto): Promise<SubmissionView> {
+  approve(id: string, request: ApproveSubmissionDto): Promise<SubmissionView> {
     return this.database.transaction(async (transaction) => {
-      const { content, ...approved } = await this.decide(id, 'approved', request, transaction);
+      const { content, ...approved } = await this.recordDecision(
+        id,
+        'approved',
+        request,
+        transaction,
+      );
       await this.items.publish({ ...approved, content }, transaction);
       await transaction.query(sql`
         UPDATE marketplace_submissions SET content = NULL
@@ -49,13 +58,13 @@ export class ModerationService {
     });
   }
 
-  reject(id: string, request: RejectDto): Promise<ReviewView> {
+  reject(id: string, request: RejectSubmissionDto): Promise<SubmissionReviewView> {
     return this.database.transaction((transaction) =>
-      this.decide(id, 'rejected', request, transaction),
+      this.recordDecision(id, 'rejected', request, transaction),
     );
   }
 
-  async feature(id: string, featured: boolean | undefined): Promise<ItemView> {
+  async setFeatured(id: string, featured: boolean | undefined): Promise<MarketplaceItemView> {
     const item = await this.listings.get(id);
     const is_featured = featured ?? !item.is_featured;
     await this.items.setFeatured(id, is_featured);
@@ -77,10 +86,10 @@ export class ModerationService {
     });
   }
 
-  private async decide(
+  private async recordDecision(
     id: string,
     status: 'approved' | 'rejected',
-    { version, reason }: RejectDto,
+    { version, reason }: RejectSubmissionDto,
     transaction: Transaction,
   ): Promise<SubmissionView & { content: object }> {
     const [decided] = await transaction.query(sql<SubmissionView & { content: object }>`

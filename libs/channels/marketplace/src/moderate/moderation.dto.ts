@@ -1,9 +1,10 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 import { VERSION } from '../publish/submission.dto.js';
 import { SubmissionView } from '../publish/submission.view.js';
 
-export class ApproveDto {
+@ApiSchema({ name: 'ApproveDto' })
+export class ApproveSubmissionDto {
   @Field.text({
     ...VERSION,
     description: 'The one that you read. Refused if it has been replaced.',
@@ -11,12 +12,14 @@ export class ApproveDto {
   version?: string;
 }
 
-export class RejectDto extends ApproveDto {
+@ApiSchema({ name: 'RejectDto' })
+export class RejectSubmissionDto extends ApproveSubmissionDto {
   @Field.text({ min: 1, max: 2000, optional: true, description: 'The submitter sees it.' })
   reason?: string;
 }
 
-export class FeatureDto {
+@ApiSchema({ name: 'FeatureDto' })
+export class SetFeaturedDto {
   @Field.boolean({ optional: true, description: 'Default: the opposite of what it is.' })
   featured?: boolean;
 }

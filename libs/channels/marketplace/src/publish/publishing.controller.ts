@@ -4,7 +4,7 @@ import { ApiEndpoint, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { ITEM_ID } from '../item-id.js';
 import { PublishingService } from './publishing.service.js';
-import { SubmissionQuery, SubmitDto } from './submission.dto.js';
+import { ListSubmissionsQuery, SubmitItemDto } from './submission.dto.js';
 import { SubmissionView } from './submission.view.js';
 import { SubmissionsRepository } from './submissions.across-workspaces.js';
 
@@ -19,14 +19,14 @@ export class PublishingController {
   @Post('items/submit')
   @Requires('editor')
   @ApiEndpoint(201, 'Submit an agent or a recipe, or a new version of one', SubmissionView)
-  submit(@Body() body: SubmitDto): Promise<SubmissionView> {
+  submit(@Body() body: SubmitItemDto): Promise<SubmissionView> {
     return this.publishing.submit(body);
   }
 
   @Get('submissions')
   @Requires('viewer')
   @ApiEndpoint(200, "List the workspace's submissions, newest first", { pageOf: SubmissionView })
-  list(@Query() query: SubmissionQuery): Promise<Page<SubmissionView>> {
+  list(@Query() query: ListSubmissionsQuery): Promise<Page<SubmissionView>> {
     return this.publishing.list(query);
   }
 

@@ -7,7 +7,7 @@ import { ApiError, type Page } from '#platform/http';
 import { isRecord, stringifyJson } from '#platform/json';
 import { parseSnapshot } from '../item-snapshot.js';
 import { pageOfSubmissions, SUBMISSION_COLUMNS } from './submission-rows.js';
-import type { SubmissionQuery, SubmitDto } from './submission.dto.js';
+import type { ListSubmissionsQuery, SubmitItemDto } from './submission.dto.js';
 import type { SubmissionView } from './submission.view.js';
 import { SubmissionsRepository } from './submissions.across-workspaces.js';
 
@@ -52,7 +52,7 @@ export class PublishingService {
     private readonly submissions: SubmissionsRepository,
   ) {}
 
-  async submit(request: SubmitDto): Promise<SubmissionView> {
+  async submit(request: SubmitItemDto): Promise<SubmissionView> {
     const snapshot = parseSnapshot(
       await this.database.transaction((transaction) => this.exportSource(request, transaction)),
     );
@@ -65,12 +65,12 @@ export class PublishingService {
     return this.submissions.add(request, snapshot);
   }
 
-  list(query: SubmissionQuery): Promise<Page<SubmissionView>> {
+  list(query: ListSubmissionsQuery): Promise<Page<SubmissionView>> {
     return pageOfSubmissions(sql<SubmissionView>`${SUBMISSION_COLUMNS}`, query, this.database);
   }
 
   private async exportSource(
-    { type, item_id }: SubmitDto,
+    { type, item_id }: SubmitItemDto,
     transaction: Transaction,
   ): Promise<object> {
     if (type === 'agent') return this.agents.exportAgents([item_id], transaction);

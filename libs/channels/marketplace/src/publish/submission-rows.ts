@@ -1,7 +1,7 @@
 import { sql, type Statement, type Transaction } from '#platform/database';
 import { type Page, paginate, sqlRows } from '#platform/http';
-import type { SubmissionQuery } from './submission.dto.js';
-import type { ReviewView } from './submission.view.js';
+import type { ListSubmissionsQuery } from './submission.dto.js';
+import type { SubmissionReviewView } from './submission.view.js';
 
 // Either `Database`, for one workspace's submissions, or `AcrossWorkspaces`, for all.
 type Reader = Pick<Transaction, 'query'>;
@@ -13,8 +13,8 @@ export const SUBMISSION_COLUMNS = sql`
 export async function latestSubmissionOf(
   itemId: string,
   reader: Reader,
-): Promise<ReviewView | undefined> {
-  const [latest] = await reader.query(sql<ReviewView>`
+): Promise<SubmissionReviewView | undefined> {
+  const [latest] = await reader.query(sql<SubmissionReviewView>`
     SELECT ${SUBMISSION_COLUMNS}, content FROM marketplace_submissions s
     WHERE item_id = ${itemId} ORDER BY s.id DESC LIMIT 1`);
   return latest;
@@ -23,7 +23,7 @@ export async function latestSubmissionOf(
 /** Newest first. */
 export function pageOfSubmissions<View>(
   columns: Statement<View>,
-  query: SubmissionQuery,
+  query: ListSubmissionsQuery,
   reader: Reader,
 ): Promise<Page<View>> {
   const found = sql<View>`

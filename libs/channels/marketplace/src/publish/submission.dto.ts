@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field, PageQuery } from '#platform/http';
 import { CATEGORY } from '../browse/item.dto.js';
 import { COPIED_TYPES, type CopiedType } from '../item-id.js';
@@ -5,7 +6,8 @@ import { SUBMISSION_STATUSES } from './submission.view.js';
 
 export const VERSION = { min: 1, max: 64, optional: true };
 
-export class SubmitDto {
+@ApiSchema({ name: 'SubmitDto' })
+export class SubmitItemDto {
   @Field.oneOf(COPIED_TYPES)
   type!: CopiedType;
 
@@ -34,7 +36,7 @@ export class SubmitDto {
   version?: string;
 }
 
-export class SubmissionQuery extends PageQuery {
+export class ListSubmissionsQuery extends PageQuery {
   @Field.oneOf(SUBMISSION_STATUSES, { optional: true })
   status?: string;
 }

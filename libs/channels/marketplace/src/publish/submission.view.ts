@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import { COPIED_TYPES, type CopiedType } from '../item-id.js';
 import { ItemSnapshot } from '../item-snapshot.js';
@@ -12,7 +12,7 @@ export const SUBMISSION_STATUSES = [
   'withdrawn',
 ];
 
-export class ItemLabels {
+export class SubmissionBaseView {
   @ApiProperty({ description: "The item's id, such as `agent-12`." }) id!: string;
   @ApiProperty() name!: string;
   @ApiProperty() description!: string;
@@ -23,7 +23,7 @@ export class ItemLabels {
 }
 
 /** One version of an item, as its submitter sees it. */
-export class SubmissionView extends ItemLabels {
+export class SubmissionView extends SubmissionBaseView {
   @ApiProperty({ enum: COPIED_TYPES }) type!: CopiedType;
   @ApiProperty() version!: string;
   @ApiProperty({ description: "The submitter's own agent or recipe." }) source_id!: number;
@@ -33,6 +33,7 @@ export class SubmissionView extends ItemLabels {
   @ApiNullable(Date) reviewed_at!: Date | null;
 }
 
-export class ReviewView extends SubmissionView {
+@ApiSchema({ name: 'ReviewView' })
+export class SubmissionReviewView extends SubmissionView {
   @ApiNullable(ItemSnapshot, 'While it is pending or rejected.') content!: object | null;
 }

@@ -3,10 +3,10 @@ import { currentWorkspaceId } from '#platform/context';
 import { AcrossWorkspaces, json, sql, type Transaction } from '#platform/database';
 import { ApiError, notFound } from '#platform/http';
 import { type ItemSnapshot, labelsOf } from '../item-snapshot.js';
-import { ItemsRepository } from '../items.across-workspaces.js';
+import { MarketplaceItemsRepository } from '../marketplace-items.across-workspaces.js';
 import { nextVersion } from './next-version.js';
 import { SUBMISSION_COLUMNS } from './submission-rows.js';
-import type { SubmitDto } from './submission.dto.js';
+import type { SubmitItemDto } from './submission.dto.js';
 import type { SubmissionView } from './submission.view.js';
 
 const MAX_PENDING = 20;
@@ -26,11 +26,11 @@ async function requireRoom(workspaceId: string, transaction: Transaction): Promi
 export class SubmissionsRepository {
   constructor(
     private readonly database: AcrossWorkspaces,
-    private readonly items: ItemsRepository,
+    private readonly items: MarketplaceItemsRepository,
   ) {}
 
   /** The same agent or recipe is always the same item. A version that is still waiting is replaced. */
-  add(request: SubmitDto, snapshot: ItemSnapshot): Promise<SubmissionView> {
+  add(request: SubmitItemDto, snapshot: ItemSnapshot): Promise<SubmissionView> {
     const workspaceId = currentWorkspaceId();
     const { type, item_id: sourceId } = request;
     const ofSource = sql`workspace_id = ${workspaceId} AND type = ${type} AND source_id = ${sourceId}`;
@@ -46,7 +46,7 @@ export class SubmissionsRepository {
       // A version number is never reused, even a rejected one, since an approval names the version
       // that was read.
       const version = nextVersion(request.version, last?.version);
-      const id = last?.id ?? (await this.items.newId(type, transaction));
+      const id = last?.id ?? (await this.items.generateId(type, transaction));
       const { category = last?.category ?? 'General', icon = last?.icon } = request;
       const { name, description, tags } = labelsOf(snapshot);
       const [added] = await transaction.query(sql<SubmissionView>`

@@ -76,8 +76,8 @@ export class TierAdmissionService {
         tierTimeoutError('stream_idle_timeout', tier.idle_timeout_seconds, tier),
       );
     try {
-      await this.buckets.admit(bucket, setHeaders);
-      const pool = this.pools.poolFor(
+      await this.buckets.consumeRateLimits(bucket, setHeaders);
+      const pool = this.pools.getPool(
         tier,
         isBatch ? OF_A_BATCH : { priority: tier.priority, preemptable: tier.preemptable },
         hints,
@@ -92,8 +92,8 @@ export class TierAdmissionService {
     } finally {
       leave?.();
       charges.push(
-        ...meter.takeStatements(),
-        ...this.buckets.tokenChargeStatements(bucket, meter.total.total_tokens),
+        ...meter.takePendingUsageWrites(),
+        ...this.buckets.buildTokenChargeWrites(bucket, meter.total.total_tokens),
       );
     }
   }

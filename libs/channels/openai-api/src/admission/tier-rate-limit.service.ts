@@ -24,7 +24,10 @@ export class TierRateLimitService {
   ) {}
 
   /** A tier without limits costs no query. */
-  async admit({ name, tier, factor }: TierBucket, setHeaders?: SetHeaders): Promise<void> {
+  async consumeRateLimits(
+    { name, tier, factor }: TierBucket,
+    setHeaders?: SetHeaders,
+  ): Promise<void> {
     if (tier.monthly_tokens !== null) await this.requireMonthlyTokens(tier, tier.monthly_tokens);
     if (tier.requests_per_minute === null && tier.tokens_per_minute === null) return;
     const perMinute = {
@@ -56,9 +59,9 @@ export class TierRateLimitService {
   }
 
   /** Statements that charge a call's tokens to the bucket and to the month. */
-  tokenChargeStatements({ name, tier }: TierBucket, tokens: number): Statement[] {
+  buildTokenChargeWrites({ name, tier }: TierBucket, tokens: number): Statement[] {
     if (tokens === 0) return [];
-    const ofMinute = this.limiter.addTokensStatement(name, tokens);
+    const ofMinute = this.limiter.buildAddTokensSql(name, tokens);
     const ofMonth = sql`
       INSERT INTO tier_months AS old (tier, month, tokens) VALUES (${tier.id}, ${THIS_MONTH}, ${tokens})
       ON CONFLICT (workspace_id, tier, month) DO UPDATE SET tokens = old.tokens + excluded.tokens`;

@@ -8,7 +8,10 @@ import { type AdmittedCall, TierAdmissionService } from '../admission/tier-admis
 import { ChatCompletionsService } from '../chat/chat-completions.service.js';
 import { parseCompletionRequest } from '../chat/completion-request.js';
 import { GatewayContextService } from '../gateway-context.service.js';
-import { EmbeddingFields, GatewayEmbeddingsService } from '../models/gateway-embeddings.service.js';
+import {
+  EmbeddingRequestDto,
+  GatewayEmbeddingsService,
+} from '../models/gateway-embeddings.service.js';
 import { ResponsesService } from '../responses/responses.service.js';
 import { newId } from '../wire/fields.js';
 import type { BatchRequest } from './batch-line-validator.js';
@@ -63,7 +66,7 @@ export class BatchLineExecutor {
     const request_id = newId('req_');
     for (let attempt = 1; ;) {
       try {
-        const gateway = await this.contexts.forJob(batch.endpoint_id, batch.scopes);
+        const gateway = await this.contexts.createForJob(batch.endpoint_id, batch.scopes);
         const body = await this.admission.runWithinLimits(
           { gateway, signal, charges, isBatch: true },
           (call) => this.callEndpoint(batch, parseJson(content) as JsonObject, call),
@@ -97,7 +100,7 @@ export class BatchLineExecutor {
   ): Promise<object> {
     if (url === '/v1/responses') return this.responses.createForBatch(body, call);
     if (url === '/v1/embeddings')
-      return this.embeddings.create(validateKnownFields(EmbeddingFields, body), call);
+      return this.embeddings.create(validateKnownFields(EmbeddingRequestDto, body), call);
     return this.completions.complete(parseCompletionRequest(body), call);
   }
 }

@@ -59,7 +59,7 @@ export class BatchLinesRepository {
   }
 
   /** In order, a page at a time. */
-  async *streamWhere(batchId: string, condition: Statement): AsyncGenerator<StoredLine> {
+  async *streamMatchingLines(batchId: string, condition: Statement): AsyncGenerator<StoredLine> {
     for (let after = 0; ;) {
       const page = await this.database.query(sql<StoredLine>`
         SELECT line, custom_id, content, succeeded FROM (
@@ -74,18 +74,13 @@ export class BatchLinesRepository {
     }
   }
 
-  finishLineStatement(
-    batchId: string,
-    line: number,
-    succeeded: boolean,
-    output: string,
-  ): Statement {
+  buildFinishLineSql(batchId: string, line: number, succeeded: boolean, output: string): Statement {
     return requireRowChanged(sql`
       UPDATE batch_lines SET succeeded = ${succeeded}, content = ${output}
       WHERE batch_id = ${batchId} AND line = ${line} AND succeeded IS NULL`);
   }
 
-  deleteStatement(batchId: string): Statement {
+  buildDeleteSql(batchId: string): Statement {
     return sql`DELETE FROM batch_lines WHERE batch_id = ${batchId}`;
   }
 }

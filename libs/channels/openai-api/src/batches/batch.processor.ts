@@ -60,7 +60,7 @@ export class BatchProcessor {
         );
         if (errors.length > 0) {
           const failed = sql`status = 'failed', errors = ${json(errors)}, ended_at = now()`;
-          await lease.commit(failed, 'done', this.lines.deleteStatement(batch.id));
+          await lease.commit(failed, 'done', this.lines.buildDeleteSql(batch.id));
           return;
         }
         await lease.commit(
@@ -69,7 +69,7 @@ export class BatchProcessor {
         );
       }
       const isDone = batch.status === 'finalizing' || (await this.processLines(lease, batch));
-      if (!isDone && !(await this.findEarlyEnding(batch))) {
+      if (!isDone && !(await this.checkCancelledOrExpired(batch))) {
         await lease.commit(sql`status = status`, new Date());
         return;
       }
@@ -83,13 +83,13 @@ export class BatchProcessor {
 
   /** Works on the batch for one turn. Returns whether every line is now finished. */
   private async processLines(lease: Lease, batch: BatchRow): Promise<boolean> {
-    const gateway = await this.contexts.forJob(batch.endpoint_id, batch.scopes);
-    const shouldContinue = this.createContinueCheck(lease, batch);
+    const gateway = await this.contexts.createForJob(batch.endpoint_id, batch.scopes);
+    const shouldContinue = this.createCancellationCheck(lease, batch);
     const inFlight = new Set<Promise<void>>();
     const state: { isDone: boolean; crash?: { error: unknown } } = { isDone: true };
     setMaxListeners(0, lease.signal);
-    for await (const line of this.lines.streamWhere(batch.id, sql`succeeded IS NULL`)) {
-      while (inFlight.size >= this.concurrencyFor(gateway)) await Promise.race(inFlight);
+    for await (const line of this.lines.streamMatchingLines(batch.id, sql`succeeded IS NULL`)) {
+      while (inFlight.size >= this.chooseConcurrency(gateway)) await Promise.race(inFlight);
       if (state.crash || !(await shouldContinue())) {
         state.isDone = false;
         break;
@@ -107,7 +107,7 @@ export class BatchProcessor {
     return state.isDone;
   }
 
-  private concurrencyFor(gateway: GatewayContext): number {
+  private chooseConcurrency(gateway: GatewayContext): number {
     return Math.ceil(
       gateway.tier.batch_concurrency *
         (this.admission.hasLiveCalls(gateway) ? SHARE_BESIDE_LIVE_CALLS : 1),
@@ -115,13 +115,13 @@ export class BatchProcessor {
   }
 
   /** Returns a function that says whether another call may start in this turn. */
-  private createContinueCheck(lease: Lease, batch: BatchRow): () => Promise<boolean> {
+  private createCancellationCheck(lease: Lease, batch: BatchRow): () => Promise<boolean> {
     const end = Date.now() + TURN_MILLISECONDS;
     let lookedAt = 0;
     let ending: Promise<BatchEndStatus | undefined>;
     return async () => {
       if (Date.now() - lookedAt > LOOK_MILLISECONDS)
-        [lookedAt, ending] = [Date.now(), this.findEarlyEnding(batch)];
+        [lookedAt, ending] = [Date.now(), this.checkCancelledOrExpired(batch)];
       return !(await ending) && !lease.stopping && Date.now() < end;
     };
   }
@@ -143,7 +143,7 @@ export class BatchProcessor {
     const made = await this.calls.execute(batch, line, { signal, charges, pause });
     const writes = [
       ...(made
-        ? [this.lines.finishLineStatement(batch.id, line.line, made.succeeded, made.output)]
+        ? [this.lines.buildFinishLineSql(batch.id, line.line, made.succeeded, made.output)]
         : []),
       ...charges,
     ];
@@ -151,7 +151,7 @@ export class BatchProcessor {
     return made !== undefined;
   }
 
-  private async findEarlyEnding({ id }: BatchRow): Promise<BatchEndStatus | undefined> {
+  private async checkCancelledOrExpired({ id }: BatchRow): Promise<BatchEndStatus | undefined> {
     const row = await this.database.lookup(sql<{ ending: BatchEndStatus | null }>`
       SELECT CASE WHEN cancelling_at IS NOT NULL THEN 'cancelled' WHEN deadline < now() THEN 'expired' END AS ending
       FROM batches WHERE id = ${id}`);
@@ -171,7 +171,9 @@ export class BatchProcessor {
       sql`status = 'finalizing', finalizing_at = coalesce(finalizing_at, now())`,
       'continue',
     );
-    const ending = failure ? 'failed' : ((await this.findEarlyEnding(batch)) ?? 'completed');
+    const ending = failure
+      ? 'failed'
+      : ((await this.checkCancelledOrExpired(batch)) ?? 'completed');
     const output = await this.writeResultFile(batch, 'output', sql`succeeded`, ending);
     const error = await this.writeResultFile(batch, 'error', sql`succeeded IS NOT TRUE`, ending);
     const changes = sql`status = ${ending}, ended_at = now(), errors = ${json(failure)}, output_file_id = ${output.id},
@@ -181,7 +183,7 @@ export class BatchProcessor {
       'done',
       ...output.rows,
       ...error.rows,
-      this.lines.deleteStatement(batch.id),
+      this.lines.buildDeleteSql(batch.id),
     );
   }
 
@@ -191,7 +193,7 @@ export class BatchProcessor {
     condition: Statement,
     ending: BatchEndStatus,
   ): Promise<{ id: string | null; count: number; rows: Statement[] }> {
-    const lines = this.lines.streamWhere(batch.id, condition);
+    const lines = this.lines.streamMatchingLines(batch.id, condition);
     const first = await lines.next();
     if (first.done) return { id: null, count: 0, rows: [] };
     const unfinished = {
@@ -219,7 +221,7 @@ export class BatchProcessor {
     return {
       id,
       count,
-      rows: [this.files.insertStatement(file, batch.endpoint_id, batch.output_seconds)],
+      rows: [this.files.buildInsertSql(file, batch.endpoint_id, batch.output_seconds)],
     };
   }
 }

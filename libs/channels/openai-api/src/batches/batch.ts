@@ -1,7 +1,7 @@
 import type { JsonObject } from '#ai/models';
 import { Field } from '#platform/http';
 import type { JobRow } from '#platform/queue';
-import { Expiry } from '../files/file-form.js';
+import { FileExpiryDto } from '../files/file-form.js';
 import { type Metadata, toUnixSeconds } from '../wire/fields.js';
 
 const URLS = ['/v1/chat/completions', '/v1/embeddings', '/v1/responses'] as const;
@@ -14,7 +14,7 @@ export class CreateBatchDto {
   @Field.oneOf(URLS) endpoint!: BatchUrl;
   @Field.oneOf(['24h']) completion_window!: string;
   @Field.record({ optional: true, nullable: true }) metadata?: JsonObject | null;
-  @Field.nested(Expiry, { optional: true }) output_expires_after = new Expiry();
+  @Field.nested(FileExpiryDto, { optional: true }) output_expires_after = new FileExpiryDto();
 }
 
 export interface LineError {

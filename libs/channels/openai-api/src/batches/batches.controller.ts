@@ -3,7 +3,7 @@ import { ApiEndpoint } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import type { GatewayRequestContext } from '../gateway-context.js';
 import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
-import { CursorPage, CursorQuery } from '../wire/cursor-page.js';
+import { CursorPage, CursorPageQuery } from '../wire/cursor-page.js';
 import { CreateBatchDto } from './batch.js';
 import { BatchesService } from './batches.service.js';
 
@@ -26,7 +26,7 @@ export class BatchesController {
   @ApiEndpoint(200, 'List batches', CursorPage)
   list(
     @GatewayCtx() gateway: GatewayRequestContext,
-    @Query() query: CursorQuery,
+    @Query() query: CursorPageQuery,
   ): Promise<CursorPage> {
     return this.batches.list(gateway, query);
   }

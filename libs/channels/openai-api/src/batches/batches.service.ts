@@ -7,7 +7,7 @@ import { GatewayFilesService } from '../files/gateway-files.service.js';
 import type { GatewayContext } from '../gateway-context.js';
 import {
   type CursorPage,
-  type CursorQuery,
+  type CursorPageQuery,
   GatewayObjectRepository,
   toCursorPage,
 } from '../wire/cursor-page.js';
@@ -66,7 +66,7 @@ export class BatchesService {
     return batchView({ ...row, completed: 0, failed: 0 });
   }
 
-  async list(gateway: GatewayContext, query: CursorQuery): Promise<CursorPage> {
+  async list(gateway: GatewayContext, query: CursorPageQuery): Promise<CursorPage> {
     return toCursorPage(
       (await this.objects.findPage(gateway, query, 'desc')).map(batchView),
       query.limit,
@@ -83,7 +83,7 @@ export class BatchesService {
   async cancel(gateway: GatewayContext, id: string): Promise<object> {
     await this.database.write(sql`
       UPDATE batches SET cancelling_at = now()
-      WHERE id = ${id} AND ${this.objects.visibleCondition(gateway)} AND cancelling_at IS NULL
+      WHERE id = ${id} AND ${this.objects.buildVisibilityFilter(gateway)} AND cancelling_at IS NULL
         AND status IN ('validating', 'in_progress')`);
     const batch = await this.objects.get(gateway, id);
     if (batch.cancelling_at) return batchView(batch);

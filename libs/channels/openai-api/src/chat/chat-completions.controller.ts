@@ -6,14 +6,14 @@ import { ApiEndpoint, BodyLimit, EventStreamService } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import type { GatewayRequestContext } from '../gateway-context.js';
 import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
-import { CursorPage, CursorQuery } from '../wire/cursor-page.js';
+import { CursorPage, CursorPageQuery } from '../wire/cursor-page.js';
 import { MAX_BODY_BYTES, parseJsonObject } from '../wire/fields.js';
 import { ChatCompletionsService } from './chat-completions.service.js';
-import { ChatFields } from './completion-request.js';
+import { ChatCompletionRequestDto } from './completion-request.js';
 import {
-  CompletionsQuery,
-  MetadataDto,
+  ListCompletionsQuery,
   StoredCompletionsService,
+  UpdateCompletionMetadataDto,
 } from './stored-completions.service.js';
 
 @GatewayController('chat/completions')
@@ -27,7 +27,7 @@ export class ChatCompletionsController {
   @Post()
   @Requires('editor')
   @BodyLimit(MAX_BODY_BYTES)
-  @ApiBody({ type: ChatFields })
+  @ApiBody({ type: ChatCompletionRequestDto })
   @ApiEndpoint(200, 'Create a chat completion', Object)
   async create(
     @GatewayCtx() gateway: GatewayRequestContext,
@@ -41,7 +41,7 @@ export class ChatCompletionsController {
 
   @Get()
   @Requires('viewer')
-  @ApiQuery({ type: CompletionsQuery })
+  @ApiQuery({ type: ListCompletionsQuery })
   @ApiEndpoint(200, 'List stored completions', CursorPage)
   list(@GatewayCtx() gateway: GatewayRequestContext): Promise<CursorPage> {
     return this.stored.list(gateway, gateway.request.query as JsonObject);
@@ -57,10 +57,10 @@ export class ChatCompletionsController {
   @Get(':id/messages')
   @Requires('viewer')
   @ApiEndpoint(200, 'List the messages that a stored completion answered', CursorPage)
-  messages(
+  listMessages(
     @GatewayCtx() gateway: GatewayRequestContext,
     @Param('id') id: string,
-    @Query() query: CursorQuery,
+    @Query() query: CursorPageQuery,
   ): Promise<CursorPage> {
     return this.stored.listMessages(gateway, id, query);
   }
@@ -71,7 +71,7 @@ export class ChatCompletionsController {
   update(
     @GatewayCtx() gateway: GatewayRequestContext,
     @Param('id') id: string,
-    @Body() body: MetadataDto,
+    @Body() body: UpdateCompletionMetadataDto,
   ): Promise<object> {
     return this.stored.update(gateway, id, body);
   }

@@ -6,10 +6,10 @@ import { LiveCallService, type Send } from '../admission/live-call.service.js';
 import type { AdmittedCall } from '../admission/tier-admission.service.js';
 import type { GatewayRequestContext } from '../gateway-context.js';
 import { newId, toUnixSeconds } from '../wire/fields.js';
-import { ChoiceNormalizer } from './choice-normalizer.js';
 import { CompletionDispatcher, resolveModel } from './completion-dispatcher.service.js';
 import { type CompletionRequest, parseCompletionRequest } from './completion-request.js';
 import { StoredCompletionsService } from './stored-completions.service.js';
+import { StreamChunkNormalizer } from './stream-chunk-normalizer.js';
 
 /** Galley's own id, because a provider's need not be unique. */
 function headOf({ gateway }: AdmittedCall): { id: string; created: number; service_tier: string } {
@@ -66,27 +66,27 @@ export class ChatCompletionsService {
     const head = { ...headOf(call), object: 'chat.completion.chunk' };
     const model = resolveModel(call.gateway, request.model);
     const kept = request.metadata && new CompletionAccumulator();
-    const tidy = new Map<unknown, ChoiceNormalizer>();
+    const tidy = new Map<unknown, StreamChunkNormalizer>();
     const pass = async (
       given: JsonObject,
       choices: JsonObject[],
       usage: unknown = null,
     ): Promise<void> => {
       const chunk = { model, ...given, ...head, choices };
-      kept?.add({ ...chunk, usage });
+      kept?.addChunk({ ...chunk, usage });
       if (request.wantsUsage) await send({ data: { ...chunk, usage } });
       else if (choices.length > 0) await send({ data: chunk });
     };
     await this.dispatcher.stream(request, call, ({ usage, ...given }) => {
       const choices = toRecords(given.choices).map((choice) => {
         const { index = 0 } = choice;
-        const own = tidy.get(index) ?? new ChoiceNormalizer(index);
+        const own = tidy.get(index) ?? new StreamChunkNormalizer(index);
         tidy.set(index, own);
         return own.normalize(choice);
       });
       return pass(given, choices, usage);
     });
-    const owed = [...tidy.values()].flatMap((choice) => choice.finalChunks());
+    const owed = [...tidy.values()].flatMap((choice) => choice.flushRemainingChunks());
     if (owed.length > 0) await pass({}, owed);
     if (kept) await this.stored.add(call.gateway, { ...kept.completion, id: head.id }, request);
   }

@@ -85,7 +85,7 @@ export class CompletionDispatcher {
   }
 
   /** The context window of the model or agent, in tokens. */
-  async contextWindowOf(model: string): Promise<number> {
+  async getContextWindow(model: string): Promise<number> {
     const { modelConfig } = (await this.resolveAgent(model, [])) ?? bareAgent(model);
     return (
       modelConfig.context_window ??

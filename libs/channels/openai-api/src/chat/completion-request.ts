@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import type { JsonObject } from '#ai/models';
 import { Field, invalidRequest, validateKnownFields } from '#platform/http';
 import { isRecord } from '#platform/json';
@@ -9,7 +10,7 @@ const MAX_TOKENS = { min: 1, max: 100_000_000, optional: true };
 export const EFFORTS = ['none', 'minimal', 'low', 'medium', 'high', 'xhigh'];
 
 /** The fields that chat completions and responses share. */
-export class SamplingFields {
+export class SamplingOptionsDto {
   @Field.text({
     min: 1,
     max: 220,
@@ -27,7 +28,8 @@ export class SamplingFields {
 }
 
 /** The fields that Galley checks. Any other goes to the provider as it is. */
-export class ChatFields extends SamplingFields {
+@ApiSchema({ name: 'ChatFields' })
+export class ChatCompletionRequestDto extends SamplingOptionsDto {
   @Field.json() messages: unknown;
   @Field.integer(MAX_TOKENS) max_tokens?: number;
   @Field.integer(MAX_TOKENS) max_completion_tokens?: number;
@@ -61,7 +63,7 @@ function messagesIn(given: unknown): JsonObject[] {
 }
 
 export function parseCompletionRequest(given: JsonObject): CompletionRequest {
-  const fields = validateKnownFields(ChatFields, given);
+  const fields = validateKnownFields(ChatCompletionRequestDto, given);
   if (fields.top_logprobs !== undefined && !fields.logprobs)
     throw invalidRequest('top_logprobs', 'needs logprobs to be true');
   const metadata = checkedMetadata(fields.metadata);

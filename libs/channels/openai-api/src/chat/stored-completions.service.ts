@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ApiSchema } from '@nestjs/swagger';
 import { type JsonObject, toRecords } from '#ai/models';
 import { Database, json, sql } from '#platform/database';
 import { Field, validateDto } from '#platform/http';
@@ -7,7 +8,7 @@ import type { GatewayContext } from '../gateway-context.js';
 import {
   type CursorPage,
   cursorPageOfArray,
-  CursorQuery,
+  CursorPageQuery,
   GatewayObjectRepository,
   toCursorPage,
 } from '../wire/cursor-page.js';
@@ -23,12 +24,13 @@ interface Row {
   readonly metadata: Metadata;
 }
 
-export class CompletionsQuery extends CursorQuery {
+export class ListCompletionsQuery extends CursorPageQuery {
   @Field.text({ min: 1, max: 220, optional: true })
   model?: string;
 }
 
-export class MetadataDto {
+@ApiSchema({ name: 'MetadataDto' })
+export class UpdateCompletionMetadataDto {
   @Field.record({ nullable: true })
   metadata!: JsonObject | null;
 }
@@ -77,7 +79,7 @@ export class StoredCompletionsService {
     const entries = Object.entries(given).filter(([name]) => name !== 'workspace_id');
     const keyOf = (name: string): string | undefined => /^metadata\[(.*)]$/s.exec(name)?.[1];
     const query = validateDto(
-      CompletionsQuery,
+      ListCompletionsQuery,
       Object.fromEntries(entries.filter(([name]) => keyOf(name) === undefined)),
     );
     const wanted = entries.flatMap(([name, value]) =>
@@ -95,7 +97,11 @@ export class StoredCompletionsService {
     return viewOf(await this.objects.get(gateway, id));
   }
 
-  async listMessages(gateway: GatewayContext, id: string, query: CursorQuery): Promise<CursorPage> {
+  async listMessages(
+    gateway: GatewayContext,
+    id: string,
+    query: CursorPageQuery,
+  ): Promise<CursorPage> {
     const { messages } = await this.inputs.get(gateway, id);
     const all = messages.map((message, index) => {
       const content_parts = Array.isArray(message.content) ? toRecords(message.content) : null;
@@ -113,11 +119,11 @@ export class StoredCompletionsService {
   async update(
     gateway: GatewayContext,
     id: string,
-    { metadata }: MetadataDto,
+    { metadata }: UpdateCompletionMetadataDto,
   ): Promise<Completion> {
     const [row] = await this.database.query(sql<Row>`
       UPDATE stored_completions SET metadata = ${json(checkedMetadata(metadata ?? {}))}
-      WHERE id = ${id} AND ${this.objects.visibleCondition(gateway)} RETURNING completion, metadata`);
+      WHERE id = ${id} AND ${this.objects.buildVisibilityFilter(gateway)} RETURNING completion, metadata`);
     if (!row) throw this.objects.notFoundError(id);
     return viewOf(row);
   }
@@ -129,7 +135,7 @@ export class StoredCompletionsService {
   async delete(gateway: GatewayContext, id: string): Promise<object> {
     const rows = await this.database.query(sql`
       UPDATE stored_completions SET expires_at = now(), messages = '[]', completion = '{}', metadata = '{}'
-      WHERE id = ${id} AND ${this.objects.visibleCondition(gateway)} RETURNING 1`);
+      WHERE id = ${id} AND ${this.objects.buildVisibilityFilter(gateway)} RETURNING 1`);
     if (rows.length === 0) throw this.objects.notFoundError(id);
     return { id, object: 'chat.completion.deleted', deleted: true };
   }

@@ -4,7 +4,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { runAsSystem } from '#platform/context';
 import { ENDPOINT_PATH, type EndpointParams } from '../gateway-context.js';
 import type { CorsPolicy } from './endpoint.dto.js';
-import { EndpointsService } from './endpoints.service.js';
+import { GatewayEndpointsService } from './gateway-endpoints.service.js';
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 /** OpenAI's own client sends these with every request. They only describe the client. */
@@ -14,7 +14,7 @@ const CLIENT_HEADER = /^(x-stainless-[\w-]+|user-agent)$/;
 @Injectable()
 export class EndpointCorsHook {
   constructor(
-    private readonly endpoints: EndpointsService,
+    private readonly endpoints: GatewayEndpointsService,
     { httpAdapter }: HttpAdapterHost,
   ) {
     const fastify = httpAdapter.getInstance<FastifyInstance>();

@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable, Field, partialOf } from '#platform/http';
 import { isRecord } from '#platform/json';
 
@@ -41,7 +41,7 @@ function inSnakeCase(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, setting]) => [snake(name), setting]));
 }
 
-class EndpointFields {
+class GatewayEndpointBaseDto {
   @Field.text({ min: 1, max: 200, optional: true, description: 'Give this or `agent_id`.' })
   model?: string;
 
@@ -67,7 +67,8 @@ class EndpointFields {
   is_active?: boolean;
 }
 
-export class CreateEndpointDto extends EndpointFields {
+@ApiSchema({ name: 'CreateEndpointDto' })
+export class CreateGatewayEndpointDto extends GatewayEndpointBaseDto {
   @Field.text({
     min: 1,
     max: 64,
@@ -80,9 +81,11 @@ export class CreateEndpointDto extends EndpointFields {
   slug!: string;
 }
 
-export class UpdateEndpointDto extends partialOf(EndpointFields) {}
+@ApiSchema({ name: 'UpdateEndpointDto' })
+export class UpdateGatewayEndpointDto extends partialOf(GatewayEndpointBaseDto) {}
 
-export class EndpointView {
+@ApiSchema({ name: 'EndpointView' })
+export class GatewayEndpointView {
   @ApiProperty() id!: number;
   @ApiProperty() slug!: string;
   @ApiNullable(String) model!: string | null;

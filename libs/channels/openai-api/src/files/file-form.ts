@@ -1,19 +1,21 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { ApiError, Field, type HttpRequest, invalidRequest, validateDto } from '#platform/http';
 import { type FileStore, FileTooLargeError, type TempFile } from '#platform/storage';
 
 const MAX_FILE_BYTES = 200 * 2 ** 20;
 export const MAX_FILE_SECONDS = 30 * 86_400;
 
-export class Expiry {
+@ApiSchema({ name: 'Expiry' })
+export class FileExpiryDto {
   @Field.oneOf(['created_at']) anchor = 'created_at';
   @Field.integer({ min: 3600, max: MAX_FILE_SECONDS }) seconds = MAX_FILE_SECONDS;
 }
 
-export class FileFields {
+export class UploadGatewayFileDto {
   @Field.text({ min: 1, max: 255 }) filename!: string;
   @Field.oneOf(['batch', 'user_data', 'assistants', 'fine-tune', 'vision', 'evals'])
   purpose!: string;
-  @Field.nested(Expiry, { optional: true }) expires_after = new Expiry();
+  @Field.nested(FileExpiryDto, { optional: true }) expires_after = new FileExpiryDto();
 }
 
 export const FILE_FORM = {
@@ -43,7 +45,7 @@ function refusalOf(error: unknown): unknown {
 export async function withUpload<T>(
   request: HttpRequest,
   store: FileStore,
-  use: (file: TempFile, fields: FileFields) => Promise<T>,
+  use: (file: TempFile, fields: UploadGatewayFileDto) => Promise<T>,
 ): Promise<T> {
   const fields = new Map<string, unknown>();
   const expiry = new Map<string, unknown>();
@@ -66,7 +68,7 @@ export async function withUpload<T>(
     if (!file) throw invalidRequest('file', 'is required: send it as multipart/form-data');
     return await use(
       file,
-      validateDto(FileFields, {
+      validateDto(UploadGatewayFileDto, {
         ...Object.fromEntries(fields),
         expires_after: Object.fromEntries(expiry),
       }),

@@ -8,10 +8,10 @@ import type { GatewayRequestContext } from '../gateway-context.js';
 import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
 import { CursorPage } from '../wire/cursor-page.js';
 import { FILE_FORM } from './file-form.js';
-import { FilesQuery, GatewayFilesService } from './gateway-files.service.js';
+import { GatewayFilesService, ListGatewayFilesQuery } from './gateway-files.service.js';
 
 @GatewayController('files')
-export class FilesController {
+export class GatewayFilesController {
   constructor(private readonly files: GatewayFilesService) {}
 
   @Post()
@@ -28,7 +28,7 @@ export class FilesController {
   @ApiEndpoint(200, 'List files', CursorPage)
   list(
     @GatewayCtx() gateway: GatewayRequestContext,
-    @Query() query: FilesQuery,
+    @Query() query: ListGatewayFilesQuery,
   ): Promise<CursorPage> {
     return this.files.list(gateway, query);
   }

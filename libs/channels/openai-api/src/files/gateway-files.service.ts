@@ -7,7 +7,7 @@ import { FileStore, MissingFileError } from '#platform/storage';
 import type { GatewayContext, GatewayRequestContext } from '../gateway-context.js';
 import {
   type CursorPage,
-  CursorQuery,
+  CursorPageQuery,
   GatewayObjectRepository,
   toCursorPage,
 } from '../wire/cursor-page.js';
@@ -23,7 +23,7 @@ export interface FileRow {
   readonly expires_at: Date;
 }
 
-export class FilesQuery extends CursorQuery {
+export class ListGatewayFilesQuery extends CursorPageQuery {
   @Field.integer({ min: 1, max: 10_000, optional: true, description: 'Default: 10,000.' })
   override limit = 10_000;
 
@@ -91,7 +91,7 @@ export class GatewayFilesService {
       async (file, { filename, purpose, expires_after }) => {
         await this.store.saveTempFile(keyOf(id), file);
         await this.database.write(
-          this.insertStatement(
+          this.buildInsertSql(
             { id, filename, purpose, bytes: file.size },
             gateway.endpoint?.id ?? null,
             expires_after.seconds,
@@ -112,7 +112,7 @@ export class GatewayFilesService {
     return file.size;
   }
 
-  insertStatement(
+  buildInsertSql(
     { id, filename, purpose, bytes }: Omit<FileRow, 'created_at' | 'expires_at'>,
     endpointId: number | null,
     seconds: number,
@@ -123,7 +123,7 @@ export class GatewayFilesService {
       VALUES (${id}, ${endpointId}, ${filename}, ${purpose}, ${bytes}, ${end}, ${end})`;
   }
 
-  async list(gateway: GatewayContext, query: FilesQuery): Promise<CursorPage> {
+  async list(gateway: GatewayContext, query: ListGatewayFilesQuery): Promise<CursorPage> {
     const filter = query.purpose === undefined ? undefined : sql`purpose = ${query.purpose}`;
     return toCursorPage(
       (await this.objects.findPage(gateway, query, 'desc', filter)).map(viewOf),
@@ -154,7 +154,7 @@ export class GatewayFilesService {
   async delete(gateway: GatewayContext, id: string): Promise<object> {
     const rows = await this.database.write(sql`
       UPDATE gateway_files SET expires_at = now(), due_at = now()
-      WHERE id = ${id} AND ${this.objects.visibleCondition(gateway)} RETURNING 1`);
+      WHERE id = ${id} AND ${this.objects.buildVisibilityFilter(gateway)} RETURNING 1`);
     if (rows.length === 0) throw this.objects.notFoundError(id);
     this.queue.wake();
     return { id, object: 'file', deleted: true };

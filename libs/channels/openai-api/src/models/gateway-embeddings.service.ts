@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ApiSchema } from '@nestjs/swagger';
 import { EmbeddingsService } from '#ai/models';
 import { Field, invalidRequest } from '#platform/http';
 import type { AdmittedCall } from '../admission/tier-admission.service.js';
@@ -6,7 +7,8 @@ import { resolveModel } from '../chat/completion-dispatcher.service.js';
 
 const MAX_INPUTS = 2048;
 
-export class EmbeddingFields {
+@ApiSchema({ name: 'EmbeddingFields' })
+export class EmbeddingRequestDto {
   @Field.text({ min: 1, max: 220, optional: true }) model?: string;
   @Field.json({ description: 'A text or a list of tokens, or up to 2,048 of either.' })
   input: unknown;
@@ -24,7 +26,7 @@ export class GatewayEmbeddingsService {
   constructor(private readonly embeddings: EmbeddingsService) {}
 
   async create(
-    { model: named, input: given, dimensions, encoding_format }: EmbeddingFields,
+    { model: named, input: given, dimensions, encoding_format }: EmbeddingRequestDto,
     call: AdmittedCall,
   ): Promise<object> {
     const model = resolveModel(call.gateway, named);

@@ -6,7 +6,7 @@ import { LiveCallService } from '../admission/live-call.service.js';
 import type { GatewayRequestContext } from '../gateway-context.js';
 import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
 import { MAX_BODY_BYTES, parseJsonObject } from '../wire/fields.js';
-import { EmbeddingFields, GatewayEmbeddingsService } from './gateway-embeddings.service.js';
+import { EmbeddingRequestDto, GatewayEmbeddingsService } from './gateway-embeddings.service.js';
 import { GatewayModelsService } from './gateway-models.service.js';
 
 @GatewayController('')
@@ -34,10 +34,10 @@ export class GatewayModelsController {
   @Post('embeddings')
   @Requires('editor')
   @BodyLimit(MAX_BODY_BYTES)
-  @ApiBody({ type: EmbeddingFields })
+  @ApiBody({ type: EmbeddingRequestDto })
   @ApiEndpoint(200, 'Create embeddings', Object)
   embed(@GatewayCtx() gateway: GatewayRequestContext): Promise<object> {
-    const fields = validateKnownFields(EmbeddingFields, parseJsonObject(gateway.request.body));
+    const fields = validateKnownFields(EmbeddingRequestDto, parseJsonObject(gateway.request.body));
     return this.live.run(gateway, (call) => this.embeddings.create(fields, call));
   }
 }

@@ -33,7 +33,7 @@ export class ProviderLoad {
   private firstPieceMs = 0;
   private perPieceMs = 0;
 
-  snapshot(model: string, maxConcurrent: number): Candidate {
+  getCurrentLoad(model: string, maxConcurrent: number): Candidate {
     const { firstPieceMs, perPieceMs } = this;
     return {
       load: this.activeCalls.size / maxConcurrent,
@@ -49,7 +49,7 @@ export class ProviderLoad {
     callPriority: CallPriority,
   ): NonNullable<ModelRoute['withPoolSlot']> {
     return async (signal, call) => {
-      if (this.activeCalls.size >= maxConcurrent) this.preemptFor(callPriority);
+      if (this.activeCalls.size >= maxConcurrent) this.preemptLowerPriorityCall(callPriority);
       const activeCall = { ...callPriority, abort: new AbortController() };
       this.activeCalls.add(activeCall);
       const times = { start: performance.now(), first: 0, pieces: 0 };
@@ -75,7 +75,7 @@ export class ProviderLoad {
   }
 
   /** Aborts the newest call of the lowest priority, since it has cost the least so far. */
-  private preemptFor({ priority }: CallPriority): void {
+  private preemptLowerPriorityCall({ priority }: CallPriority): void {
     const [victim] = [...this.activeCalls]
       .reverse()
       .filter((activeCall) => activeCall.preemptable && activeCall.priority < priority)

@@ -25,7 +25,7 @@ export class ProviderPoolService {
   constructor(private readonly router: ModelRouter) {}
 
   /** Returns undefined for a tier with no pool, whose calls are routed as usual. */
-  poolFor(tier: Tier, callPriority: CallPriority, hints: LatencyHints): ProviderPool | undefined {
+  getPool(tier: Tier, callPriority: CallPriority, hints: LatencyHints): ProviderPool | undefined {
     if (tier.providers.length === 0 && !tier.own_providers) return undefined;
     return {
       routesFor: async (usual) => {
@@ -56,7 +56,7 @@ export class ProviderPoolService {
   ): Promise<PoolMember[] | undefined> {
     if (model === OFFLINE) return undefined;
     if (tier.own_providers) {
-      const own = await this.router.workspaceRoutesFor(model);
+      const own = await this.router.findWorkspaceRoutes(model);
       return own.map((route) => ({
         key: `${currentWorkspaceId()} ${route.provider?.revision ?? ''}`,
         maxConcurrent: OWN_PROVIDER_CONCURRENCY,
@@ -92,7 +92,7 @@ export class ProviderPoolService {
       const load = this.loads.get(key) ?? new ProviderLoad();
       this.loads.set(key, load);
       return {
-        ...load.snapshot(route.model, maxConcurrent),
+        ...load.getCurrentLoad(route.model, maxConcurrent),
         route: {
           ...route,
           withPoolSlot: load.createSlotWrapper(route.model, maxConcurrent, callPriority),

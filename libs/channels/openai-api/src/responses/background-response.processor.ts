@@ -44,7 +44,10 @@ export class BackgroundResponseProcessor {
     this.queue = jobs.define(
       { table: 'responses', key: 'id', concurrency: 50 },
       (lease, job) => this.run(lease, job),
-      { maxInterruptions: MAX_INTERRUPTIONS, giveUp: (lease, job) => this.giveUp(lease, job) },
+      {
+        maxInterruptions: MAX_INTERRUPTIONS,
+        giveUp: (lease, job) => this.failInterruptedJob(lease, job),
+      },
     );
   }
 
@@ -55,7 +58,7 @@ export class BackgroundResponseProcessor {
         sql`response = ${json({ ...job.response, status: 'in_progress' })}`,
         'continue',
       );
-      const outcome = await this.attempt(job, lease.signal, charges);
+      const outcome = await this.generateResponse(job, lease.signal, charges);
       if (outcome instanceof Date)
         await lease.commit(
           sql`response = ${json({ ...job.response, status: 'queued' })}`,
@@ -71,20 +74,20 @@ export class BackgroundResponseProcessor {
     }
   }
 
-  private giveUp(lease: Lease, { response }: ResponseJob): Promise<void> {
+  private failInterruptedJob(lease: Lease, { response }: ResponseJob): Promise<void> {
     const message = "Workers broke off this response again and again. The server's log says why.";
     const failed = toInterruptedResponse(response, [], new ApiError('internal_error', message));
     return lease.commit(sql`response = ${json(failed)}, request = NULL`, 'done');
   }
 
-  private async attempt(
+  private async generateResponse(
     job: ResponseJob,
     signal: AbortSignal,
     charges: Statement[],
   ): Promise<ResponseObject | Date> {
     const { response: opening } = job;
     try {
-      const gateway = await this.contexts.forJob(job.endpoint_id, null);
+      const gateway = await this.contexts.createForJob(job.endpoint_id, null);
       const work = {
         request: { ...job.request, input: job.input },
         opening,

@@ -16,7 +16,7 @@ export interface SearchTool {
   readonly showsText: boolean;
 }
 
-class SearchSettings {
+class FileSearchSettings {
   @Field.text({
     min: 1,
     max: 100,
@@ -33,7 +33,7 @@ class SearchSettings {
   max_num_results = 5;
 }
 
-class SearchArguments {
+class FileSearchToolArguments {
   @Field.text({ min: 1, max: 4000 }) query!: string;
   @Field.integer({ min: 1, max: 50, optional: true }) max_results?: number;
 }
@@ -53,7 +53,7 @@ export function searchToolOf(
   const refused = ['filters', 'ranking_options'].find((name) => tool[name]);
   if (refused) throw invalidRequest(`tools[${index}].${refused}`, 'is not supported. Leave it out');
   const { vector_store_ids, max_num_results } = validateKnownFields(
-    SearchSettings,
+    FileSearchSettings,
     tool,
     `tools[${index}]`,
   );
@@ -79,7 +79,7 @@ export class FileSearchToolFactory {
       description: "Finds the passages of the user's files that best match a query.",
       parameters: { type: 'object', required: ['query'], properties },
       run: async (args) => {
-        const { query, max_results = limit } = validateDto(SearchArguments, args);
+        const { query, max_results = limit } = validateDto(FileSearchToolArguments, args);
         const finish = await output.startSearch(query);
         const { results } = await this.documents.search(
           { query, limit: Math.min(limit, max_results) },

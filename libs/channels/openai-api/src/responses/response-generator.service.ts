@@ -66,7 +66,7 @@ export class ResponseGenerator {
       ...toChatMessages([...earlier, ...input]),
     ];
     const messages = trims
-      ? trimmed(all, (await this.dispatcher.contextWindowOf(model)) * SHARE_OF_WINDOW)
+      ? trimmed(all, (await this.dispatcher.getContextWindow(model)) * SHARE_OF_WINDOW)
       : all;
     const tools = search ? [this.fileSearch.create(search, output)] : [];
     await this.dispatcher.stream(

@@ -82,7 +82,7 @@ export class ResponseOutputBuilder {
   }
 
   private async appendToolCall(piece: JsonObject): Promise<void> {
-    const call = this.calls.add(piece);
+    const call = this.calls.addDelta(piece);
     const known = this.itemsOfCalls.get(call);
     const item = known ?? {
       id: newId('fc_'),

@@ -1,8 +1,9 @@
+import { ApiSchema } from '@nestjs/swagger';
 import type { JsonObject } from '#ai/models';
 import { Field, invalidRequest, validateKnownFields } from '#platform/http';
 import { isRecord, textAt } from '#platform/json';
 import { resolveModel } from '../chat/completion-dispatcher.service.js';
-import { EFFORTS, SamplingFields } from '../chat/completion-request.js';
+import { EFFORTS, SamplingOptionsDto } from '../chat/completion-request.js';
 import type { GatewayContext } from '../gateway-context.js';
 import { checkedMetadata, newId, toUnixSeconds, without } from '../wire/fields.js';
 import { type SearchTool, searchToolOf } from './file-search-tool-factory.service.js';
@@ -25,7 +26,8 @@ const UNSUPPORTED = [
 ];
 
 /** The fields that Galley translates. Any other goes to the provider as it is. */
-export class ResponseFields extends SamplingFields {
+@ApiSchema({ name: 'ResponseFields' })
+export class CreateResponseDto extends SamplingOptionsDto {
   @Field.json({ description: 'A text, or a list of items.' }) input: unknown;
   @Field.text({ min: 0, max: 1_000_000, optional: true }) instructions?: string;
   @Field.text({ min: 1, max: 100, optional: true }) previous_response_id?: string;
@@ -121,7 +123,7 @@ export function readRequest(
   given: JsonObject,
   storesUnasked: boolean,
 ): { request: ResponseRequest; opening: ResponseObject; stream: boolean } {
-  const fields = validateKnownFields(ResponseFields, given);
+  const fields = validateKnownFields(CreateResponseDto, given);
   const unsupported = UNSUPPORTED.find((name) => given[name]);
   if (unsupported) throw invalidRequest(unsupported, 'is not supported. Leave it out');
   const { instructions, background, store = storesUnasked, truncation, reasoning, text } = fields;

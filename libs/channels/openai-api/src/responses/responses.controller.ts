@@ -5,11 +5,11 @@ import { ApiEndpoint, BodyLimit, EventStreamService } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import type { GatewayRequestContext } from '../gateway-context.js';
 import { GatewayController, GatewayCtx } from '../gateway.decorator.js';
-import { CursorPage, CursorQuery } from '../wire/cursor-page.js';
+import { CursorPage, CursorPageQuery } from '../wire/cursor-page.js';
 import { MAX_BODY_BYTES, parseJsonObject } from '../wire/fields.js';
-import { ResponseFields } from './response-request.js';
+import { CreateResponseDto } from './response-request.js';
 import { ResponsesRepository } from './responses.repository.js';
-import { ResponseQuery, ResponsesService } from './responses.service.js';
+import { GetResponseQuery, ResponsesService } from './responses.service.js';
 
 @GatewayController('responses')
 export class ResponsesController {
@@ -22,7 +22,7 @@ export class ResponsesController {
   @Post()
   @Requires('editor')
   @BodyLimit(MAX_BODY_BYTES)
-  @ApiBody({ type: ResponseFields })
+  @ApiBody({ type: CreateResponseDto })
   @ApiEndpoint(200, 'Create a response', Object)
   async create(
     @GatewayCtx() gateway: GatewayRequestContext,
@@ -39,7 +39,7 @@ export class ResponsesController {
   @ApiEndpoint(200, 'List responses', CursorPage)
   list(
     @GatewayCtx() gateway: GatewayRequestContext,
-    @Query() query: CursorQuery,
+    @Query() query: CursorPageQuery,
   ): Promise<CursorPage> {
     return this.stored.list(gateway, query);
   }
@@ -50,7 +50,7 @@ export class ResponsesController {
   async get(
     @GatewayCtx() gateway: GatewayRequestContext,
     @Param('id') id: string,
-    @Query() query: ResponseQuery,
+    @Query() query: GetResponseQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
     await this.streams.send(reply, await this.responses.get(gateway, id, query));
@@ -59,10 +59,10 @@ export class ResponsesController {
   @Get(':id/input_items')
   @Requires('viewer')
   @ApiEndpoint(200, "List a response's input", CursorPage)
-  input(
+  listInputItems(
     @GatewayCtx() gateway: GatewayRequestContext,
     @Param('id') id: string,
-    @Query() query: CursorQuery,
+    @Query() query: CursorPageQuery,
   ): Promise<CursorPage> {
     return this.stored.listInputItems(gateway, id, query);
   }

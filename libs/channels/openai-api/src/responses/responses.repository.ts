@@ -6,7 +6,7 @@ import type { GatewayContext } from '../gateway-context.js';
 import {
   type CursorPage,
   cursorPageOfArray,
-  type CursorQuery,
+  type CursorPageQuery,
   GatewayObjectRepository,
   toCursorPage,
 } from '../wire/cursor-page.js';
@@ -54,7 +54,7 @@ export class ResponsesRepository {
     return (await this.objects.get(gateway, id)).response;
   }
 
-  async list(gateway: GatewayContext, query: CursorQuery): Promise<CursorPage> {
+  async list(gateway: GatewayContext, query: CursorPageQuery): Promise<CursorPage> {
     return toCursorPage(
       (await this.objects.findPage(gateway, query, 'desc')).map(({ response }) => response),
       query.limit,
@@ -64,7 +64,7 @@ export class ResponsesRepository {
   async listInputItems(
     gateway: GatewayContext,
     id: string,
-    query: CursorQuery,
+    query: CursorPageQuery,
   ): Promise<CursorPage> {
     return cursorPageOfArray((await this.withInput.get(gateway, id)).input, query, 'desc');
   }
@@ -99,7 +99,7 @@ export class ResponsesRepository {
    * Updates the row and takes it from its worker, which `revocation` notifies. Returns whether it
    * did.
    */
-  async updateAndRevoke(
+  async updateAndRevokeLease(
     gateway: GatewayContext,
     id: string,
     changes: Statement,
@@ -108,7 +108,7 @@ export class ResponsesRepository {
   ): Promise<boolean> {
     const rows = await this.database.write(
       sql`UPDATE responses SET ${changes}, request = NULL, due_at = NULL, lease_token = NULL
-          WHERE id = ${id} AND ${this.objects.visibleCondition(gateway)} AND ${condition} RETURNING ${revocation}`,
+          WHERE id = ${id} AND ${this.objects.buildVisibilityFilter(gateway)} AND ${condition} RETURNING ${revocation}`,
     );
     return rows.length > 0;
   }

@@ -17,7 +17,7 @@ import { ResponsesRepository } from './responses.repository.js';
 
 const LOOK_MILLISECONDS = 250;
 
-export class ResponseQuery {
+export class GetResponseQuery {
   @Field.boolean({
     optional: true,
     description: 'Sends its events, waiting for its end if need be.',
@@ -68,7 +68,7 @@ export class ResponsesService {
       await this.budget.requireBudget();
       await this.stored.add(gateway, opening, request);
       this.background.queue.wake();
-      return stream ? this.follow(gateway, opening) : opening;
+      return stream ? this.streamStoredEvents(gateway, opening) : opening;
     }
     return stream
       ? this.live.stream(gateway, (call, send) => this.stream(work, call, numbered(send)))
@@ -88,16 +88,16 @@ export class ResponsesService {
   async get(
     gateway: GatewayContext,
     id: string,
-    { stream, starting_after }: ResponseQuery,
+    { stream, starting_after }: GetResponseQuery,
   ): Promise<ResponseObject | EventStreamResponse> {
     const response = await this.stored.get(gateway, id);
-    return stream ? this.follow(gateway, response, starting_after) : response;
+    return stream ? this.streamStoredEvents(gateway, response, starting_after) : response;
   }
 
   async cancel(gateway: GatewayContext, id: string): Promise<ResponseObject> {
     const cancelled = { ...(await this.stored.get(gateway, id)), status: 'cancelled' };
-    const revocation = this.background.queue.revokeLeaseExpression(id);
-    await this.stored.updateAndRevoke(
+    const revocation = this.background.queue.buildRevokeLeaseSql(id);
+    await this.stored.updateAndRevokeLease(
       gateway,
       id,
       sql`response = ${json(cancelled)}`,
@@ -119,12 +119,12 @@ export class ResponsesService {
   async delete(gateway: GatewayContext, id: string): Promise<object> {
     await this.stored.get(gateway, id);
     const emptied = sql`expires_at = now(), input = '[]', response = '{}'`;
-    await this.stored.updateAndRevoke(
+    await this.stored.updateAndRevokeLease(
       gateway,
       id,
       emptied,
       sql`true`,
-      this.background.queue.revokeLeaseExpression(id),
+      this.background.queue.buildRevokeLeaseSql(id),
     );
     return { id, object: 'response', deleted: true };
   }
@@ -161,7 +161,7 @@ export class ResponsesService {
     await emit(responseEndEvent(response));
   }
 
-  private follow(
+  private streamStoredEvents(
     gateway: GatewayContext,
     first: ResponseObject,
     after?: number,

@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { Field, partialOf } from '#platform/http';
 import { STRATEGIES, type Strategy } from '../pools/strategies.js';
 
@@ -72,9 +72,10 @@ export class TierSettings {
   own_providers = false;
 }
 
-export class TierChanges extends partialOf(TierSettings) {}
+@ApiSchema({ name: 'TierChanges' })
+export class UpdateTierDto extends partialOf(TierSettings) {}
 
-export class TierName {
+export class TierIdParam {
   @Field.text({
     min: 1,
     max: 40,

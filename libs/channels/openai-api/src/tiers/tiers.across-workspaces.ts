@@ -66,24 +66,24 @@ export class TiersService {
     pubSub.onReconnect(() => (this.tiers = undefined));
   }
 
-  all(): Promise<Tier[]> {
-    return (this.tiers ??= this.load());
+  listTiers(): Promise<Tier[]> {
+    return (this.tiers ??= this.loadTiers());
   }
 
   async get(id: string): Promise<Tier> {
-    const tier = (await this.all()).find((candidate) => candidate.id === id);
+    const tier = (await this.listTiers()).find((candidate) => candidate.id === id);
     if (!tier) throw notFound('tier', id);
     return tier;
   }
 
   async addIfMissing(id: string, terms: Partial<TierSettings>): Promise<void> {
-    await this.writeAndInvalidate(
+    await this.writeAndClearCache(
       sql`INSERT INTO tiers VALUES (${id}, ${json(terms)}) ON CONFLICT DO NOTHING`,
     );
   }
 
-  async set(id: string, changes: Partial<TierSettings>): Promise<AdminTierView> {
-    await this.writeAndInvalidate(sql`
+  async upsert(id: string, changes: Partial<TierSettings>): Promise<AdminTierView> {
+    await this.writeAndClearCache(sql`
       INSERT INTO tiers VALUES (${id}, ${json(changes)})
       ON CONFLICT (id) DO UPDATE SET terms = tiers.terms || excluded.terms`);
     return adminView(await this.get(id));
@@ -93,7 +93,7 @@ export class TiersService {
     await this.get(id);
     if (id === DEFAULT_TIER)
       throw new ApiError('conflict', '/v1 needs this tier. Change it instead.');
-    await this.writeAndInvalidate(sql`DELETE FROM tiers WHERE id = ${id}`).catch(
+    await this.writeAndClearCache(sql`DELETE FROM tiers WHERE id = ${id}`).catch(
       (error: unknown) => {
         if (violatedConstraint(error) !== 'endpoints_tier_known') throw error;
         throw new ApiError('conflict', 'Endpoints have this tier. Have them changed first.');
@@ -109,7 +109,7 @@ export class TiersService {
     await this.get(id);
     if (!URL.canParse(base_url)) throw invalidRequest('base_url', 'must be a URL');
     const sealed = api_key === undefined ? null : this.secrets.encrypt(api_key, INSTALLATION);
-    await this.writeAndInvalidate(sql`
+    await this.writeAndClearCache(sql`
       INSERT INTO tier_providers VALUES (${id}, ${name}, ${base_url}, ${sealed}, ${models}, ${max_concurrent})
       ON CONFLICT (tier_id, name) DO UPDATE SET base_url = excluded.base_url, api_key = excluded.api_key,
         models = excluded.models, max_concurrent = excluded.max_concurrent`);
@@ -117,22 +117,22 @@ export class TiersService {
   }
 
   async removeProvider(id: string, name: string): Promise<void> {
-    const removed = await this.writeAndInvalidate(
+    const removed = await this.writeAndClearCache(
       sql`DELETE FROM tier_providers WHERE tier_id = ${id} AND name = ${name} RETURNING 1`,
     );
     if (removed.length === 0) throw notFound('provider', name);
   }
 
-  private async writeAndInvalidate(statement: Statement): Promise<unknown[]> {
+  private async writeAndClearCache(statement: Statement): Promise<unknown[]> {
     const rows = await this.database.write(
       statement,
-      sql`SELECT ${PubSub.publishExpression(CHANGED, '')}`,
+      sql`SELECT ${PubSub.buildPublishSql(CHANGED, '')}`,
     );
     this.tiers = undefined;
     return rows;
   }
 
-  private async load(): Promise<Tier[]> {
+  private async loadTiers(): Promise<Tier[]> {
     try {
       const rows = await this.database.query(sql<TierRow>`
         SELECT id, terms, (SELECT json_agg(p ORDER BY name) FROM tier_providers p WHERE tier_id = id) AS providers

@@ -11,10 +11,18 @@ import {
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, type Page, PageQuery, paginate, validateDto } from '#platform/http';
 import { OperatorOnly, Requires } from '#tenancy/access';
-import { AdminTierView, PoolProviderDto, TierChanges, TierName, TierView } from './tier.dto.js';
+import {
+  AdminTierView,
+  PoolProviderDto,
+  TierIdParam,
+  TierView,
+  UpdateTierDto,
+} from './tier.dto.js';
 import { adminView, TiersService } from './tiers.across-workspaces.js';
 
-const NAME: PipeTransform<string, string> = { transform: (id) => validateDto(TierName, { id }).id };
+const NAME: PipeTransform<string, string> = {
+  transform: (id) => validateDto(TierIdParam, { id }).id,
+};
 
 @ApiTags('Endpoints')
 @Controller('api')
@@ -27,7 +35,7 @@ export class TiersController {
   async list(@Query() query: PageQuery): Promise<Page<TierView>> {
     return paginate(
       query,
-      (await this.tiers.all()).map((tier) => ({ ...tier, providers: undefined })),
+      (await this.tiers.listTiers()).map((tier) => ({ ...tier, providers: undefined })),
     );
   }
 
@@ -35,14 +43,14 @@ export class TiersController {
   @OperatorOnly()
   @ApiEndpoint(200, 'List tiers, with their pools', { pageOf: AdminTierView })
   async listWithPools(@Query() query: PageQuery): Promise<Page<AdminTierView>> {
-    return paginate(query, (await this.tiers.all()).map(adminView));
+    return paginate(query, (await this.tiers.listTiers()).map(adminView));
   }
 
   @Put('admin/tiers/:id')
   @OperatorOnly()
   @ApiEndpoint(200, 'Change a tier, or add one', AdminTierView)
-  set(@Param('id', NAME) id: string, @Body() body: TierChanges): Promise<AdminTierView> {
-    return this.tiers.set(id, body);
+  upsert(@Param('id', NAME) id: string, @Body() body: UpdateTierDto): Promise<AdminTierView> {
+    return this.tiers.upsert(id, body);
   }
 
   @Delete('admin/tiers/:id')

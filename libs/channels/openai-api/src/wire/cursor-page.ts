@@ -4,7 +4,7 @@ import { ApiNullable, type ErrorCode, Field, invalidRequest, notFound } from '#p
 import type { GatewayContext } from '../gateway-context.js';
 
 /** OpenAI pages by cursor. */
-export class CursorQuery {
+export class CursorPageQuery {
   @Field.text({
     min: 1,
     max: 100,
@@ -46,7 +46,7 @@ export function toCursorPage<Item extends { id: string }>(
 
 export function cursorPageOfArray<Item extends { id: string }>(
   all: readonly Item[],
-  { after, limit, order }: CursorQuery,
+  { after, limit, order }: CursorPageQuery,
   usual: 'asc' | 'desc',
 ): CursorPage<Item> {
   const ordered = (order ?? usual) === 'asc' ? all : all.toReversed();
@@ -66,7 +66,7 @@ export class GatewayObjectRepository<Row> {
   ) {}
 
   /** The condition for the rows that the caller's endpoint may see. */
-  visibleCondition({ endpoint }: GatewayContext): Statement {
+  buildVisibilityFilter({ endpoint }: GatewayContext): Statement {
     return endpoint
       ? sql`expires_at > now() AND endpoint_id = ${endpoint.id}`
       : sql`expires_at > now()`;
@@ -78,7 +78,7 @@ export class GatewayObjectRepository<Row> {
 
   async get(gateway: GatewayContext, id: string): Promise<Row> {
     const [row] = await this.database.query(sql<Row>`
-      SELECT ${this.kind.columns} FROM ${identifier(this.kind.table)} WHERE id = ${id} AND ${this.visibleCondition(gateway)}`);
+      SELECT ${this.kind.columns} FROM ${identifier(this.kind.table)} WHERE id = ${id} AND ${this.buildVisibilityFilter(gateway)}`);
     if (!row) throw this.notFoundError(id);
     return row;
   }
@@ -89,7 +89,7 @@ export class GatewayObjectRepository<Row> {
    */
   async findPage(
     gateway: GatewayContext,
-    { after, limit, order }: CursorQuery,
+    { after, limit, order }: CursorPageQuery,
     usual: 'asc' | 'desc',
     filter = sql`true`,
   ): Promise<Row[]> {
@@ -104,7 +104,7 @@ export class GatewayObjectRepository<Row> {
     if (after !== undefined && !cursor) throw invalidRequest('after', 'names no item of this list');
     return this.database.query(sql<Row>`
       SELECT ${this.kind.columns} FROM ${table}
-      WHERE seq > 0 AND ${cursor ? sql`seq ${past} ${cursor.seq}` : sql`true`} AND ${this.visibleCondition(gateway)} AND ${filter}
+      WHERE seq > 0 AND ${cursor ? sql`seq ${past} ${cursor.seq}` : sql`true`} AND ${this.buildVisibilityFilter(gateway)} AND ${filter}
       ORDER BY seq ${direction} LIMIT ${limit + 1}`);
   }
 }

@@ -7,7 +7,7 @@ import { ApiError } from '#platform/http';
 import { FileStore, FileTooLargeError, type TempFile } from '#platform/storage';
 import { PlanLimitsService } from '#tenancy/workspaces';
 import { type DocumentRow, inCollection } from '../document.row.js';
-import { documentView, type UploadView } from '../document.view.js';
+import { documentView, type UploadedDocumentView } from '../document.view.js';
 import { DocumentProcessor } from '../processing/document.processor.js';
 import { FileDeletionProcessor } from '../processing/file-deletion.processor.js';
 
@@ -62,7 +62,7 @@ export class DocumentIntakeService {
   async add(
     document: NewDocument,
     content: Buffer | AsyncIterable<Uint8Array>,
-  ): Promise<UploadView> {
+  ): Promise<UploadedDocumentView> {
     const file = await this.receiveFile(content, document.collection?.maxBytes);
     return this.addTempFile(document, file).finally(() => file.discard());
   }
@@ -77,7 +77,7 @@ export class DocumentIntakeService {
     });
   }
 
-  addTempFile(document: NewDocument, file: TempFile): Promise<UploadView> {
+  addTempFile(document: NewDocument, file: TempFile): Promise<UploadedDocumentView> {
     return this.storeFile(document, file, async (stored, transaction) => {
       const row =
         (await this.findDuplicate(stored, document, transaction)) ??

@@ -9,7 +9,7 @@ import {
 } from '#platform/http';
 import type { TempFile } from '#platform/storage';
 import { isKnownEncoding } from '#platform/text';
-import type { UploadView } from '../document.view.js';
+import type { UploadedDocumentView } from '../document.view.js';
 import { parseTags, TagsField } from '../tags.js';
 import {
   type DocumentCollection,
@@ -21,7 +21,7 @@ import {
 
 const LIMITS = { files: 2, fields: 30, fieldSize: 16_384 };
 
-class UploadFields {
+class UploadDocumentDto {
   @Field.text({ min: 1, max: 255 })
   filename!: string;
 
@@ -47,7 +47,7 @@ export const UPLOAD_FORM = {
 };
 
 function documentOf(fields: ReadonlyMap<string, unknown>): NewDocument {
-  const { encoding, tags, ...rest } = validateDto(UploadFields, Object.fromEntries(fields));
+  const { encoding, tags, ...rest } = validateDto(UploadDocumentDto, Object.fromEntries(fields));
   if (encoding && !isKnownEncoding(encoding)) {
     throw invalidRequest('encoding', 'must name an encoding, such as windows-1252 or shift_jis');
   }
@@ -67,7 +67,10 @@ function refusalOf(error: unknown, maxBytes: number): unknown {
 export class DocumentUploadService {
   constructor(private readonly intake: DocumentIntakeService) {}
 
-  async accept(request: HttpRequest, collection?: DocumentCollection): Promise<UploadView> {
+  async accept(
+    request: HttpRequest,
+    collection?: DocumentCollection,
+  ): Promise<UploadedDocumentView> {
     const fileSize = collection?.maxBytes ?? MAX_FILE_BYTES;
     const fields = new Map<string, unknown>();
     const received: TempFile[] = [];

@@ -81,7 +81,7 @@ export class DocumentPartsRepository {
   }
 
   /** Call `wakeCleanup` after these statements commit. */
-  publishDraftsStatements(documentId: number): Statement[] {
+  buildPublishDraftsSql(documentId: number): Statement[] {
     return [
       sql`${RETIRE} WHERE document_id = ${documentId} AND live`,
       sql`UPDATE document_parts SET live = true WHERE document_id = ${documentId}`,
@@ -89,17 +89,17 @@ export class DocumentPartsRepository {
   }
 
   /** Call `wakeCleanup` after this statement commits. */
-  retireDraftsStatement(documentId: number): Statement {
+  buildRetireDraftsSql(documentId: number): Statement {
     // Not written as `NOT live`, whose index would go through every other document's drafts too.
     return sql`${RETIRE} WHERE document_id = ${documentId} AND live IS NOT true`;
   }
 
   async retireAll(documentIds: readonly number[], transaction: Transaction): Promise<void> {
     await transaction.query(sql`${RETIRE} WHERE document_id = ANY(${documentIds})`);
-    transaction.afterCommit(() => this.wakeCleanup());
+    transaction.afterCommit(() => this.wakeCleanupJob());
   }
 
-  wakeCleanup(): void {
+  wakeCleanupJob(): void {
     this.queue.wake();
   }
 }

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { OutboundEventsService } from '#integrations/outbound-webhooks';
-import { limitCharacters, ReaderPool, UnreadableFileError } from '#knowledge/extraction';
+import { FileReaderPool, limitCharacters, UnreadableFileError } from '#knowledge/extraction';
 import { Config } from '#platform/config';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
 import { type JobQueue, JobService, type Lease } from '#platform/queue';
@@ -28,7 +28,7 @@ type ExtractionResult = Pick<DocumentRow, 'chunk_count' | 'encoding' | 'page_cou
 @Injectable()
 export class DocumentProcessor implements OnModuleDestroy {
   private readonly queue: JobQueue<DocumentRow>;
-  private readonly readers: ReaderPool;
+  private readonly readers: FileReaderPool;
 
   constructor(
     private readonly database: Database,
@@ -38,7 +38,7 @@ export class DocumentProcessor implements OnModuleDestroy {
     { documents: settings }: Config,
     jobs: JobService,
   ) {
-    this.readers = new ReaderPool(settings);
+    this.readers = new FileReaderPool(settings);
     const { concurrency } = settings;
     this.queue = jobs.define(
       {
@@ -76,7 +76,7 @@ export class DocumentProcessor implements OnModuleDestroy {
 
   /** Stops the worker of a document that is being deleted. */
   async abort(id: number, transaction: Transaction): Promise<void> {
-    await transaction.query(sql`SELECT ${this.queue.revokeLeaseExpression(id)}`);
+    await transaction.query(sql`SELECT ${this.queue.buildRevokeLeaseSql(id)}`);
   }
 
   private async process(lease: Lease, document: DocumentRow): Promise<void> {
@@ -99,7 +99,7 @@ export class DocumentProcessor implements OnModuleDestroy {
     const changes = sql`progress = 100, processed_at = now(), encoding = ${encoding},
       page_count = ${page_count}, warnings = ${json(warnings)},
       embedding_model = NULL, vector_space = NULL, embedding_error = NULL`;
-    const alongside = [...this.parts.publishDraftsStatements(document.id), ...completions];
+    const alongside = [...this.parts.buildPublishDraftsSql(document.id), ...completions];
     await this.finish(
       lease,
       document,
@@ -137,7 +137,7 @@ export class DocumentProcessor implements OnModuleDestroy {
       const percent = Math.floor((isLast ? 1 : progress) * READING_PERCENT);
       await this.writeUnderLease(lease, sql`progress = ${percent}`, async (transaction) => {
         if (reading.chunk_count === 0)
-          await transaction.query(this.parts.retireDraftsStatement(document.id));
+          await transaction.query(this.parts.buildRetireDraftsSql(document.id));
         await this.parts.addDrafts(document, parts, transaction);
       });
       const chunk_count = parts.reduce(
@@ -183,7 +183,7 @@ export class DocumentProcessor implements OnModuleDestroy {
       chunk_count: document.chunk_count,
     };
     return this.finish(lease, document, outcome, sql`progress = 0`, [
-      this.parts.retireDraftsStatement(document.id),
+      this.parts.buildRetireDraftsSql(document.id),
     ]);
   }
 
@@ -203,6 +203,6 @@ export class DocumentProcessor implements OnModuleDestroy {
       () => ({ document_id: id, filename, file_type, tags, ...outcome }),
       (events) => lease.commit(all, 'done', ...alongside, ...events),
     );
-    if (error !== null || document.chunk_count > 0) this.parts.wakeCleanup();
+    if (error !== null || document.chunk_count > 0) this.parts.wakeCleanupJob();
   }
 }

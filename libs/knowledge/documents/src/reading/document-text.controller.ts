@@ -4,12 +4,12 @@ import { ApiProduces, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { ApiEndpoint, IdPipe, type Page, PageQuery, sendDownload } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { PathQuery } from '../document.dto.js';
+import { DocumentPathQuery } from '../document.dto.js';
 import type { DocumentView } from '../document.view.js';
 import { DocumentsService } from '../documents.service.js';
 import { DocumentDownloadService } from './document-download.service.js';
 import { DocumentTextService } from './document-text.service.js';
-import { ChunkView, ContentView } from './text.view.js';
+import { DocumentChunkView, DocumentContentView } from './text.view.js';
 
 const ID = new IdPipe('document');
 
@@ -24,9 +24,9 @@ export class DocumentTextController {
 
   @Get('content')
   @Requires('viewer')
-  @ApiEndpoint(200, "Read a document's text, by its path", ContentView)
-  async contentAt(
-    @Query() { path }: PathQuery,
+  @ApiEndpoint(200, "Read a document's text, by its path", DocumentContentView)
+  async getContentByPath(
+    @Query() { path }: DocumentPathQuery,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
     return this.sendContent(await this.documents.getByPath(path), reply);
@@ -36,8 +36,8 @@ export class DocumentTextController {
   @Requires('viewer')
   @ApiProduces('application/octet-stream')
   @ApiEndpoint(200, 'Download a file, by its path')
-  async downloadAt(
-    @Query() { path }: PathQuery,
+  async downloadByPath(
+    @Query() { path }: DocumentPathQuery,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
     return sendDownload(reply, await this.downloads.open(await this.documents.getByPath(path)));
@@ -45,8 +45,8 @@ export class DocumentTextController {
 
   @Get(':id/content')
   @Requires('viewer')
-  @ApiEndpoint(200, "Read a document's text", ContentView)
-  async content(
+  @ApiEndpoint(200, "Read a document's text", DocumentContentView)
+  async getContent(
     @Param('id', ID) id: number,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<Readable> {
@@ -66,8 +66,11 @@ export class DocumentTextController {
 
   @Get(':id/chunks')
   @Requires('viewer')
-  @ApiEndpoint(200, "List a document's chunks", { pageOf: ChunkView })
-  async chunks(@Param('id', ID) id: number, @Query() query: PageQuery): Promise<Page<ChunkView>> {
+  @ApiEndpoint(200, "List a document's chunks", { pageOf: DocumentChunkView })
+  async listChunks(
+    @Param('id', ID) id: number,
+    @Query() query: PageQuery,
+  ): Promise<Page<DocumentChunkView>> {
     return this.text.listChunks(await this.documents.get(id), query);
   }
 

@@ -5,14 +5,14 @@ import { currentContext, runInContext } from '#platform/context';
 import { Database, sql } from '#platform/database';
 import { ApiError, type Page, type PageQuery, paginate } from '#platform/http';
 import type { DocumentView } from '../document.view.js';
-import type { ChunkView } from './text.view.js';
+import type { DocumentChunkView } from './text.view.js';
 
 const PARTS_PER_READ = 32;
 
 interface PartRow {
   readonly first_chunk: number;
   readonly text: string;
-  readonly chunks: (Pick<ChunkView, 'content' | 'headers' | 'page'> & {
+  readonly chunks: (Pick<DocumentChunkView, 'content' | 'headers' | 'page'> & {
     parent_start: number;
     parent_end: number;
   })[];
@@ -59,14 +59,17 @@ export class DocumentTextService {
     return Readable.from(json(), { objectMode: false });
   }
 
-  listChunks({ id, chunk_count }: DocumentView, query: PageQuery): Promise<Page<ChunkView>> {
+  listChunks(
+    { id, chunk_count }: DocumentView,
+    query: PageQuery,
+  ): Promise<Page<DocumentChunkView>> {
     return paginate(query, async (skip, limit) => [
       await this.readChunks(id, skip, limit),
       chunk_count,
     ]);
   }
 
-  private async readChunks(id: number, skip: number, limit: number): Promise<ChunkView[]> {
+  private async readChunks(id: number, skip: number, limit: number): Promise<DocumentChunkView[]> {
     const parts = await this.database.query(sql<PartRow>`
       SELECT first_chunk, text, (
         SELECT json_agg(chunk ORDER BY position) FROM document_chunks chunk WHERE part_id = part.id

@@ -1,14 +1,16 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 
-export class ContentView {
+@ApiSchema({ name: 'ContentView' })
+export class DocumentContentView {
   @ApiProperty() document_id!: number;
   @ApiProperty() filename!: string;
   @ApiProperty() file_type!: string;
   @ApiProperty({ description: 'All the text that was extracted.' }) content!: string;
 }
 
-export class ChunkView {
+@ApiSchema({ name: 'ChunkView' })
+export class DocumentChunkView {
   @ApiProperty() document_id!: number;
   @ApiProperty() chunk_index!: number;
   @ApiProperty() content!: string;

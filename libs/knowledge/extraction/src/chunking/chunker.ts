@@ -36,7 +36,7 @@ export class Chunker {
   private overlap = '';
   private lastLead?: string;
 
-  *add(block: Block): Generator<TextSlice> {
+  *addBlock(block: Block): Generator<TextSlice> {
     const { heading, page = null } = block;
     const isSubheading = heading && heading.level > (this.bareHeading ?? Infinity);
     if (page !== this.page || (heading && !isSubheading)) yield* this.finish();
@@ -72,14 +72,14 @@ export class Chunker {
     const { headers, page, opensSection } = this;
     if (source.trim() === '') return { source, content: '', headers, page, opensSection };
 
-    const content = (this.overlapFor(units[0], MAX_CHUNK - source.length) + source).trim();
+    const content = (this.getOverlapText(units[0], MAX_CHUNK - source.length) + source).trim();
     this.overlap = units.at(-1)?.whole ? '' : tailOf(source);
     this.lastLead = units.at(-1)?.lead;
     this.opensSection = false;
     return { source, content, headers, page, opensSection };
   }
 
-  private overlapFor(first: TextUnit | undefined, room: number): string {
+  private getOverlapText(first: TextUnit | undefined, room: number): string {
     const overlap = first?.whole ? '' : this.overlap;
     const lead = first?.lead === this.lastLead ? (first?.lead ?? '') : '';
     if (lead.length + overlap.length <= room) return lead + overlap;

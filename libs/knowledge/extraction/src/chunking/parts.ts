@@ -33,7 +33,7 @@ function cleaned(block: Block): Block {
 
 async function* cutsOf(blocks: Blocks): AsyncGenerator<TextSlice> {
   const chunker = new Chunker();
-  for await (const block of blocks) for (const cut of chunker.add(cleaned(block))) yield cut;
+  for await (const block of blocks) for (const cut of chunker.addBlock(cleaned(block))) yield cut;
   yield* chunker.finish();
 }
 

@@ -69,7 +69,7 @@ export const read: FormatReader = async function* (file, report) {
   const sheet = new SheetReader();
   for await (const values of rowsOf(bytes, { delimiter, quote }, report)) {
     const cells = values.map((value, column) => ({ column, text: value.trim(), span: 1 }));
-    for (const block of sheet.add(cells.filter(({ text }) => text !== ''))) yield block;
+    for (const block of sheet.addRow(cells.filter(({ text }) => text !== ''))) yield block;
   }
   yield* sheet.finish();
 };

@@ -71,7 +71,7 @@ class WordBodyReader {
     }
     const line = this.styles.nextListMarker(element) + text.trim();
     if (text.trim() === '') return asides;
-    const level = this.styles.headingLevelOf(element);
+    const level = this.styles.getHeadingLevel(element);
     return [level ? heading(level, line) : paragraph(line), ...asides];
   }
 
@@ -92,7 +92,7 @@ class WordBodyReader {
       asides.push(paragraph(`[${++this.noteCount}] ${this.readAsOneLine(note)}`));
     }
     const setting = (which: string): Element['attributes'] | undefined =>
-      name === 'r' ? this.styles.runProperty(element, which)?.attributes : undefined;
+      name === 'r' ? this.styles.getTextRunProperty(element, which)?.attributes : undefined;
     const ownFont = setting('rFonts')?.ascii;
     const text =
       SIGNS.get(name) ??
@@ -144,12 +144,16 @@ async function importOf(
   { file, report, depth }: WordSource,
   path: string,
 ): Promise<Block[] | undefined> {
-  if (!file.has(path)) return undefined;
+  if (!file.hasEntry(path)) return undefined;
   const bytes = await buffer(file.streamBytes(path));
   if (bytes.toString('latin1', 0, 4) !== 'PK\x03\x04') return blocksOfImport(path, bytes);
   if (depth === MAX_NESTING) return undefined;
   // It shares the warnings, and not the progress.
-  const inner = { file: await file.openInner(bytes), report: { ...report }, depth: depth + 1 };
+  const inner = {
+    file: await file.openEmbeddedPackage(bytes),
+    report: { ...report },
+    depth: depth + 1,
+  };
   const blocks: Block[] = [];
   for await (const block of documentOf(inner)) blocks.push(block);
   return blocks;
@@ -186,7 +190,7 @@ async function marginsOf(
 
 async function* documentOf(source: WordSource): AsyncGenerator<Block> {
   const { file, report } = source;
-  const main = await file.mainPart();
+  const main = await file.findMainPart();
   const relations = await file.readRelations(main);
   const partsOf = (kind: string): Relation[] => relations.filter((part) => part.kind === kind);
   const allOf = (kind: string, ...names: string[]): Promise<Element[]> =>

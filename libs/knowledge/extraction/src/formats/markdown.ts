@@ -20,7 +20,7 @@ class LineCursor {
     return this.text.slice(this.at, this.text.indexOf('\n', this.at) + 1 || undefined);
   }
 
-  take(): string {
+  takeNextLine(): string {
     const line = this.next;
     this.at += line.length;
     return line;
@@ -39,7 +39,7 @@ function titleOf(line: string): string {
 function codeAfter(opening: string, fence: string, lines: LineCursor): Block {
   let text = opening;
   while (lines.next !== '') {
-    const line = lines.take();
+    const line = lines.takeNextLine();
     text += line;
     if (line.trim().startsWith(fence) && /^[`~]+$/.test(line.trim())) break;
   }
@@ -47,10 +47,14 @@ function codeAfter(opening: string, fence: string, lines: LineCursor): Block {
 }
 
 function* tableUnder(header: string, lines: LineCursor): Generator<Block> {
-  const rule = lines.take();
+  const rule = lines.takeNextLine();
   const lead = header.replace(/ {2,}/g, ' ') + rule.replace(/-{4,}/g, '---');
-  yield { text: header + rule + (lines.next.includes('|') ? lines.take() : ''), whole: true, lead };
-  while (lines.next.includes('|')) yield { text: lines.take(), whole: true, lead };
+  yield {
+    text: header + rule + (lines.next.includes('|') ? lines.takeNextLine() : ''),
+    whole: true,
+    lead,
+  };
+  while (lines.next.includes('|')) yield { text: lines.takeNextLine(), whole: true, lead };
 }
 
 /** The content is the file's own text. Only its structure is read: headings, tables and code. */
@@ -59,7 +63,7 @@ export const read: FormatReader = function* (file, report) {
   let prose = FRONT_MATTER.exec(text)?.[0] ?? '';
   const lines = new LineCursor(text, prose.length);
   for (let startsParagraph = true; lines.next !== '';) {
-    const line = lines.take();
+    const line = lines.takeNextLine();
     const fence = FENCE.exec(line.slice(0, MAX_MARKUP_LINE))?.[1];
     const [, hashes, title = ''] = HASHES.exec(line) ?? [];
     const next = lines.next.slice(0, MAX_MARKUP_LINE);
@@ -71,7 +75,7 @@ export const read: FormatReader = function* (file, report) {
     else if (line.includes('|') && TABLE_RULE.test(next)) blocks = tableUnder(line, lines);
     else if (mayBeTitle && UNDERLINE.test(next)) {
       const level = next.includes('=') ? 1 : 2;
-      blocks = [{ text: line + lines.take(), heading: { level, title: titleOf(line) } }];
+      blocks = [{ text: line + lines.takeNextLine(), heading: { level, title: titleOf(line) } }];
     } else prose += line;
 
     startsParagraph = blocks !== undefined || line.trim() === '';

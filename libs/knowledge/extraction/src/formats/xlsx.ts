@@ -69,7 +69,7 @@ async function* sheetOf(
   const sheet = new SheetReader();
   const merges = await mergesIn(file, part);
   for await (const row of rowsOf(file.streamElements(part, ['row'], onProgress), merges, values)) {
-    for (const block of sheet.add(row)) yield block;
+    for (const block of sheet.addRow(row)) yield block;
   }
   yield* sheet.finish();
   const comments = (await file.readRelations(part)).find(({ kind }) => kind === 'comments');
@@ -85,7 +85,7 @@ async function* sheetOf(
 export const read: FormatReader = async function* ({ path }, report) {
   const file = await OfficePackage.open(path);
   try {
-    const main = await file.mainPart();
+    const main = await file.findMainPart();
     const relations = await file.readRelations(main);
     const pathOf = (kind: string): string | undefined =>
       relations.find((part) => part.kind === kind)?.path;

@@ -59,12 +59,12 @@ export class OfficePackage {
   }
 
   /** A package that is one of its parts, and counts towards its limits. It needs no closing. */
-  async openInner(bytes: Buffer): Promise<OfficePackage> {
+  async openEmbeddedPackage(bytes: Buffer): Promise<OfficePackage> {
     const open = promisify<Buffer, yauzl.Options, yauzl.ZipFile>(yauzl.fromBuffer);
     return OfficePackage.fromZip(await open(bytes, {}), this.unpacked);
   }
 
-  has(part: string): boolean {
+  hasEntry(part: string): boolean {
     return this.entries.has(part.toLowerCase());
   }
 
@@ -78,7 +78,7 @@ export class OfficePackage {
     this.zip.close();
   }
 
-  async mainPart(): Promise<string> {
+  async findMainPart(): Promise<string> {
     const main = (await this.readRelations('')).find(({ kind }) => kind === 'officeDocument');
     if (!main) throw new Error('it has no main part');
     return main.path;
@@ -88,7 +88,7 @@ export class OfficePackage {
   async readRelations(part: string): Promise<Relation[]> {
     const folder = posix.dirname(part);
     const list = posix.join(folder, '_rels', `${posix.basename(part)}.rels`);
-    if (!this.has(list)) return [];
+    if (!this.hasEntry(list)) return [];
     return (await this.readElements(list, 'Relationship'))
       .filter(({ attributes }) => attributes.TargetMode !== 'External')
       .map(({ attributes: { Id = '', Type = '', Target = '' } }) => ({
@@ -101,7 +101,7 @@ export class OfficePackage {
   /** The part's outermost elements with one of those names. An absent optional part has none. */
   async readElements(part: string | undefined, ...names: string[]): Promise<Element[]> {
     const elements: Element[] = [];
-    if (part === undefined || !this.has(part)) return elements;
+    if (part === undefined || !this.hasEntry(part)) return elements;
     for await (const element of this.streamElements(part, names)) elements.push(element);
     return elements;
   }

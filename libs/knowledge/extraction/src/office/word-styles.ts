@@ -51,8 +51,8 @@ export class WordStyles {
   }
 
   /** A style's id is in the author's language, but its name is always the English one. */
-  headingLevelOf(paragraph: Element): number | undefined {
-    for (const source of this.styleChain(paragraph)) {
+  getHeadingLevel(paragraph: Element): number | undefined {
+    for (const source of this.listInheritedStyles(paragraph)) {
       const outline = settingAt(source, 'pPr', 'outlineLvl');
       if (outline !== undefined) return Number(outline) < 9 ? Number(outline) + 1 : undefined;
       const name = settingAt(source, 'name') ?? settingAt(source, 'pPr', 'pStyle') ?? '';
@@ -65,7 +65,7 @@ export class WordStyles {
   /** The paragraph's bullet or number, with a space. Call it once for each paragraph, in order. */
   nextListMarker(paragraph: Element): string {
     const inherited = (name: string): string | undefined =>
-      this.styleChain(paragraph)
+      this.listInheritedStyles(paragraph)
         .map((source) => settingAt(source, 'pPr', 'numPr', name))
         .find(Boolean);
     const list = this.lists.get(inherited('numId'));
@@ -95,13 +95,16 @@ export class WordStyles {
   }
 
   /** A setting of a run of text: its own, or that of its character style. */
-  runProperty(run: Element, name: string): Element | undefined {
-    return this.styleChain(run, settingAt(run, 'rPr', 'rStyle'))
+  getTextRunProperty(run: Element, name: string): Element | undefined {
+    return this.listInheritedStyles(run, settingAt(run, 'rPr', 'rStyle'))
       .map((source) => elementAt(source, 'rPr', name))
       .find(Boolean);
   }
 
-  private styleChain(element: Element, styleId = settingAt(element, 'pPr', 'pStyle')): Element[] {
+  private listInheritedStyles(
+    element: Element,
+    styleId = settingAt(element, 'pPr', 'pStyle'),
+  ): Element[] {
     const chain = [element];
     let style = this.styles.get(styleId);
     while (style && chain.push(style) < MAX_INHERITANCE)

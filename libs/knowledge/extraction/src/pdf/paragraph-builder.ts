@@ -46,7 +46,7 @@ export class ParagraphBuilder {
           .filter((step) => step > 0.8 && step < 2.6)
           .map((step) => [Math.round(step * 10) / 10, 1]),
       ) || 1.2;
-    const large = lines.filter((line) => this.isLarge(line)).map(sizeOf);
+    const large = lines.filter((line) => this.hasHeadingSize(line)).map(sizeOf);
     this.headingSizes = [...new Set(large)].sort((a, b) => b - a);
     for (const { text } of lines) {
       for (const word of text.toLowerCase().match(/\p{L}+(?:-\p{L}+)*/gu) ?? [])
@@ -62,7 +62,7 @@ export class ParagraphBuilder {
       if (next && this.continuesParagraph(line, next)) continue;
       const text = this.joinLines(group);
       const isHeading =
-        group.some((one) => this.isLarge(one)) &&
+        group.some((one) => this.hasHeadingSize(one)) &&
         text.length <= MAX_HEADING &&
         !/[.,;]$/.test(text);
       const level = Math.min(3, this.headingSizes.indexOf(sizeOf(line)) + 1);
@@ -71,7 +71,7 @@ export class ParagraphBuilder {
     }
   }
 
-  private isLarge(line: TextRun): boolean {
+  private hasHeadingSize(line: TextRun): boolean {
     return sizeOf(line) >= this.bodySize * HEADING_RATIO && /\p{L}{2}/u.test(line.text);
   }
 

@@ -97,7 +97,7 @@ export class SheetReader {
    */
   private dataRows = 0;
 
-  *add(row: Row): Generator<Block> {
+  *addRow(row: Row): Generator<Block> {
     if (row.length > 0 || this.rows.at(-1)?.length) this.rows.push(row);
     while (this.rows.length > LOOK_AHEAD) yield* this.processNextRow();
   }

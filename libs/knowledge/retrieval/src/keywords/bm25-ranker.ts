@@ -1,6 +1,6 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { CHUNKS_PER_PART } from '#knowledge/extraction';
-import { type SearchHit, toChunkKey, TopHits } from '../search-hit.js';
+import { type SearchHit, toChunkKey, TopSearchHits } from '../search-hit.js';
 import { CHUNK_BYTES, HEAD_BYTES, ID_BYTES, lengthOf } from './postings.js';
 
 /** BM25's usual constants. */
@@ -87,12 +87,12 @@ export class Bm25Ranker {
         const left = this.terms
           .slice(index)
           .reduce((sum, next) => sum + next.partWeight + next.chunkWeight, 0);
-        isOpen = left * (K1 + 1) >= (this.topHits()[this.count - 1]?.score ?? 0);
+        isOpen = left * (K1 + 1) >= (this.getTopHits()[this.count - 1]?.score ?? 0);
       }
       this.scoreTerm(term, isOpen);
       if ((stretch += term.parts) > PARTS_AT_A_STRETCH) stretch = await breathe(0);
     }
-    return this.topHits();
+    return this.getTopHits();
   }
 
   private scoreTerm(
@@ -100,7 +100,7 @@ export class Bm25Ranker {
     isOpen: boolean,
   ): void {
     const { parts, chunks, terms } = this.corpus;
-    const scores = this.growScores(isOpen ? assignments : 0);
+    const scores = this.resizeScoreArrays(isOpen ? assignments : 0);
     const view = new DataView(postings.buffer, postings.byteOffset, postings.length);
     for (let at = 0; at < view.byteLength;) {
       const id = view.getUint16(at) * 2 ** 32 + view.getUint32(at + 2);
@@ -129,8 +129,8 @@ export class Bm25Ranker {
     }
   }
 
-  private topHits(): SearchHit[] {
-    const best = new TopHits(this.count);
+  private getTopHits(): SearchHit[] {
+    const best = new TopSearchHits(this.count);
     const { scores } = this;
     this.rows.forEach((row, id) => {
       const own = scores[row + CHUNKS_PER_PART] ?? 0;
@@ -139,10 +139,10 @@ export class Bm25Ranker {
         if (score > 0) best.add(toChunkKey(id, position), own + score);
       }
     });
-    return best.sorted();
+    return best.toSortedArray();
   }
 
-  private growScores(moreParts: number): Float32Array {
+  private resizeScoreArrays(moreParts: number): Float32Array {
     const needed = (this.rows.size + moreParts) * ROW;
     if (needed > this.scores.length) {
       const larger = new Float32Array(needed * 2);

@@ -77,7 +77,7 @@ export class KeywordIndexRepository implements PartIndex {
       FROM unnest(${[...weights.keys()]}::text[]) AS wanted (term)`);
     const [corpus, allowed] = await Promise.all([
       this.getCorpusStats(scope.collection),
-      this.findTaggedPartIds(scope),
+      this.findDocumentPartIdsByTags(scope),
     ]);
     if (corpus.terms === 0) return [];
     const terms = found.flatMap(({ term, postings }) =>
@@ -98,7 +98,7 @@ export class KeywordIndexRepository implements PartIndex {
     return corpus;
   }
 
-  private async findTaggedPartIds(scope: SearchScope): Promise<Set<number> | undefined> {
+  private async findDocumentPartIdsByTags(scope: SearchScope): Promise<Set<number> | undefined> {
     if (scope.tags.length === 0) return undefined;
     const parts = await this.database.query(
       sql<{ id: number }>`SELECT part.id ${searchablePartsClause(scope)}`,

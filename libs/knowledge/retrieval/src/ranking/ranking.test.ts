@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { TopHits } from '../search-hit.js';
+import { TopSearchHits } from '../search-hit.js';
 import { fuseRankings } from './fusion.js';
 import { knapsack } from './knapsack.js';
 
@@ -29,13 +29,13 @@ it('keeps the hits that a full sort would', () => {
       fc.array(fc.nat(9), { size: 'medium' }),
       fc.integer({ min: 1, max: 5 }),
       (scores, count) => {
-        const best = new TopHits(count);
+        const best = new TopSearchHits(count);
         scores.forEach((score, key) => best.add(key, score));
         const sorted = scores
           .map((score, key) => ({ key, score }))
           .sort((a, b) => b.score - a.score);
 
-        expect(best.sorted()).toEqual(sorted.slice(0, count));
+        expect(best.toSortedArray()).toEqual(sorted.slice(0, count));
       },
     ),
   );

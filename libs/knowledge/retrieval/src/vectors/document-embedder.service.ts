@@ -74,7 +74,7 @@ export class DocumentEmbedder {
     for (const [index, part] of parts.entries()) {
       const known = this.lastSpace;
       const space =
-        known && part.vector_space === this.store.spaceLabel(known)
+        known && part.vector_space === this.store.formatSpaceLabel(known)
           ? known
           : await this.embedPart(part, signal);
       if (space && common && space.dimensions !== common.dimensions) throw dimensionsChanged();
@@ -95,7 +95,7 @@ export class DocumentEmbedder {
       chunks.map(searchableTextOf),
       (texts) => this.embedWithRetries(texts, signal),
     );
-    const label = this.store.spaceLabel(space);
+    const label = this.store.formatSpaceLabel(space);
     const old =
       part.vector_space === label ? undefined : this.store.parseSpaceLabel(part.vector_space);
     await this.store.put(space, { ...part, vectors });
@@ -111,7 +111,7 @@ export class DocumentEmbedder {
   private async embedWithRetries(texts: string[], outer: AbortSignal): Promise<EmbeddedTexts> {
     for (let tries = 0; ; tries++) {
       try {
-        return await this.metering.withMeter({}, (meter) =>
+        return await this.metering.runAndRecordUsage({}, (meter) =>
           withModelTimeout(CALL_SECONDS, (signal) => this.embed(texts, { signal, meter }), outer),
         );
       } catch (error) {

@@ -55,7 +55,7 @@ export class EmbeddingProcessor implements PartIndex {
     const forget = sql`DELETE FROM embedding_jobs WHERE document_id = ${documentId}`;
     try {
       return [
-        this.markEmbeddedStatement(
+        this.buildMarkEmbeddedSql(
           documentId,
           await this.embedder.embedParts(documentId, 'drafts', signal, onProgress),
         ),
@@ -81,7 +81,7 @@ export class EmbeddingProcessor implements PartIndex {
   async enqueueOutdated(space: VectorSpace, collection: string): Promise<number> {
     const behind = sql`
       FROM documents WHERE coalesce(collection, '') = ${collection} AND chunk_count > 0
-        AND vector_space IS DISTINCT FROM ${this.store.spaceLabel(space)}`;
+        AND vector_space IS DISTINCT FROM ${this.store.formatSpaceLabel(space)}`;
     const [{ count } = { count: 0 }] = await this.database.query(
       sql<{ count: number }>`SELECT count(*) ${behind}`,
     );
@@ -107,7 +107,7 @@ export class EmbeddingProcessor implements PartIndex {
     try {
       const space = await this.embedder.embedParts(id, 'live', lease.signal);
       ending = [
-        this.markEmbeddedStatement(id, space),
+        this.buildMarkEmbeddedSql(id, space),
         sql`DELETE FROM embedding_jobs WHERE ${ours}`,
       ];
     } catch (error) {
@@ -123,9 +123,9 @@ export class EmbeddingProcessor implements PartIndex {
     });
   }
 
-  private markEmbeddedStatement(documentId: number, space: VectorSpace | undefined): Statement {
+  private buildMarkEmbeddedSql(documentId: number, space: VectorSpace | undefined): Statement {
     return sql`
-      UPDATE documents SET embedding_model = ${space?.model}, vector_space = ${space && this.store.spaceLabel(space)},
+      UPDATE documents SET embedding_model = ${space?.model}, vector_space = ${space && this.store.formatSpaceLabel(space)},
         embedding_error = (
           SELECT format(${SOME_REFUSED}, sum(refused_chunks)) FROM document_parts
           WHERE document_id = ${documentId} AND live HAVING sum(refused_chunks) > 0)

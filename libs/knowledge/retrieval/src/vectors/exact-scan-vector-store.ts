@@ -2,7 +2,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { currentWorkspaceId } from '#platform/context';
 import { type Database, sql } from '#platform/database';
-import { type SearchHit, type SearchScope, toChunkKey, TopHits } from '../search-hit.js';
+import { type SearchHit, type SearchScope, toChunkKey, TopSearchHits } from '../search-hit.js';
 import { searchablePartsClause } from '../searchable.js';
 import { type PartVectors, type Vector, type VectorSpace, VectorStore } from './vector-store.js';
 
@@ -66,8 +66,8 @@ export class ExactScanVectorStore extends VectorStore {
     count: number,
   ): Promise<SearchHit[]> {
     const parts = await this.database.query(sql<{ id: number; chunk_count: number }>`
-      SELECT part.id, part.chunk_count ${searchablePartsClause(scope)} AND part.vector_space = ${this.spaceLabel(space)}`);
-    const best = new TopHits(count);
+      SELECT part.id, part.chunk_count ${searchablePartsClause(scope)} AND part.vector_space = ${this.formatSpaceLabel(space)}`);
+    const best = new TopSearchHits(count);
     for (let at = 0; at < parts.length;) {
       await breathe();
       const ids: number[] = [];
@@ -81,7 +81,7 @@ export class ExactScanVectorStore extends VectorStore {
         }
       }
     }
-    return best.sorted();
+    return best.toSortedArray();
   }
 
   async remove({ model, dimensions }: VectorSpace, partId: number): Promise<void> {
@@ -93,7 +93,7 @@ export class ExactScanVectorStore extends VectorStore {
     space: VectorSpace,
     ids: number[],
   ): Promise<Map<number, Float32Array>> {
-    const prefix = `${currentWorkspaceId()} ${this.spaceLabel(space)} `;
+    const prefix = `${currentWorkspaceId()} ${this.formatSpaceLabel(space)} `;
     const matrices = new Map<number, Float32Array>();
     for (const id of ids) {
       const known = this.matrices.get(`${prefix}${id}`);

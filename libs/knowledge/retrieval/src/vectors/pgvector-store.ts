@@ -1,6 +1,6 @@
 import { toSql } from 'pgvector';
 import { type Database, sql } from '#platform/database';
-import { type SearchHit, type SearchScope, toChunkKey, TopHits } from '../search-hit.js';
+import { type SearchHit, type SearchScope, toChunkKey, TopSearchHits } from '../search-hit.js';
 import { searchablePartsClause } from '../searchable.js';
 import { ExactScanVectorStore } from './exact-scan-vector-store.js';
 import type { HnswIndex, HnswIndexBuilder } from './hnsw-index-builder.js';
@@ -50,7 +50,7 @@ export class PgvectorStore extends ExactScanVectorStore {
   private async exceedsExactScanLimit(space: VectorSpace, scope: SearchScope): Promise<boolean> {
     const [row] = await this.database.query(sql<{ chunks: number | null }>`
       SELECT sum(chunk_count) AS chunks FROM (
-        SELECT part.chunk_count ${searchablePartsClause(scope)} AND part.vector_space = ${this.spaceLabel(space)}
+        SELECT part.chunk_count ${searchablePartsClause(scope)} AND part.vector_space = ${this.formatSpaceLabel(space)}
         LIMIT ${this.exactScanLimit + 1}) some_parts`);
     return (row?.chunks ?? 0) > this.exactScanLimit;
   }
@@ -71,12 +71,12 @@ export class PgvectorStore extends ExactScanVectorStore {
         FROM chunk_vectors
         WHERE ${covers} AND (
           SELECT true ${searchablePartsClause(scope)}
-            AND part.id = chunk_vectors.part_id AND part.vector_space = ${this.spaceLabel(space)})
+            AND part.id = chunk_vectors.part_id AND part.vector_space = ${this.formatSpaceLabel(space)})
         ORDER BY embedding::${halfvec} ${distance} ${numbers}::${halfvec}
         LIMIT ${count + SPARE}`);
     });
-    const best = new TopHits(count);
+    const best = new TopSearchHits(count);
     for (const { part_id, position, score } of rows) best.add(toChunkKey(part_id, position), score);
-    return best.sorted();
+    return best.toSortedArray();
   }
 }

@@ -34,7 +34,7 @@ export class S3VectorStore extends VectorStore {
   }
 
   put(space: VectorSpace, part: PartVectors): Promise<void> {
-    return this.bucket.put(this.spaceLabel(space), part);
+    return this.bucket.put(this.formatSpaceLabel(space), part);
   }
 
   async findNearest(
@@ -43,11 +43,11 @@ export class S3VectorStore extends VectorStore {
     scope: SearchScope,
     count: number,
   ): Promise<SearchHit[]> {
-    const hits = await this.bucket.query(this.spaceLabel(space), query, scope);
+    const hits = await this.bucket.query(this.formatSpaceLabel(space), query, scope);
     // Only Postgres knows which parts are live. After a restore, a new part can reuse a lost one's
     // id.
     const live = await this.database.query(sql<{ id: number; chunk_count: number }>`
-      SELECT part.id, part.chunk_count ${searchablePartsClause(scope)} AND part.vector_space = ${this.spaceLabel(space)}
+      SELECT part.id, part.chunk_count ${searchablePartsClause(scope)} AND part.vector_space = ${this.formatSpaceLabel(space)}
         AND part.id = ANY(${hits.map(({ key }) => partIdOfKey(key))})`);
     const sizes = new Map(live.map(({ id, chunk_count }) => [id, chunk_count]));
     return hits
@@ -57,6 +57,6 @@ export class S3VectorStore extends VectorStore {
   }
 
   remove(space: VectorSpace, partId: number, chunkCount: number): Promise<void> {
-    return this.bucket.remove(this.spaceLabel(space), partId, chunkCount);
+    return this.bucket.remove(this.formatSpaceLabel(space), partId, chunkCount);
   }
 }

@@ -33,7 +33,7 @@ export class S3VectorsClient {
   ) {}
 
   async put(label: string, { id, collection, tags, vectors }: PartVectors): Promise<void> {
-    const index = this.indexLocation(label);
+    const index = this.getIndexLocation(label);
     const metadata = {
       collection: tokenOf(collection),
       ...(tags.length > 0 && { tags: tags.map(tokenOf) }),
@@ -71,7 +71,7 @@ export class S3VectorsClient {
     const answer = await this.withClient((s3) =>
       s3
         .queryVectors({
-          ...this.indexLocation(label),
+          ...this.getIndexLocation(label),
           queryVector: { float32: [...query] },
           topK: TOP_K,
           filter,
@@ -90,7 +90,9 @@ export class S3VectorsClient {
       String(toChunkKey(partId, position)),
     );
     await this.withClient((s3) =>
-      s3.deleteVectors({ ...this.indexLocation(label), keys }).catch(unless('NotFoundException')),
+      s3
+        .deleteVectors({ ...this.getIndexLocation(label), keys })
+        .catch(unless('NotFoundException')),
     );
   }
 
@@ -112,7 +114,7 @@ export class S3VectorsClient {
     });
   }
 
-  private indexLocation(label: string): { vectorBucketName: string; indexName: string } {
+  private getIndexLocation(label: string): { vectorBucketName: string; indexName: string } {
     return {
       vectorBucketName: this.bucket.name,
       indexName: `${currentWorkspaceId()}-${tokenOf(label)}`,

@@ -41,7 +41,7 @@ export abstract class VectorStore {
   abstract remove(space: VectorSpace, partId: number, chunkCount: number): Promise<void>;
 
   /** The label that a row stores to say which store and space its vectors are in. */
-  spaceLabel({ model, dimensions }: VectorSpace): string {
+  formatSpaceLabel({ model, dimensions }: VectorSpace): string {
     return `${this.name} ${dimensions} ${model}`;
   }
 

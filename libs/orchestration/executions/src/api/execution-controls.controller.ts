@@ -5,7 +5,7 @@ import { Requires } from '#tenancy/access';
 import { IdempotencyKey } from '#tenancy/idempotency';
 import { ExecutionControlsService } from '../execution-controls.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
-import { DecisionDto } from './execution.dto.js';
+import { ApprovalDecisionDto } from './execution.dto.js';
 import { ExecutionView } from './execution.view.js';
 
 @ApiTags('Executions')
@@ -36,14 +36,20 @@ export class ExecutionControlsController {
   @Post('approve')
   @Requires('editor')
   @ApiEndpoint(200, 'Let a waiting step run', ExecutionView)
-  approve(@Param('execution_id') id: string, @Body() body: DecisionDto): Promise<ExecutionView> {
+  approve(
+    @Param('execution_id') id: string,
+    @Body() body: ApprovalDecisionDto,
+  ): Promise<ExecutionView> {
     return this.controls.decideApproval(id, true, body);
   }
 
   @Post('reject')
   @Requires('editor')
   @ApiEndpoint(200, 'Refuse a waiting step, which cancels the run', ExecutionView)
-  reject(@Param('execution_id') id: string, @Body() body: DecisionDto): Promise<ExecutionView> {
+  reject(
+    @Param('execution_id') id: string,
+    @Body() body: ApprovalDecisionDto,
+  ): Promise<ExecutionView> {
     return this.controls.decideApproval(id, false, body);
   }
 }

@@ -1,12 +1,14 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field, PageQuery } from '#platform/http';
 import { type ExecutionStatus, STATUSES } from '../engine/plan/run-state.js';
 
-export class ExecuteDto {
+@ApiSchema({ name: 'ExecuteDto' })
+export class ExecuteRecipeDto {
   @Field.json({ optional: true })
   input_data: unknown = {};
 }
 
-export class WaitQuery {
+export class WaitForResultQuery {
   @Field.number({
     min: 0,
     max: 600,
@@ -17,12 +19,13 @@ export class WaitQuery {
   wait?: number;
 }
 
-export class ExecutionQuery extends PageQuery {
+export class ListExecutionsQuery extends PageQuery {
   @Field.oneOf(STATUSES, { optional: true })
   status?: ExecutionStatus;
 }
 
-export class DecisionDto {
+@ApiSchema({ name: 'DecisionDto' })
+export class ApprovalDecisionDto {
   @Field.text({ min: 1, max: 64, optional: true, description: 'Needed when several steps wait.' })
   step_id?: string;
 

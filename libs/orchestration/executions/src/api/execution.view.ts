@@ -1,14 +1,14 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ToolUse } from '#agents/agents';
 import { SourcePassage } from '#agents/tools';
-import { Usage } from '#ai/models';
+import { TokenUsage } from '#ai/models';
 import { PromptVersionRef } from '#ai/prompts';
 import type { PlannedStep, RecipePlan } from '#orchestration/recipes';
 import { ApiNullable } from '#platform/http';
 import { findJsonInText } from '#platform/json';
 import type { RunOutput } from '../engine/plan/outputs.js';
 import { type Approval, hasEnded, INITIAL_STEP_STATE, STATUSES } from '../engine/plan/run-state.js';
-import { Quality, totalUsage } from '../insights/quality.js';
+import { RunQuality, totalUsage } from '../insights/run-quality.js';
 import type { Execution } from '../store/execution.row.js';
 
 export class StepResultView {
@@ -23,7 +23,7 @@ export class StepResultView {
   @ApiProperty({ description: 'The model stopped at its token limit.' }) truncated!: boolean;
   @ApiNullable(String) error!: string | null;
   @ApiNullable(String) model!: string | null;
-  @ApiProperty() usage!: Usage;
+  @ApiProperty() usage!: TokenUsage;
   @ApiProperty() duration_ms!: number;
   @ApiProperty({ type: [ToolUse] }) tool_calls!: readonly ToolUse[];
   @ApiProperty({ type: [SourcePassage] }) sources!: readonly SourcePassage[];
@@ -48,9 +48,9 @@ export class ExecutionView {
   @ApiProperty({ description: 'The furthest step reached, from 0.' }) current_step!: number;
   @ApiNullable('json') input_data: unknown;
   @ApiProperty({ type: [StepResultView] }) step_results!: StepResultView[];
-  @ApiProperty() usage!: Usage;
+  @ApiProperty() usage!: TokenUsage;
   @ApiNullable(Number) quality_score!: number | null;
-  @ApiNullable(Quality) quality!: Quality | null;
+  @ApiNullable(RunQuality) quality!: RunQuality | null;
   @ApiProperty() triggered_by!: string;
   @ApiNullable(String) retry_of!: string | null;
   @ApiProperty() created_at!: Date;

@@ -16,7 +16,7 @@ import {
   RunStatsView,
 } from '../insights/execution-stats.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
-import { ExecuteDto, ExecutionQuery, WaitQuery } from './execution.dto.js';
+import { ExecuteRecipeDto, ListExecutionsQuery, WaitForResultQuery } from './execution.dto.js';
 import { ExecutionView } from './execution.view.js';
 
 @ApiTags('Executions')
@@ -38,8 +38,8 @@ export class ExecutionsController {
   @ApiOkResponse({ type: ExecutionView, description: 'It ended within `wait`.' })
   async execute(
     @Param('id') id: string,
-    @Body() { input_data: input }: ExecuteDto,
-    @Query() { wait }: WaitQuery,
+    @Body() { input_data: input }: ExecuteRecipeDto,
+    @Query() { wait }: WaitForResultQuery,
     @IdempotencyKey() idempotencyKey: string | undefined,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<ExecutionView> {
@@ -58,23 +58,23 @@ export class ExecutionsController {
   @Get('executions')
   @Requires('viewer')
   @ApiEndpoint(200, "List the workspace's runs, newest first", { pageOf: ExecutionView })
-  list(@Query() query: ExecutionQuery): Promise<Page<ExecutionView>> {
+  list(@Query() query: ListExecutionsQuery): Promise<Page<ExecutionView>> {
     return this.history.list(query);
   }
 
   @Get('executions/stats')
   @Requires('viewer')
   @ApiEndpoint(200, "Count the workspace's runs by day", RunStatsView)
-  count(@Query() query: RunStatsQuery): Promise<RunStatsView> {
+  getStats(@Query() query: RunStatsQuery): Promise<RunStatsView> {
     return this.stats.countByDay(query);
   }
 
   @Get(':id/executions')
   @Requires('viewer')
   @ApiEndpoint(200, "List a recipe's runs, newest first", { pageOf: ExecutionView })
-  listOfRecipe(
+  listByRecipe(
     @Param('id') id: string,
-    @Query() query: ExecutionQuery,
+    @Query() query: ListExecutionsQuery,
   ): Promise<Page<ExecutionView>> {
     return this.history.list(query, id);
   }
@@ -90,8 +90,8 @@ export class ExecutionsController {
   @Requires('viewer')
   @ApiProduces('text/event-stream')
   @ApiEndpoint(200, "Follow a run's events, from its start or after `Last-Event-ID`")
-  async events(@Param('execution_id') id: string, @Res() reply: FastifyReply): Promise<void> {
+  async streamEvents(@Param('execution_id') id: string, @Res() reply: FastifyReply): Promise<void> {
     const lastEventId = reply.request.headers['last-event-id']?.toString();
-    await this.streams.send(reply, await this.stream.open(id, lastEventId));
+    await this.streams.send(reply, await this.stream.openStream(id, lastEventId));
   }
 }

@@ -63,10 +63,10 @@ export class ExecutionProcessor {
     execution: Execution,
     failure?: RunFailure,
   ): Promise<Execution> {
-    return instrumentRun(execution, () => this.drive(lease, plan, execution, failure));
+    return instrumentRun(execution, () => this.driveRun(lease, plan, execution, failure));
   }
 
-  private async drive(
+  private async driveRun(
     lease: Lease,
     plan: RecipePlan,
     execution: Execution,
@@ -88,9 +88,16 @@ export class ExecutionProcessor {
         );
         journals.push(journal);
         const made = await instrumentStep(step, attempt, () =>
-          this.attempts.attempt({ plan, step, run }, { limitMs, signal: lease.signal, journal }),
+          this.attempts.attemptStep(
+            { plan, step, run },
+            { limitMs, signal: lease.signal, journal },
+          ),
         );
-        return { ...made, usageWrites: journal.takeUsage(), endWrites: journal.clearStatements() };
+        return {
+          ...made,
+          usageWrites: journal.takeUnsavedUsage(),
+          endWrites: journal.buildClearSql(),
+        };
       },
       storedSteps: () => this.history.getSteps(executionId),
       checkpoint: async (change, next) => {
@@ -110,7 +117,7 @@ export class ExecutionProcessor {
       // usage.
       const [first, ...rest] = journals.flatMap(({ unwritten, meter }) => [
         ...unwritten,
-        ...meter.takeStatements(),
+        ...meter.takePendingUsageWrites(),
       ]);
       if (first && error instanceof LeaseLostError) await this.database.write(first, ...rest);
       throw error;

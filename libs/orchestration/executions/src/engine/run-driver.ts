@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import type { PlannedStep, RecipePlan } from '#orchestration/recipes';
 import type { Statement } from '#platform/database';
 import type { JobContinuation, Lease } from '#platform/queue';
-import { scoreQuality } from '../insights/quality.js';
+import { scoreQuality } from '../insights/run-quality.js';
 import type { RunChange } from '../store/execution.repository.js';
 import { afterAttempt, type StepAttempt } from './plan/attempt-outcome.js';
 import { type NextAction, planNextAction } from './plan/next-action.js';
@@ -109,7 +109,7 @@ export class RunDriver {
   }
 
   private recordAttempt(step: PlannedStep, attempt: StepAttempt & AttemptWrites): void {
-    this.run.attachStatements(attempt.usageWrites);
+    this.run.addWritesToNextCheckpoint(attempt.usageWrites);
     if (attempt.frozen) {
       this.frozen.set(step.id, step.settings.agent_id);
       this.run.addEvent('step.frozen', { step_id: step.id });
@@ -119,7 +119,7 @@ export class RunDriver {
     const state = afterAttempt(this.run.steps.get(step.id) ?? INITIAL_STEP_STATE, attempt, chance);
     const { status } = state.progress;
     this.run.setStep(step.id, state, status === 'pending' ? 'step.retrying' : `step.${status}`);
-    if (status !== 'pending') this.run.attachStatements(attempt.endWrites);
+    if (status !== 'pending') this.run.addWritesToNextCheckpoint(attempt.endWrites);
   }
 
   private async waitForProgress(until: number): Promise<void> {
@@ -197,7 +197,7 @@ export class RunDriver {
   }
 
   private checkpoint(next: JobContinuation, pauseMs = 0): Promise<void> {
-    const change = this.run.takeChange({ elapsed_ms: this.elapsedMs + pauseMs });
+    const change = this.run.takeUnsavedChanges({ elapsed_ms: this.elapsedMs + pauseMs });
     return this.context.checkpoint({ ...change, frozen: this.frozen }, next);
   }
 

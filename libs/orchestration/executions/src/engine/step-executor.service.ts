@@ -39,7 +39,7 @@ export class StepExecutor {
     private readonly runtime: AgentRuntime,
   ) {}
 
-  async attempt(
+  async attemptStep(
     { plan, step, run }: { plan: RecipePlan; step: PlannedStep; run: RunState },
     { limitMs, signal, journal }: { limitMs: number; signal: AbortSignal; journal: StepJournal },
   ): Promise<StepAttempt> {

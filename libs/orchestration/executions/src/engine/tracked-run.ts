@@ -44,11 +44,11 @@ export class TrackedRun implements Execution, RunState {
     this.addEvent(event);
   }
 
-  attachStatements(statements: readonly Statement[]): void {
+  addWritesToNextCheckpoint(statements: readonly Statement[]): void {
     this.alongside.push(...statements);
   }
 
-  takeChange(fields: Partial<ExecutionRow> = {}): RunChange {
+  takeUnsavedChanges(fields: Partial<ExecutionRow> = {}): RunChange {
     const { events, changedSteps: steps, alongside } = this;
     const timeline = [...this.row.timeline, ...events];
     this.row = { ...this.row, ...fields, timeline, updated_at: new Date() };

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { Database, sql } from '#platform/database';
 import { Field } from '#platform/http';
 
@@ -8,7 +8,8 @@ export class RunStatsQuery {
   days = 30;
 }
 
-class DayRuns {
+@ApiSchema({ name: 'DayRuns' })
+class DailyRunCounts {
   @ApiProperty({ description: 'The UTC day on which they were accepted.' }) day!: string;
   @ApiProperty() runs!: number;
   @ApiProperty() completed!: number;
@@ -16,8 +17,8 @@ class DayRuns {
 }
 
 export class RunStatsView {
-  @ApiProperty({ type: [DayRuns], description: 'Oldest first, with days that had no run.' })
-  by_day!: DayRuns[];
+  @ApiProperty({ type: [DailyRunCounts], description: 'Oldest first, with days that had no run.' })
+  by_day!: DailyRunCounts[];
 }
 
 @Injectable()
@@ -26,7 +27,7 @@ export class ExecutionStatsService {
 
   async countByDay({ days }: RunStatsQuery): Promise<RunStatsView> {
     const today = sql`(now() AT TIME ZONE 'UTC')::date`;
-    const by_day = await this.database.query(sql<DayRuns>`
+    const by_day = await this.database.query(sql<DailyRunCounts>`
       SELECT to_char(${today} - ago, 'YYYY-MM-DD') AS day, coalesce(runs, 0) AS runs,
         coalesce(completed, 0) AS completed, coalesce(failed, 0) AS failed
       FROM generate_series(0, ${days}::integer - 1) AS ago

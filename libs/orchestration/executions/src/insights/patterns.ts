@@ -1,4 +1,4 @@
-import type { LearningData, RecipePlan } from '#orchestration/recipes';
+import type { RecipeLearningData, RecipePlan } from '#orchestration/recipes';
 import type { StepProgress } from '../engine/plan/run-state.js';
 
 export interface PastRun {
@@ -19,7 +19,7 @@ function tally(codes: readonly string[]): [code: string, runs: number][] {
 }
 
 /** What a recipe's runs have in common, step by step. */
-export function patternsIn(plan: RecipePlan, runs: readonly PastRun[]): LearningData {
+export function patternsIn(plan: RecipePlan, runs: readonly PastRun[]): RecipeLearningData {
   const steps = plan.steps.map(({ id }) => {
     const reached = runs.flatMap((run) => run.steps.get(id) ?? []);
     const attempted = reached.filter(({ attempts }) => attempts > 0);

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import {
-  type LearningData,
   type RecipeAnalyzer,
   RecipeAnalyzerRegistry,
+  type RecipeLearningData,
   type RecipeVersion,
   RecipeVersionsService,
 } from '#orchestration/recipes';
@@ -10,7 +10,7 @@ import { Database, sql } from '#platform/database';
 import { type Page, type PageQuery, paginate } from '#platform/http';
 import type { RunFailure, StepProgress } from '../engine/plan/run-state.js';
 import { type PastRun, patternsIn } from './patterns.js';
-import { type Suggestion, suggestionsFrom } from './suggestions.js';
+import { type RecipeSuggestion, suggestionsFrom } from './recipe-suggestion.js';
 
 const RECENT_RUNS = 100;
 
@@ -30,14 +30,14 @@ export class RecipeAnalysisService implements RecipeAnalyzer {
     analyzers.register(this);
   }
 
-  async analyze(recipe: RecipeVersion): Promise<LearningData> {
+  async analyze(recipe: RecipeVersion): Promise<RecipeLearningData> {
     return patternsIn(
       recipe.plan,
       recipe.plan.config.auto_learn ? await this.loadRecentRuns(recipe) : [],
     );
   }
 
-  async listSuggestions(name: string, query: PageQuery): Promise<Page<Suggestion>> {
+  async listSuggestions(name: string, query: PageQuery): Promise<Page<RecipeSuggestion>> {
     const recipe = await this.versions.getCurrent(name);
     return paginate(query, suggestionsFrom(recipe.plan, await this.analyze(recipe)));
   }

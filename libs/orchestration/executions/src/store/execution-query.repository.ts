@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { RecipeVersionsService } from '#orchestration/recipes';
 import { Database, sql, type Statement } from '#platform/database';
 import { notFound, type Page, paginate } from '#platform/http';
-import type { ExecutionQuery } from '../api/execution.dto.js';
+import type { ListExecutionsQuery } from '../api/execution.dto.js';
 import { executionView, type ExecutionView } from '../api/execution.view.js';
 import type { StepContent, StepProgress } from '../engine/plan/run-state.js';
 import type { Execution, ExecutionRow } from './execution.row.js';
@@ -55,7 +55,7 @@ export class ExecutionQueryRepository {
   }
 
   /** Newest first: of one recipe, or of the whole workspace. */
-  async list(query: ExecutionQuery, recipe?: string): Promise<Page<ExecutionView>> {
+  async list(query: ListExecutionsQuery, recipe?: string): Promise<Page<ExecutionView>> {
     // `id > 0` is the condition of the index that lists a workspace's runs.
     const ofRecipe =
       recipe === undefined

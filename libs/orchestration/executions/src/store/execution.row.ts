@@ -6,7 +6,7 @@ import type {
   StepState,
   TimelineEvent,
 } from '../engine/plan/run-state.js';
-import type { Quality } from '../insights/quality.js';
+import type { RunQuality } from '../insights/run-quality.js';
 
 /** A row of `executions`. The engine is all conditional SQL, so it has no entity. */
 export interface ExecutionRow extends JobRow {
@@ -22,7 +22,7 @@ export interface ExecutionRow extends JobRow {
   readonly input_data: unknown;
   readonly output_data: RunOutput | null;
   readonly error: RunFailure | null;
-  readonly quality: Quality | null;
+  readonly quality: RunQuality | null;
   readonly timeline: readonly TimelineEvent[];
   readonly elapsed_ms: number;
   readonly created_at: Date;

@@ -1,5 +1,5 @@
 import type { CallJournal } from '#agents/agents';
-import { addUsage, NO_USAGE, type Usage, type UsageMeter } from '#ai/models';
+import { addUsage, NO_USAGE, type TokenUsage, type UsageMeter } from '#ai/models';
 import { type Database, json, sql, type Statement, violatedConstraint } from '#platform/database';
 import type { Lease } from '#platform/queue';
 
@@ -7,7 +7,7 @@ interface JournalEntry {
   readonly call: string;
   readonly attempt: number;
   /** The attempt's usage up to and including this call. */
-  readonly usage: Usage;
+  readonly usage: TokenUsage;
   readonly result: object;
 }
 
@@ -35,7 +35,7 @@ export class StepJournal implements CallJournal {
     readonly meter: UsageMeter,
   ) {}
 
-  get usage(): Usage {
+  get usage(): TokenUsage {
     return addUsage(this.earlier, this.meter.total);
   }
 
@@ -45,7 +45,7 @@ export class StepJournal implements CallJournal {
 
   async save(call: string, result: object): Promise<void> {
     const { executionId, stepId, attempt } = this.key;
-    const usageWrites = this.takeUsage();
+    const usageWrites = this.takeUnsavedUsage();
     const insert = sql`
       INSERT INTO execution_calls (execution_id, step_id, call, attempt, usage, result)
       VALUES (${executionId}, ${stepId}, ${call}, ${attempt}, ${json(this.usage)}, ${json(result)})`;
@@ -56,14 +56,14 @@ export class StepJournal implements CallJournal {
     for (const write of usageWrites) this.unwritten.delete(write);
   }
 
-  takeUsage(): Statement[] {
-    const writes = this.meter.takeStatements();
+  takeUnsavedUsage(): Statement[] {
+    const writes = this.meter.takePendingUsageWrites();
     for (const write of writes) this.unwritten.add(write);
     return writes;
   }
 
   /** Commit these with the step's end. A step without tools has nothing to clear. */
-  clearStatements(): Statement[] {
+  buildClearSql(): Statement[] {
     return this.calls ? [sql`DELETE FROM execution_calls WHERE ${this.stepCondition}`] : [];
   }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ExactNumber } from '#platform/json';
-import type { Condition } from './definition.dto.js';
+import type { StepCondition } from './definition.dto.js';
 
 export const COMPARISONS = [
   'equals',
@@ -18,7 +18,7 @@ function contains(whole: unknown, part: unknown): boolean {
 }
 
 /** `value` is the value at the condition's path, or undefined if there is none. */
-export function conditionHolds(condition: Condition, value: unknown): boolean {
+export function conditionHolds(condition: StepCondition, value: unknown): boolean {
   if (condition.equals !== undefined) return isDeepStrictEqual(value, condition.equals);
   if (condition.not_equals !== undefined) return !isDeepStrictEqual(value, condition.not_equals);
   if (condition.in !== undefined) return contains(condition.in, value);

@@ -1,3 +1,4 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
 
 export const MAX_STEPS = 50;
@@ -11,7 +12,8 @@ const STEP_ID = {
 const ANY_NUMBER = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE, optional: true };
 
 /** A path and exactly one comparison. */
-export class Condition {
+@ApiSchema({ name: 'Condition' })
+export class StepCondition {
   @Field.text({ min: 1, max: 300, description: 'What a template would have in braces.' })
   path!: string;
 
@@ -50,8 +52,8 @@ export class StepDto {
   @Field.record({ optional: true, nullable: true, description: 'A JSON Schema.' })
   output_schema?: Record<string, unknown> | null;
 
-  @Field.nested(Condition, { optional: true, nullable: true })
-  when?: Condition | null;
+  @Field.nested(StepCondition, { optional: true, nullable: true })
+  when?: StepCondition | null;
 
   @Field.boolean({ optional: true })
   requires_approval?: boolean;

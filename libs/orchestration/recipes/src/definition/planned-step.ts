@@ -1,5 +1,5 @@
 import { JsonSchema } from '#platform/json';
-import { Condition, StepDto } from './definition.dto.js';
+import { StepCondition, StepDto } from './definition.dto.js';
 import type { Reference } from './reference.js';
 import type { Template } from './template.js';
 
@@ -10,7 +10,7 @@ export interface ParsedStep {
   readonly settings: StepDto;
   readonly template: Template;
   readonly outputSchema?: JsonSchema;
-  readonly when?: { readonly subject: Reference; readonly condition: Condition };
+  readonly when?: { readonly subject: Reference; readonly condition: StepCondition };
 }
 
 export interface PlannedStep extends ParsedStep {

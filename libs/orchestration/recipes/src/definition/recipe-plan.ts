@@ -1,7 +1,7 @@
 import { invalidRequest } from '#platform/http';
-import { InvalidSchema, isRecord, JsonSchema } from '#platform/json';
+import { InvalidSchemaError, isRecord, JsonSchema } from '#platform/json';
 import { COMPARISONS } from './condition.js';
-import type { Condition, ExecutionConfig, RecipeDefinition } from './definition.dto.js';
+import type { ExecutionConfig, RecipeDefinition, StepCondition } from './definition.dto.js';
 import type { ParsedStep, PlannedStep } from './planned-step.js';
 import { MalformedReferenceError, parseReference } from './reference.js';
 import { linkSteps } from './step-graph.js';
@@ -21,7 +21,7 @@ function schemaOf(
   try {
     return source ? new JsonSchema(source, deadline - Date.now()) : undefined;
   } catch (error) {
-    if (!(error instanceof InvalidSchema)) throw error;
+    if (!(error instanceof InvalidSchemaError)) throw error;
     throw invalidRequest(param, `is not a usable JSON Schema: ${error.message}`);
   }
 }
@@ -36,7 +36,7 @@ function withReferences<T>(param: string, parse: () => T): T {
 }
 
 function parseCondition(
-  condition: Condition,
+  condition: StepCondition,
   param: string,
   declared: Set<string>,
 ): ParsedStep['when'] {

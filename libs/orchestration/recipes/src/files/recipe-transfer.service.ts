@@ -137,7 +137,10 @@ export class RecipeTransferService {
    * Locks the recipe, and returns the fields that an import would overwrite, normalised for
    * comparing. Returns undefined for a deleted recipe.
    */
-  async lockPortableFields(id: number, transaction: Transaction): Promise<object | undefined> {
+  async lockAndReadPortableFields(
+    id: number,
+    transaction: Transaction,
+  ): Promise<object | undefined> {
     requireScopeTo('overwrite a recipe', 'recipes:write');
     const lock = { mode: 'for_no_key_update' } as const;
     if (!(await transaction.repository(Recipe).findOne({ where: { id }, lock }))) return undefined;

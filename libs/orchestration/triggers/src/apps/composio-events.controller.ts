@@ -4,11 +4,11 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ApiEndpoint, BodyLimit } from '#platform/http';
 import { Public } from '#tenancy/access';
 import { MAX_BODY_BYTES, readDelivery } from '../bodies/delivery.js';
-import { ReceiptView } from '../webhooks/receipt.view.js';
+import { WebhookReceiptView } from '../webhooks/receipt.view.js';
 import { ComposioEventsService } from './composio-events.service.js';
 
 class ComposioReceiptView {
-  @ApiProperty({ type: [ReceiptView] }) executions!: ReceiptView[];
+  @ApiProperty({ type: [WebhookReceiptView] }) executions!: WebhookReceiptView[];
 }
 
 @ApiTags('Triggers')

@@ -18,7 +18,7 @@ import {
 import { COMPOSIO } from '../senders/senders.js';
 import { verifySignature } from '../senders/signature.js';
 import type { WebhookRequest } from '../senders/webhook-sender.js';
-import { receiptView, type ReceiptView } from '../webhooks/receipt.view.js';
+import { receiptView, type WebhookReceiptView } from '../webhooks/receipt.view.js';
 
 /**
  * Receives Composio's events. One URL serves the installation, and an event's user id is a
@@ -39,7 +39,7 @@ export class ComposioEventsService {
    * Returns the runs that it started. An unwanted event is no error, or Composio would send it
    * again.
    */
-  async receive(delivery: WebhookRequest): Promise<ReceiptView[]> {
+  async receive(delivery: WebhookRequest): Promise<WebhookReceiptView[]> {
     this.authenticate(delivery);
     const event = parseJsonBody(delivery.body);
     const type = textAt(event, 'type');
@@ -85,7 +85,7 @@ export class ComposioEventsService {
     instance: string,
     input: unknown,
     idempotencyKey: string,
-  ): Promise<ReceiptView[]> {
+  ): Promise<WebhookReceiptView[]> {
     const subscribed = await this.database.query(sql<{ recipe_id: number }>`
       SELECT recipe_id FROM app_triggers WHERE instance_id = ${instance} ORDER BY recipe_id`);
     const outcomes = await Promise.all(
@@ -98,10 +98,15 @@ export class ComposioEventsService {
     for (const outcome of outcomes) {
       if (outcome instanceof ApiError && outcome.status >= 429) throw outcome;
     }
-    return outcomes.filter((outcome): outcome is ReceiptView => !(outcome instanceof ApiError));
+    return outcomes.filter(
+      (outcome): outcome is WebhookReceiptView => !(outcome instanceof ApiError),
+    );
   }
 
-  private async startRun(subject: TriggerEvent, input: unknown): Promise<ReceiptView | ApiError> {
+  private async startRun(
+    subject: TriggerEvent,
+    input: unknown,
+  ): Promise<WebhookReceiptView | ApiError> {
     const { recipeId, source: triggeredBy, idempotencyKey } = subject;
     try {
       const recipe = await this.versions.getCurrent(String(recipeId));

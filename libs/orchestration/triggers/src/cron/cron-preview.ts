@@ -25,6 +25,6 @@ export async function previewOf(request: CronPreviewDto): Promise<CronPreviewVie
   const timetable = await CronTimetable.parse(request.cron_expression, request.timezone);
   let time = request.from?.getTime() ?? Date.now();
   if (time < 0 || time >= Date.UTC(3000)) throw invalidRequest('from', 'must be from 1970 to 2999');
-  const next = (): Date => new Date((time = timetable.nextAfter(time)));
+  const next = (): Date => new Date((time = timetable.findNextTimeAfter(time)));
   return { next_runs: Array.from({ length: request.count }, next) };
 }

@@ -56,7 +56,7 @@ export class CronSchedulesService {
     const hasSameTimes =
       before?.cron_expression === cron_expression && before.timezone === timezone;
     const kept = hasSameTimes ? before.next_run_at : null;
-    const next = enabled ? (kept ?? new Date(timetable.nextAfter(Date.now()))) : null;
+    const next = enabled ? (kept ?? new Date(timetable.findNextTimeAfter(Date.now()))) : null;
     // Clearing the lease token stops a worker that has just read the old settings.
     await transaction.query(sql`
       INSERT INTO cron_schedules

@@ -8,7 +8,7 @@ async function runs(expression, zone, from, count) {
   const timetable = await CronTimetable.parse(expression, zone);
   let time = Date.parse(from);
   return Array.from({ length: count }, () =>
-    new Date((time = timetable.nextAfter(time))).toISOString().slice(0, 16),
+    new Date((time = timetable.findNextTimeAfter(time))).toISOString().slice(0, 16),
   );
 }
 
@@ -33,7 +33,9 @@ it('agrees with cron-parser where the clocks never change', async () => {
   await fc.assert(
     fc.asyncProperty(expressions, zones, times, async (expression, tz, time) => {
       const theirs = CronExpressionParser.parse(expression, { tz, currentDate: time }).next();
-      expect((await CronTimetable.parse(expression, tz)).nextAfter(time)).toBe(theirs.getTime());
+      expect((await CronTimetable.parse(expression, tz)).findNextTimeAfter(time)).toBe(
+        theirs.getTime(),
+      );
     }),
   );
 });

@@ -32,12 +32,12 @@ export class CronTimetable {
   }
 
   /** The first instant that is later than `time`. */
-  nextAfter(time: number): number {
+  findNextTimeAfter(time: number): number {
     let first = Infinity;
     // Around a clock change, wall times and instants are not in the same order.
-    const earliestReading = time + Math.min(...this.offsetsAround(time));
+    const earliestReading = time + Math.min(...this.getUtcOffsetsAround(time));
     for (const reading of wallTimesAfter(this.fields, earliestReading)) {
-      const offsets = this.offsetsAround(reading);
+      const offsets = this.getUtcOffsetsAround(reading);
       if (reading - Math.max(...offsets) >= first) break;
       first = Math.min(
         first,
@@ -51,18 +51,18 @@ export class CronTimetable {
    * The last instant up to `now`, or `due` if none is later. It bisects, since years may have been
    * missed.
    */
-  latestDue(due: number, now: number): number {
+  findLatestDueTime(due: number, now: number): number {
     let [latest, limit] = [due, now];
-    while (this.nextAfter(latest) <= now) {
+    while (this.findNextTimeAfter(latest) <= now) {
       const middle = Math.floor((latest + limit) / 2);
-      const next = this.nextAfter(middle);
+      const next = this.findNextTimeAfter(middle);
       if (next <= now) latest = next;
       else limit = middle;
     }
     return latest;
   }
 
-  private offsetsAround(time: number): [number, number] {
+  private getUtcOffsetsAround(time: number): [number, number] {
     return [this.offsetAt(time - DAY), this.offsetAt(time + DAY)];
   }
 

@@ -63,7 +63,7 @@ export class CronProcessor {
     const timetable = await CronTimetable.parse(schedule.cron_expression, schedule.timezone);
     const { run, missedFrom, next } = planFire(timetable, misfire, due, Date.now());
     const entry = (instant: Date, outcome: TriggerOutcome): Statement =>
-      this.log.insertStatement(
+      this.log.buildInsertSql(
         { recipeId, source: 'cron', idempotencyKey: idempotencyKeyAt(instant) },
         outcome,
       );
@@ -71,7 +71,7 @@ export class CronProcessor {
     const advance = sql`next_run_at = ${next}`;
     if (!run) return lease.commit(advance, next, ...entries);
 
-    let obstacle = refused ?? (await this.findOverlap(schedule));
+    let obstacle = refused ?? (await this.findOverlappingRun(schedule));
     try {
       if (!obstacle) {
         const { isDuplicate } = await this.intake.accept({
@@ -80,7 +80,7 @@ export class CronProcessor {
           triggeredBy: 'cron',
           idempotencyKey: idempotencyKeyAt(run),
           alongside: (executionId) => [
-            lease.fencedUpdate(sql`${advance}, last_execution_id = ${executionId}`, next),
+            lease.buildFencedUpdateSql(sql`${advance}, last_execution_id = ${executionId}`, next),
             ...entries,
           ],
         });
@@ -94,7 +94,7 @@ export class CronProcessor {
     await lease.commit(advance, next, ...entries, ...(obstacle ? [entry(run, obstacle)] : []));
   }
 
-  private async findOverlap(schedule: DueSchedule): Promise<TriggerOutcome | undefined> {
+  private async findOverlappingRun(schedule: DueSchedule): Promise<TriggerOutcome | undefined> {
     const { overlap, last_execution_id: last } = schedule;
 
     if (overlap === 'allow' || last === null) return undefined;

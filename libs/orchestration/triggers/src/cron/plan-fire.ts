@@ -20,11 +20,11 @@ export function planFire(
 ): FirePlan {
   // Postgres has said that it is due, even if this machine's clock is behind.
   const present = Math.max(now, due.getTime());
-  const latest = timetable.latestDue(due.getTime(), present);
+  const latest = timetable.findLatestDueTime(due.getTime(), present);
   const runs = misfire === 'run_once' || present - latest <= GRACE_MILLISECONDS;
   return {
     run: runs ? new Date(latest) : undefined,
     missedFrom: runs && latest === due.getTime() ? undefined : due,
-    next: new Date(timetable.nextAfter(present)),
+    next: new Date(timetable.findNextTimeAfter(present)),
   };
 }

@@ -2,7 +2,7 @@ import { Controller, Get, Param, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { DeliveryQuery, FireQuery } from './trigger-log.dto.js';
+import { ListCronFiresQuery, ListWebhookDeliveriesQuery } from './trigger-log.dto.js';
 import { TriggerLogService } from './trigger-log.service.js';
 import { CronFireView, deliveryView, fireView, WebhookDeliveryView } from './trigger-log.view.js';
 
@@ -14,9 +14,9 @@ export class TriggerLogController {
   @Get('webhook/deliveries')
   @Requires('viewer')
   @ApiEndpoint(200, "List a recipe's deliveries, refusals too", { pageOf: WebhookDeliveryView })
-  deliveries(
+  listWebhookDeliveries(
     @Param('id') id: string,
-    @Query() query: DeliveryQuery,
+    @Query() query: ListWebhookDeliveriesQuery,
   ): Promise<Page<WebhookDeliveryView>> {
     return this.log.list(id, ['webhook', 'composio'], query, deliveryView);
   }
@@ -24,7 +24,10 @@ export class TriggerLogController {
   @Get('cron/fires')
   @Requires('viewer')
   @ApiEndpoint(200, "List what became of a recipe's scheduled times", { pageOf: CronFireView })
-  fires(@Param('id') id: string, @Query() query: FireQuery): Promise<Page<CronFireView>> {
+  listCronFires(
+    @Param('id') id: string,
+    @Query() query: ListCronFiresQuery,
+  ): Promise<Page<CronFireView>> {
     return this.log.list(id, ['cron'], query, fireView);
   }
 }

@@ -75,7 +75,7 @@ export class TriggerLogService {
   }
 
   /** A statement that adds the entry, and drops the oldest of its kind when there are too many. */
-  insertStatement(
+  buildInsertSql(
     { recipeId, source, idempotencyKey }: TriggerEvent,
     outcome: TriggerOutcome,
   ): Statement {
@@ -103,7 +103,7 @@ export class TriggerLogService {
     if (written.count === 0) this.thisMinute.set(key, written);
     if (++written.count > KEPT_ENTRIES) return;
     try {
-      await this.database.write(this.insertStatement(subject, outcome));
+      await this.database.write(this.buildInsertSql(subject, outcome));
     } catch (err) {
       this.logger.warn({ err, recipe_id: subject.recipeId }, 'cannot record a delivery');
     }

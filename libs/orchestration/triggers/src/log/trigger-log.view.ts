@@ -4,26 +4,26 @@ import { idFromIdempotencyKey } from './idempotency-key.js';
 import { DELIVERY_STATUSES, FIRE_STATUSES } from './trigger-log.dto.js';
 import type { LogEntry } from './trigger-log.service.js';
 
-class EntryView {
+class TriggerLogEntryView {
   @ApiNullable(String, 'Why no run was started, for programs.') code!: string | null;
   @ApiNullable(String, 'The same, for people.') reason!: string | null;
   @ApiNullable(String) execution_id!: string | null;
   @ApiProperty() created_at!: Date;
 }
 
-export class WebhookDeliveryView extends EntryView {
+export class WebhookDeliveryView extends TriggerLogEntryView {
   @ApiProperty({ enum: DELIVERY_STATUSES }) status!: string;
   @ApiProperty({ enum: ['webhook', 'composio'] }) source!: string;
   @ApiNullable(String, "The sender's id, or its Idempotency-Key.") delivery_id!: string | null;
   @ApiNullable(Number, 'The status of a refusal.') http_status!: number | null;
 }
 
-export class CronFireView extends EntryView {
+export class CronFireView extends TriggerLogEntryView {
   @ApiProperty({ enum: FIRE_STATUSES }) status!: string;
   @ApiProperty() scheduled_for!: Date;
 }
 
-function entryView({ code, reason, execution_id, created_at }: LogEntry): EntryView {
+function entryView({ code, reason, execution_id, created_at }: LogEntry): TriggerLogEntryView {
   return { code, reason, execution_id, created_at };
 }
 

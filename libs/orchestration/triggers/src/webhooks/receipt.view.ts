@@ -1,11 +1,12 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { AcceptedRun } from '#orchestration/executions';
 
-export class ReceiptView {
+@ApiSchema({ name: 'ReceiptView' })
+export class WebhookReceiptView {
   @ApiProperty() execution_id!: string;
   @ApiProperty() status!: string;
 }
 
-export function receiptView({ execution: { row } }: AcceptedRun): ReceiptView {
+export function receiptView({ execution: { row } }: AcceptedRun): WebhookReceiptView {
   return { execution_id: row.execution_id, status: row.status };
 }

@@ -10,7 +10,7 @@ import { currentWorkspaceId } from '#platform/context';
 import { Database, sql, type Transaction } from '#platform/database';
 import { ApiError, invalidRequest } from '#platform/http';
 import { SecretBox, sha256Hex } from '#platform/secrets';
-import type { RotateDto } from './webhook.dto.js';
+import type { RotateWebhookDto } from './webhook.dto.js';
 
 const STANDARD_SECRET = /^(whsec_)?[A-Za-z\d+/]{8,}={0,2}$/;
 
@@ -85,13 +85,16 @@ export class RecipeWebhooksService {
     );
   }
 
-  async rotate(recipe: string, { keep_url, secret, old_secret_seconds }: RotateDto): Promise<void> {
+  async rotateUrlOrSecret(
+    recipe: string,
+    { keep_url, secret, old_secret_seconds }: RotateWebhookDto,
+  ): Promise<void> {
     if (secret === undefined && (keep_url || old_secret_seconds > 0)) {
       throw invalidRequest('secret', 'is required with keep_url or old_secret_seconds');
     }
     const { recipeId } = await this.versions.getCurrent(recipe);
     await this.database.transaction(async (transaction) => {
-      await this.recipes.lock(recipeId, transaction);
+      await this.recipes.findAndLock(recipeId, transaction);
       const [webhook] = await transaction.query(sql<Pick<WebhookRow, 'scheme'>>`
         SELECT scheme FROM recipe_webhooks WHERE recipe_id = ${recipeId} FOR UPDATE`);
       if (!webhook) {

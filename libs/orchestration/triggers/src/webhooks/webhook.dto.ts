@@ -1,8 +1,9 @@
-import { WaitQuery } from '#orchestration/executions';
+import { ApiSchema } from '@nestjs/swagger';
+import { WaitForResultQuery } from '#orchestration/executions';
 import { SCHEDULE_RULES } from '#orchestration/recipes';
 import { Field } from '#platform/http';
 
-export class DeliverQuery extends WaitQuery {
+export class ReceiveWebhookQuery extends WaitForResultQuery {
   @Field.oneOf(['empty'], {
     optional: true,
     description: 'Answers 200 with no body, for a sender that insists on it.',
@@ -10,7 +11,8 @@ export class DeliverQuery extends WaitQuery {
   galley_reply?: 'empty';
 }
 
-export class RotateDto {
+@ApiSchema({ name: 'RotateDto' })
+export class RotateWebhookDto {
   @Field.text(SCHEDULE_RULES.secret)
   secret?: string;
 

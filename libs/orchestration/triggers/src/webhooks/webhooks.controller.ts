@@ -6,17 +6,17 @@ import { RecipesService, RecipeView } from '#orchestration/recipes';
 import { ApiEndpoint, BodyLimit, validateDto } from '#platform/http';
 import { Public, Requires } from '#tenancy/access';
 import { MAX_BODY_BYTES } from '../bodies/delivery.js';
-import { ReceiptView } from './receipt.view.js';
+import { WebhookReceiptView } from './receipt.view.js';
 import { RecipeWebhooksService } from './recipe-webhooks.service.js';
 import { WebhookReceiver } from './webhook-receiver.service.js';
-import { DeliverQuery, RotateDto } from './webhook.dto.js';
+import { ReceiveWebhookQuery, RotateWebhookDto } from './webhook.dto.js';
 
 const OPTIONS = ['wait', 'galley_reply'];
 
 /** Senders add parameters of their own, so the others are not refused. */
-function optionsIn(query: unknown): DeliverQuery {
+function optionsIn(query: unknown): ReceiveWebhookQuery {
   const ours = Object.entries(query as object).filter(([name]) => OPTIONS.includes(name));
-  return ours.length === 0 ? {} : validateDto(DeliverQuery, Object.fromEntries(ours));
+  return ours.length === 0 ? {} : validateDto(ReceiveWebhookQuery, Object.fromEntries(ours));
 }
 
 @ApiTags('Triggers')
@@ -31,9 +31,9 @@ export class WebhooksController {
   @Post('webhooks/recipe/:webhook_id')
   @Public()
   @BodyLimit(MAX_BODY_BYTES)
-  @ApiQuery({ type: DeliverQuery })
+  @ApiQuery({ type: ReceiveWebhookQuery })
   @ApiBody({ schema: { type: 'object' }, description: "The run's input: JSON, a form or text." })
-  @ApiEndpoint(202, 'Start a run from an event', ReceiptView)
+  @ApiEndpoint(202, 'Start a run from an event', WebhookReceiptView)
   @ApiOkResponse({ type: ExecutionView, description: 'It ended within `wait`.' })
   async receive(
     @Param('webhook_id') id: string,
@@ -49,8 +49,11 @@ export class WebhooksController {
   @Post('api/workflow-recipes/:id/webhook/rotate')
   @Requires('editor')
   @ApiEndpoint(200, "Replace a recipe's webhook URL, its secret, or both", RecipeView)
-  async rotate(@Param('id') id: string, @Body() body: RotateDto): Promise<RecipeView> {
-    await this.webhooks.rotate(id, body);
+  async rotateUrlOrSecret(
+    @Param('id') id: string,
+    @Body() body: RotateWebhookDto,
+  ): Promise<RecipeView> {
+    await this.webhooks.rotateUrlOrSecret(id, body);
     return this.recipes.get(id);
   }
 }

@@ -13,12 +13,14 @@ export interface AccessSettings {
 
 export function readAccess(env: EnvironmentReader): AccessSettings {
   const [workspaceId, defaultWorkspaceId] = ['WORKSPACE_ID', 'DEFAULT_WORKSPACE_ID'].map((name) =>
-    env.parsed(name, "a workspace's UUID", (id) => (UUID.test(id) ? id.toLowerCase() : undefined)),
+    env.readAndParse(name, "a workspace's UUID", (id) =>
+      UUID.test(id) ? id.toLowerCase() : undefined,
+    ),
   );
   return {
-    adminKey: env.secretKey('GALLEY_ADMIN_KEY'),
-    secretKey: env.secretKey('GALLEY_SECRET_KEY'),
-    newSecretKey: env.secretKey('GALLEY_NEW_SECRET_KEY'),
+    adminKey: env.readSecretKey('GALLEY_ADMIN_KEY'),
+    secretKey: env.readSecretKey('GALLEY_SECRET_KEY'),
+    newSecretKey: env.readSecretKey('GALLEY_NEW_SECRET_KEY'),
     defaultWorkspaceId: workspaceId ?? defaultWorkspaceId,
   };
 }

@@ -10,8 +10,8 @@ export interface ChatSettings {
 
 export function readChats(env: EnvironmentReader): ChatSettings {
   return {
-    maxFileBytes: (env.integer('GALLEY_CHAT_FILE_MB', 1, 2000) ?? 200) * 2 ** 20,
-    maxFiles: env.integer('GALLEY_CHAT_FILES', 1, 1000) ?? 50,
-    maxFileCharacters: env.integer('GALLEY_CHAT_FILE_CHARACTERS', 1000, 100_000_000) ?? 500_000,
+    maxFileBytes: (env.readInteger('GALLEY_CHAT_FILE_MB', 1, 2000) ?? 200) * 2 ** 20,
+    maxFiles: env.readInteger('GALLEY_CHAT_FILES', 1, 1000) ?? 50,
+    maxFileCharacters: env.readInteger('GALLEY_CHAT_FILE_CHARACTERS', 1000, 100_000_000) ?? 500_000,
   };
 }

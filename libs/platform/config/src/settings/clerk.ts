@@ -29,12 +29,12 @@ function parsePublicKey(text: string): string {
 
 /** Undefined when nobody signs in through Clerk. */
 export function readClerk(env: EnvironmentReader): ClerkSettings | undefined {
-  const jwtKey = env.text('CLERK_JWT_KEY');
+  const jwtKey = env.readText('CLERK_JWT_KEY');
   const settings = {
     jwtKey: jwtKey && parsePublicKey(jwtKey),
-    secretKey: env.text('CLERK_SECRET_KEY'),
-    apiUrl: env.url('CLERK_API_URL') ?? 'https://api.clerk.com',
-    publishableKey: env.text('CLERK_PUBLISHABLE_KEY'),
+    secretKey: env.readText('CLERK_SECRET_KEY'),
+    apiUrl: env.readUrl('CLERK_API_URL') ?? 'https://api.clerk.com',
+    publishableKey: env.readText('CLERK_PUBLISHABLE_KEY'),
     authorizedParties: readOrigins(env, 'CLERK_AUTHORIZED_PARTIES'),
   };
   // It is served to anyone, so a secret key put here by mistake must not get that far.

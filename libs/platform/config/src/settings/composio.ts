@@ -10,8 +10,8 @@ export interface ComposioSettings {
 
 export function readComposio(env: EnvironmentReader): ComposioSettings {
   return {
-    apiKey: env.text('COMPOSIO_API_KEY'),
-    baseUrl: env.url('COMPOSIO_BASE_URL') ?? 'https://backend.composio.dev',
-    webhookSecret: env.text('COMPOSIO_WEBHOOK_SECRET'),
+    apiKey: env.readText('COMPOSIO_API_KEY'),
+    baseUrl: env.readUrl('COMPOSIO_BASE_URL') ?? 'https://backend.composio.dev',
+    webhookSecret: env.readText('COMPOSIO_WEBHOOK_SECRET'),
   };
 }

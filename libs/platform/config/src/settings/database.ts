@@ -11,7 +11,7 @@ export interface DatabaseSettings {
 
 /** The driver checks the certificate for `require` too, but warns of that at every start. */
 function readUrl(env: EnvironmentReader, name: string): string | undefined {
-  const url = env.url(name, ['postgres', 'postgresql']);
+  const url = env.readUrl(name, ['postgres', 'postgresql']);
   if (url?.includes('uselibpqcompat=true')) return url;
   return url?.replace(/(?<=[?&]sslmode=)(require|prefer|verify-ca)\b/, 'verify-full');
 }
@@ -22,5 +22,5 @@ export function readDatabase(env: EnvironmentReader): DatabaseSettings {
   if (directUrl && !url) {
     throw new StartupError('DATABASE_DIRECT_URL is set but DATABASE_URL is not. Set that too.');
   }
-  return { url, directUrl, poolSize: env.integer('DATABASE_POOL_SIZE', 4, 1000) ?? 10 };
+  return { url, directUrl, poolSize: env.readInteger('DATABASE_POOL_SIZE', 4, 1000) ?? 10 };
 }

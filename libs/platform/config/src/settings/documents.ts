@@ -10,8 +10,8 @@ export interface DocumentSettings {
 
 export function readDocuments(env: EnvironmentReader): DocumentSettings {
   return {
-    concurrency: env.integer('GALLEY_DOCUMENT_CONCURRENCY', 1, 64) ?? 3,
-    seconds: env.integer('GALLEY_DOCUMENT_SECONDS', 1, 3600) ?? 300,
-    megabytes: env.integer('GALLEY_DOCUMENT_MEGABYTES', 128, 16_384) ?? 700,
+    concurrency: env.readInteger('GALLEY_DOCUMENT_CONCURRENCY', 1, 64) ?? 3,
+    seconds: env.readInteger('GALLEY_DOCUMENT_SECONDS', 1, 3600) ?? 300,
+    megabytes: env.readInteger('GALLEY_DOCUMENT_MEGABYTES', 128, 16_384) ?? 700,
   };
 }

@@ -16,11 +16,11 @@ export interface EngineSettings {
 
 export function readEngine(env: EnvironmentReader): EngineSettings {
   return {
-    redisUrl: env.url('REDIS_URL', ['redis', 'rediss']),
-    concurrency: env.integer('GALLEY_WORKER_CONCURRENCY', 1, 100_000) ?? 100,
-    leaseSeconds: env.integer('GALLEY_LEASE_SECONDS', 1, 3600) ?? 15,
-    drainSeconds: env.integer('GALLEY_DRAIN_SECONDS', 0, 3600) ?? 25,
-    maxBacklog: env.integer('GALLEY_MAX_BACKLOG', 1, 100_000_000) ?? 100_000,
-    historyDays: env.integer('GALLEY_HISTORY_DAYS', 1, 36_500),
+    redisUrl: env.readUrl('REDIS_URL', ['redis', 'rediss']),
+    concurrency: env.readInteger('GALLEY_WORKER_CONCURRENCY', 1, 100_000) ?? 100,
+    leaseSeconds: env.readInteger('GALLEY_LEASE_SECONDS', 1, 3600) ?? 15,
+    drainSeconds: env.readInteger('GALLEY_DRAIN_SECONDS', 0, 3600) ?? 25,
+    maxBacklog: env.readInteger('GALLEY_MAX_BACKLOG', 1, 100_000_000) ?? 100_000,
+    historyDays: env.readInteger('GALLEY_HISTORY_DAYS', 1, 36_500),
   };
 }

@@ -10,8 +10,8 @@ export interface EvaluationSettings {
 
 export function readEvaluation(env: EnvironmentReader): EvaluationSettings {
   return {
-    workerUrl: env.url('AGENT_OPT_WORKER_URL'),
-    workerToken: env.text('AGENT_OPT_WORKER_TOKEN'),
-    livePercent: env.integer('GALLEY_LIVE_SCORING_PERCENT', 0, 100) ?? 10,
+    workerUrl: env.readUrl('AGENT_OPT_WORKER_URL'),
+    workerToken: env.readText('AGENT_OPT_WORKER_TOKEN'),
+    livePercent: env.readInteger('GALLEY_LIVE_SCORING_PERCENT', 0, 100) ?? 10,
   };
 }

@@ -13,10 +13,10 @@ export interface ModelSettings {
 }
 
 export function readModels(env: EnvironmentReader): ModelSettings {
-  const baseUrl = env.url('LLM_BASE_URL');
-  const apiKey = env.text('LLM_API_KEY');
-  const defaultModel = env.text('LLM_MODEL');
-  const timeoutSeconds = env.integer('LLM_TIMEOUT_SECONDS', 1, 3600);
+  const baseUrl = env.readUrl('LLM_BASE_URL');
+  const apiKey = env.readText('LLM_API_KEY');
+  const defaultModel = env.readText('LLM_MODEL');
+  const timeoutSeconds = env.readInteger('LLM_TIMEOUT_SECONDS', 1, 3600);
   if (baseUrl === undefined) {
     if (defaultModel === undefined || defaultModel === 'offline') return {};
     throw new StartupError('LLM_MODEL is set but LLM_BASE_URL is not. Set both, or neither.');

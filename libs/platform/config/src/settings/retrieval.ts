@@ -21,9 +21,9 @@ function readModelEndpoint(
   prefix: string,
   usual: ModelSettings['provider'],
 ): ModelEndpoint | undefined {
-  const model = env.text(`${prefix}_MODEL`);
-  const baseUrl = env.url(`${prefix}_BASE_URL`) ?? usual?.baseUrl;
-  const apiKey = env.text(`${prefix}_API_KEY`) ?? usual?.apiKey;
+  const model = env.readText(`${prefix}_MODEL`);
+  const baseUrl = env.readUrl(`${prefix}_BASE_URL`) ?? usual?.baseUrl;
+  const apiKey = env.readText(`${prefix}_API_KEY`) ?? usual?.apiKey;
   if (model === undefined) return undefined;
   if (baseUrl !== undefined) return { model, baseUrl, apiKey };
   throw new StartupError(
@@ -36,10 +36,10 @@ export function readRetrieval(
   { provider }: ModelSettings,
 ): RetrievalSettings {
   const embedding = readModelEndpoint(env, 'EMBEDDING', provider);
-  const dimensions = env.integer('EMBEDDING_DIMENSIONS', 1, 16_000);
+  const dimensions = env.readInteger('EMBEDDING_DIMENSIONS', 1, 16_000);
   return {
     embedding: embedding && { ...embedding, dimensions },
     rerank: readModelEndpoint(env, 'RERANK', undefined),
-    exactScanLimit: env.integer('GALLEY_EXACT_SCAN_LIMIT', 0, 1_000_000_000) ?? 10_000,
+    exactScanLimit: env.readInteger('GALLEY_EXACT_SCAN_LIMIT', 0, 1_000_000_000) ?? 10_000,
   };
 }

@@ -20,17 +20,17 @@ export interface ServerSettings {
 }
 
 export function readServer(env: EnvironmentReader, database: DatabaseSettings): ServerSettings {
-  const role = env.oneOf('GALLEY_ROLE', ROLES) ?? 'all';
+  const role = env.readOneOf('GALLEY_ROLE', ROLES) ?? 'all';
   if (role !== 'all' && database.url === undefined) {
     throw new StartupError(`The role ${role} needs DATABASE_URL: embedded mode is one process.`);
   }
   return {
-    host: env.text('HOST') ?? '127.0.0.1',
-    port: env.integer('PORT', 0, 65_535) ?? 3000,
-    publicUrl: env.url('GALLEY_PUBLIC_URL'),
+    host: env.readText('HOST') ?? '127.0.0.1',
+    port: env.readInteger('PORT', 0, 65_535) ?? 3000,
+    publicUrl: env.readUrl('GALLEY_PUBLIC_URL'),
     corsOrigins: readOrigins(env, 'GALLEY_CORS_ORIGINS'),
-    dataDir: resolve(env.text('GALLEY_DATA_DIR') ?? '.galley'),
+    dataDir: resolve(env.readText('GALLEY_DATA_DIR') ?? '.galley'),
     role,
-    logLevel: env.oneOf('GALLEY_LOG_LEVEL', LOG_LEVELS) ?? 'info',
+    logLevel: env.readOneOf('GALLEY_LOG_LEVEL', LOG_LEVELS) ?? 'info',
   };
 }

@@ -30,16 +30,16 @@ function readBucket(
   nameVariable: string,
   endpointVariable: string,
 ): BucketSettings | undefined {
-  const name = env.text(nameVariable);
-  const endpoint = env.url(endpointVariable);
-  const region = env.parsed(
+  const name = env.readText(nameVariable);
+  const endpoint = env.readUrl(endpointVariable);
+  const region = env.readAndParse(
     'AWS_REGION',
     'a region such as eu-west-1',
     (value) => /^[\w-]+$/.exec(value)?.[0],
   );
-  const accessKeyId = env.text('AWS_ACCESS_KEY_ID');
-  const secretAccessKey = env.text('AWS_SECRET_ACCESS_KEY');
-  const sessionToken = env.text('AWS_SESSION_TOKEN');
+  const accessKeyId = env.readText('AWS_ACCESS_KEY_ID');
+  const secretAccessKey = env.readText('AWS_SECRET_ACCESS_KEY');
+  const sessionToken = env.readText('AWS_SESSION_TOKEN');
   if (name === undefined) return undefined;
   if (!accessKeyId || !secretAccessKey) {
     throw new StartupError(
@@ -54,9 +54,9 @@ function readBucket(
 }
 
 export function readStorage(env: EnvironmentReader): StorageSettings {
-  const folder = env.text('DOCUMENT_STORAGE_DIR');
+  const folder = env.readText('DOCUMENT_STORAGE_DIR');
   const vectors = readBucket(env, 'S3_VECTORS_BUCKET', 'S3_VECTORS_ENDPOINT');
-  const hasVectors = env.oneOf('S3_VECTORS_ENABLED', ['true', 'false']) === 'true';
+  const hasVectors = env.readOneOf('S3_VECTORS_ENABLED', ['true', 'false']) === 'true';
   if (hasVectors && !vectors) {
     throw new StartupError(
       'S3_VECTORS_ENABLED is true but S3_VECTORS_BUCKET is not set. Name the bucket.',

@@ -18,12 +18,12 @@ export function readTelemetry(
   env: EnvironmentReader,
   database: DatabaseSettings,
 ): TelemetrySettings {
-  const endpoint = env.url('OTEL_EXPORTER_OTLP_ENDPOINT');
+  const endpoint = env.readUrl('OTEL_EXPORTER_OTLP_ENDPOINT');
   const url =
-    env.url('OTEL_EXPORTER_OTLP_TRACES_ENDPOINT') ?? (endpoint && `${endpoint}/v1/traces`);
-  const protocol = env.oneOf('OTEL_EXPORTER_OTLP_PROTOCOL', PROTOCOLS) ?? 'http/protobuf';
-  const serviceName = env.text('OTEL_SERVICE_NAME') ?? 'galley';
-  const metrics = env.oneOf('GALLEY_METRICS', ['true', 'false']);
+    env.readUrl('OTEL_EXPORTER_OTLP_TRACES_ENDPOINT') ?? (endpoint && `${endpoint}/v1/traces`);
+  const protocol = env.readOneOf('OTEL_EXPORTER_OTLP_PROTOCOL', PROTOCOLS) ?? 'http/protobuf';
+  const serviceName = env.readText('OTEL_SERVICE_NAME') ?? 'galley';
+  const metrics = env.readOneOf('GALLEY_METRICS', ['true', 'false']);
   return {
     traces: url ? { url, protocol, serviceName } : undefined,
     hasMetrics: metrics ? metrics === 'true' : database.url !== undefined,

@@ -1,10 +1,11 @@
 import { Controller, Get } from '@nestjs/common';
-import { ApiProperty, ApiTags } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema, ApiTags } from '@nestjs/swagger';
 import { Config } from '#platform/config';
 import { ApiEndpoint, ApiNullable } from '#platform/http';
 import { Public } from '#tenancy/access';
 
-class SignInView {
+@ApiSchema({ name: 'SignInView' })
+class SignInConfigView {
   @ApiProperty({ description: "Whether Clerk's tokens are accepted." }) clerk_enabled!: boolean;
   @ApiNullable(String, 'What a page needs to show the sign-in.')
   clerk_publishable_key!: string | null;
@@ -17,8 +18,8 @@ export class SignInController {
 
   @Get('config')
   @Public()
-  @ApiEndpoint(200, 'How users sign in here', SignInView)
-  read(): SignInView {
+  @ApiEndpoint(200, 'How users sign in here', SignInConfigView)
+  getSignInConfig(): SignInConfigView {
     const { clerk } = this.config;
     return { clerk_enabled: !!clerk, clerk_publishable_key: clerk?.publishableKey ?? null };
   }

@@ -97,7 +97,7 @@ export class UserAccessService {
     return toWorkspaceAccess(identity, account, membership);
   }
 
-  async findAccessTo(
+  async findWorkspaceAccess(
     identity: Identity,
     workspaceId: string,
   ): Promise<WorkspaceAccess | undefined> {

@@ -2,10 +2,10 @@ import { Body, Controller, Get, Param, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, Field, type Page, validateDto } from '#platform/http';
 import { OperatorOnly } from '#tenancy/access';
-import { SearchQuery, USER_ID } from '#tenancy/workspaces';
+import { ListWorkspacesQuery, USER_ID } from '#tenancy/workspaces';
 import { UsersService, UserView } from './users.across-workspaces.js';
 
-class UserId {
+class UserIdParam {
   @Field.text(USER_ID)
   id!: string;
 }
@@ -23,7 +23,7 @@ export class AdminUsersController {
   @Get()
   @OperatorOnly()
   @ApiEndpoint(200, 'List users', { pageOf: UserView })
-  list(@Query() query: SearchQuery): Promise<Page<UserView>> {
+  list(@Query() query: ListWorkspacesQuery): Promise<Page<UserView>> {
     return this.users.list(query);
   }
 
@@ -31,6 +31,6 @@ export class AdminUsersController {
   @OperatorOnly()
   @ApiEndpoint(200, 'Make a user a platform admin, or end that', UserView)
   update(@Param('id') id: string, @Body() body: UpdateUserDto): Promise<UserView> {
-    return this.users.setPlatformAdmin(validateDto(UserId, { id }).id, body.is_platform_admin);
+    return this.users.setPlatformAdmin(validateDto(UserIdParam, { id }).id, body.is_platform_admin);
   }
 }

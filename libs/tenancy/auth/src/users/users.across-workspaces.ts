@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { AcrossWorkspaces, containsPattern, sql } from '#platform/database';
 import { ApiNullable, type Page, paginate, sqlRows } from '#platform/http';
-import type { SearchQuery } from '#tenancy/workspaces';
+import type { ListWorkspacesQuery } from '#tenancy/workspaces';
 
 export class UserView {
   @ApiProperty({ description: 'Their id in Clerk.' }) id!: string;
@@ -18,7 +18,7 @@ const COLUMNS = sql`id, email, name, is_platform_admin, created_at`;
 export class UsersService {
   constructor(private readonly database: AcrossWorkspaces) {}
 
-  list(query: SearchQuery): Promise<Page<UserView>> {
+  list(query: ListWorkspacesQuery): Promise<Page<UserView>> {
     const found = sql<UserView>`SELECT ${COLUMNS} FROM users
       WHERE concat_ws(' ', id, email, name) ILIKE ${containsPattern(query.search ?? '')}`;
     return paginate(query, sqlRows(this.database, sql`created_at, id`, found));

@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ROLES } from '#platform/context';
 import { ApiNullable } from '#platform/http';
 import type { ApiKey } from './api-key.entity.js';
@@ -20,7 +20,8 @@ export class NewApiKeyView extends ApiKeyView {
   @ApiProperty({ description: 'It is shown only this once.' }) key!: string;
 }
 
-export class ScopesView {
+@ApiSchema({ name: 'ScopesView' })
+export class ApiKeyScopesView {
   @ApiProperty({ type: [String] }) scopes!: string[];
 }
 

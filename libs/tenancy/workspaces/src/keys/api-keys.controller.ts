@@ -3,7 +3,7 @@ import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, IdPipe, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { CreateApiKeyDto } from './api-key.dto.js';
-import { ApiKeyView, NewApiKeyView, ScopesView } from './api-key.view.js';
+import { ApiKeyScopesView, ApiKeyView, NewApiKeyView } from './api-key.view.js';
 import { ApiKeysService } from './api-keys.service.js';
 import { ScopeCatalogService } from './scope-catalog.service.js';
 
@@ -33,8 +33,8 @@ export class ApiKeysController {
 
   @Get('scopes')
   @Requires('admin')
-  @ApiEndpoint(200, 'List the scopes that a key can have', ScopesView)
-  scopes(): ScopesView {
+  @ApiEndpoint(200, 'List the scopes that a key can have', ApiKeyScopesView)
+  listScopes(): ApiKeyScopesView {
     return { scopes: this.knownScopes.list() };
   }
 

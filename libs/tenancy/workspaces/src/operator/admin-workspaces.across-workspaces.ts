@@ -8,7 +8,11 @@ import { makeUniqueSlug } from '#platform/text';
 import { WorkspaceErasureService } from '../data/workspace-erasure.across-workspaces.js';
 import { newApiKey } from '../keys/api-key.entity.js';
 import { WorkspacePolicyService } from '../plans/workspace-policy.service.js';
-import type { AdministerWorkspaceDto, CreateWorkspaceDto, SearchQuery } from '../workspace.dto.js';
+import type {
+  AdminUpdateWorkspaceDto,
+  CreateWorkspaceDto,
+  ListWorkspacesQuery,
+} from '../workspace.dto.js';
 import { Workspace } from '../workspace.entity.js';
 import { type NewWorkspaceView, workspaceView, type WorkspaceView } from '../workspace.view.js';
 
@@ -41,7 +45,7 @@ export class AdminWorkspacesService {
     });
   }
 
-  list(query: SearchQuery): Promise<Page<WorkspaceView>> {
+  list(query: ListWorkspacesQuery): Promise<Page<WorkspaceView>> {
     const like = ILike(containsPattern(query.search ?? ''));
     const workspaces = entityRows(this.database, Workspace, {
       where: [{ name: like }, { slug: like }],
@@ -54,7 +58,7 @@ export class AdminWorkspacesService {
     return workspaceView(await this.database.transaction((transaction) => find(transaction, id)));
   }
 
-  update(ref: string, fields: AdministerWorkspaceDto): Promise<WorkspaceView> {
+  update(ref: string, fields: AdminUpdateWorkspaceDto): Promise<WorkspaceView> {
     const { name, plan, plan_limits, suspended } = fields;
     return this.database.transaction(async (transaction) => {
       await transaction.advisoryLock(`terms of ${ref.toLowerCase()}`);
@@ -64,7 +68,7 @@ export class AdminWorkspacesService {
       await transaction
         .repository(Workspace)
         .update({ id }, { name, plan, planLimits, suspendedAt });
-      await runAsSystem(id, 'operator', () => this.policies.invalidateOnCommit(transaction));
+      await runAsSystem(id, 'operator', () => this.policies.clearCacheOnCommit(transaction));
       return workspaceView(await find(transaction, id));
     });
   }

@@ -2,7 +2,11 @@ import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, type Page } from '#platform/http';
 import { OperatorOnly } from '#tenancy/access';
-import { AdministerWorkspaceDto, CreateWorkspaceDto, SearchQuery } from '../workspace.dto.js';
+import {
+  AdminUpdateWorkspaceDto,
+  CreateWorkspaceDto,
+  ListWorkspacesQuery,
+} from '../workspace.dto.js';
 import { NewWorkspaceView, WorkspaceView } from '../workspace.view.js';
 import { AdminWorkspacesService } from './admin-workspaces.across-workspaces.js';
 
@@ -21,7 +25,7 @@ export class AdminWorkspacesController {
   @Get()
   @OperatorOnly()
   @ApiEndpoint(200, 'List all workspaces', { pageOf: WorkspaceView })
-  list(@Query() query: SearchQuery): Promise<Page<WorkspaceView>> {
+  list(@Query() query: ListWorkspacesQuery): Promise<Page<WorkspaceView>> {
     return this.workspaces.list(query);
   }
 
@@ -35,7 +39,7 @@ export class AdminWorkspacesController {
   @Put(':id')
   @OperatorOnly()
   @ApiEndpoint(200, "Change a workspace's plan, limits or suspension", WorkspaceView)
-  update(@Param('id') id: string, @Body() body: AdministerWorkspaceDto): Promise<WorkspaceView> {
+  update(@Param('id') id: string, @Body() body: AdminUpdateWorkspaceDto): Promise<WorkspaceView> {
     return this.workspaces.update(id, body);
   }
 

@@ -47,7 +47,7 @@ export class WorkspacePolicyService {
     return policies;
   }
 
-  invalidateOnCommit(transaction: Transaction): Promise<void> {
+  clearCacheOnCommit(transaction: Transaction): Promise<void> {
     return this.cache.clearOnCommit(transaction);
   }
 

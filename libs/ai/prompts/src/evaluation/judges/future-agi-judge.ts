@@ -1,6 +1,6 @@
 import { findJsonInText, valueAt } from '#platform/json';
 import { Timeout } from '#platform/timeout';
-import { type EvaluationJournal, EvaluationPaused } from '../evaluation-journal.js';
+import { type EvaluationJournal, EvaluationPausedError } from '../evaluation-journal.js';
 import { EvaluationError } from '../evaluation.js';
 import {
   type Checks,
@@ -35,13 +35,13 @@ export class FutureAgiJudge implements Judge {
   async grade({ instructions, input, output }: GradingInput): Promise<Grades> {
     const metrics = METRICS;
     const answer = await (this.isLive
-      ? this.send('/score', {
+      ? this.sendRequest('/score', {
           context_text: instructions,
           input_text: input,
           output_text: output,
           metrics,
         })
-      : this.send('/assess', {
+      : this.sendRequest('/assess', {
           prompt_content: instructions,
           test_input: input,
           test_output: output,
@@ -52,19 +52,20 @@ export class FutureAgiJudge implements Judge {
 
   async checkSafety(content: string): Promise<Checks> {
     return parseSafetyChecks(
-      valueAt(await this.send('/safety', { prompt_content: content }), ['checks']),
+      valueAt(await this.sendRequest('/safety', { prompt_content: content }), ['checks']),
     );
   }
 
-  async rewrite(content: string, lessons: readonly GradedCase[]): Promise<string> {
+  async rewritePrompt(content: string, lessons: readonly GradedCase[]): Promise<string> {
     const job = await this.journal.runOnce('rewrite job', async () => {
       const dataset = lessons.map(({ input, output, expected_output }) => ({
         input,
         output: expected_output ?? output,
       }));
-      const id = valueAt(await this.send('/optimize', { prompt_content: content, dataset }), [
-        'job_id',
-      ]);
+      const id = valueAt(
+        await this.sendRequest('/optimize', { prompt_content: content, dataset }),
+        ['job_id'],
+      );
       if (typeof id === 'string') return { id, deadline: Date.now() + MAX_JOB_MINUTES * 60_000 };
       throw new EvaluationError("The worker's answer is unreadable: it has no job_id.");
     });
@@ -72,7 +73,7 @@ export class FutureAgiJudge implements Judge {
   }
 
   private async pollRewrite(id: string, deadline: number): Promise<string> {
-    const answer = await this.send(`/optimize/${encodeURIComponent(id)}`);
+    const answer = await this.sendRequest(`/optimize/${encodeURIComponent(id)}`);
     const status = valueAt(answer, ['status']);
     const rewrite = valueAt(answer, ['optimized_prompt']);
     if (status === 'completed' && typeof rewrite === 'string') return rewrite;
@@ -80,12 +81,12 @@ export class FutureAgiJudge implements Judge {
       throw new EvaluationError(`The worker gave no rewrite: ${causeIn(answer, 'error')}`);
     }
     this.journal.failures = 0;
-    if (Date.now() < deadline) throw new EvaluationPaused(POLL_MILLISECONDS);
+    if (Date.now() < deadline) throw new EvaluationPausedError(POLL_MILLISECONDS);
     throw new EvaluationError(`The worker gave no rewrite in ${MAX_JOB_MINUTES} minutes.`);
   }
 
-  private async send(path: string, body?: object): Promise<unknown> {
-    const { status, text } = await this.fetch(path, body);
+  private async sendRequest(path: string, body?: object): Promise<unknown> {
+    const { status, text } = await this.fetchJson(path, body);
     const answer = findJsonInText(text);
     if (status < 300) return answer;
     const cause = [401, 403].includes(status)
@@ -95,7 +96,7 @@ export class FutureAgiJudge implements Judge {
     throw new EvaluationError(`The worker answered ${status}: ${cause}.`, transient);
   }
 
-  private async fetch(path: string, body?: object): Promise<{ status: number; text: string }> {
+  private async fetchJson(path: string, body?: object): Promise<{ status: number; text: string }> {
     using timeout = new Timeout(CALL_SECONDS * 1000, { parent: this.journal.signal });
     try {
       const response = await fetch(this.url + path, {

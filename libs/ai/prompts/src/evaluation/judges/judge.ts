@@ -42,7 +42,7 @@ export interface GradingInput {
 export interface Judge {
   grade(exchange: GradingInput): Promise<Grades>;
   checkSafety(content: string): Promise<Checks>;
-  rewrite(content: string, lessons: readonly GradedCase[]): Promise<string>;
+  rewritePrompt(content: string, lessons: readonly GradedCase[]): Promise<string>;
 }
 
 /** Throws unless the verdict has a score and a reason: a missing score must never count as zero. */

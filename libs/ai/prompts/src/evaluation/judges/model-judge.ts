@@ -20,18 +20,18 @@ export class ModelJudge implements Judge {
   ) {}
 
   async grade(exchange: GradingInput): Promise<Grades> {
-    return parseGrades(await this.ask('quality-assessor', 'Grade this', exchange));
+    return parseGrades(await this.askModel('quality-assessor', 'Grade this', exchange));
   }
 
   async checkSafety(content: string): Promise<Checks> {
     return parseSafetyChecks(
-      await this.ask('safety-assessor', 'Check this', { system_prompt: content }),
+      await this.askModel('safety-assessor', 'Check this', { system_prompt: content }),
     );
   }
 
-  rewrite(content: string, lessons: readonly GradedCase[]): Promise<string> {
+  rewritePrompt(content: string, lessons: readonly GradedCase[]): Promise<string> {
     return this.journal.runOnce('rewrite', async () => {
-      const answer = await this.ask('prompt-optimizer', 'Improve this', {
+      const answer = await this.askModel('prompt-optimizer', 'Improve this', {
         system_prompt: content,
         cases: lessons,
       });
@@ -42,7 +42,7 @@ export class ModelJudge implements Judge {
   }
 
   /** The subject is sent as JSON, so that text inside it cannot pose as its end. */
-  private async ask(slug: string, task: string, subject: object): Promise<unknown> {
+  private async askModel(slug: string, task: string, subject: object): Promise<unknown> {
     const { text } = await this.registry.render(slug);
     return findJsonInText(
       await this.journal.callModel(text, `${task}:\n${JSON.stringify(subject)}`),

@@ -1,4 +1,4 @@
-import { addUsage, type Usage } from '#ai/models';
+import { addUsage, type TokenUsage } from '#ai/models';
 import type { ExecutionConfig, PlannedStep } from '#orchestration/recipes';
 import { backoffAfter } from './backoff.js';
 import type { RunFailure, StepContent, StepState } from './run-state.js';
@@ -10,7 +10,7 @@ export const BAD_ANSWERS = ['invalid_output', 'empty_output'];
 
 export interface StepAttempt {
   readonly content: StepContent;
-  readonly usage: Usage;
+  readonly usage: TokenUsage;
   readonly durationMs: number;
   readonly truncated?: boolean;
   /**

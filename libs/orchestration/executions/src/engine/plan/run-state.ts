@@ -1,6 +1,6 @@
 import type { ToolUse } from '#agents/agents';
 import type { SourcePassage } from '#agents/tools';
-import { NO_USAGE, type Usage } from '#ai/models';
+import { NO_USAGE, type TokenUsage } from '#ai/models';
 import type { PromptVersionRef } from '#ai/prompts';
 
 export const STATUSES = [
@@ -40,7 +40,7 @@ export interface StepProgress {
   /** The duration of the last attempt. */
   readonly duration_ms: number;
   /** The usage of all attempts. */
-  readonly usage: Usage;
+  readonly usage: TokenUsage;
   readonly truncated?: boolean;
   /** Epoch milliseconds. */
   readonly retry_at?: number;

@@ -5,7 +5,7 @@ import { isRecord, tryParseJson } from '#platform/json';
  * Normalises one choice of a provider's stream to the order that OpenAI's client relies on: the
  * role first, a finish reason last, and each tool call complete before the next begins.
  */
-export class ChoiceNormalizer {
+export class StreamChunkNormalizer {
   private hasBegun = false;
   private hasEnded = false;
   private readonly calls = new ToolCallAccumulator();
@@ -16,7 +16,7 @@ export class ChoiceNormalizer {
 
   normalize({ delta: given, ...choice }: JsonObject): JsonObject {
     const { tool_calls, ...delta } = isRecord(given) ? given : {};
-    for (const piece of toRecords(tool_calls)) this.calls.add(piece);
+    for (const piece of toRecords(tool_calls)) this.calls.addDelta(piece);
     this.hasEnded ||= Boolean(choice.finish_reason);
     const role = this.hasBegun ? undefined : 'assistant';
     this.hasBegun = true;
@@ -30,7 +30,7 @@ export class ChoiceNormalizer {
   }
 
   /** The chunk that the provider left out at the end of the stream, if any. */
-  finalChunks(): JsonObject[] {
+  flushRemainingChunks(): JsonObject[] {
     return this.hasEnded
       ? []
       : [this.normalize({ finish_reason: this.calls.all.length > 0 ? 'tool_calls' : 'stop' })];

@@ -4,35 +4,41 @@ import { currentActorName } from '#platform/context';
 import { ApiEndpoint, type Page, PageQuery } from '#platform/http';
 import { PlatformAdmin } from '#tenancy/access';
 import { PromptVersionsService } from './prompt-versions.across-workspaces.js';
-import { CreateVersionDto, DiffQuery } from './version.dto.js';
-import { DiffView, VersionView } from './version.view.js';
+import { CreatePromptVersionDto, PromptDiffQuery } from './version.dto.js';
+import { PromptDiffView, PromptVersionView } from './version.view.js';
 
 @ApiTags('Prompts')
 @Controller('api/admin/prompts/:prompt_id')
-export class VersionsController {
+export class PromptVersionsController {
   constructor(private readonly versions: PromptVersionsService) {}
 
   @Get('versions')
   @PlatformAdmin()
-  @ApiEndpoint(200, "List a prompt's versions, newest first", { pageOf: VersionView })
-  list(@Param('prompt_id') prompt: string, @Query() query: PageQuery): Promise<Page<VersionView>> {
+  @ApiEndpoint(200, "List a prompt's versions, newest first", { pageOf: PromptVersionView })
+  list(
+    @Param('prompt_id') prompt: string,
+    @Query() query: PageQuery,
+  ): Promise<Page<PromptVersionView>> {
     return this.versions.list(prompt, query);
   }
 
   @Post('versions')
   @PlatformAdmin()
-  @ApiEndpoint(201, 'Add a version to a prompt', VersionView)
-  create(@Param('prompt_id') prompt: string, @Body() body: CreateVersionDto): Promise<VersionView> {
+  @ApiEndpoint(201, 'Add a version to a prompt', PromptVersionView)
+  create(
+    @Param('prompt_id') prompt: string,
+    @Body() body: CreatePromptVersionDto,
+  ): Promise<PromptVersionView> {
     return this.versions.create(prompt, body, currentActorName());
   }
 
   @Get('versions/:version_id')
   @PlatformAdmin()
-  @ApiEndpoint(200, "Read a prompt's version, by id or number", VersionView)
+  @ApiEndpoint(200, "Read a prompt's version, by id or number", PromptVersionView)
   get(
     @Param('prompt_id') prompt: string,
     @Param('version_id') version: string,
-  ): Promise<VersionView> {
+  ): Promise<PromptVersionView> {
     return this.versions.get(prompt, version);
   }
 
@@ -45,25 +51,28 @@ export class VersionsController {
 
   @Post('versions/:version_id/activate')
   @PlatformAdmin()
-  @ApiEndpoint(200, "Activate a prompt's version", VersionView)
+  @ApiEndpoint(200, "Activate a prompt's version", PromptVersionView)
   activate(
     @Param('prompt_id') prompt: string,
     @Param('version_id') version: string,
-  ): Promise<VersionView> {
+  ): Promise<PromptVersionView> {
     return this.versions.activate(prompt, version);
   }
 
   @Post('rollback')
   @PlatformAdmin()
-  @ApiEndpoint(200, 'Go back to the version that was active before', VersionView)
-  rollBack(@Param('prompt_id') prompt: string): Promise<VersionView> {
+  @ApiEndpoint(200, 'Go back to the version that was active before', PromptVersionView)
+  rollBack(@Param('prompt_id') prompt: string): Promise<PromptVersionView> {
     return this.versions.rollBack(prompt);
   }
 
   @Get('diff')
   @PlatformAdmin()
-  @ApiEndpoint(200, "Compare two of a prompt's versions", DiffView)
-  diff(@Param('prompt_id') prompt: string, @Query() query: DiffQuery): Promise<DiffView> {
+  @ApiEndpoint(200, "Compare two of a prompt's versions", PromptDiffView)
+  diff(
+    @Param('prompt_id') prompt: string,
+    @Query() query: PromptDiffQuery,
+  ): Promise<PromptDiffView> {
     return this.versions.diff(prompt, query);
   }
 }

@@ -14,10 +14,10 @@ export interface ItemRelease extends Labels {
 
 /** Writes the marketplace's agents and recipes. Only an approval or a seeder publishes one. */
 @Injectable()
-export class ItemsRepository {
+export class MarketplaceItemsRepository {
   constructor(private readonly database: AcrossWorkspaces) {}
 
-  async newId(type: CopiedType, transaction: Transaction): Promise<string> {
+  async generateId(type: CopiedType, transaction: Transaction): Promise<string> {
     const [next] = await transaction.query(sql<{ number: number }>`
       SELECT nextval('marketplace_item_numbers') AS number`);
     return `${type}-${String(next?.number)}`;

@@ -9,7 +9,7 @@ import { AgentAnswerView, ExecuteAgentDto } from './execute.dto.js';
 
 @ApiTags('Agents')
 @Controller('api/agents')
-export class ExecuteController {
+export class AgentExecuteController {
   constructor(
     private readonly answers: AgentExecuteService,
     private readonly streams: EventStreamService,

@@ -7,19 +7,23 @@ import { type ItemSnapshot, parseSnapshot } from '../item-snapshot.js';
 import { ModerationService } from '../moderate/moderation.across-workspaces.js';
 import { latestSubmissionOf } from '../publish/submission-rows.js';
 import { dependenciesOf, NO_DEPENDENCIES } from './dependencies.js';
-import type { Dependencies, ItemDetailView, ItemView } from './item.view.js';
-import { ListingsRepository } from './listings.across-workspaces.js';
+import type {
+  MarketplaceItemDependencies,
+  MarketplaceItemDetailView,
+  MarketplaceItemView,
+} from './item.view.js';
+import { MarketplaceListingsRepository } from './marketplace-listings.across-workspaces.js';
 
 @Injectable()
-export class ItemDetailsService {
+export class MarketplaceItemDetailsService {
   constructor(
     private readonly database: Database,
-    private readonly listings: ListingsRepository,
+    private readonly listings: MarketplaceListingsRepository,
     private readonly moderation: ModerationService,
   ) {}
 
   /** An item that is not listed exists only for its submitter and the platform admins. */
-  async get(id: string): Promise<ItemDetailView> {
+  async get(id: string): Promise<MarketplaceItemDetailView> {
     const listed = await this.listings.find(id);
     const latest = await (currentContext().isPlatformAdmin
       ? this.moderation.findLatestSubmission(id)
@@ -28,7 +32,7 @@ export class ItemDetailsService {
     if (listed && !isCopied(listed.type)) {
       return {
         ...listed,
-        dependencies: await this.catalogDependencies(listed),
+        dependencies: await this.listCatalogDependencies(listed),
         content: null,
         submission,
       };
@@ -47,14 +51,19 @@ export class ItemDetailsService {
     return item && parseSnapshot(item.content);
   }
 
-  private async catalogDependencies({ id, type }: ItemView): Promise<Dependencies> {
+  private async listCatalogDependencies({
+    id,
+    type,
+  }: MarketplaceItemView): Promise<MarketplaceItemDependencies> {
     if (type !== 'plugin') {
       return {
         ...NO_DEPENDENCIES,
         setup: ['Install it with the agent_id of the agent that is to have it.'],
       };
     }
-    const [bundled] = await this.database.query(sql<Pick<Dependencies, 'skills' | 'tools'>>`
+    const [bundled] = await this.database.query(sql<
+      Pick<MarketplaceItemDependencies, 'skills' | 'tools'>
+    >`
       SELECT skills, tools FROM plugins WHERE id = ${keyOf(id)}`);
     return { ...NO_DEPENDENCIES, ...bundled, setup: ['Installing it needs the role admin.'] };
   }
@@ -69,7 +78,7 @@ function unlisted({
   icon,
   tags,
   version,
-}: NonNullable<ItemDetailView['submission']>): ItemView {
+}: NonNullable<MarketplaceItemDetailView['submission']>): MarketplaceItemView {
   const standing = { is_approved: false, is_featured: false, install_count: 0 };
   return { id, type, name, description, category, icon, tags, version, ...standing };
 }

@@ -1,21 +1,22 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 
-export class Usage {
+@ApiSchema({ name: 'Usage' })
+export class TokenUsage {
   @ApiProperty() readonly prompt_tokens!: number;
   @ApiProperty() readonly completion_tokens!: number;
   @ApiProperty() readonly total_tokens!: number;
   @ApiNullable(Number, 'Null when a price is unknown.') readonly cost_usd!: number | null;
 }
 
-export const NO_USAGE: Usage = {
+export const NO_USAGE: TokenUsage = {
   prompt_tokens: 0,
   completion_tokens: 0,
   total_tokens: 0,
   cost_usd: 0,
 };
 
-export function addUsage(a: Usage, b: Usage): Usage {
+export function addUsage(a: TokenUsage, b: TokenUsage): TokenUsage {
   return {
     prompt_tokens: a.prompt_tokens + b.prompt_tokens,
     completion_tokens: a.completion_tokens + b.completion_tokens,

@@ -3,7 +3,7 @@ import { TenantEntity } from '#platform/database';
 import type { CorsPolicy } from './endpoint.dto.js';
 
 @Entity('endpoints')
-export class Endpoint extends TenantEntity {
+export class GatewayEndpoint extends TenantEntity {
   @Column('text') slug!: string;
   @Column('text') model!: string | null;
   @Column('integer') agentId!: number | null;

@@ -1,5 +1,5 @@
-import { ApiProperty } from '@nestjs/swagger';
-import { addUsage, NO_USAGE, type Usage } from '#ai/models';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import { addUsage, NO_USAGE, type TokenUsage } from '#ai/models';
 import type { RecipePlan } from '#orchestration/recipes';
 import { BAD_ANSWERS } from '../engine/plan/attempt-outcome.js';
 import type { RunFailure, RunState } from '../engine/plan/run-state.js';
@@ -11,7 +11,8 @@ const TOKENS_PER_STEP = 10_000;
 const GRADES = { A: 0.9, B: 0.75, C: 0.6, D: 0.4 };
 
 /** Each from 0 to 1. */
-export class Quality {
+@ApiSchema({ name: 'Quality' })
+export class RunQuality {
   @ApiProperty() readonly completeness!: number;
   @ApiProperty() readonly accuracy!: number;
   @ApiProperty() readonly efficiency!: number;
@@ -35,7 +36,7 @@ export function gradeOf(score: number): string {
 }
 
 /** What this run has paid for: steps that it kept from an earlier one are not counted again. */
-export function totalUsage(run: RunState): Usage {
+export function totalUsage(run: RunState): TokenUsage {
   return [...run.steps.values()]
     .filter(({ progress }) => !progress.reused)
     .reduce((total, { progress }) => addUsage(total, progress.usage), NO_USAGE);
@@ -47,7 +48,7 @@ export function scoreQuality(
   run: RunState,
   elapsedMs: number,
   error?: RunFailure,
-): Quality {
+): RunQuality {
   const { per_step_timeout, total_timeout, quality_threshold } = plan.config;
   const steps = [...run.steps.values()].map(({ progress }) => progress);
   const completed = steps.filter(({ status }) => status === 'completed');

@@ -1,22 +1,22 @@
 import type { AnswerObserver, ToolUse } from '#agents/agents';
 import type { EventStream } from '#platform/http';
 import { tryParseJson } from '#platform/json';
-import type { ChatAction, ChatSource, ReplyView } from './message.view.js';
+import type { ChatReplyView, ChatSource, ChatToolCallView } from './message.view.js';
 
 /** Parses a tool's JSON. Prose, and a result that was cut short, stay text. */
 function valueOf(text: string): unknown {
   return text.startsWith('{') ? (tryParseJson(text) ?? text) : text;
 }
 
-function actionOf({ name, arguments: args, result, error }: ToolUse): ChatAction {
+function actionOf({ name, arguments: args, result, error }: ToolUse): ChatToolCallView {
   return { type: name, input: valueOf(args), result: valueOf(result), error };
 }
 
 /**
  * Builds a reply. Each change is also sent as an event, so the events add up to the whole reply.
  */
-export class ReplyBuilder implements AnswerObserver {
-  readonly view: ReplyView = { steps: [], message: '', sources: [], follow_up_questions: [] };
+export class ChatReplyBuilder implements AnswerObserver {
+  readonly view: ChatReplyView = { steps: [], message: '', sources: [], follow_up_questions: [] };
 
   constructor(private readonly events?: EventStream) {}
 
@@ -29,8 +29,8 @@ export class ReplyBuilder implements AnswerObserver {
     await this.events?.send({ data: { type: 'message', content } });
   };
 
-  addStep(description: string, actions: ChatAction[] = []): Promise<void> {
-    return this.set('steps', [...this.view.steps, { description, actions }]);
+  addStep(description: string, actions: ChatToolCallView[] = []): Promise<void> {
+    return this.setField('steps', [...this.view.steps, { description, actions }]);
   }
 
   onToolsCalled(names: string[]): Promise<void> {
@@ -39,7 +39,7 @@ export class ReplyBuilder implements AnswerObserver {
 
   onToolsUsed(uses: ToolUse[]): Promise<void> {
     const { steps } = this.view;
-    return this.set(
+    return this.setField(
       'steps',
       steps.map((step, index) =>
         index === steps.length - 1 ? { ...step, actions: uses.map(actionOf) } : step,
@@ -48,16 +48,16 @@ export class ReplyBuilder implements AnswerObserver {
   }
 
   setSources(sources: ChatSource[]): Promise<void> {
-    return this.set('sources', sources);
+    return this.setField('sources', sources);
   }
 
   setFollowUps(questions: string[]): Promise<void> {
-    return this.set('follow_up_questions', questions);
+    return this.setField('follow_up_questions', questions);
   }
 
-  private async set<Field extends keyof ReplyView>(
+  private async setField<Field extends keyof ChatReplyView>(
     type: Field,
-    value: ReplyView[Field],
+    value: ChatReplyView[Field],
   ): Promise<void> {
     this.view[type] = value;
     await this.events?.send({ data: { type, [type]: value } });

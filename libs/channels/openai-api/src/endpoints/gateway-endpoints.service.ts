@@ -22,11 +22,11 @@ import { DEFAULT_TIER } from '../tiers/tier.dto.js';
 import { TiersService } from '../tiers/tiers.across-workspaces.js';
 import {
   CorsPolicy,
-  type CreateEndpointDto,
-  type EndpointView,
-  type UpdateEndpointDto,
+  type CreateGatewayEndpointDto,
+  type GatewayEndpointView,
+  type UpdateGatewayEndpointDto,
 } from './endpoint.dto.js';
-import { Endpoint } from './endpoint.entity.js';
+import { GatewayEndpoint } from './gateway-endpoint.entity.js';
 
 const MAX_ENDPOINTS = 200;
 
@@ -38,8 +38,8 @@ function explainTakenSlug(error: unknown): never {
 }
 
 @Injectable()
-export class EndpointsService {
-  private readonly cache: WorkspaceCache<Endpoint[]>;
+export class GatewayEndpointsService {
+  private readonly cache: WorkspaceCache<GatewayEndpoint[]>;
 
   constructor(
     private readonly database: Database,
@@ -52,29 +52,29 @@ export class EndpointsService {
   }
 
   /** Cached, because every call needs it. */
-  listCached(): Promise<Endpoint[]> {
+  listCached(): Promise<GatewayEndpoint[]> {
     return this.cache.getOrLoad('all', () =>
       this.database.transaction((transaction) =>
-        transaction.repository(Endpoint).find({ order: { id: 'ASC' } }),
+        transaction.repository(GatewayEndpoint).find({ order: { id: 'ASC' } }),
       ),
     );
   }
 
-  list(query: PageQuery): Promise<Page<EndpointView>> {
-    return paginate(query, entityRows(this.database, Endpoint), (endpoint) =>
+  list(query: PageQuery): Promise<Page<GatewayEndpointView>> {
+    return paginate(query, entityRows(this.database, GatewayEndpoint), (endpoint) =>
       this.toView(endpoint),
     );
   }
 
-  async get(id: number): Promise<EndpointView> {
+  async get(id: number): Promise<GatewayEndpointView> {
     return this.toView(
       await this.database.transaction((transaction) => this.find(id, transaction)),
     );
   }
 
-  create({ slug, ...fields }: CreateEndpointDto): Promise<EndpointView> {
+  create({ slug, ...fields }: CreateGatewayEndpointDto): Promise<GatewayEndpointView> {
     return this.save(fields, async (transaction) => {
-      const endpoints = transaction.repository(Endpoint);
+      const endpoints = transaction.repository(GatewayEndpoint);
       if ((await endpoints.count()) >= MAX_ENDPOINTS) {
         throw new ApiError(
           'plan_limit_reached',
@@ -87,27 +87,27 @@ export class EndpointsService {
     });
   }
 
-  update(id: number, fields: UpdateEndpointDto): Promise<EndpointView> {
+  update(id: number, fields: UpdateGatewayEndpointDto): Promise<GatewayEndpointView> {
     return this.save(fields, (transaction) => this.find(id, transaction));
   }
 
   delete(id: number): Promise<void> {
     return this.database.transaction(async (transaction) => {
-      const { affected } = await transaction.repository(Endpoint).delete({ id });
+      const { affected } = await transaction.repository(GatewayEndpoint).delete({ id });
       if (affected === 0) throw notFound('endpoint', id);
       await this.cache.clearOnCommit(transaction);
     });
   }
 
   private async save(
-    fields: UpdateEndpointDto,
-    draftIn: (transaction: Transaction) => Promise<Endpoint>,
-  ): Promise<EndpointView> {
+    fields: UpdateGatewayEndpointDto,
+    draftIn: (transaction: Transaction) => Promise<GatewayEndpoint>,
+  ): Promise<GatewayEndpointView> {
     const { model, agent_id, tier: tierId, cors, is_active: isActive } = fields;
-    const tiers = await this.tiers.all();
+    const tiers = await this.tiers.listTiers();
     return this.database.transaction(async (transaction) => {
       await transaction.advisoryLock('endpoints');
-      const endpoints = transaction.repository(Endpoint);
+      const endpoints = transaction.repository(GatewayEndpoint);
       const draft = await draftIn(transaction);
       const joinsTier = tierId !== undefined || !endpoints.hasId(draft);
       await this.validate(fields, transaction);
@@ -137,14 +137,14 @@ export class EndpointsService {
   }
 
   private async validate(
-    { model, agent_id, cors }: UpdateEndpointDto,
+    { model, agent_id, cors }: UpdateGatewayEndpointDto,
     transaction: Transaction,
   ): Promise<void> {
     if (model !== undefined && agent_id !== undefined)
       throw invalidRequest('agent_id', 'cannot be given with model');
     if (
       agent_id !== undefined &&
-      (await this.agentLookup.lockExisting([agent_id], transaction)).size === 0
+      (await this.agentLookup.lockByIds([agent_id], transaction)).size === 0
     ) {
       throw invalidRequest('agent_id', 'names no agent. See GET /api/agents');
     }
@@ -156,16 +156,16 @@ export class EndpointsService {
     }
   }
 
-  private async find(id: number, transaction: Transaction): Promise<Endpoint> {
-    const endpoint = await transaction.repository(Endpoint).findOneBy({ id });
+  private async find(id: number, transaction: Transaction): Promise<GatewayEndpoint> {
+    const endpoint = await transaction.repository(GatewayEndpoint).findOneBy({ id });
     if (!endpoint) throw notFound('endpoint', id);
     return endpoint;
   }
 
-  private toView(endpoint: Endpoint): EndpointView {
+  private toView(endpoint: GatewayEndpoint): GatewayEndpointView {
     const { id, workspaceId, slug, model, agentId, tier, cors, isActive, createdAt, updatedAt } =
       endpoint;
-    const base_url = this.address.urlOf(`/${workspaceId}/${slug}/v1`);
+    const base_url = this.address.toPublicUrl(`/${workspaceId}/${slug}/v1`);
     return {
       id,
       slug,

@@ -1,14 +1,14 @@
 import type { ReadRequest } from '../reading.js';
+import { FileReaderProcess, type ReadLimits } from './file-reader-process.js';
 import type { PartBatch } from './messages.js';
-import { ReaderProcess, type ReadLimits } from './reader-process.js';
 
 const IDLE_MILLISECONDS = 5000;
 /** A process that has grown past this is not reused, since it never gives memory back. */
 const MAX_REUSED_MEGABYTES = 200;
 
 /** Reader processes: one for each file in flight. They start when needed, and end when idle. */
-export class ReaderPool {
-  private readonly idle = new Map<ReaderProcess, NodeJS.Timeout>();
+export class FileReaderPool {
+  private readonly idle = new Map<FileReaderProcess, NodeJS.Timeout>();
 
   constructor(private readonly limits: ReadLimits) {}
 
@@ -40,16 +40,16 @@ export class ReaderPool {
     for (const reader of this.idle.keys()) this.retire(reader);
   }
 
-  private acquire(): ReaderProcess {
+  private acquire(): FileReaderProcess {
     // The one used last, so that those that are not needed fall idle.
     const reader = [...this.idle.keys()].findLast(({ isAlive }) => isAlive);
-    if (!reader) return new ReaderProcess(this.limits);
+    if (!reader) return new FileReaderProcess(this.limits);
     clearTimeout(this.idle.get(reader));
     this.idle.delete(reader);
     return reader;
   }
 
-  private release(reader: ReaderProcess): void {
+  private release(reader: FileReaderProcess): void {
     if (reader.residentBytes > MAX_REUSED_MEGABYTES * 2 ** 20) reader.kill();
     else
       this.idle.set(
@@ -58,7 +58,7 @@ export class ReaderPool {
       );
   }
 
-  private retire(reader: ReaderProcess): void {
+  private retire(reader: FileReaderProcess): void {
     clearTimeout(this.idle.get(reader));
     this.idle.delete(reader);
     reader.kill();

@@ -3,14 +3,14 @@ import { ToolCatalogService } from '#agents/tools';
 import { AcrossWorkspaces, containsPattern, json, sql, type Statement } from '#platform/database';
 import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
 import { ITEM_TYPES } from '../item-id.js';
-import type { ItemQuery } from './item.dto.js';
-import type { ItemView, StatsView } from './item.view.js';
+import type { ListMarketplaceItemsQuery } from './item.dto.js';
+import type { MarketplaceItemView, MarketplaceStatsView } from './item.view.js';
 
-type Filters = Omit<ItemQuery, keyof PageQuery>;
+type Filters = Omit<ListMarketplaceItemsQuery, keyof PageQuery>;
 
 /** Everything on offer, as one list. It reads no workspace's rows. */
 @Injectable()
-export class ListingsRepository {
+export class MarketplaceListingsRepository {
   private readonly all: Statement;
 
   constructor(
@@ -38,10 +38,10 @@ export class ListingsRepository {
       ) AS offer) AS listing`;
   }
 
-  list(page: PageQuery, filters: Filters): Promise<Page<ItemView>> {
+  list(page: PageQuery, filters: Filters): Promise<Page<MarketplaceItemView>> {
     const { category, tag, search = '', featured = false } = filters;
     const type = filters.type === 'model' ? 'llm' : filters.type;
-    const found = sql<ItemView>`SELECT * FROM ${this.all}
+    const found = sql<MarketplaceItemView>`SELECT * FROM ${this.all}
       WHERE type = coalesce(${type}, type) AND lower(category) = lower(coalesce(${category}, category))
         AND tags @> ${tag === undefined ? [] : [tag]} AND (is_featured OR NOT ${featured})
         AND concat_ws(' ', name, description, array_to_string(tags, ' ')) ILIKE ${containsPattern(search)}`;
@@ -50,20 +50,20 @@ export class ListingsRepository {
     return paginate(page, sqlRows(this.database, order, found));
   }
 
-  async find(id: string): Promise<ItemView | undefined> {
+  async find(id: string): Promise<MarketplaceItemView | undefined> {
     const [item] = await this.database.query(
-      sql<ItemView>`SELECT * FROM ${this.all} WHERE id = ${id}`,
+      sql<MarketplaceItemView>`SELECT * FROM ${this.all} WHERE id = ${id}`,
     );
     return item;
   }
 
-  async get(id: string): Promise<ItemView> {
+  async get(id: string): Promise<MarketplaceItemView> {
     const item = await this.find(id);
     if (!item) throw notFound('marketplace item', id);
     return item;
   }
 
-  async stats(): Promise<StatsView> {
+  async getStats(): Promise<MarketplaceStatsView> {
     const groups = await this.database.query(
       sql<{ type: string; category: string; items: number; featured: number; installs: number }>`
         SELECT type, category, count(*) AS items, count(*) FILTER (WHERE is_featured) AS featured,

@@ -10,13 +10,17 @@ import {
   paginate,
   sqlRows,
 } from '#platform/http';
-import { ListingsRepository } from '../browse/listings.across-workspaces.js';
+import { MarketplaceListingsRepository } from '../browse/marketplace-listings.across-workspaces.js';
 import { isCopied } from '../item-id.js';
 import { parseSnapshot } from '../item-snapshot.js';
-import type { ItemRelease } from '../items.across-workspaces.js';
+import type { ItemRelease } from '../marketplace-items.across-workspaces.js';
 import { CatalogInstallService } from './catalog-install.service.js';
 import { INSTALL_COLUMNS, recordInstall } from './install-rows.js';
-import type { InstalledView, InstallView, UpdateView } from './install.view.js';
+import type {
+  AvailableUpdateView,
+  InstallResultView,
+  MarketplaceInstallView,
+} from './install.view.js';
 import { type PreviousVersion, SnapshotInstaller } from './snapshot-installer.service.js';
 
 async function releaseOf(id: string, transaction: Transaction): Promise<ItemRelease | undefined> {
@@ -31,15 +35,15 @@ function refusedUpgrade(cause: string): ApiError {
 }
 
 @Injectable()
-export class InstallsService {
+export class MarketplaceInstallsService {
   constructor(
     private readonly database: Database,
-    private readonly listings: ListingsRepository,
+    private readonly listings: MarketplaceListingsRepository,
     private readonly copies: SnapshotInstaller,
     private readonly catalog: CatalogInstallService,
   ) {}
 
-  async install(itemId: string, agentId: number | undefined): Promise<InstalledView> {
+  async install(itemId: string, agentId: number | undefined): Promise<InstallResultView> {
     const item = await this.listings.get(itemId);
     if (!isCopied(item.type)) return this.catalog.install(item, agentId);
     if (agentId !== undefined)
@@ -53,7 +57,7 @@ export class InstallsService {
     return { ...install, warnings: await copy.warnings() };
   }
 
-  async upgrade(installId: number, force: boolean): Promise<InstalledView> {
+  async upgrade(installId: number, force: boolean): Promise<InstallResultView> {
     const { install, copy } = await this.database.transaction(async (transaction) => {
       const { earlier, release } = await this.lockForUpgrade(installId, transaction);
       const edits = await this.copies.findLocalEdits(earlier, transaction);
@@ -62,22 +66,22 @@ export class InstallsService {
         throw new ApiError('conflict', message, { details: edits.map((edit) => ({ edit })) });
       }
       const copy = await this.copies.install(parseSnapshot(release.content), transaction, earlier);
-      const [install] = await transaction.query(sql<InstallView>`
+      const [install] = await transaction.query(sql<MarketplaceInstallView>`
         UPDATE marketplace_installs i SET name = ${copy.name}, version = ${release.version},
           baseline = ${json(copy.baseline)}, updated_at = now()
         WHERE id = ${installId} RETURNING ${INSTALL_COLUMNS}`);
-      return { install: install as InstallView, copy };
+      return { install: install as MarketplaceInstallView, copy };
     });
     return { ...install, warnings: await copy.warnings() };
   }
 
-  list(query: PageQuery): Promise<Page<InstallView>> {
-    const all = sql<InstallView>`SELECT ${INSTALL_COLUMNS} FROM marketplace_installs i`;
+  list(query: PageQuery): Promise<Page<MarketplaceInstallView>> {
+    const all = sql<MarketplaceInstallView>`SELECT ${INSTALL_COLUMNS} FROM marketplace_installs i`;
     return paginate(query, sqlRows(this.database, sql`i.id DESC`, all));
   }
 
-  async listUpdates(query: PageQuery): Promise<Page<UpdateView>> {
-    const differing = await this.database.query(sql<UpdateView>`
+  async listAvailableUpdates(query: PageQuery): Promise<Page<AvailableUpdateView>> {
+    const differing = await this.database.query(sql<AvailableUpdateView>`
       SELECT ${INSTALL_COLUMNS}, i.version AS installed_version, item.version AS latest_version
       FROM marketplace_installs i JOIN marketplace_items item ON item.id = item_id
       WHERE item.version <> i.version AND CASE i.type

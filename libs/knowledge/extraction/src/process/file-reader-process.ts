@@ -9,7 +9,7 @@ export interface ReadLimits {
 }
 
 /** A process that reads files, so that a parser that hangs or runs out of memory ends only that. */
-export class ReaderProcess {
+export class FileReaderProcess {
   residentBytes = 0;
   private readonly child: ChildProcess;
   private waiting?: { resolve(reply: ReaderReply): void; reject(error: unknown): void };

@@ -1,5 +1,5 @@
-import { ApiProperty } from '@nestjs/swagger';
-import type { LearningData, RecipePlan } from '#orchestration/recipes';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import type { RecipeLearningData, RecipePlan } from '#orchestration/recipes';
 import { ApiNullable } from '#platform/http';
 
 /**
@@ -11,7 +11,8 @@ const MIN_RUNS_FOR_SPEED = 3;
 const NEAR_TIMEOUT = 0.8;
 const BOTTLENECK = { share: 0.7, milliseconds: 1000 };
 
-export class Suggestion {
+@ApiSchema({ name: 'Suggestion' })
+export class RecipeSuggestion {
   @ApiProperty({ description: 'An error code, `truncated`, `near_timeout` or `bottleneck`.' })
   type!: string;
   @ApiNullable(String, 'Null when it concerns the whole run.') step_id!: string | null;
@@ -50,12 +51,12 @@ function seconds(milliseconds: number): string {
   return `${Number((milliseconds / 1000).toFixed(milliseconds < 10_000 ? 1 : 0))} s`;
 }
 
-export function suggestionsFrom(plan: RecipePlan, data: LearningData): Suggestion[] {
+export function suggestionsFrom(plan: RecipePlan, data: RecipeLearningData): RecipeSuggestion[] {
   const subject = (id: string | null): string =>
     id === null
       ? 'The run'
       : `Step ${plan.steps.findIndex((step) => step.id === id) + 1} ("${id}")`;
-  const suggestions: Suggestion[] = [];
+  const suggestions: RecipeSuggestion[] = [];
   const suggest = (type: string, evidence: { step_id: string | null }, finding: string): void => {
     const { step_id } = evidence;
     suggestions.push({ type, step_id, message: `${subject(step_id)} ${finding}`, evidence });

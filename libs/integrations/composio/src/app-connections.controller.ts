@@ -3,34 +3,34 @@ import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, IdPipe, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { AppConnectionsService } from './app-connections.service.js';
-import { ConnectDto } from './connection.dto.js';
-import { ConnectionView, NewConnectionView } from './connection.view.js';
+import { ConnectAppDto } from './connection.dto.js';
+import { AppConnectionView, NewAppConnectionView } from './connection.view.js';
 
 const ID = new IdPipe('connection');
 
 @ApiTags('Connections')
 @Controller('api/connections')
-export class ConnectionsController {
+export class AppConnectionsController {
   constructor(private readonly connections: AppConnectionsService) {}
 
   @Post()
   @Requires('editor')
-  @ApiEndpoint(201, 'Start connecting an app through Composio', NewConnectionView)
-  connect(@Body() body: ConnectDto): Promise<NewConnectionView> {
+  @ApiEndpoint(201, 'Start connecting an app through Composio', NewAppConnectionView)
+  connect(@Body() body: ConnectAppDto): Promise<NewAppConnectionView> {
     return this.connections.connect(body);
   }
 
   @Get()
   @Requires('viewer')
-  @ApiEndpoint(200, 'List connected apps', { pageOf: ConnectionView })
-  list(@Query() query: PageQuery): Promise<Page<ConnectionView>> {
+  @ApiEndpoint(200, 'List connected apps', { pageOf: AppConnectionView })
+  list(@Query() query: PageQuery): Promise<Page<AppConnectionView>> {
     return this.connections.list(query);
   }
 
   @Get(':id')
   @Requires('viewer')
-  @ApiEndpoint(200, 'Read a connection, with its status fresh from Composio', ConnectionView)
-  get(@Param('id', ID) id: number): Promise<ConnectionView> {
+  @ApiEndpoint(200, 'Read a connection, with its status fresh from Composio', AppConnectionView)
+  get(@Param('id', ID) id: number): Promise<AppConnectionView> {
     return this.connections.get(id);
   }
 

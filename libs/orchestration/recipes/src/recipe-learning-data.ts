@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 
 class SuccessPattern {
@@ -25,7 +25,8 @@ class PerformancePattern {
   @ApiProperty() median_tokens!: number;
 }
 
-export class LearningData {
+@ApiSchema({ name: 'LearningData' })
+export class RecipeLearningData {
   @ApiProperty() runs_analyzed!: number;
   @ApiProperty() runs_completed!: number;
   @ApiNullable(Number) median_quality_score!: number | null;

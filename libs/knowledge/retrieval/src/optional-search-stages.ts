@@ -11,7 +11,7 @@ const WITHOUT: Record<SearchWarning['stage'], string> = {
 /**
  * Tracks a search's optional stages, which call outside services: their usage, and their failures.
  */
-export class OptionalStages {
+export class OptionalSearchStages {
   readonly warnings: SearchWarning[] = [];
 
   constructor(readonly meter: UsageMeter) {}

@@ -6,12 +6,12 @@ import { AGENT_ID } from '../agent.dto.js';
 import { AgentView } from '../agent.view.js';
 import { AgentLifecycleService } from './agent-lifecycle.service.js';
 import { AgentReportsService } from './agent-reports.service.js';
-import { ImpactQuery, StopDto } from './lifecycle.dto.js';
-import { AgentStatsView, AgentStatusView, ImpactView } from './lifecycle.view.js';
+import { StatusChangeImpactQuery, StopAgentDto } from './lifecycle.dto.js';
+import { AgentStatsView, AgentStatusView, StatusChangeImpactView } from './lifecycle.view.js';
 
 @ApiTags('Agents')
 @Controller('api/agents')
-export class LifecycleController {
+export class AgentLifecycleController {
   constructor(
     private readonly lifecycle: AgentLifecycleService,
     private readonly reports: AgentReportsService,
@@ -20,8 +20,8 @@ export class LifecycleController {
   @Get('stats')
   @Requires('viewer')
   @ApiEndpoint(200, 'Count agents by status and type', AgentStatsView)
-  stats(): Promise<AgentStatsView> {
-    return this.reports.stats();
+  getStats(): Promise<AgentStatsView> {
+    return this.reports.getStats();
   }
 
   @Post(':id/start')
@@ -34,21 +34,24 @@ export class LifecycleController {
   @Post(':id/stop')
   @Requires('editor')
   @ApiEndpoint(200, 'Stop an agent, at once or when its runs have ended', AgentView)
-  stop(@Param('id', AGENT_ID) id: number, @Body() body: StopDto): Promise<AgentView> {
+  stop(@Param('id', AGENT_ID) id: number, @Body() body: StopAgentDto): Promise<AgentView> {
     return this.lifecycle.stop(id, body.shutdown_type);
   }
 
   @Get(':id/status')
   @Requires('viewer')
   @ApiEndpoint(200, "Read an agent's status, heartbeat and history", AgentStatusView)
-  status(@Param('id', AGENT_ID) id: number): Promise<AgentStatusView> {
-    return this.reports.status(id);
+  getStatusReport(@Param('id', AGENT_ID) id: number): Promise<AgentStatusView> {
+    return this.reports.getStatusReport(id);
   }
 
   @Get(':id/impact')
   @Requires('viewer')
-  @ApiEndpoint(200, 'See what a change of status would do', ImpactView)
-  impact(@Param('id', AGENT_ID) id: number, @Query() query: ImpactQuery): Promise<ImpactView> {
-    return this.reports.impact(id, query.status);
+  @ApiEndpoint(200, 'See what a change of status would do', StatusChangeImpactView)
+  getStatusChangeImpact(
+    @Param('id', AGENT_ID) id: number,
+    @Query() query: StatusChangeImpactQuery,
+  ): Promise<StatusChangeImpactView> {
+    return this.reports.getStatusChangeImpact(id, query.status);
   }
 }

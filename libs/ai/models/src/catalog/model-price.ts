@@ -1,17 +1,19 @@
+import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
-import type { Usage } from '../usage/usage.js';
+import type { TokenUsage } from '../usage/token-usage.js';
 
 export const PRICE_RANGE = { min: 0, max: 1_000_000 };
 
-export class Price {
+@ApiSchema({ name: 'Price' })
+export class ModelPrice {
   @Field.number(PRICE_RANGE) input_usd_per_million!: number;
   @Field.number(PRICE_RANGE) output_usd_per_million!: number;
 }
 
-export const FREE: Price = { input_usd_per_million: 0, output_usd_per_million: 0 };
+export const FREE: ModelPrice = { input_usd_per_million: 0, output_usd_per_million: 0 };
 
 /** Adds the cost. It stays null without a price, and when the provider counted no tokens. */
-export function withCost(usage: Usage, price: Price | undefined): Usage {
+export function withCost(usage: TokenUsage, price: ModelPrice | undefined): TokenUsage {
   if (!price || usage.total_tokens === 0) return usage;
   const millionths =
     usage.prompt_tokens * price.input_usd_per_million +

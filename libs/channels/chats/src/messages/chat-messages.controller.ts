@@ -6,12 +6,12 @@ import { Requires } from '#tenancy/access';
 import { CHAT_ID } from '../chat.dto.js';
 import { ChatMessagesRepository } from './chat-messages.repository.js';
 import { ChatReplyService } from './chat-reply.service.js';
-import { MessagesQuery, SendMessageDto } from './message.dto.js';
-import { MessageView, ReplyView } from './message.view.js';
+import { ListMessagesQuery, SendMessageDto } from './message.dto.js';
+import { ChatMessageView, ChatReplyView } from './message.view.js';
 
 @ApiTags('Chats')
 @Controller('api/chats/:id/messages')
-export class MessagesController {
+export class ChatMessagesController {
   constructor(
     private readonly messages: ChatMessagesRepository,
     private readonly replies: ChatReplyService,
@@ -20,7 +20,7 @@ export class MessagesController {
 
   @Post()
   @Requires('editor')
-  @ApiEndpoint(200, 'Send a message, and get its answer', ReplyView)
+  @ApiEndpoint(200, 'Send a message, and get its answer', ChatReplyView)
   async send(
     @Param('id', CHAT_ID) id: number,
     @Body() body: SendMessageDto,
@@ -34,11 +34,11 @@ export class MessagesController {
 
   @Get()
   @Requires('viewer')
-  @ApiEndpoint(200, "List a chat's messages, oldest first", { pageOf: MessageView })
+  @ApiEndpoint(200, "List a chat's messages, oldest first", { pageOf: ChatMessageView })
   list(
     @Param('id', CHAT_ID) id: number,
-    @Query() query: MessagesQuery,
-  ): Promise<Page<MessageView>> {
+    @Query() query: ListMessagesQuery,
+  ): Promise<Page<ChatMessageView>> {
     return this.messages.list(id, query);
   }
 }
