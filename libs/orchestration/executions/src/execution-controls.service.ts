@@ -42,7 +42,7 @@ export class ExecutionControlsService {
   ) {}
 
   cancel(id: string): Promise<ExecutionView> {
-    return this.modifyRun(id, (run) => {
+    return this.applyUserAction(id, (run) => {
       if (hasEnded(run.row.status))
         throw wrongState(run, 'one that has not ended can be cancelled');
       this.markCancelled(run, {
@@ -57,7 +57,7 @@ export class ExecutionControlsService {
     approved: boolean,
     { step_id, comment }: ApprovalDecisionDto,
   ): Promise<ExecutionView> {
-    return this.modifyRun(id, (run) => {
+    return this.applyUserAction(id, (run) => {
       const [stepId, { progress, content }] = waitingStep(run, step_id);
       const by = currentActorName();
       const approval = { approved, by, at: new Date().toISOString(), comment: comment ?? null };
@@ -99,7 +99,10 @@ export class ExecutionControlsService {
   }
 
   /** Reads the run, applies `act`, and writes it. If a worker wrote in between, it starts again. */
-  private async modifyRun(id: string, act: (run: TrackedRun) => void): Promise<ExecutionView> {
+  private async applyUserAction(
+    id: string,
+    act: (run: TrackedRun) => void,
+  ): Promise<ExecutionView> {
     for (;;) {
       const run = new TrackedRun(await this.history.get(id));
       const wasWaiting = run.row.status === 'waiting';

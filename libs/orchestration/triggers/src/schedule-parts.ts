@@ -1,5 +1,5 @@
 import type { ScheduleDto, TriggerConfigDto } from '#orchestration/recipes';
-import type { AppTriggerRow } from './apps/subscription-sync.processor.js';
+import type { AppTriggerRow } from './apps/trigger-subscription-sync.processor.js';
 import { cronConfigOf, type CronRow } from './cron/cron-schedules.service.js';
 import type { Webhook } from './webhooks/recipe-webhooks.service.js';
 

@@ -6,7 +6,7 @@ import { QueueModule } from '#platform/queue';
 import { AppTriggersService } from './apps/app-triggers.service.js';
 import { ComposioEventsController } from './apps/composio-events.controller.js';
 import { ComposioEventsService } from './apps/composio-events.service.js';
-import { SubscriptionSyncProcessor } from './apps/subscription-sync.processor.js';
+import { TriggerSubscriptionSyncProcessor } from './apps/trigger-subscription-sync.processor.js';
 import { CronSchedulesService } from './cron/cron-schedules.service.js';
 import { CronController } from './cron/cron.controller.js';
 import { CronProcessor } from './cron/cron.processor.js';
@@ -29,7 +29,7 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     CronSchedulesService,
     RecipeTriggersService,
     RecipeWebhooksService,
-    SubscriptionSyncProcessor,
+    TriggerSubscriptionSyncProcessor,
     TriggerLogService,
     RejectedWebhookHook,
     WebhookTargetRepository,

@@ -68,8 +68,9 @@ export class AgentRuntime {
       const answerLimits = new AnswerLimits(limits.max_total_tokens, parentLimits);
       const { meter, pool } = call;
       const { responseSchema, clientTools = [], extra } = task;
-      const isCallers = (name: string): boolean => clientTools.some((tool) => tool.name === name);
-      const offered = [...tools.filter(({ name }) => !isCallers(name)), ...clientTools];
+      const isClientTool = (name: string): boolean =>
+        clientTools.some((tool) => tool.name === name);
+      const offered = [...tools.filter(({ name }) => !isClientTool(name)), ...clientTools];
       const persona = await this.personas.resolveSystemPrompt(agent);
       const opening = await this.buildInitialMessages(
         agent,
@@ -78,18 +79,18 @@ export class AgentRuntime {
         task,
       );
       const answer = await new ToolLoop(opening, {
-        ...call,
         tools,
+        ...call,
         signal,
         answerLimits,
-        isClientTool: (called) => isCallers(called.function.name),
+        isClientTool: (called) => isClientTool(called.function.name),
         maxRounds: limits.max_tool_rounds,
         complete: ({ isFirst, ...request }, onText) =>
           this.models.complete(
             agent.modelConfig,
             {
-              ...request,
               tools: offered,
+              ...request,
               responseSchema,
               extra: isFirst ? extra : { ...extra, tool_choice: undefined },
             },
@@ -98,7 +99,7 @@ export class AgentRuntime {
         askAgent: (agentId, input, key) =>
           this.askOtherAgent(agentId, input, key, { ...call, signal }, answerLimits),
       }).run();
-      return { ...answer, systemPrompt: persona.use };
+      return { systemPrompt: persona.use, ...answer };
     } finally {
       stopListening();
       // The answer does not wait for MCP sessions to close.

@@ -44,7 +44,7 @@ export class BatchProcessor {
       (lease, batch) => this.run(lease, batch),
       {
         maxInterruptions: MAX_INTERRUPTIONS,
-        giveUp: (lease, batch) => this.finish(lease, batch, [INTERRUPTED]),
+        giveUp: (lease, batch) => this.writeResultsAndEndBatch(lease, batch, [INTERRUPTED]),
       },
     );
   }
@@ -78,7 +78,7 @@ export class BatchProcessor {
       if (!(error instanceof ApiError) || error.code === 'service_unavailable') throw error;
       failure = [{ code: error.code, message: error.message, param: null, line: null }];
     }
-    await this.finish(lease, batch, failure);
+    await this.writeResultsAndEndBatch(lease, batch, failure);
   }
 
   /** Works on the batch for one turn. Returns whether every line is now finished. */
@@ -162,7 +162,7 @@ export class BatchProcessor {
    * Writes the result files, however the batch ended. Their ids derive from the batch's, so a retry
    * overwrites them.
    */
-  private async finish(
+  private async writeResultsAndEndBatch(
     lease: Lease,
     batch: BatchRow,
     failure: LineError[] | undefined,

@@ -45,15 +45,15 @@ class WordBodyReader {
     if (element.name === 'altChunk') {
       const blocks = this.imports.get(element.attributes.id ?? '');
       this.lacksImport ||= !blocks;
-      return [...this.flushCarriedText(), ...(blocks ?? [])];
+      return [...this.flushPendingText(), ...(blocks ?? [])];
     }
     return [
       ...findAll(element, ...CONTENT).flatMap((child) => this.readBlocks(child)),
-      ...this.flushCarriedText(),
+      ...this.flushPendingText(),
     ];
   }
 
-  flushCarriedText(): Block[] {
+  flushPendingText(): Block[] {
     const text = this.carried.trim();
     this.carried = '';
     return text ? [paragraph(text)] : [];
@@ -217,7 +217,7 @@ async function* documentOf(source: WordSource): AsyncGenerator<Block> {
   )) {
     yield* word.readBlocks(element);
   }
-  yield* word.flushCarriedText();
+  yield* word.flushPendingText();
   for (const diagram of partsOf('diagramData')) {
     for (const label of await file.readElements(diagram.path, 'p')) yield* word.readBlocks(label);
   }

@@ -11,8 +11,8 @@ import { ExecutionEventsService } from '../execution-events.service.js';
 import { ExecutionIntakeService } from '../execution-intake.service.js';
 import { ExecutionWatcher } from '../execution-watcher.service.js';
 import {
+  ExecutionStatsQuery,
   ExecutionStatsService,
-  RunStatsQuery,
   RunStatsView,
 } from '../insights/execution-stats.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
@@ -65,7 +65,7 @@ export class ExecutionsController {
   @Get('executions/stats')
   @Requires('viewer')
   @ApiEndpoint(200, "Count the workspace's runs by day", RunStatsView)
-  getStats(@Query() query: RunStatsQuery): Promise<RunStatsView> {
+  getStats(@Query() query: ExecutionStatsQuery): Promise<RunStatsView> {
     return this.stats.countByDay(query);
   }
 

@@ -94,9 +94,9 @@ export class ExecutionProcessor {
           ),
         );
         return {
-          ...made,
           usageWrites: journal.takeUnsavedUsage(),
           endWrites: journal.buildClearSql(),
+          ...made,
         };
       },
       storedSteps: () => this.history.getSteps(executionId),

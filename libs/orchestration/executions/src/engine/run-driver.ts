@@ -198,7 +198,7 @@ export class RunDriver {
 
   private checkpoint(next: JobContinuation, pauseMs = 0): Promise<void> {
     const change = this.run.takeUnsavedChanges({ elapsed_ms: this.elapsedMs + pauseMs });
-    return this.context.checkpoint({ ...change, frozen: this.frozen }, next);
+    return this.context.checkpoint({ frozen: this.frozen, ...change }, next);
   }
 
   /**

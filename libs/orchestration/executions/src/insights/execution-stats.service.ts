@@ -3,7 +3,7 @@ import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { Database, sql } from '#platform/database';
 import { Field } from '#platform/http';
 
-export class RunStatsQuery {
+export class ExecutionStatsQuery {
   @Field.integer({ min: 1, max: 366, optional: true, description: 'Up to today. Default: 30.' })
   days = 30;
 }
@@ -25,7 +25,7 @@ export class RunStatsView {
 export class ExecutionStatsService {
   constructor(private readonly database: Database) {}
 
-  async countByDay({ days }: RunStatsQuery): Promise<RunStatsView> {
+  async countByDay({ days }: ExecutionStatsQuery): Promise<RunStatsView> {
     const today = sql`(now() AT TIME ZONE 'UTC')::date`;
     const by_day = await this.database.query(sql<DailyRunCounts>`
       SELECT to_char(${today} - ago, 'YYYY-MM-DD') AS day, coalesce(runs, 0) AS runs,

@@ -97,8 +97,8 @@ export class ExecutionRepository {
   ): Promise<ExecutionRow | undefined> {
     const now = new Date();
     const row = {
-      ...fields,
       workspace_id: currentWorkspaceId(),
+      ...fields,
       trace_parent: currentTraceParent(),
       execution_id: `exec-${randomUUID().slice(-12)}`,
       output_data: null,
@@ -129,7 +129,7 @@ export class ExecutionRepository {
       RETURNING id`;
     try {
       const [saved] = await this.database.write(insert, ...writes, ...alongside(row.execution_id));
-      return saved && { ...row, id: saved.id };
+      return saved && { id: saved.id, ...row };
     } catch (error) {
       const constraint = violatedConstraint(error);
       if (constraint === 'executions_occasion_unique') return undefined;

@@ -19,7 +19,7 @@ export class RecipeFilesController {
   @Header('content-disposition', 'attachment; filename="recipe.json"')
   @ApiEndpoint(200, 'Export a recipe with its agents and no secret', RecipeFile)
   export(@Param('id') id: string): Promise<RecipeFile> {
-    return this.files.exportFile(id);
+    return this.files.exportRecipeAsFile(id);
   }
 
   @Post('import')
@@ -27,6 +27,6 @@ export class RecipeFilesController {
   @BodyLimit(MAX_FILE_BYTES)
   @ApiEndpoint(201, 'Import an exported recipe', ImportedRecipeView)
   import(@Body() file: RecipeFile): Promise<ImportedRecipeView> {
-    return this.files.importFile(file);
+    return this.files.importRecipeFromFile(file);
   }
 }

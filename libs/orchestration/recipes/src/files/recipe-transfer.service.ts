@@ -52,7 +52,7 @@ export class RecipeTransferService {
     private readonly agents: AgentTransferService,
   ) {}
 
-  async exportFile(nameOrId: string): Promise<RecipeFile> {
+  async exportRecipeAsFile(nameOrId: string): Promise<RecipeFile> {
     const id = await this.versions.resolveRecipeId(nameOrId);
     const { recipe, agents, warnings, schedule_warnings } = await this.database.transaction(
       (transaction) => this.exportRecipe(id, transaction),
@@ -61,7 +61,7 @@ export class RecipeTransferService {
   }
 
   /** All of it or none. The agents are new and active, so the recipe can run at once. */
-  async importFile(file: RecipeFile): Promise<ImportedRecipeView> {
+  async importRecipeFromFile(file: RecipeFile): Promise<ImportedRecipeView> {
     const placed = await this.database.transaction((transaction) =>
       this.importRecipe(file, transaction),
     );

@@ -4,7 +4,10 @@ import type { TriggerConfigDto } from '#orchestration/recipes';
 import { Config } from '#platform/config';
 import { json, sql, type Transaction } from '#platform/database';
 import { invalidRequest } from '#platform/http';
-import { type AppTriggerRow, SubscriptionSyncProcessor } from './subscription-sync.processor.js';
+import {
+  type AppTriggerRow,
+  TriggerSubscriptionSyncProcessor,
+} from './trigger-subscription-sync.processor.js';
 
 const PARAM = 'schedule_config.trigger_config';
 const COMPOSIO_FIELDS = ['trigger_name', 'trigger', 'app', 'config'] as const;
@@ -31,14 +34,14 @@ function resolveDesiredTrigger(
 }
 
 /**
- * Stores each recipe's Composio trigger. `SubscriptionSyncProcessor` tells Composio after the
+ * Stores each recipe's Composio trigger. `TriggerSubscriptionSyncProcessor` tells Composio after the
  * commit.
  */
 @Injectable()
 export class AppTriggersService implements ConnectionListener {
   constructor(
     private readonly config: Config,
-    private readonly sync: SubscriptionSyncProcessor,
+    private readonly sync: TriggerSubscriptionSyncProcessor,
     connectionListeners: ConnectionListenerRegistry,
   ) {
     connectionListeners.register(this);

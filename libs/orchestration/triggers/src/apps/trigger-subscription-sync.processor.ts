@@ -36,7 +36,7 @@ function retryTime(failures: number, { extras }: ApiError): Date {
  * so one job does all of an app's work, and a deletion cannot race a subscription.
  */
 @Injectable()
-export class SubscriptionSyncProcessor {
+export class TriggerSubscriptionSyncProcessor {
   private readonly queue: JobQueue<SyncJob>;
 
   constructor(
