@@ -4,6 +4,7 @@ import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
 import { sql } from '#platform/database';
 import { GroupCommit } from '../../libs/platform/database/src/group-commit.js';
 import { roundTrip } from '../../libs/platform/database/src/round-trip.js';
+import { WriteRouter } from '../../libs/platform/database/src/write-router.js';
 import { command, newDatabase, query } from '../support/galley.js';
 
 const [ACME, RIVAL] = [randomUUID(), randomUUID()];
@@ -89,4 +90,23 @@ it('puts at most 200 writes into one round trip', async () => {
   await Promise.all(Array.from({ length: 201 }, (_, index) => group.submit(ACME, [insert(index)])));
 
   expect([roundTrips, (await stored()).length]).toEqual([2, 201]);
+});
+
+it("lets other workspaces commit while one's large write is under way", async () => {
+  const sent = [];
+  let finishLarge;
+  const router = new WriteRouter(async (statements) => {
+    const { length } = statements.at(-1).values[0];
+    if (length > 1000) await new Promise((resolve) => (finishLarge = resolve));
+    sent.push(length);
+    return statements.map(() => []);
+  });
+  const large = router.submit(ACME, [insert('x'.repeat(1_000_000))]);
+  const own = router.submit(ACME, [insert('xx')]);
+
+  await router.submit(RIVAL, [insert('x')]);
+  expect(sent).toEqual([1]);
+  finishLarge();
+  await Promise.all([large, own]);
+  expect(sent).toEqual([1, 1_000_000, 2]);
 });

@@ -62,6 +62,10 @@ export class HealthController {
       const message = 'The database does not answer.';
       throw new ApiError('service_unavailable', message, { retryAfterSeconds: 2 });
     }
+    if (this.connections.isDiskFull) {
+      const message = "The database's disk is full, so nothing can be stored. Free some space.";
+      throw new ApiError('service_unavailable', message, { retryAfterSeconds: 30 });
+    }
     const pubSub = this.pubSub.connected;
     return {
       status: queue && pubSub ? 'ok' : 'degraded',

@@ -5,7 +5,7 @@ import type { DatabaseSettings } from '#platform/config';
 import type { Logger } from '#platform/observability';
 import { connectionError } from './connection-error.js';
 import { ConnectionWatchdog } from './connection-watchdog.js';
-import { isUnavailable } from './failures.js';
+import { isDiskFull, isUnavailable } from './failures.js';
 import { GroupCommit } from './group-commit.js';
 import { type Migration, MigrationRunner } from './migration-runner.js';
 import { disablePreparedStatements, type PlanCaching, roundTrip } from './round-trip.js';
@@ -18,6 +18,10 @@ import {
 } from './sessions.js';
 import { SnakeCaseNamingStrategy } from './snake-case-naming-strategy.js';
 import type { Statement } from './sql.js';
+import { WriteRouter } from './write-router.js';
+
+/** Workers retry their writes four times a second, so this does not lapse while they have any. */
+const DISK_FULL_MILLISECONDS = 3000;
 
 async function initializeClient(client: pg.Client, watchdog: ConnectionWatchdog): Promise<void> {
   // The running statement gets the error too. Without a listener, the event would end the process.
@@ -31,9 +35,13 @@ async function initializeClient(client: pg.Client, watchdog: ConnectionWatchdog)
  */
 export class ConnectionPool {
   readonly lookups = new GroupCommit((statements, plans) => this.sendStatements(statements, plans));
-  readonly writes = new GroupCommit((statements, plans) => this.sendStatements(statements, plans));
+  readonly writes = new WriteRouter((statements, plans) => this.sendStatements(statements, plans));
+  readonly urgentWrites = new GroupCommit((statements, plans) =>
+    this.sendStatements(statements, plans),
+  );
   readonly migrations: MigrationRunner;
   private readonly pool: pg.Pool;
+  private diskFullAt = 0;
 
   private constructor(
     /** For `LISTEN`, and whatever else outlasts a transaction. */
@@ -84,6 +92,11 @@ export class ConnectionPool {
     return { busy: totalCount - idleCount, idle: idleCount, waiting: waitingCount };
   }
 
+  /** Whether Postgres has just refused a statement for lack of disk space. */
+  get isDiskFull(): boolean {
+    return Date.now() - this.diskFullAt < DISK_FULL_MILLISECONDS;
+  }
+
   async isPooled(): Promise<boolean> {
     const client = await this.pool.connect();
     return isBehindPooler(client).finally(() => client.release());
@@ -99,10 +112,11 @@ export class ConnectionPool {
       client.release();
       return results;
     } catch (error) {
+      if (isDiskFull(error)) this.diskFullAt = Date.now();
       // After an ordinary SQL error the connection can be reused. After anything else it is
       // discarded.
       const isRefusal = error instanceof pg.DatabaseError && error.severity === 'ERROR';
-      client.release(!isRefusal || isUnavailable(error));
+      client.release(!isRefusal || (isUnavailable(error) && !isDiskFull(error)));
       throw error;
     }
   }

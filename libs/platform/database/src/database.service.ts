@@ -35,6 +35,12 @@ abstract class ScopedDatabase {
     return rows as Row[];
   }
 
+  /** For a small write that must never wait behind others, such as a lease's renewal. */
+  async writeUrgently<Row>(statement: Statement<Row>): Promise<Row[]> {
+    const [rows] = await this.connections.urgentWrites.submit(this.scope(), [statement]);
+    return rows as Row[];
+  }
+
   /** For TypeORM repositories, and for work in which one statement depends on another's result. */
   async transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     return Transaction.run(this.connections.orm, this.scope(), work);

@@ -4,17 +4,31 @@ import type { PlanCaching } from './round-trip.js';
 import { sql, type Statement } from './sql.js';
 import { setScopeStatement, type WorkspaceScope } from './workspace-scope.js';
 
-type Results = unknown[][];
-type Send = (statements: readonly Statement[], plans?: PlanCaching) => Promise<Results>;
+export type Results = unknown[][];
+export type Send = (statements: readonly Statement[], plans?: PlanCaching) => Promise<Results>;
 
 interface PendingWrite {
   readonly scope: WorkspaceScope;
   readonly statements: readonly Statement[];
+  readonly size: number;
   readonly resolve: (results: Results | Promise<Results>) => void;
   readonly reject: (error: unknown) => void;
 }
 
 const MAX_GROUP_SIZE = 200;
+const MAX_GROUP_CHARACTERS = 1_000_000;
+
+/** Roughly how many characters the statements' parameters hold. */
+export function parameterSize(statements: readonly Statement[]): number {
+  let size = 0;
+  for (const { values } of statements) {
+    for (const value of values) {
+      if (typeof value === 'string' || Array.isArray(value) || Buffer.isBuffer(value))
+        size += value.length;
+    }
+  }
+  return size;
+}
 
 /**
  * The lock time-out keeps one locked row from holding up the group: each write is then sent alone.
@@ -35,9 +49,13 @@ export class GroupCommit {
   constructor(private readonly send: Send) {}
 
   /** Resolves after the commit. The statements take effect together or not at all. */
-  submit(scope: WorkspaceScope, statements: readonly Statement[]): Promise<Results> {
+  submit(
+    scope: WorkspaceScope,
+    statements: readonly Statement[],
+    size = parameterSize(statements),
+  ): Promise<Results> {
     return new Promise((resolve, reject) => {
-      this.pending.push({ scope, statements, resolve, reject });
+      this.pending.push({ scope, statements, size, resolve, reject });
       if (this.running) return;
       this.running = true;
       runOutsideContext(() => setImmediate(() => void this.flush()));
@@ -45,8 +63,20 @@ export class GroupCommit {
   }
 
   private async flush(): Promise<void> {
-    while (this.pending.length > 0) await this.commitGroup(this.pending.splice(0, MAX_GROUP_SIZE));
+    while (this.pending.length > 0) await this.commitGroup(this.takeNextGroup());
     this.running = false;
+  }
+
+  /** At least one write, and as many more as fit the limits on count and size. */
+  private takeNextGroup(): PendingWrite[] {
+    let count = 0;
+    let characters = 0;
+    for (const { size } of this.pending) {
+      characters += size;
+      if (count === MAX_GROUP_SIZE || (count > 0 && characters > MAX_GROUP_CHARACTERS)) break;
+      count++;
+    }
+    return this.pending.splice(0, count);
   }
 
   private async commitGroup(writes: PendingWrite[]): Promise<void> {

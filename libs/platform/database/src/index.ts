@@ -1,7 +1,7 @@
 export { ConnectionPool } from './connection-pool.js';
 export { DatabaseModule } from './database.module.js';
 export { AcrossWorkspaces, Database } from './database.service.js';
-export { isUnavailable, sqlStateOf, violatedConstraint } from './failures.js';
+export { isDiskFull, isUnavailable, sqlStateOf, violatedConstraint } from './failures.js';
 export { PubSub } from './pub-sub.service.js';
 export {
   canDecryptKeyCheck,

@@ -1,6 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { isUnavailable, sqlStateOf, violatedConstraint } from '#platform/database';
+import { isDiskFull, isUnavailable, sqlStateOf, violatedConstraint } from '#platform/database';
 import type { Logger } from '#platform/observability';
 import { ApiError } from './api-error.js';
 import { EarlyResponse } from './early-response.js';
@@ -27,6 +27,10 @@ function toApiError(error: unknown, request: FastifyRequest): ApiError | undefin
   }
   if (violatedConstraint(error)?.endsWith('_workspace_id_fkey')) {
     return new ApiError('not_found', 'This workspace has just been deleted.');
+  }
+  if (isDiskFull(error) || (error instanceof Error && 'code' in error && error.code === 'ENOSPC')) {
+    const message = "The server's disk is full. Tell the operator, and try again later.";
+    return new ApiError('service_unavailable', message, { retryAfterSeconds: 30 });
   }
   if (isUnavailable(error)) {
     const message = 'The database is not available. Try again in a moment.';

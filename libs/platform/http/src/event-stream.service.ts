@@ -7,6 +7,7 @@ import { currentWorkspaceId } from '#platform/context';
 import { stringifyJson } from '#platform/json';
 import { Logger } from '#platform/observability';
 import { ApiError } from './api-error.js';
+import { STALLED_READER_MILLISECONDS } from './slow-readers.js';
 import { StreamAuthorizerRegistry } from './stream-authorizer.registry.js';
 
 const HEARTBEAT_MILLISECONDS = 15_000;
@@ -118,8 +119,15 @@ function createEventStream(
     async send({ id, event, data }) {
       signal.throwIfAborted();
       const head = (id === undefined ? '' : `id: ${id}\n`) + (event ? `event: ${event}\n` : '');
-      if (!body.write(`${head}data: ${stringifyJson(data)}\n\n`))
+      if (body.write(`${head}data: ${stringifyJson(data)}\n\n`)) return;
+      // The socket's own time-out, which counts from the last bytes that the client took.
+      const drop = (): void => void response.destroy();
+      response.setTimeout(STALLED_READER_MILLISECONDS, drop);
+      try {
         await once(body, 'drain', { signal });
+      } finally {
+        response.off('timeout', drop).setTimeout(0);
+      }
     },
     dropIfStalled() {
       if (response.writableNeedDrain) response.destroy();

@@ -11,6 +11,7 @@ import { ErrorFilter } from './error.filter.js';
 import { ValidationPipe } from './input/input.pipe.js';
 import { logRequests, requestIdOf } from './request-log.js';
 import { addSecurityHeadersAndCors } from './security-headers.js';
+import { limitSlowReaders } from './slow-readers.js';
 import { discardUnreadBodies } from './unread-bodies.js';
 import { serveOnlyWorkerRoutes } from './worker-routes.js';
 
@@ -54,6 +55,7 @@ export async function createHttpApp(
   keepBodiesAsBytes(fastify);
   logRequests(fastify, logger);
   discardUnreadBodies(fastify);
+  limitSlowReaders(fastify);
   if (config.server.role === 'worker') serveOnlyWorkerRoutes(fastify);
   await addSecurityHeadersAndCors(fastify, config.server);
   fastify.setReplySerializer((payload) => stringifyJson(payload));

@@ -2,3 +2,4 @@ export { ExactNumber, parseJson, stringifyJson, withPlainNumbers } from './exact
 export { findJsonInText, tryParseJson } from './json-in-text.js';
 export { InvalidSchemaError, JsonSchema } from './json-schema.js';
 export { isRecord, nestsDeeperThan, textAt, valueAt } from './json-value.js';
+export { toCanonicalJson } from './unique-items.js';

@@ -5,6 +5,7 @@ import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { RE2JS } from 're2js';
 import { withPlainNumbers } from './exact-json.js';
+import { UNIQUE_ITEMS } from './unique-items.js';
 
 const MAX_SCHEMA_CHARACTERS = 32_768;
 const COMPILE_MILLISECONDS = 1000;
@@ -79,6 +80,7 @@ function compile(
   const validate = runWithTimeLimit(milliseconds, () => {
     // An instance of its own, because Ajv shares `$id`s among all the schemas that it compiles.
     const ajv = new DIALECTS[dialect]({ ...OPTIONS, meta: false, validateSchema: false });
+    ajv.removeKeyword('uniqueItems').addKeyword(UNIQUE_ITEMS);
     return formats.default(ajv).compile(schema);
   });
   if (!validate) throw new Error('it is too complex, alone or with the others beside it');

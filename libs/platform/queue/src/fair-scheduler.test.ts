@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { FairScheduler } from './fair-scheduler.js';
 
-it('never hands out more than it has, nor its last tenth to one workspace', () => {
+it('keeps to its size without extra slots, and gives no workspace its last tenth', () => {
   const action = fc.tuple(
     fc.constantFrom('join', 'take', 'release'),
     fc.constantFrom('a', 'b', 'c'),
@@ -12,7 +12,7 @@ it('never hands out more than it has, nor its last tenth to one workspace', () =
       fc.integer({ min: 1, max: 40 }),
       fc.array(action, { maxLength: 150, size: 'max' }),
       (size, actions) => {
-        const slots = new FairScheduler(size);
+        const slots = new FairScheduler(size, undefined, 0);
         const used = { a: 0, b: 0, c: 0 };
         for (const [what, id] of actions) {
           if (what === 'join') slots.markWaiting(id);
@@ -31,7 +31,7 @@ it('never hands out more than it has, nor its last tenth to one workspace', () =
 });
 
 it('gives a freed slot to each waiting workspace in turn', () => {
-  const slots = new FairScheduler(1);
+  const slots = new FairScheduler(1, 1, 0);
   for (const id of ['a', 'b', 'c']) slots.markWaiting(id);
 
   const order = Array.from({ length: 6 }, () => {
@@ -42,4 +42,22 @@ it('gives a freed slot to each waiting workspace in turn', () => {
   });
 
   expect(order.join('')).toBe('abcabc');
+});
+
+it('has a slot for the next workspace, however many others never release theirs', () => {
+  fc.assert(
+    fc.property(
+      fc.integer({ min: 1, max: 40 }),
+      fc.integer({ min: 1, max: 100 }),
+      (size, stuck) => {
+        const slots = new FairScheduler(size);
+        let used = 0;
+        for (let id = 0; id < stuck; id++) while (slots.tryTakeSlot(`stuck ${id}`)) used++;
+        slots.markWaiting('next');
+
+        expect(slots.grantSlots()).toMatchObject([{ workspaceId: 'next' }]);
+        expect(used).toBeLessThan(size + stuck);
+      },
+    ),
+  );
 });

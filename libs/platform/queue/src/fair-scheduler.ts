@@ -8,17 +8,20 @@ export interface SlotGrant {
 
 /**
  * Shares a worker's slots among workspaces. Those with waiting work take turns, and none gets the
- * last tenth of the slots, so that one tenant's backlog does not delay another's first job.
+ * last tenth of the slots. A workspace with no job in flight may start one even when all slots are
+ * taken, so that no number of stuck tenants can shut out the next.
  */
 export class FairScheduler {
   private readonly used = new Map<string, number>();
   /** The workspaces that may have jobs due, in turn order. */
   private readonly waiting = new Set<string>();
+  /** Negative while extra slots are in use. */
   private free: number;
 
   constructor(
     size: number,
     private readonly capPerWorkspace = size - Math.floor(size / 10),
+    private readonly maxExtraSlots = Infinity,
   ) {
     this.free = size;
   }
@@ -43,7 +46,7 @@ export class FairScheduler {
     const turns: SlotGrant[] = [];
     const share = Math.min(MAX_CLAIM, Math.max(1, Math.floor(this.free / this.waiting.size)));
     for (const workspaceId of this.waiting) {
-      if (this.free === 0) break;
+      if (this.free <= -this.maxExtraSlots) break;
       const count = Math.min(share, this.countAvailableSlots(workspaceId));
       if (count === 0) continue;
       this.waiting.delete(workspaceId);
@@ -58,7 +61,9 @@ export class FairScheduler {
   }
 
   private countAvailableSlots(workspaceId: string): number {
-    return Math.min(this.free, this.capPerWorkspace - (this.used.get(workspaceId) ?? 0));
+    const used = this.used.get(workspaceId) ?? 0;
+    if (this.free > 0) return Math.min(this.free, this.capPerWorkspace - used);
+    return used === 0 && -this.free < this.maxExtraSlots ? 1 : 0;
   }
 
   private adjustUsedSlots(workspaceId: string, count: number): void {

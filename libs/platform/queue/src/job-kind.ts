@@ -1,3 +1,5 @@
+import { Statement } from '#platform/database';
+
 /**
  * A kind of durable job. Each job is a row of `table`, which has had `add_job_columns`. A job is
  * accepted when its row commits with a `due_at`, whatever then happens to the queue.
@@ -10,6 +12,13 @@ export interface JobKind {
   readonly concurrency: number;
   /** The most of those that one workspace may have. Default: nine tenths, rounded up. */
   readonly perWorkspace?: number;
+  /**
+   * When `concurrency` is reached, a workspace with no job in flight still gets an extra slot. For
+   * jobs that need much memory, this limits those slots. Default: no limit.
+   */
+  readonly maxExtraSlots?: number;
+  /** The columns that a claim reads, where others can be large. Default: all. */
+  readonly claimedColumns?: Statement;
   /** For jobs that come in bulk: the least time between two wake-ups to other processes, in ms. */
   readonly wakeUpGap?: number;
 }

@@ -8,6 +8,7 @@ export class JobRepository<Row extends JobRow> {
   readonly leaseEnd: Statement;
   private readonly table: Statement;
   private readonly key: Statement;
+  private readonly claimedColumns: Statement;
 
   constructor(
     private readonly database: Database,
@@ -16,6 +17,7 @@ export class JobRepository<Row extends JobRow> {
   ) {
     this.table = identifier(kind.table);
     this.key = identifier(kind.key);
+    this.claimedColumns = kind.claimedColumns ?? sql`*`;
     this.leaseEnd = sql`now() + make_interval(secs => ${leaseSeconds})`;
   }
 
@@ -29,12 +31,12 @@ export class JobRepository<Row extends JobRow> {
         SELECT ${this.key} FROM ${this.table}
         WHERE due_at <= now() AND ${this.key} <> ALL(${except})
         ORDER BY due_at LIMIT ${count} FOR NO KEY UPDATE SKIP LOCKED))
-      RETURNING *`);
+      RETURNING ${this.claimedColumns}`);
   }
 
   /** Returns the tokens of the leases that are still held. */
   async renewLeases(leases: Lease[]): Promise<Set<string | null>> {
-    const rows = await this.database.write(sql<Pick<JobRow, 'lease_token'>>`
+    const rows = await this.database.writeUrgently(sql<Pick<JobRow, 'lease_token'>>`
       UPDATE ${this.table} SET due_at = ${this.leaseEnd}
       WHERE ${this.key} = ANY(${leases.map(({ key }) => key)})
         AND lease_token = ANY(${leases.map(({ token }) => token)})

@@ -49,7 +49,7 @@ export class Lease {
     this.revision = row.revision;
   }
 
-  /** Aborts, with `LeaseLost`, when the job is cancelled or taken over. Give it to every call. */
+  /** Aborts, with `LeaseLostError`, when the job is cancelled or taken over. Give it to every call. */
   get signal(): AbortSignal {
     return this.abort.signal;
   }
@@ -67,7 +67,13 @@ export class Lease {
     next: JobContinuation,
     ...alongside: Statement[]
   ): Promise<void> {
-    await this.writeWithRetry(this.buildFencedUpdateSql(changes, next), alongside);
+    try {
+      await this.writeWithRetry(this.buildFencedUpdateSql(changes, next), alongside);
+    } catch (error) {
+      // A write can commit while its connection drops. Its repeat is then refused by the fence.
+      const isLost = isNoRowChanged(error) || this.signal.aborted;
+      if (!isLost || !(await this.isNextCommitStored())) throw this.toLeaseError(error);
+    }
     this.recordCommit(next);
   }
 
@@ -81,7 +87,9 @@ export class Lease {
         SELECT FROM ${identifier(this.kind.table)}
         WHERE ${identifier(this.kind.key)} = ${this.key} AND lease_token = ${this.token} FOR SHARE
       ) AS held`;
-    return this.writeWithRetry(fence, statements);
+    return this.writeWithRetry(fence, statements).catch((error: unknown) => {
+      throw this.toLeaseError(error);
+    });
   }
 
   /**
@@ -117,7 +125,8 @@ export class Lease {
         ? sql``
         : sql`, lease_token = NULL, interruptions = 0, due_at = ${next === 'done' ? null : next}`;
     return requireRowChanged(sql`
-      UPDATE ${identifier(this.kind.table)} SET ${changes}, revision = revision + 1 ${release}
+      UPDATE ${identifier(this.kind.table)} 
+      SET ${changes}, revision = revision + 1, last_commit = ${this.nextCommitId} ${release}
       WHERE ${identifier(this.kind.key)} = ${this.key}
         AND lease_token = ${this.token} AND revision = ${this.revision}`);
   }
@@ -128,10 +137,21 @@ export class Lease {
         await this.database.write(fence, ...rest);
         return;
       } catch (error) {
-        if (!isUnavailable(error)) throw this.toLeaseError(error);
+        if (!isUnavailable(error)) throw error;
         await sleep(RETRY_MILLISECONDS, undefined, { signal: this.signal });
       }
     }
+  }
+
+  private get nextCommitId(): string {
+    return `${this.token} ${this.revision}`;
+  }
+
+  private async isNextCommitStored(): Promise<boolean> {
+    const row = await this.database.lookup(sql<{ last_commit: string | null }>`
+      SELECT last_commit FROM ${identifier(this.kind.table)}
+      WHERE ${identifier(this.kind.key)} = ${this.key}`);
+    return row?.last_commit === this.nextCommitId;
   }
 
   private recordCommit(next: JobContinuation): void {

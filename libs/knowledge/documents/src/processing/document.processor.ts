@@ -46,6 +46,7 @@ export class DocumentProcessor implements OnModuleDestroy {
         key: 'id',
         concurrency,
         perWorkspace: Math.ceil((concurrency * 2) / 3),
+        maxExtraSlots: concurrency,
         wakeUpGap: 250,
       },
       (lease, document) => this.process(lease, document),

@@ -1,0 +1,2 @@
+export { Pacer } from './pacer.js';
+export { KeyedSemaphore, Semaphore } from './semaphore.js';
