@@ -16,7 +16,7 @@ export {
 } from './completion-proxy.service.js';
 export { EmbeddingsService } from './embedding/embeddings.service.js';
 export { Reranker } from './embedding/reranker.service.js';
-export { ModelError, rethrowAsApiError } from './model-error.js';
+export { ModelError, ProviderUnavailableError, rethrowAsApiError } from './model-error.js';
 export { ModelsModule } from './models.module.js';
 export { ModelsService } from './models.service.js';
 export { OFFLINE } from './offline/offline-model.js';

@@ -26,6 +26,19 @@ export class ModelError extends Error {
   }
 }
 
+/**
+ * The provider was already known to be down or limiting, so the failure says nothing about this
+ * call. Work that can wait should wait for `retryAfterMs`, and not count an attempt.
+ */
+export class ProviderUnavailableError extends ModelError {
+  constructor(
+    { code, message, status }: Pick<ModelError, 'code' | 'message' | 'status'>,
+    retryAfterMs: number,
+  ) {
+    super(code, message, { transient: true, retryAfterMs, status });
+  }
+}
+
 /** For a `catch` in a route: turns a model's failure into a 502 with the cause. */
 export function rethrowAsApiError(error: unknown): never {
   if (!(error instanceof ModelError)) throw error;

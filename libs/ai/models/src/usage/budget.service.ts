@@ -1,3 +1,4 @@
+import { EventEmitter, once } from 'node:events';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { currentWorkspaceId } from '#platform/context';
@@ -21,6 +22,10 @@ interface MonthlySpending extends Spending {
   readonly month: string;
   readAt: number;
   reading?: Promise<void>;
+  /** The estimates of this process's calls in flight. */
+  readonly reserved: Set<TokenUsage>;
+  /** Emits `released` when one of those calls ends. */
+  readonly calls: EventEmitter;
 }
 
 /** The first day of this month, in UTC. */
@@ -32,13 +37,26 @@ function hasBudget({ monthly_tokens, monthly_cost_usd }: PlanLimits): boolean {
   return monthly_tokens !== null || monthly_cost_usd !== null;
 }
 
-function requireWithin(
+/** Returns the budget that `spent` has reached, in words, if it has reached one. */
+function findExhaustedBudget(
   { monthly_tokens: tokens, monthly_cost_usd: cost }: PlanLimits,
   spent: Spending,
-): void {
-  const exhausted =
-    (tokens !== null && spent.tokens >= tokens && `${tokens} tokens`) ||
-    (cost !== null && spent.cost_usd >= cost && `$${cost}`);
+): string | undefined {
+  if (tokens !== null && spent.tokens >= tokens) return `${tokens} tokens`;
+  return cost !== null && spent.cost_usd >= cost ? `$${cost}` : undefined;
+}
+
+function sumWithReservations({ tokens, cost_usd, reserved }: MonthlySpending): Spending {
+  const sum = { tokens, cost_usd };
+  for (const estimate of reserved) {
+    sum.tokens += estimate.total_tokens;
+    sum.cost_usd += estimate.cost_usd ?? 0;
+  }
+  return sum;
+}
+
+function requireWithin(limits: PlanLimits, spent: Spending): void {
+  const exhausted = findExhaustedBudget(limits, spent);
   if (!exhausted) return;
   throw new ApiError(
     'quota_exceeded',
@@ -72,16 +90,38 @@ export class BudgetService {
   }
 
   /**
-   * Call it before each paid call. Its figures are at most a second old. Pass the model if it has
-   * no price.
+   * Call it before each paid call, and call what it returns after `addSpending`. If the calls in
+   * flight may use up the budget, it waits for them to end. Pass the model if it has no price.
    */
-  async requireBudgetForCall(unpricedModel?: string): Promise<void> {
+  async reserveForCall(
+    estimate: () => TokenUsage,
+    signal: AbortSignal,
+    unpricedModel?: string,
+  ): Promise<(() => void) | undefined> {
     const { limits } = await this.policies.get();
-    if (!hasBudget(limits)) return;
+    if (!hasBudget(limits)) return undefined;
     if (unpricedModel !== undefined && limits.monthly_cost_usd !== null) {
       const message = `The workspace has a cost budget, and the price of ${unpricedModel} is unknown. Use another model, or ask the operator to price it.`;
       throw new ModelError('unpriced_model', message, { transient: false });
     }
+    const tally = this.getCurrentSpending();
+    await this.reloadSpending(tally);
+    while (findExhaustedBudget(limits, sumWithReservations(tally))) {
+      requireWithin(limits, tally);
+      await once(tally.calls, 'released', { signal }).catch(() => signal.throwIfAborted());
+    }
+    const reservation = estimate();
+    tally.reserved.add(reservation);
+    return () => {
+      tally.reserved.delete(reservation);
+      tally.calls.emit('released');
+    };
+  }
+
+  /** For a call whose usage is not known, and so cannot be reserved. */
+  async requireBudgetForCall(): Promise<void> {
+    const { limits } = await this.policies.get();
+    if (!hasBudget(limits)) return;
     const tally = this.getCurrentSpending();
     await this.reloadSpending(tally);
     requireWithin(limits, tally);
@@ -107,7 +147,14 @@ export class BudgetService {
     const month = thisMonth();
     const known = this.tallies.get(currentWorkspaceId());
     if (known?.month === month) return known;
-    const tally = { month, tokens: 0, cost_usd: 0, readAt: 0 };
+    const tally = {
+      month,
+      tokens: 0,
+      cost_usd: 0,
+      readAt: 0,
+      reserved: new Set<TokenUsage>(),
+      calls: new EventEmitter().setMaxListeners(0),
+    };
     this.tallies.set(currentWorkspaceId(), tally);
     return tally;
   }
