@@ -20,6 +20,30 @@ async function restartable(env, args) {
   return slot;
 }
 
+/** Postgres refuses every insert with the error of a full disk, for longer than a lease. */
+async function simulateFullDisk(postgres) {
+  await postgres.query(`
+    CREATE TABLE IF NOT EXISTS bullmq.full_disk (until timestamptz);
+    CREATE OR REPLACE FUNCTION refuse_when_full() RETURNS trigger SECURITY DEFINER LANGUAGE plpgsql AS $$
+    BEGIN
+      IF EXISTS (SELECT FROM bullmq.full_disk WHERE until > now()) THEN
+        RAISE 'No space left on device' USING ERRCODE = 'disk_full';
+      END IF;
+      RETURN NULL;
+    END $$`);
+  // One table at a time, so that taking the locks cannot deadlock with Galley's writes.
+  const tables = await postgres.query(`
+    SELECT oid::regclass AS name FROM pg_class WHERE relforcerowsecurity
+      AND NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND tgname = 'full_disk')`);
+  for (const { name } of tables) {
+    await postgres.query(
+      `CREATE TRIGGER full_disk BEFORE INSERT ON ${name} EXECUTE FUNCTION refuse_when_full()`,
+    );
+  }
+  await postgres.query(`INSERT INTO bullmq.full_disk VALUES (now() + interval '3 seconds')`);
+  await sleep(3000);
+}
+
 export async function embedded(env) {
   const folder = scratchFolder();
   const only = await restartable({ ...env, GALLEY_DATA_DIR: folder });
@@ -35,6 +59,7 @@ export async function embedded(env) {
         await sleep(1000);
       },
       'queue flush': () => postgres.query('TRUNCATE bullmq.job CASCADE'),
+      'full disk': () => simulateFullDisk(postgres),
     },
   };
 }

@@ -200,7 +200,7 @@ export class Tenant {
       this.call('POST', RECIPES, {
         name: this.marker,
         steps: steps.map((step, order) => ({ step_id: `s${order}`, order, agent_id: id, ...step })),
-        execution_config: { max_retries: 10, retry_delay: 500, backoff_strategy: 'linear' },
+
         schedule_config,
       });
     const steps = ['none', '{previous_output}', '{previous_output}'].map((before, n) => ({

@@ -17,7 +17,7 @@ export class Witness {
   thawedAt = 0;
   /** By event: for each step, the answer that it built on. */
   builtOn = new Map();
-  #answers = 0;
+
   #failsUntil = 0;
 
   static async start() {
@@ -52,7 +52,7 @@ export class Witness {
 
   async #answer(body, response) {
     this.checkMarkers(body, 'A call to the model');
-    if (Date.now() < this.#failsUntil && this.#answers++ % 2) return response.writeHead(503).end();
+    if (Date.now() < this.#failsUntil) return response.writeHead(503).end();
     const { messages } = JSON.parse(body);
     const [step, event, before] = messages
       .findLast(({ role }) => role === 'user')

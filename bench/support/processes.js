@@ -51,8 +51,12 @@ export async function startGalley(env = {}, args = []) {
     },
   );
 
-  const as = (key) => async (method, path, body) => {
-    const response = await fetch(new URL(path, server.url), {
+  return { ...server, newWorkspace: () => newWorkspaceAt(server.url) };
+}
+
+function callerAt(url, key) {
+  return async (method, path, body) => {
+    const response = await fetch(new URL(path, url), {
       method,
       headers: { authorization: `Bearer ${key}` },
       body: body instanceof FormData ? body : JSON.stringify(body),
@@ -60,28 +64,28 @@ export async function startGalley(env = {}, args = []) {
     if (!response.ok) throw new Error(`${method} ${path}: ${await response.text()}`);
     return response.status === 204 ? undefined : response.json();
   };
+}
 
-  /** `call(method, path, body)` acts in it; `addRecipe` makes one step of each template. */
-  async function newWorkspace() {
-    const { api_key } = await as(ADMIN_KEY)('POST', '/api/admin/workspaces', { name: 'Bench' });
-    const call = as(api_key);
-    const agent = await call('POST', '/api/agents', { name: 'Bench', agent_type: 'custom' });
-    await call('POST', `/api/agents/${agent.id}/start`);
-    const addRecipe = (templates, fields = {}) =>
-      call('POST', '/api/workflow-recipes', {
-        name: 'Bench',
-        steps: templates.map((prompt_template, order) => ({
-          step_id: `s${order}`,
-          order,
-          agent_id: agent.id,
-          prompt_template,
-        })),
-        ...fields,
-      });
-    return { key: api_key, call, addRecipe };
-  }
-
-  return { ...server, newWorkspace };
+/** `call(method, path, body)` acts in it; `addRecipe` makes one step of each template. */
+export async function newWorkspaceAt(url) {
+  const { api_key } = await callerAt(url, ADMIN_KEY)('POST', '/api/admin/workspaces', {
+    name: 'Bench',
+  });
+  const call = callerAt(url, api_key);
+  const agent = await call('POST', '/api/agents', { name: 'Bench', agent_type: 'custom' });
+  await call('POST', `/api/agents/${agent.id}/start`);
+  const addRecipe = (templates, fields = {}) =>
+    call('POST', '/api/workflow-recipes', {
+      name: 'Bench',
+      steps: templates.map((prompt_template, order) => ({
+        step_id: `s${order}`,
+        order,
+        agent_id: agent.id,
+        prompt_template,
+      })),
+      ...fields,
+    });
+  return { key: api_key, call, addRecipe };
 }
 
 /** The Postgres of the embedded Galley in that data directory. A query waits for it to be up. */

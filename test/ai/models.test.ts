@@ -146,9 +146,13 @@ describe('failures', () => {
     const healthy = await recipeOn(rival, { model: 'mine' }, 'healthy');
 
     for (let n = 0; n < 5; n++) await team.run(recipe);
-    const [refused, other] = await Promise.all([team.run(recipe), rival.run(healthy)]);
+    const [held, other] = await Promise.all([team.execute(recipe), rival.run(healthy)]);
+    const step = await until(async () =>
+      (await team.execution(held)).step_results.find(({ error }) => error),
+    );
+    await team.post(`${RECIPES}/executions/${held.execution_id}/cancel`);
 
-    expect(refused.error_code).toBe('circuit_open');
+    expect(step.error).toContain('keeps failing');
     expect(own.callsFor('broken')).toHaveLength(5);
     expect(other.status).toBe('completed');
   });

@@ -28,6 +28,17 @@ afterEach(async () => {
   await page.close();
 });
 
+function addProvider() {
+  return acme
+    .post('/api/providers', {
+      name: 'Ours',
+      base_url: model.url,
+      api_key: MODEL_KEY,
+      models: ['our-model'],
+    })
+    .then(() => acme.put('/api/workspaces/current', { settings: { default_model: 'our-model' } }));
+}
+
 async function fill(values) {
   for (const [label, value] of Object.entries(values)) await tab.field(label).fill(value);
 }
@@ -176,6 +187,7 @@ it("keeps the line breaks in a recipe's description and expected output", async 
 });
 
 it('runs a recipe by keyboard from typed inputs, with a refusal at its field', async () => {
+  await addProvider();
   const properties = {
     order: { type: 'integer', minimum: 1 },
     urgent: { type: 'boolean' },
@@ -198,11 +210,42 @@ it('runs a recipe by keyboard from typed inputs, with a refusal at its field', a
 });
 
 it('offers the input that the templates name, where a recipe declares none', async () => {
+  await addProvider();
   const { id } = await acme.recipe(['About {input.issue.title}']);
   await page.goto(`/recipes/${id}`);
   await tab.open('Run');
   await tab.finish('Start the run');
   await tab.sees('re: About text');
+});
+
+it('finds a run by a label from the wizard and by its input, and deletes it', async () => {
+  const recipe = await acme.recipe(['Hello']);
+  await page.goto(`/recipes/${recipe.id}`);
+  await tab.follow('Edit');
+  await fill({ Labels: '{"ticket": "{input.id}"}' });
+  await tab.press('Save');
+  await page.waitForURL(`/recipes/${recipe.id}`);
+  const wanted = await acme.run(recipe, { id: 7, text: 'Broken mug' });
+  await acme.run(recipe, { id: 8, text: 'Late parcel' });
+
+  await page.goto('/runs');
+  await tab.sees('ticket:8');
+  for (const [label, text] of [
+    ['Search the input', 'MUG'],
+    ['Label, as name:value', 'ticket:7'],
+  ]) {
+    await page.goto('/runs');
+    await tab.field(label).fill(text);
+    await page.getByText('ticket:8').waitFor({ state: 'hidden' });
+    await tab.sees('ticket:7');
+  }
+  await page.goto(`/runs/${wanted.execution_id}`);
+  await tab.open('Delete the run');
+  await tab.finish('Delete the run');
+  await page.waitForURL('/runs');
+  expect((await acme.get(`${RECIPES}/executions`)).items.map((run) => run.labels)).toEqual([
+    { ticket: '8' },
+  ]);
 });
 
 it('exports a recipe, imports the file and deletes the copy', async () => {
@@ -222,8 +265,9 @@ it('exports a recipe, imports the file and deletes the copy', async () => {
 });
 
 it('lets the operator assess a prompt, and make and erase a workspace', async () => {
+  const model = await ModelServer.start();
   const judged = await Galley.start(model.env);
-  onTestFinished(() => judged.stop());
+  onTestFinished(() => Promise.all([judged.stop(), model.stop()]));
   model.on('', JSON.stringify(verdict(1, CHECKS)));
   tab = await newTab(judged.url);
   ({ page } = tab);

@@ -81,7 +81,7 @@ it('retries from the step that failed, and does not count the kept ones again', 
     false,
   ]);
   expect(retried.usage.total_tokens).toBe(30);
-  expect(await acme.execution(failed)).toEqual(failed);
+  expect(await acme.execution(failed)).toEqual({ ...failed, retries: [retried.execution_id] });
   expect((await acme.refusal('POST', pathOf(retried, 'retry'))).status).toBe(409);
 });
 

@@ -26,13 +26,24 @@ function expectSameExport({ tables, workspace, files, format }, current) {
   }
 }
 
+/** Splits a stream of events into lines and parses their data, which may gain fields like any other. */
+function parsedIfStream(answer) {
+  if (typeof answer !== 'string' || !answer.includes('\ndata: ')) return answer;
+  return answer
+    .split('\n')
+    .map((line) => (line.startsWith('data: {') ? JSON.parse(line.slice(6)) : line));
+}
+
 async function expectSameReads(client, reads) {
   for (const [path, recorded] of Object.entries(withoutVolatile(reads))) {
     // An export adds to the audit log, so that is read only as far as it was recorded.
     const to = path.endsWith('/audit') && Date.parse(recorded.items[0].created_at) + 1;
     const current = await client.get(to ? `${path}?to=${new Date(to).toISOString()}` : path);
     if (recorded.format === 'galley-workspace') expectSameExport(recorded, current);
-    else expect.soft({ answer: current }, path).toMatchObject({ answer: recorded });
+    else
+      expect
+        .soft({ answer: parsedIfStream(current) }, path)
+        .toMatchObject({ answer: parsedIfStream(recorded) });
   }
 }
 

@@ -97,6 +97,14 @@ it('marks a failure by its code, without its message', async () => {
 });
 
 it("serves each process's metrics to the operator alone", async () => {
+  // Metrics count from a process's start.
+  await Promise.all([galley.killAndRestart(), worker.killAndRestart()]);
+  const agent = await acme.agent({ tools: ['search_documents'] });
+  model.on('counted', { tool_calls: [['search_documents', { query: 'x' }]] }, 'Done.');
+  model.on('refused', { status: 400 });
+  await acme.run(await acme.recipe([{ agent_id: agent.id, prompt_template: 'counted' }]));
+  await acme.run(await acme.recipe(['refused']));
+
   expect((await galley.as().send('GET', '/metrics')).status).toBe(401);
   expect((await acme.send('GET', '/metrics')).status).toBe(403);
 

@@ -2351,7 +2351,8 @@ export interface paths {
         get: operations["ExecutionsController_get"];
         put?: never;
         post?: never;
-        delete?: never;
+        /** Delete an ended run, with everything that holds its text */
+        delete: operations["ExecutionControlsController_delete"];
         options?: never;
         head?: never;
         patch?: never;
@@ -2436,6 +2437,23 @@ export interface paths {
         put?: never;
         /** Start a new run that keeps the finished steps */
         post: operations["ExecutionControlsController_retry"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/{execution_id}/steps": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a run's steps */
+        get: operations["ExecutionsController_listSteps"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -3471,7 +3489,7 @@ export interface components {
              * @enum {string}
              */
             role: "viewer" | "editor" | "admin" | "owner";
-            /** @description Narrows the role to these, such as `agents:read`. Default: your own scopes. */
+            /** @description Narrows the role to these, such as `agents:read`. Default: your own scopes. `mcp:write` also searches documents, and starts and reads runs. `mcp:connect` gives only what the other scopes allow. */
             scopes?: string[] | null;
         };
         CreateBatchDto: {
@@ -3556,6 +3574,10 @@ export interface components {
             } | null;
             /** @description Makes it read-only. Only the operator sets it. */
             is_system?: boolean;
+            /** @description Templates by name, such as `{"ticket": "{input.ticket_id}"}`, to find runs by. */
+            labels?: {
+                [key: string]: unknown;
+            };
             name: string;
             /** @description A JSON Schema for its result. */
             outputs?: {
@@ -3877,12 +3899,15 @@ export interface components {
             input_data: ({
                 [key: string]: unknown;
             } | null) | unknown[] | string | number | boolean;
+            labels: Record<string, unknown>;
             /** @description `final_output` and `structured_output`. */
             output_data: Record<string, unknown> | null;
             quality: components["schemas"]["Quality"] | null;
             quality_score: number | null;
             recipe_id: number;
             recipe_version: number;
+            /** @description The runs that retry this one. */
+            retries: string[];
             retry_of: string | null;
             /** Format: date-time */
             started_at: string | null;
@@ -3965,6 +3990,7 @@ export interface components {
             inputs: Record<string, unknown> | null;
             /** @description Provided by the platform, and read-only. */
             is_system: boolean;
+            labels: Record<string, unknown>;
             /** @description If every step takes its whole time-out, once. */
             max_duration_seconds: number;
             name: string;
@@ -4367,6 +4393,10 @@ export interface components {
             inputs?: {
                 [key: string]: unknown;
             } | null;
+            /** @description Templates by name, such as `{"ticket": "{input.ticket_id}"}`, to find runs by. */
+            labels?: {
+                [key: string]: unknown;
+            };
             name: string;
             /** @description A JSON Schema for its result. */
             outputs?: {
@@ -4488,6 +4518,7 @@ export interface components {
             inputs: Record<string, unknown> | null;
             /** @description Provided by the platform, and read-only. */
             is_system: boolean;
+            labels: Record<string, unknown>;
             learning_data: components["schemas"]["LearningData"];
             /** @description If every step takes its whole time-out, once. */
             max_duration_seconds: number;
@@ -4541,6 +4572,7 @@ export interface components {
             description: string;
             execution_config: components["schemas"]["ExecutionConfig"];
             inputs: Record<string, unknown> | null;
+            labels: Record<string, unknown>;
             name: string;
             outputs: Record<string, unknown> | null;
             recipe_id: number;
@@ -4559,6 +4591,7 @@ export interface components {
             inputs: Record<string, unknown> | null;
             /** @description Provided by the platform, and read-only. */
             is_system: boolean;
+            labels: Record<string, unknown>;
             /** @description If every step takes its whole time-out, once. */
             max_duration_seconds: number;
             name: string;
@@ -4643,6 +4676,13 @@ export interface components {
             top_p?: number;
             /** @enum {string} */
             truncation?: "auto" | "disabled";
+        };
+        RetryExecutionDto: {
+            /**
+             * @description Runs the recipe's current version, and keeps the steps that it has not changed. Default: the run's own version.
+             * @enum {string}
+             */
+            version?: "latest";
         };
         ReviewView: {
             category: string;
@@ -4886,7 +4926,11 @@ export interface components {
             frozen: boolean;
             model: string | null;
             output: string | null;
+            /** @description The step's place in the run. For a top-level step, its id. */
+            path: string;
             prompt: string | null;
+            /** @description The run is very large, so only the start of the prompt is shown. */
+            prompt_truncated: boolean;
             /** Format: date-time */
             retry_at: string | null;
             /** @description Kept from the run that this one retries. */
@@ -5193,6 +5237,10 @@ export interface components {
             } | null;
             /** @description Makes it read-only. Only the operator sets it. */
             is_system?: boolean;
+            /** @description Templates by name, such as `{"ticket": "{input.ticket_id}"}`, to find runs by. */
+            labels?: {
+                [key: string]: unknown;
+            };
             name?: string;
             /** @description A JSON Schema for its result. */
             outputs?: {
@@ -5536,6 +5584,7 @@ export type RejectDto = components['schemas']['RejectDto'];
 export type ReplyView = components['schemas']['ReplyView'];
 export type ResourceLimits = components['schemas']['ResourceLimits'];
 export type ResponseFields = components['schemas']['ResponseFields'];
+export type RetryExecutionDto = components['schemas']['RetryExecutionDto'];
 export type ReviewView = components['schemas']['ReviewView'];
 export type RotateDto = components['schemas']['RotateDto'];
 export type RouteDto = components['schemas']['RouteDto'];
@@ -11966,12 +12015,23 @@ export interface operations {
     ExecutionsController_listOfRecipe: {
         parameters: {
             query?: {
+                /** @description Leaves `input_data`, `output_data` and `step_results` out of each run. */
+                fields?: "summary";
+                /** @description Runs that were accepted at or after this time. */
+                from?: string;
+                /** @description One of the run's labels, such as `ticket:48213`. */
+                label?: string;
                 /** @description Default: 100. */
                 limit?: number;
                 /** @description Same as `skip`. */
                 offset?: number;
+                recipe_id?: number;
+                /** @description Text in the run's input, in any case. */
+                search?: string;
                 skip?: number;
                 status?: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled";
+                /** @description Runs that were accepted before this time. */
+                to?: string;
             };
             header?: never;
             path: {
@@ -12234,12 +12294,23 @@ export interface operations {
     ExecutionsController_list: {
         parameters: {
             query?: {
+                /** @description Leaves `input_data`, `output_data` and `step_results` out of each run. */
+                fields?: "summary";
+                /** @description Runs that were accepted at or after this time. */
+                from?: string;
+                /** @description One of the run's labels, such as `ticket:48213`. */
+                label?: string;
                 /** @description Default: 100. */
                 limit?: number;
                 /** @description Same as `skip`. */
                 offset?: number;
+                recipe_id?: number;
+                /** @description Text in the run's input, in any case. */
+                search?: string;
                 skip?: number;
                 status?: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled";
+                /** @description Runs that were accepted before this time. */
+                to?: string;
             };
             header?: never;
             path?: never;
@@ -12289,6 +12360,34 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["ExecutionView"];
                 };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionControlsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal. */
             default: {
@@ -12448,7 +12547,11 @@ export interface operations {
             };
             cookie?: never;
         };
-        requestBody?: never;
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RetryExecutionDto"];
+            };
+        };
         responses: {
             202: {
                 headers: {
@@ -12456,6 +12559,47 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ExecutionsController_listSteps: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                execution_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["StepResultView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
                 };
             };
             /** @description A refusal. */

@@ -4,23 +4,34 @@ import { useNames } from '../api/queries';
 import type { ExecutionView } from '../api/schema';
 import { count, dollars, duration } from '../ui/format';
 import { List } from '../ui/list';
-import { Time } from '../ui/page';
+import { Quiet, Time } from '../ui/page';
 import { Status } from '../ui/states';
 
 interface Props {
   readonly recipeId?: number;
   readonly status?: ExecutionView['status'];
+  readonly search?: string;
+  readonly label?: string;
   readonly size?: number;
   readonly empty?: string;
+}
+
+export function formatLabels({ labels }: ExecutionView): string {
+  return Object.entries(labels)
+    .map(([name, value]) => `${name}:${String(value)}`)
+    .join(', ');
 }
 
 export function RunList({
   recipeId,
   status,
+  search,
+  label,
   size,
   empty = 'No runs yet. Press Run on a recipe.',
 }: Props): ReactNode {
   const recipeName = useNames('GET /api/workflow-recipes');
+  const query = { status, search, label, fields: 'summary' as const };
   const listing = {
     size,
     empty,
@@ -29,9 +40,12 @@ export function RunList({
       runs.some((run) => ['pending', 'running'].includes(run.status)) ? 2000 : 10_000,
     columns: {
       Run: (run: ExecutionView) => (
-        <Link href={`/runs/${run.execution_id}`}>
-          {recipeId ? run.execution_id : recipeName(run.recipe_id)}
-        </Link>
+        <>
+          <Link href={`/runs/${run.execution_id}`}>
+            {recipeId ? run.execution_id : recipeName(run.recipe_id)}
+          </Link>
+          <Quiet>{formatLabels(run)}</Quiet>
+        </>
       ),
       Status: (run: ExecutionView) => <Status of={run.status} />,
       Accepted: (run: ExecutionView) => <Time at={run.created_at} />,
@@ -46,14 +60,10 @@ export function RunList({
   return recipeId ? (
     <List
       route="GET /api/workflow-recipes/{id}/executions"
-      request={{ id: recipeId, query: { status } }}
+      request={{ id: recipeId, query }}
       {...listing}
     />
   ) : (
-    <List
-      route="GET /api/workflow-recipes/executions"
-      request={{ query: { status } }}
-      {...listing}
-    />
+    <List route="GET /api/workflow-recipes/executions" request={{ query }} {...listing} />
   );
 }

@@ -10,6 +10,7 @@ import { Action } from '../ui/action';
 import { count, dollars, duration, percent, sentence } from '../ui/format';
 import { Facts, Page, Quiet, Section, Time, useId } from '../ui/page';
 import { Empty, Loaded, Notice, Status } from '../ui/states';
+import { formatLabels } from './run-list';
 import { Step } from './step';
 import { spansOf, useRunEvents } from './timeline';
 
@@ -56,12 +57,18 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
   const unreached = planned.filter(
     ({ step_id }) => !run.step_results.some((step) => step.step_id === step_id),
   );
-  const retry = async (): Promise<void> => {
+  const retry = async (version?: 'latest'): Promise<void> => {
     const next = await api('POST /api/workflow-recipes/executions/{execution_id}/retry', {
       execution_id,
+      body: { version },
     });
     navigate(`/runs/${next.execution_id}`);
   };
+  const remove = async (): Promise<void> => {
+    await api('DELETE /api/workflow-recipes/executions/{execution_id}', { execution_id });
+    navigate('/runs');
+  };
+  const canRetry = ['failed', 'cancelled'].includes(run.status);
   return (
     <Page
       title={recipe?.name ?? 'Run'}
@@ -85,8 +92,19 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
               Cancel the run
             </Action>
           )}
-          {['failed', 'cancelled'].includes(run.status) && (
-            <Action variant="filled" run={retry}>
+          {!isLive && (
+            <Action
+              confirm="Its input, prompts and results are erased. Its usage stays."
+              run={remove}
+            >
+              Delete the run
+            </Action>
+          )}
+          {canRetry && recipe && recipe.version !== run.recipe_version && (
+            <Action run={() => retry('latest')}>Retry on the latest version</Action>
+          )}
+          {canRetry && (
+            <Action variant="filled" run={() => retry()}>
               Retry from where it stopped
             </Action>
           )}
@@ -136,6 +154,11 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
                 'Retry of': run.retry_of ? (
                   <Link href={`/runs/${run.retry_of}`}>An earlier run</Link>
                 ) : undefined,
+                'Retried by':
+                  run.retries.length > 0 ? (
+                    <Link href={`/runs/${run.retries.at(-1) ?? ''}`}>A later run</Link>
+                  ) : undefined,
+                Labels: formatLabels(run) || undefined,
                 Accepted: <Time at={run.created_at} />,
                 [isLive ? 'So far' : 'Took']: duration(
                   isLive ? end - start : run.total_duration_ms,

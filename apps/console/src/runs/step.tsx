@@ -109,7 +109,10 @@ export function Step({ runId, step, spans, start, end }: Props): ReactNode {
         {step.prompt !== null && (
           <div>
             <Quiet>Prompt</Quiet>
-            <pre>{step.prompt}</pre>
+            <pre>
+              {step.prompt}
+              {step.prompt_truncated && '\n… (the run is too large to keep all of it)'}
+            </pre>
           </div>
         )}
         {step.tool_calls.map((call, index) => (

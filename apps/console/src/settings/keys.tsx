@@ -25,7 +25,7 @@ export function Keys(): ReactNode {
         {
           name: 'scopes',
           label: 'Scopes',
-          hint: 'Separated by commas. Without any, it may do all that its role may.',
+          hint: 'Separated by commas. Without any, it may do all that its role may. mcp:write also searches documents, and starts and reads runs. mcp:connect gives only what the other scopes allow.',
         },
         { name: 'expires_at', label: 'Last day', kind: 'date' },
       ]}

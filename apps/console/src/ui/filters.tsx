@@ -28,8 +28,8 @@ export function useChoice<Value extends string>(
   ];
 }
 
-export function useSearchBox(label: string): [string, ReactNode] {
-  const [typed, set] = useAddressed('search');
+export function useSearchBox(label: string, name = 'search'): [string, ReactNode] {
+  const [typed, set] = useAddressed(name);
   const [settled] = useDebouncedValue(typed.trim(), 250);
   return [
     settled,

@@ -9,9 +9,10 @@ import {
   hasEnded,
 } from '#orchestration/executions';
 import { RecipesService, RecipeVersionsService, type RecipeView } from '#orchestration/recipes';
-import { currentActorName } from '#platform/context';
-import { Field, notFound, PageQuery, validateDto } from '#platform/http';
+import { currentActorName, currentContext } from '#platform/context';
+import { ApiError, Field, notFound, PageQuery, validateDto } from '#platform/http';
 import { isRecord } from '#platform/json';
+import { scopesCover } from '#tenancy/access';
 
 /** Clients give up after a minute. */
 const WAIT_SECONDS = 50;
@@ -71,6 +72,17 @@ function resultOf({
   };
 }
 
+/** The scope that a key with `mcp:connect` needs for a tool. */
+function scopeOfTool(name: string): string {
+  if (name === GET_EXECUTION.name) return 'recipes:read';
+  return name.startsWith('recipe_') ? 'recipes:write' : 'documents:read';
+}
+
+function mayUseTool(name: string): boolean {
+  const { scopes } = currentContext();
+  return !scopes || scopes.includes('mcp:write') || scopesCover(scopes, scopeOfTool(name));
+}
+
 /** What the current workspace offers to an MCP client. */
 @Injectable()
 export class WorkspaceToolsService {
@@ -96,13 +108,21 @@ export class WorkspaceToolsService {
     };
     const end = skip + items.length;
     return {
-      tools: [...(skip === 0 ? [search, GET_EXECUTION] : []), ...items.map(toolOf)],
+      tools: [...(skip === 0 ? [search, GET_EXECUTION] : []), ...items.map(toolOf)].filter((tool) =>
+        mayUseTool(tool.name),
+      ),
       nextCursor: end < total ? String(end) : undefined,
     };
   }
 
   /** Only the id in a recipe's tool name is used, so that a renamed recipe still works. */
   async callTool(name: string, args: Record<string, unknown>): Promise<CallToolResult> {
+    if (!mayUseTool(name)) {
+      throw new ApiError(
+        'permission_denied',
+        `This key lacks the scope ${scopeOfTool(name)}. Use another.`,
+      );
+    }
     if (name === this.search.name) {
       return { content: [{ type: 'text', text: (await this.search.run(args)).content }] };
     }

@@ -60,6 +60,13 @@ export class OutboundEventsService {
     return result;
   }
 
+  /** Deletes the deliveries, sent or not, of the events about one run. */
+  buildDeleteForExecutionSql(executionId: string): Statement {
+    return sql`
+      DELETE FROM event_deliveries WHERE starts_with(event_type, 'execution.')
+        AND strpos(left(payload, 300), ${`"data":{"execution_id":"${executionId}"`}) > 0`;
+  }
+
   clearCacheOnCommit(transaction: Transaction): Promise<void> {
     return this.wanted.clearOnCommit(transaction);
   }

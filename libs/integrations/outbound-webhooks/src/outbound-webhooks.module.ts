@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { OutboundModule } from '#platform/outbound';
 import { QueueModule } from '#platform/queue';
+import { WorkspacesModule } from '#tenancy/workspaces';
 import { OutboundEventsService } from './outbound-events.service.js';
 import { WebhookDeliveriesService } from './webhook-deliveries.service.js';
 import { WebhookDeliveryProcessor } from './webhook-delivery.processor.js';
@@ -8,7 +9,7 @@ import { WebhookEndpointsController } from './webhook-endpoints.controller.js';
 import { WebhookEndpointsService } from './webhook-endpoints.service.js';
 
 @Module({
-  imports: [OutboundModule, QueueModule],
+  imports: [OutboundModule, QueueModule, WorkspacesModule],
   controllers: [WebhookEndpointsController],
   providers: [
     WebhookDeliveriesService,

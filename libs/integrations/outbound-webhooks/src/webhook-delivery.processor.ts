@@ -7,12 +7,15 @@ import { OutboundHttpClient } from '#platform/outbound';
 import { type JobQueue, type JobRow, JobService, type Lease } from '#platform/queue';
 import { SecretBox } from '#platform/secrets';
 import { Timeout } from '#platform/timeout';
+import { WorkspacePolicyService } from '#tenancy/workspaces';
 import type { WebhookEndpoint } from './webhook-endpoint.entity.js';
 import type { DeliveryAttempt } from './webhook-endpoint.view.js';
 
 const RETRY_MINUTES = [1, 5, 30, 120, 720];
 const ANSWER_SECONDS = 15;
 const KEPT_ATTEMPTS = 20;
+/** A suspended workspace's deliveries are held, and sent once the suspension has ended. */
+const SUSPENDED_RECHECK_MILLISECONDS = 60_000;
 
 interface DeliveryJob extends JobRow {
   readonly endpoint_id: number;
@@ -34,6 +37,7 @@ export class WebhookDeliveryProcessor {
     private readonly database: Database,
     private readonly outbound: OutboundHttpClient,
     private readonly secrets: SecretBox,
+    private readonly policies: WorkspacePolicyService,
     jobs: JobService,
   ) {
     const kind = { table: 'event_deliveries', key: 'id', concurrency: 50 };
@@ -45,6 +49,12 @@ export class WebhookDeliveryProcessor {
   }
 
   private async deliver(lease: Lease, delivery: DeliveryJob): Promise<void> {
+    if ((await this.policies.get()).suspended) {
+      return lease.commit(
+        sql`status = status`,
+        new Date(Date.now() + SUSPENDED_RECHECK_MILLISECONDS),
+      );
+    }
     const endpoint = await this.database.lookup(sql<Endpoint>`
       SELECT url, secret, enabled FROM webhook_endpoints WHERE id = ${delivery.endpoint_id}`);
     const at = new Date();

@@ -1,21 +1,30 @@
 import { Injectable } from '@nestjs/common';
-import { RecipeVersionsService } from '#orchestration/recipes';
-import { currentActorName } from '#platform/context';
+import { OutboundEventsService } from '#integrations/outbound-webhooks';
+import { RecipePlan, RecipeVersionsService } from '#orchestration/recipes';
+import { currentActorName, currentWorkspaceId } from '#platform/context';
 import { sql } from '#platform/database';
 import { ApiError, invalidRequest } from '#platform/http';
-import type { ApprovalDecisionDto } from './api/execution.dto.js';
+import { toCanonicalJson } from '#platform/json';
+import { IdempotencyHook } from '#tenancy/idempotency';
+import { type ApprovalDecisionDto, RetryExecutionDto } from './api/execution.dto.js';
 import type { ExecutionView } from './api/execution.view.js';
 import { ExecutionProcessor } from './engine/execution.processor.js';
 import { hasEnded, type RunFailure, type StepState } from './engine/plan/run-state.js';
 import { stepsToKeep } from './engine/plan/steps-to-keep.js';
+import { hasSameDefinition, selectUnchangedSteps } from './engine/plan/unchanged-steps.js';
 import { TrackedRun } from './engine/tracked-run.js';
 import { type AcceptedRun, ExecutionIntakeService } from './execution-intake.service.js';
 import { ExecutionWebhookService } from './execution-webhook.service.js';
 import { ExecutionQueryRepository } from './store/execution-query.repository.js';
 import { ExecutionRepository } from './store/execution.repository.js';
+import { buildCopyJournalsSql } from './store/step-journal.js';
 
 function wrongState({ row }: Pick<TrackedRun, 'row'>, needed: string): ApiError {
   return new ApiError('invalid_state', `This run is ${row.status}. Only ${needed}.`);
+}
+
+function hasSameOutputs(before: RecipePlan, after: RecipePlan): boolean {
+  return toCanonicalJson(before.definition.outputs) === toCanonicalJson(after.definition.outputs);
 }
 
 /** A decision covers one step, so with several waiting the caller has to say which. */
@@ -29,7 +38,7 @@ function waitingStep(run: TrackedRun, stepId: string | undefined): [string, Step
   throw invalidRequest('step_id', `must name a step that is waiting: ${names}`);
 }
 
-/** Cancels, approves, rejects and retries runs. */
+/** Cancels, approves, rejects, retries and deletes runs. */
 @Injectable()
 export class ExecutionControlsService {
   constructor(
@@ -39,6 +48,8 @@ export class ExecutionControlsService {
     private readonly intake: ExecutionIntakeService,
     private readonly versions: RecipeVersionsService,
     private readonly announcer: ExecutionWebhookService,
+    private readonly events: OutboundEventsService,
+    private readonly idempotency: IdempotencyHook,
   ) {}
 
   cancel(id: string): Promise<ExecutionView> {
@@ -71,24 +82,61 @@ export class ExecutionControlsService {
     });
   }
 
-  /** Retries on the same version and input, since the kept steps' results depend on both. */
-  async retry(id: string, idempotencyKey: string | undefined): Promise<AcceptedRun> {
+  /** Starts a new run with the same input, which keeps what need not be paid for again. */
+  async retry(
+    id: string,
+    { version }: RetryExecutionDto,
+    idempotencyKey: string | undefined,
+  ): Promise<AcceptedRun> {
     const execution = await this.history.get(id);
     const { row, steps } = execution;
     if (row.status !== 'failed' && row.status !== 'cancelled') {
       throw wrongState(execution, 'a failed or cancelled one can be retried');
     }
     // A deleted recipe starts no more runs.
-    await this.versions.getCurrent(String(row.recipe_id));
-    const recipe = await this.versions.get(row.recipe_id, row.recipe_version);
-    const keptSteps = stepsToKeep(recipe.plan, { input: row.input_data, steps }, row.error);
+    const latest = await this.versions.getCurrent(String(row.recipe_id));
+    const original = await this.versions.get(row.recipe_id, row.recipe_version);
+    const recipe = version === 'latest' ? latest : original;
+    const run = { input: row.input_data, steps };
+    // The result of a new version may be judged by another schema, so its last step can be kept.
+    const keepable = stepsToKeep(
+      original.plan,
+      run,
+      hasSameOutputs(original.plan, recipe.plan) ? row.error : null,
+    );
+    const keptSteps =
+      recipe.version === original.version
+        ? keepable
+        : selectUnchangedSteps(original.plan, recipe.plan, run, keepable);
+    const resumed = recipe.plan.steps
+      .map((step) => step.id)
+      .filter(
+        (stepId) => !keptSteps.has(stepId) && hasSameDefinition(original.plan, recipe.plan, stepId),
+      );
     return this.intake.accept({
+      alongside: (retryId) => [buildCopyJournalsSql(id, retryId, resumed)],
       recipe,
       input: row.input_data,
       triggeredBy: currentActorName(),
       idempotencyKey,
       retryOf: { executionId: id, keptSteps },
     });
+  }
+
+  /** Deletes an ended run, and the webhook deliveries and stored responses that hold its text. */
+  async delete(id: string): Promise<void> {
+    const outline = await this.history.getOutline(id);
+    if (!hasEnded(outline.row.status))
+      throw wrongState(outline, 'one that has ended can be deleted. Cancel it first');
+    const idempotencyKey = await this.store.deleteEnded(
+      id,
+      this.events.buildDeleteForExecutionSql(id),
+    );
+    await this.idempotency.eraseResponses(
+      currentWorkspaceId(),
+      `/api/workflow-recipes/executions/${id}`,
+      idempotencyKey,
+    );
   }
 
   private markCancelled(run: TrackedRun, error: RunFailure): void {
@@ -115,7 +163,7 @@ export class ExecutionControlsService {
         (change) => this.store.applyUserChange(change, next),
       );
       if (!written) continue;
-      if (next === 'resume') this.runner.queue.wake();
+      if (next !== 'done') this.runner.queue.wake();
       return this.history.toView(run);
     }
   }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { RecipePlan } from '#orchestration/recipes';
 import { EventStreamResponse, invalidRequest } from '#platform/http';
-import type { ExecutionView } from './api/execution.view.js';
+import { stepResultView } from './api/execution.view.js';
 import { hasEnded, type TimelineEvent } from './engine/plan/run-state.js';
 import { ExecutionWatcher } from './execution-watcher.service.js';
 import { toEventPayload } from './execution-webhook.service.js';
@@ -13,21 +14,6 @@ import type { Execution } from './store/execution.row.js';
  */
 const STEP_ENDS = ['step.completed', 'step.failed', 'step.skipped'];
 const RUN_ENDS = ['execution.completed', 'execution.failed', 'execution.cancelled'];
-
-function dataOf(event: TimelineEvent, execution: Execution, view: ExecutionView): object {
-  const { type, step_id, attempt } = event;
-  return {
-    type,
-    execution_id: view.execution_id,
-    at: new Date(event.at),
-    step_id,
-    attempt,
-    step: STEP_ENDS.includes(type)
-      ? view.step_results.find((step) => step.step_id === step_id)
-      : undefined,
-    ...(RUN_ENDS.includes(type) && toEventPayload(execution)),
-  };
-}
 
 /** A run's timeline as server-sent events. An event's id is its place in the stored timeline. */
 @Injectable()
@@ -42,20 +28,38 @@ export class ExecutionEventsService {
       throw invalidRequest('Last-Event-ID', 'must be the id of an event of this stream');
     }
     // Before the stream opens, so that an unknown run is still a 404.
-    await this.history.get(executionId);
+    const plan = await this.history.getPlan(await this.history.getOutline(executionId));
     let sent = Number(lastEventId);
     return new EventStreamResponse(async (stream) => {
-      for await (const execution of this.watch.watchForChanges(executionId, stream.signal)) {
-        const view = await this.history.toView(execution);
-        for (const event of execution.row.timeline.slice(sent)) {
+      for await (const outline of this.watch.watchOutline(executionId, stream.signal)) {
+        for (const event of outline.row.timeline.slice(sent)) {
           await stream.send({
             id: ++sent,
             event: event.type,
-            data: dataOf(event, execution, view),
+            data: await this.loadEventData(event, outline, plan),
           });
         }
-        if (hasEnded(view.status)) stream.finish();
+        if (hasEnded(outline.row.status)) stream.finish();
       }
     });
+  }
+
+  /** Reads only the text that this event carries. */
+  private async loadEventData(
+    event: TimelineEvent,
+    outline: Execution,
+    plan: RecipePlan,
+  ): Promise<object> {
+    const { type, step_id, attempt } = event;
+    const { execution_id } = outline.row;
+    const data = { type, execution_id, at: new Date(event.at), step_id, attempt };
+    const step = STEP_ENDS.includes(type) && plan.steps.find(({ id }) => id === step_id);
+    if (step) {
+      const { steps } = await this.history.findStepsById(execution_id, [step.id]);
+      return { ...data, step: stepResultView(step, { row: outline.row, steps }) };
+    }
+    if (!RUN_ENDS.includes(type)) return data;
+    const row = { ...outline.row, output_data: await this.history.getOutput(execution_id) };
+    return { ...data, ...toEventPayload({ row, steps: outline.steps }) };
   }
 }

@@ -2,10 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { AgentLookupService } from '#agents/agents';
 import { BudgetService } from '#ai/models';
 import type { RecipeVersion } from '#orchestration/recipes';
+import { currentWorkspaceId } from '#platform/context';
 import type { Statement } from '#platform/database';
 import { ApiError, invalidRequest } from '#platform/http';
+import { Pacer } from '#platform/semaphore';
 import { BacklogLimitService } from './backlog-limit.service.js';
 import { ExecutionProcessor } from './engine/execution.processor.js';
+import { renderLabels } from './engine/plan/labels.js';
 import { ExecutionQueryRepository } from './store/execution-query.repository.js';
 import { ExecutionRepository } from './store/execution.repository.js';
 import type { Execution } from './store/execution.row.js';
@@ -32,6 +35,8 @@ export interface AcceptedRun {
 /** Accepts every new run, whatever starts it. */
 @Injectable()
 export class ExecutionIntakeService {
+  private readonly validations = new Pacer();
+
   constructor(
     private readonly store: ExecutionRepository,
     private readonly history: ExecutionQueryRepository,
@@ -60,7 +65,10 @@ export class ExecutionIntakeService {
 
   private async validate({ recipe: { plan }, input }: RunRequest): Promise<void> {
     await this.budget.requireBudget();
-    const violation = plan.inputs?.findViolation(input);
+    const { inputs } = plan;
+    const violation =
+      inputs &&
+      (await this.validations.run(currentWorkspaceId(), () => inputs.findViolation(input)));
     if (violation) {
       throw invalidRequest(
         ['input_data', violation.path].filter(Boolean).join('.'),
@@ -77,6 +85,7 @@ export class ExecutionIntakeService {
       recipe_id: recipe.recipeId,
       recipe_version: recipe.version,
       input_data: request.input,
+      labels: renderLabels(recipe.plan, request.input),
       triggered_by: request.triggeredBy,
       occasion: idempotencyKey ?? null,
       retry_of: retryOf?.executionId ?? null,

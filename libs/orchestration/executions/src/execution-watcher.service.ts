@@ -36,16 +36,17 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
     using timeout = new Timeout(seconds * 1000);
     const timeUp = once(timeout.signal, 'abort').then(() => undefined);
     // A run that ends under its first lease, as most do, is answered with no further read.
-    let latest = (await Promise.race([released, timeUp])) ?? execution;
-    if (!hasEnded(latest.row.status)) {
-      for await (const state of this.watchForChanges(execution.row.execution_id, timeout.signal))
-        latest = state;
+    const latest = (await Promise.race([released, timeUp])) ?? execution;
+    if (hasEnded(latest.row.status)) return await this.history.toView(latest);
+    const { execution_id } = execution.row;
+    for await (const { row } of this.watchOutline(execution_id, timeout.signal)) {
+      if (hasEnded(row.status)) break;
     }
-    return await this.history.toView(latest);
+    return await this.history.getView(execution_id);
   }
 
-  /** The run now and after each change, until it ends, `signal` aborts or the process stops. */
-  async *watchForChanges(executionId: string, signal: AbortSignal): AsyncGenerator<Execution> {
+  /** The run without its texts, now and after each change, until it ends, `signal` aborts or the process stops. */
+  async *watchOutline(executionId: string, signal: AbortSignal): AsyncGenerator<Execution> {
     const topic = `${currentWorkspaceId()} ${executionId}`;
     let wake = (): void => undefined;
     const listener = (): void => wake();
@@ -56,7 +57,7 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
       for (;;) {
         // Made before the read, so that a change during the read is not missed.
         const changed = new Promise<void>((resolve) => (wake = resolve));
-        const execution = await this.history.get(executionId);
+        const execution = await this.history.getOutline(executionId);
         yield execution;
         if (hasEnded(execution.row.status) || signal.aborted || this.closing) return;
         await changed;

@@ -4,6 +4,7 @@ import { ModelsModule } from '#ai/models';
 import { OutboundWebhooksModule } from '#integrations/outbound-webhooks';
 import { RecipesModule } from '#orchestration/recipes';
 import { QueueModule } from '#platform/queue';
+import { IdempotencyModule } from '#tenancy/idempotency';
 import { AgentRunsService } from './agent-runs.service.js';
 import { ExecutionControlsController } from './api/execution-controls.controller.js';
 import { ExecutionsController } from './api/executions.controller.js';
@@ -14,6 +15,7 @@ import { StepExecutor } from './engine/step-executor.service.js';
 import { ExecutionControlsService } from './execution-controls.service.js';
 import { ExecutionEventsService } from './execution-events.service.js';
 import { ExecutionIntakeService } from './execution-intake.service.js';
+import { ExecutionListService } from './execution-list.service.js';
 import { ExecutionWatcher } from './execution-watcher.service.js';
 import { ExecutionWebhookService } from './execution-webhook.service.js';
 import { ExecutionStatsService } from './insights/execution-stats.service.js';
@@ -23,7 +25,14 @@ import { ExecutionRetentionService } from './store/execution-retention.service.j
 import { ExecutionRepository } from './store/execution.repository.js';
 
 @Module({
-  imports: [AgentsModule, OutboundWebhooksModule, ModelsModule, QueueModule, RecipesModule],
+  imports: [
+    AgentsModule,
+    IdempotencyModule,
+    OutboundWebhooksModule,
+    ModelsModule,
+    QueueModule,
+    RecipesModule,
+  ],
   controllers: [ExecutionsController, ExecutionControlsController, RecipeSuggestionsController],
   providers: [
     BacklogLimitService,
@@ -31,6 +40,7 @@ import { ExecutionRepository } from './store/execution.repository.js';
     ExecutionControlsService,
     ExecutionQueryRepository,
     ExecutionIntakeService,
+    ExecutionListService,
     ExecutionProcessor,
     ExecutionStatsService,
     ExecutionRepository,

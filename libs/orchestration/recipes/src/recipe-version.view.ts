@@ -11,6 +11,7 @@ export class RecipeDefinitionDto {
   @ApiNullable(Object) outputs!: Record<string, unknown> | null;
   @ApiProperty({ type: [StepDto] }) steps!: StepDto[];
   @ApiProperty() execution_config!: ExecutionConfig;
+  @ApiProperty({ type: Object }) labels!: Record<string, unknown>;
 }
 
 export class RecipeVersionView extends RecipeDefinitionDto {

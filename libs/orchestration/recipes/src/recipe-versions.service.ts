@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { currentWorkspaceId } from '#platform/context';
 import {
   Database,
   json,
@@ -9,6 +10,7 @@ import {
   WorkspaceCacheFactory,
 } from '#platform/database';
 import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
+import { Pacer } from '#platform/semaphore';
 import type { RecipeDefinition } from './definition/definition.dto.js';
 import { RecipePlan } from './definition/recipe-plan.js';
 import type { RecipeVersionView } from './recipe-version.view.js';
@@ -36,6 +38,7 @@ function named(name: string): Statement {
 @Injectable()
 export class RecipeVersionsService {
   private readonly plans: WorkspaceCache<RecipeVersion>;
+  private readonly compilations = new Pacer();
 
   constructor(
     private readonly database: Database,
@@ -64,7 +67,11 @@ export class RecipeVersionsService {
       const row = await this.database.lookup(sql<{ definition: RecipeDefinition }>`
         SELECT definition FROM recipe_versions WHERE recipe_id = ${recipeId} AND version = ${version}`);
       if (!row) throw notFound('recipe', recipeId);
-      return { recipeId, version, plan: new RecipePlan(row.definition, 'saved') };
+      const plan = await this.compilations.run(
+        currentWorkspaceId(),
+        () => new RecipePlan(row.definition, 'saved'),
+      );
+      return { recipeId, version, plan };
     });
   }
 
@@ -76,7 +83,7 @@ export class RecipeVersionsService {
     return paginate(
       query,
       sqlRows(this.database, sql`version DESC`, versions),
-      ({ definition, ...version }) => ({ ...version, ...definition }),
+      ({ definition, ...version }) => ({ ...version, labels: {}, ...definition }),
     );
   }
 

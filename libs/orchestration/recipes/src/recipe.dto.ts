@@ -31,6 +31,12 @@ export class PortableRecipe {
 
   @Field.nested(ScheduleDto, { optional: true })
   schedule_config?: ScheduleDto;
+
+  @Field.record({
+    optional: true,
+    description: 'Templates by name, such as `{"ticket": "{input.ticket_id}"}`, to find runs by.',
+  })
+  labels?: Record<string, unknown>;
 }
 
 export class CreateRecipeDto extends PortableRecipe {

@@ -40,6 +40,7 @@ export function recipeView(
     description: recipe.description,
     version: recipe.version,
     is_system: recipe.isSystem,
+    labels: {},
     ...definition,
     ...schedule,
     ...complexityOf(definition, schedule.schedule_config.type),

@@ -14,6 +14,7 @@ import {
 import { makeUniqueSlug } from '#platform/text';
 import { PlanLimitsService } from '#tenancy/workspaces';
 import { ExecutionConfig, type RecipeDefinition } from './definition/definition.dto.js';
+import { labelsIfAny } from './definition/labels.js';
 import { RecipePlan } from './definition/recipe-plan.js';
 import { RecipeAnalyzerRegistry } from './recipe-analyzer.registry.js';
 import { RecipeSchedulerRegistry } from './recipe-scheduler.registry.js';
@@ -32,7 +33,8 @@ const EMPTY: RecipeDefinition = {
 function applyChanges(before: RecipeDefinition, changes: UpdateRecipeDto): RecipeDefinition {
   const { inputs = before.inputs, outputs = before.outputs, steps = before.steps } = changes;
   const execution_config = { ...before.execution_config, ...changes.execution_config };
-  return { inputs, outputs, steps, execution_config };
+  const { labels = before.labels } = changes;
+  return { inputs, outputs, steps, execution_config, ...labelsIfAny(labels) };
 }
 
 function explainTakenId(error: unknown): never {

@@ -9,4 +9,4 @@ export {
 export { Audited, AUDITED } from './audited.decorator.js';
 export { type Authorization, authorizations } from './authorization.js';
 export { requireRoleTo, requireScopeTo } from './grants.js';
-export { requireScope, scopeOf, scopesCover } from './scopes.js';
+export { MCP_CONNECT, requireScope, scopeOf, scopesCover } from './scopes.js';

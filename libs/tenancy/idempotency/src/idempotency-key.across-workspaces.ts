@@ -12,6 +12,7 @@ export interface IdempotencyClaim {
   readonly requestDigest: string;
   readonly workspaceId: string | undefined;
   readonly attempt: string;
+  readonly path: string;
 }
 
 interface StoredClaim {
@@ -80,9 +81,27 @@ export class IdempotencyKeyRepository implements OnApplicationShutdown {
       UPDATE idempotency_keys SET held_until = ${this.getLeaseExpiry()} WHERE ${heldByCondition(claim)}`);
   }
 
-  async storeResponse(claim: IdempotencyClaim, sealedAnswer: string): Promise<void> {
+  async storeResponse(
+    claim: IdempotencyClaim,
+    sealedAnswer: string,
+    resourcePath: string,
+  ): Promise<void> {
     await this.database.write(sql`
-      UPDATE idempotency_keys SET answer = ${sealedAnswer} WHERE ${heldByCondition(claim)}`);
+      UPDATE idempotency_keys SET answer = ${sealedAnswer}, resource_path = ${resourcePath}
+      WHERE ${heldByCondition(claim)}`);
+  }
+
+  /** Overwrites the stored responses about `path` or anything under it, and that of one request. */
+  async overwriteResponses(
+    workspaceId: string,
+    sealedAnswer: string,
+    path: string,
+    idempotencyKey?: string,
+  ): Promise<void> {
+    await this.database.query(sql`
+      UPDATE idempotency_keys SET answer = ${sealedAnswer}, resource_path = NULL
+      WHERE workspace_id = ${workspaceId} AND answer IS NOT NULL
+        AND (starts_with(resource_path || '/', ${`${path}/`}) OR 'request:' || occasion = ${idempotencyKey})`);
   }
 
   /** Lets the same request try again, under the same id. */

@@ -30,6 +30,10 @@ function usedForAnother(): ApiError {
   return conflict(`This ${HEADER} was used for another request. Send a new one.`);
 }
 
+function pathOf({ url }: FastifyRequest): string {
+  return url.replace(/\/?(\?.*)?$/, '');
+}
+
 /** Keys are kept apart by caller, so that nobody gets another's response. */
 function claimOf(
   key: string,
@@ -42,6 +46,7 @@ function claimOf(
     requestDigest: createHmac('sha256', key).update(`${request.url}\n`).update(body).digest('hex'),
     workspaceId,
     attempt: randomUUID(),
+    path: pathOf(request),
   };
 }
 
@@ -55,7 +60,13 @@ export class IdempotencyHook {
     { httpAdapter }: HttpAdapterHost,
   ) {
     const fastify = httpAdapter.getInstance<FastifyInstance>();
-    fastify.addHook('onSend', (request, _reply, payload, done) => {
+    fastify.addHook('onSend', (request, reply, payload, done) => {
+      const workspaceId =
+        request.method === 'DELETE' && reply.statusCode < 300 && reply.getHeader('x-workspace-id');
+      if (typeof workspaceId === 'string') {
+        this.eraseResponses(workspaceId, pathOf(request)).then(() => done(), done);
+        return;
+      }
       const attempt = idempotentRequests.get(request);
       if (attempt) attempt.captureResponse(payload).then((sent) => done(null, sent), done);
       else done();
@@ -97,6 +108,16 @@ export class IdempotencyHook {
     }
   }
 
+  /**
+   * Erases the stored responses about a deleted resource. Every `DELETE` does this for its own path.
+   * Pass the value of `@IdempotencyKey()` if a request to another path made the resource.
+   */
+  eraseResponses(workspaceId: string, path: string, idempotencyKey?: string): Promise<void> {
+    const erased: StoredResponse = { status: 404, headers: {}, isErased: true };
+    const sealed = this.secrets.encrypt(JSON.stringify(erased), workspaceId);
+    return this.claims.overwriteResponses(workspaceId, sealed, path, idempotencyKey);
+  }
+
   /** Returns undefined if the key becomes free again. */
   private async waitForFirstResponse(
     claim: IdempotencyClaim,
@@ -123,6 +144,12 @@ export class IdempotencyHook {
     answer: StoredResponse,
     form: MultipartFingerprinter | undefined,
   ): Promise<Error> {
+    if (answer.isErased) {
+      return new ApiError(
+        'not_found',
+        'This request has been carried out, and its result has since been deleted.',
+      );
+    }
     const sent = await form?.fingerprint(answer.form?.bytes);
     if (sent?.digest !== answer.form?.digest) return usedForAnother();
     if (answer.body === undefined) {

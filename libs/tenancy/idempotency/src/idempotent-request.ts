@@ -9,6 +9,7 @@ import type {
 import type { MultipartFingerprint, MultipartFingerprinter } from './multipart-fingerprinter.js';
 
 const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
+const CREATED_ID = /^\{"id":"?([\w-]+)/;
 
 export interface StoredResponse {
   readonly status: number;
@@ -16,6 +17,8 @@ export interface StoredResponse {
   /** In base64. Unset if it was too large to keep. */
   readonly body?: string;
   readonly form?: MultipartFingerprint;
+  /** What the response was about has been deleted, and the response with it. */
+  readonly isErased?: boolean;
 }
 
 /** The response's status and headers, as they are at the moment of asking. */
@@ -106,7 +109,14 @@ export class IdempotentRequest {
         form: await this.form?.fingerprint(),
       };
       const owner = this.claim.workspaceId ?? '';
-      await claims.storeResponse(this.claim, secrets.encrypt(JSON.stringify(answer), owner));
+      const createdId =
+        answer.status === 201 && CREATED_ID.exec(body.toString('utf8', 0, 200))?.[1];
+      const resourcePath = createdId ? `${this.claim.path}/${createdId}` : this.claim.path;
+      await claims.storeResponse(
+        this.claim,
+        secrets.encrypt(JSON.stringify(answer), owner),
+        resourcePath,
+      );
     });
   }
 

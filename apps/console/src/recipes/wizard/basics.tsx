@@ -98,6 +98,12 @@ export function Basics({ draft: { basics }, change, error }: Part): ReactNode {
             kind: 'json',
             hint: 'If you give one, a result that misses it fails the run.',
           },
+          {
+            name: 'labels',
+            label: 'Labels',
+            kind: 'json',
+            hint: 'To find runs by, such as {"ticket": "{input.ticket_id}"}.',
+          },
         ]}
       />
     </>

@@ -11,7 +11,7 @@ import type {
 
 /** A recipe as its controls hold it: numbers and JSON are still the text that was typed. */
 export interface Draft {
-  basics: { name: string; description: string; inputs: string; outputs: string };
+  basics: { name: string; description: string; inputs: string; outputs: string; labels: string };
   steps: StepDraft[];
   settings: Record<keyof typeof SETTINGS, string> & { auto_learn: boolean };
   schedule: ScheduleDraft;
@@ -110,6 +110,7 @@ export function draftOf(recipe?: RecipeView): Draft {
       description: recipe?.description ?? '',
       inputs: pretty(recipe?.inputs),
       outputs: pretty(recipe?.outputs),
+      labels: Object.keys(recipe?.labels ?? {}).length > 0 ? pretty(recipe?.labels) : '',
     },
     steps: steps.map(stepDraftOf),
     settings: { ...(typed as Record<keyof typeof SETTINGS, string>), auto_learn },
@@ -153,6 +154,7 @@ export function recipeOf({ basics, steps, settings, schedule }: Draft): CreateRe
     ...basics,
     inputs: objectAt('inputs', basics.inputs) ?? null,
     outputs: objectAt('outputs', basics.outputs) ?? null,
+    labels: objectAt('labels', basics.labels) ?? {},
     steps: steps.map((step, index) => ({
       step_id: step.step_id,
       order: index + 1,

@@ -20,7 +20,7 @@ import { Steps } from './steps';
 
 /** Each with the start of the fields that it holds. */
 const STAGES = [
-  { label: 'Basics', holds: /^(name|description|inputs|outputs)/ },
+  { label: 'Basics', holds: /^(name|description|inputs|outputs|labels)/ },
   { label: 'Steps', holds: /^steps/ },
   { label: 'Execution', holds: /^execution_config/ },
   { label: 'Schedule', holds: /^schedule_config/ },

@@ -1,11 +1,11 @@
-import { Body, Controller, Param, Post } from '@nestjs/common';
+import { Body, Controller, Delete, Param, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { IdempotencyKey } from '#tenancy/idempotency';
 import { ExecutionControlsService } from '../execution-controls.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
-import { ApprovalDecisionDto } from './execution.dto.js';
+import { ApprovalDecisionDto, RetryExecutionDto } from './execution.dto.js';
 import { ExecutionView } from './execution.view.js';
 
 @ApiTags('Executions')
@@ -28,9 +28,17 @@ export class ExecutionControlsController {
   @ApiEndpoint(202, 'Start a new run that keeps the finished steps', ExecutionView)
   async retry(
     @Param('execution_id') id: string,
+    @Body() body: RetryExecutionDto,
     @IdempotencyKey() idempotencyKey?: string,
   ): Promise<ExecutionView> {
-    return this.history.toView((await this.controls.retry(id, idempotencyKey)).execution);
+    return this.history.toView((await this.controls.retry(id, body, idempotencyKey)).execution);
+  }
+
+  @Delete()
+  @Requires('editor')
+  @ApiEndpoint(204, 'Delete an ended run, with everything that holds its text')
+  delete(@Param('execution_id') id: string): Promise<void> {
+    return this.controls.delete(id);
   }
 
   @Post('approve')

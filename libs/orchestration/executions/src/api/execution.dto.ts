@@ -22,6 +22,47 @@ export class WaitForResultQuery {
 export class ListExecutionsQuery extends PageQuery {
   @Field.oneOf(STATUSES, { optional: true })
   status?: ExecutionStatus;
+
+  @Field.text({
+    min: 2,
+    max: 2000,
+    optional: true,
+    pattern: { test: /^[^:]+:/, meaning: 'be a name, a colon and a value' },
+    description: "One of the run's labels, such as `ticket:48213`.",
+  })
+  label?: string;
+
+  @Field.id({ optional: true })
+  recipe_id?: number;
+
+  @Field.time({ optional: true, description: 'Runs that were accepted at or after this time.' })
+  from?: Date;
+
+  @Field.time({ optional: true, description: 'Runs that were accepted before this time.' })
+  to?: Date;
+
+  @Field.text({
+    min: 1,
+    max: 200,
+    optional: true,
+    description: "Text in the run's input, in any case.",
+  })
+  search?: string;
+
+  @Field.oneOf(['summary'], {
+    optional: true,
+    description: 'Leaves `input_data`, `output_data` and `step_results` out of each run.',
+  })
+  fields?: 'summary';
+}
+
+export class RetryExecutionDto {
+  @Field.oneOf(['latest'], {
+    optional: true,
+    description:
+      "Runs the recipe's current version, and keeps the steps that it has not changed. Default: the run's own version.",
+  })
+  version?: 'latest';
 }
 
 @ApiSchema({ name: 'DecisionDto' })

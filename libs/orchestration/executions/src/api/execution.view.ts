@@ -6,6 +6,7 @@ import { PromptVersionRef } from '#ai/prompts';
 import type { PlannedStep, RecipePlan } from '#orchestration/recipes';
 import { ApiNullable } from '#platform/http';
 import { findJsonInText } from '#platform/json';
+import type { Labels } from '../engine/plan/labels.js';
 import type { RunOutput } from '../engine/plan/outputs.js';
 import { type Approval, hasEnded, INITIAL_STEP_STATE, STATUSES } from '../engine/plan/run-state.js';
 import { RunQuality, totalUsage } from '../insights/run-quality.js';
@@ -13,10 +14,14 @@ import type { Execution } from '../store/execution.row.js';
 
 export class StepResultView {
   @ApiProperty() step_id!: string;
+  @ApiProperty({ description: "The step's place in the run. For a top-level step, its id." })
+  path!: string;
   @ApiProperty() agent_id!: number;
   @ApiProperty({ enum: [...STATUSES, 'skipped'] }) status!: string;
   @ApiProperty() attempts!: number;
   @ApiNullable(String) prompt!: string | null;
+  @ApiProperty({ description: 'The run is very large, so only the start of the prompt is shown.' })
+  prompt_truncated!: boolean;
   @ApiNullable(String) output!: string | null;
   @ApiNullable('json', 'The output, parsed, when the step has a schema.')
   structured_output: unknown;
@@ -53,6 +58,9 @@ export class ExecutionView {
   @ApiNullable(RunQuality) quality!: RunQuality | null;
   @ApiProperty() triggered_by!: string;
   @ApiNullable(String) retry_of!: string | null;
+  @ApiProperty({ type: [String], description: 'The runs that retry this one.' })
+  retries!: readonly string[];
+  @ApiProperty({ type: Object }) labels!: Labels;
   @ApiProperty() created_at!: Date;
   @ApiProperty() updated_at!: Date;
   @ApiNullable(Date) started_at!: Date | null;
@@ -61,7 +69,10 @@ export class ExecutionView {
 }
 
 /** Undefined for a step that the run has not reached. */
-function stepResultView(step: PlannedStep, { row, steps }: Execution): StepResultView | undefined {
+export function stepResultView(
+  step: PlannedStep,
+  { row, steps }: Execution,
+): StepResultView | undefined {
   const latest = row.timeline.findLast(({ step_id }) => step_id === step.id)?.type;
   const isStarted = latest === 'step.started';
   const state = steps.get(step.id) ?? (latest ? INITIAL_STEP_STATE : undefined);
@@ -76,10 +87,12 @@ function stepResultView(step: PlannedStep, { row, steps }: Execution): StepResul
   const isStructured = step.outputSchema && status === 'completed' && output !== null;
   return {
     step_id: step.id,
+    path: step.id,
     agent_id: step.settings.agent_id,
     status,
     attempts: progress.attempts + Number(isStarted),
     prompt: content.prompt ?? null,
+    prompt_truncated: content.prompt_truncated ?? false,
     output,
     structured_output: isStructured
       ? step.outputSchema.source.type === 'string'
@@ -126,10 +139,23 @@ export function executionView(execution: Execution, plan: RecipePlan): Execution
     quality: row.quality,
     triggered_by: row.triggered_by,
     retry_of: row.retry_of,
+    retries: execution.retries ?? [],
+    labels: row.labels ?? {},
     created_at: row.created_at,
     updated_at: row.updated_at,
     started_at,
     completed_at,
     total_duration_ms: started_at && completed_at && completed_at.getTime() - started_at.getTime(),
   };
+}
+
+export type ExecutionSummaryView = Omit<
+  ExecutionView,
+  'input_data' | 'output_data' | 'step_results'
+>;
+
+export function executionSummaryView(execution: Execution, plan: RecipePlan): ExecutionSummaryView {
+  // JSON leaves out what is undefined.
+  const texts = { input_data: undefined, output_data: undefined, step_results: undefined };
+  return { ...executionView(execution, plan), ...texts };
 }

@@ -3,12 +3,13 @@ import { ApiOkResponse, ApiProduces, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { RecipeVersionsService } from '#orchestration/recipes';
 import { currentActorName } from '#platform/context';
-import { ApiEndpoint, EventStreamService, type Page } from '#platform/http';
+import { ApiEndpoint, EventStreamService, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { IdempotencyKey } from '#tenancy/idempotency';
 import { hasEnded } from '../engine/plan/run-state.js';
 import { ExecutionEventsService } from '../execution-events.service.js';
 import { ExecutionIntakeService } from '../execution-intake.service.js';
+import { ExecutionListService } from '../execution-list.service.js';
 import { ExecutionWatcher } from '../execution-watcher.service.js';
 import {
   ExecutionStatsQuery,
@@ -17,7 +18,7 @@ import {
 } from '../insights/execution-stats.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
 import { ExecuteRecipeDto, ListExecutionsQuery, WaitForResultQuery } from './execution.dto.js';
-import { ExecutionView } from './execution.view.js';
+import { type ExecutionSummaryView, ExecutionView, StepResultView } from './execution.view.js';
 
 @ApiTags('Executions')
 @Controller('api/workflow-recipes')
@@ -27,6 +28,7 @@ export class ExecutionsController {
     private readonly intake: ExecutionIntakeService,
     private readonly watch: ExecutionWatcher,
     private readonly history: ExecutionQueryRepository,
+    private readonly lists: ExecutionListService,
     private readonly stream: ExecutionEventsService,
     private readonly stats: ExecutionStatsService,
     private readonly streams: EventStreamService,
@@ -58,8 +60,8 @@ export class ExecutionsController {
   @Get('executions')
   @Requires('viewer')
   @ApiEndpoint(200, "List the workspace's runs, newest first", { pageOf: ExecutionView })
-  list(@Query() query: ListExecutionsQuery): Promise<Page<ExecutionView>> {
-    return this.history.list(query);
+  list(@Query() query: ListExecutionsQuery): Promise<Page<ExecutionSummaryView>> {
+    return this.lists.listRuns(query);
   }
 
   @Get('executions/stats')
@@ -75,8 +77,8 @@ export class ExecutionsController {
   listByRecipe(
     @Param('id') id: string,
     @Query() query: ListExecutionsQuery,
-  ): Promise<Page<ExecutionView>> {
-    return this.history.list(query, id);
+  ): Promise<Page<ExecutionSummaryView>> {
+    return this.lists.listRuns(query, id);
   }
 
   @Get('executions/:execution_id')
@@ -84,6 +86,16 @@ export class ExecutionsController {
   @ApiEndpoint(200, 'Read a run', ExecutionView)
   get(@Param('execution_id') id: string): Promise<ExecutionView> {
     return this.history.getView(id);
+  }
+
+  @Get('executions/:execution_id/steps')
+  @Requires('viewer')
+  @ApiEndpoint(200, "List a run's steps", { pageOf: StepResultView })
+  listSteps(
+    @Param('execution_id') id: string,
+    @Query() query: PageQuery,
+  ): Promise<Page<StepResultView>> {
+    return this.lists.listSteps(id, query);
   }
 
   @Get('executions/:execution_id/events')

@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { UsageMeter } from '#ai/models';
 import { type RecipePlan, RecipeVersionsService } from '#orchestration/recipes';
 import { Config } from '#platform/config';
-import { Database } from '#platform/database';
-import { type JobQueue, JobService, type Lease, LeaseLostError } from '#platform/queue';
+import { Database, sql } from '#platform/database';
+import { type JobQueue, JobService, type Lease } from '#platform/queue';
 import { ExecutionWebhookService } from '../execution-webhook.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
 import { ExecutionRepository } from '../store/execution.repository.js';
@@ -36,19 +36,22 @@ export class ExecutionProcessor {
     jobs: JobService,
     { engine }: Config,
   ) {
-    const kind = { table: 'executions', key: 'execution_id', concurrency: engine.concurrency };
+    const kind = {
+      table: 'executions',
+      key: 'execution_id',
+      concurrency: engine.concurrency,
+      claimedColumns: sql`execution_id, due_at, lease_token, revision, interruptions`,
+    };
     const resume = async (
       lease: Lease,
-      row: ExecutionRow,
+      claimed: Pick<ExecutionRow, 'execution_id'>,
       failure?: RunFailure,
-    ): Promise<Execution> => {
-      const { plan } = await versions.get(row.recipe_id, row.recipe_version);
-      return this.run(
-        lease,
-        plan,
-        { row, steps: await history.getSteps(row.execution_id) },
-        failure,
-      );
+    ): Promise<Execution | undefined> => {
+      const execution = await history.find(claimed.execution_id);
+      // It was cancelled or deleted just after the claim.
+      if (execution?.row.lease_token !== lease.token) return undefined;
+      const { plan } = await versions.get(execution.row.recipe_id, execution.row.recipe_version);
+      return this.run(lease, plan, execution, failure);
     };
     this.queue = jobs.define<ExecutionRow>(kind, resume, {
       maxInterruptions: MAX_INTERRUPTIONS,
@@ -94,7 +97,7 @@ export class ExecutionProcessor {
           ),
         );
         return {
-          usageWrites: journal.takeUnsavedUsage(),
+          usageWrites: journal.listUnwrittenUsage(),
           endWrites: journal.buildClearSql(),
           ...made,
         };
@@ -113,13 +116,9 @@ export class ExecutionProcessor {
       await (failure ? driver.finish(failure) : driver.drive());
       return run;
     } catch (error) {
-      // The results are lost with the lease, but the provider has charged for them, so record the
-      // usage.
-      const [first, ...rest] = journals.flatMap(({ unwritten, meter }) => [
-        ...unwritten,
-        ...meter.takePendingUsageWrites(),
-      ]);
-      if (first && error instanceof LeaseLostError) await this.database.write(first, ...rest);
+      // The unsaved results are lost, but the provider has charged for them, so record the usage.
+      const [first, ...rest] = journals.flatMap((journal) => journal.listUnwrittenUsage());
+      if (first) await this.database.write(first, ...rest);
       throw error;
     }
   }

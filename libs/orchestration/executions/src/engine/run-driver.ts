@@ -8,6 +8,7 @@ import { afterAttempt, type StepAttempt } from './plan/attempt-outcome.js';
 import { type NextAction, planNextAction } from './plan/next-action.js';
 import { buildRunResult, type RunOutput } from './plan/outputs.js';
 import { INITIAL_STEP_STATE, type RunFailure, type RunState } from './plan/run-state.js';
+import { fitAttemptToRun } from './plan/size-limit.js';
 import type { TrackedRun } from './tracked-run.js';
 
 /** A `step.started` event waits this long to share a checkpoint, before it is written alone. */
@@ -15,7 +16,7 @@ const EVENT_FLUSH_MILLISECONDS = 25;
 
 interface AttemptWrites {
   readonly usageWrites: Statement[];
-  /** Committed only if this is the step's last attempt. */
+  /** Committed only if the step completes. */
   readonly endWrites: Statement[];
 }
 
@@ -59,7 +60,7 @@ export class RunDriver {
     }
     for (;;) {
       this.context.lease.signal.throwIfAborted();
-      if (this.crash) throw this.crash.error;
+      if (this.crash) return this.saveSiblingsAndThrow(this.crash.error);
       const { starting, action } = this.planNextSteps();
       if (action.type === 'ask' && (await this.reloadApprovals(action.steps))) continue;
       if (this.inFlight.size === 0) return this.finishOrSuspend(action);
@@ -102,10 +103,21 @@ export class RunDriver {
         this.wake?.();
       },
       (error: unknown) => {
-        this.crash = { error };
+        this.crash ??= { error };
+        this.inFlight.delete(step.id);
         this.wake?.();
       },
     );
+  }
+
+  /** The other steps in flight are being paid for, so their results are saved first. */
+  private async saveSiblingsAndThrow(error: unknown): Promise<never> {
+    for (;;) {
+      this.context.lease.signal.throwIfAborted();
+      if (this.run.hasUnwrittenResults) await this.checkpoint('continue');
+      else if (this.inFlight.size > 0) await new Promise<void>((resolve) => (this.wake = resolve));
+      else throw error;
+    }
   }
 
   private recordAttempt(step: PlannedStep, attempt: StepAttempt & AttemptWrites): void {
@@ -116,10 +128,11 @@ export class RunDriver {
       return;
     }
     const chance = { step, config: this.plan.config, now: Date.now(), random: Math.random() };
-    const state = afterAttempt(this.run.steps.get(step.id) ?? INITIAL_STEP_STATE, attempt, chance);
+    const fitted = fitAttemptToRun(attempt, step.id, this.run);
+    const state = afterAttempt(this.run.steps.get(step.id) ?? INITIAL_STEP_STATE, fitted, chance);
     const { status } = state.progress;
     this.run.setStep(step.id, state, status === 'pending' ? 'step.retrying' : `step.${status}`);
-    if (status !== 'pending') this.run.addWritesToNextCheckpoint(attempt.endWrites);
+    if (status === 'completed') this.run.addWritesToNextCheckpoint(attempt.endWrites);
   }
 
   private async waitForProgress(until: number): Promise<void> {
@@ -198,7 +211,13 @@ export class RunDriver {
 
   private checkpoint(next: JobContinuation, pauseMs = 0): Promise<void> {
     const change = this.run.takeUnsavedChanges({ elapsed_ms: this.elapsedMs + pauseMs });
-    return this.context.checkpoint({ frozen: this.frozen, ...change }, next);
+    const unapproved =
+      next instanceof Date
+        ? [...this.run.steps]
+            .filter(([, { progress }]) => progress.status === 'waiting')
+            .map(([id]) => id)
+        : [];
+    return this.context.checkpoint({ frozen: this.frozen, unapproved, ...change }, next);
   }
 
   /**

@@ -7,11 +7,13 @@ import type { ExecutionStatus, RunState, StepState, TimelineEvent } from './plan
 export class TrackedRun implements Execution, RunState {
   row: ExecutionRow;
   readonly steps: Map<string, StepState>;
+  readonly retries?: readonly string[];
   private events: TimelineEvent[] = [];
   private changedSteps = new Map<string, StepState>();
   private alongside: Statement[] = [];
 
-  constructor({ row, steps }: Execution) {
+  constructor({ row, steps, retries }: Execution) {
+    this.retries = retries;
     this.row = row;
     this.steps = new Map(steps);
   }

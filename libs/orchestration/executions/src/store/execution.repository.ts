@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { FREEZING } from '#agents/agents';
 import { currentWorkspaceId } from '#platform/context';
 import { Database, json, sql, type Statement, violatedConstraint } from '#platform/database';
+import { notFound } from '#platform/http';
 import { currentTraceParent } from '#platform/observability';
 import {
   isNoRowChanged,
@@ -11,12 +12,13 @@ import {
   requireRowChanged,
   type SlotReservation,
 } from '#platform/queue';
+import type { Labels } from '../engine/plan/labels.js';
 import type { StepState, TimelineEvent } from '../engine/plan/run-state.js';
 import type { ExecutionRow } from './execution.row.js';
 
 export type NewExecution = Pick<
   ExecutionRow,
-  'recipe_id' | 'recipe_version' | 'triggered_by' | 'retry_of' | 'input_data'
+  'recipe_id' | 'recipe_version' | 'triggered_by' | 'retry_of' | 'input_data' | 'labels'
 > & { readonly occasion: string | null };
 
 /** A run's new state, and what has happened since it was last written. */
@@ -28,6 +30,8 @@ export interface RunChange {
   readonly alongside: readonly Statement[];
   /** The steps that wait for a paused agent, and that agent. */
   readonly frozen?: ReadonlyMap<string, number>;
+  /** When the run goes into back-off: the steps that, as far as its worker knows, await approval. */
+  readonly unapproved?: readonly string[];
 }
 
 function stepWrites(
@@ -80,6 +84,19 @@ function suspendStatements({ row: { execution_id }, frozen = new Map() }: RunCha
   ];
 }
 
+/** Ends a back-off early. Its whole length was added to `elapsed_ms` when it began. */
+const END_BACK_OFF = sql`
+  due_at = least(due_at, now()),
+  elapsed_ms = greatest(0, elapsed_ms - greatest(0, extract(epoch FROM due_at - now()) * 1000))`;
+
+function buildInsertLabelsSql(executionId: string, labels: Labels | null): Statement[] {
+  if (!labels) return [];
+  const texts = Object.entries(labels).map(([name, value]) => `${name}:${value}`);
+  return [
+    sql`INSERT INTO execution_labels (execution_id, label) SELECT ${executionId}, unnest(${texts}::text[])`,
+  ];
+}
+
 /** Every change to a run's state. Each is conditional, and takes one round trip. */
 @Injectable()
 export class ExecutionRepository {
@@ -121,14 +138,20 @@ export class ExecutionRepository {
     const insert = sql<{ id: number }>`
       INSERT INTO executions (execution_id, recipe_id, recipe_version, status, triggered_by, occasion,
         retry_of, input_data, timeline, stored_size, created_at, updated_at, started_at,
-        trace_parent, lease_token, due_at)
+        trace_parent, labels, lease_token, due_at)
       VALUES (${row.execution_id}, ${row.recipe_id}, ${row.recipe_version}, ${row.status},
         ${row.triggered_by}, ${row.occasion}, ${row.retry_of}, ${input}, ${json(row.timeline)},
         ${size + (input?.length ?? 0)}, ${now}, ${now}, ${row.started_at},
-        ${row.trace_parent}, ${row.lease_token}, ${reservation?.leaseEnd ?? sql`now()`})
+        ${row.trace_parent}, ${json(row.labels ?? undefined)}, ${row.lease_token},
+        ${reservation?.leaseEnd ?? sql`now()`})
       RETURNING id`;
     try {
-      const [saved] = await this.database.write(insert, ...writes, ...alongside(row.execution_id));
+      const [saved] = await this.database.write(
+        insert,
+        ...writes,
+        ...buildInsertLabelsSql(row.execution_id, row.labels),
+        ...alongside(row.execution_id),
+      );
       return saved && { id: saved.id, ...row };
     } catch (error) {
       const constraint = violatedConstraint(error);
@@ -143,6 +166,13 @@ export class ExecutionRepository {
   checkpoint(lease: Lease, change: RunChange, next: JobContinuation): Promise<void> {
     const { set, rest } = statementsOf(change);
     if (change.row.status === 'waiting') rest.push(...suspendStatements(change));
+    if (change.unapproved?.length) {
+      const { execution_id } = change.row;
+      rest.push(sql`
+        UPDATE executions SET ${END_BACK_OFF} WHERE execution_id = ${execution_id} AND EXISTS (
+          SELECT FROM execution_steps WHERE execution_id = ${execution_id}
+            AND step_id = ANY(${change.unapproved}) AND progress->>'status' = 'pending')`);
+    }
     return lease.commit(set, next, ...rest);
   }
 
@@ -160,6 +190,12 @@ export class ExecutionRepository {
               due_at = ${next === 'resume' ? sql`now()` : null}`;
     const update = sql`
       UPDATE executions SET ${changes} WHERE execution_id = ${execution_id} AND revision = ${revision}`;
+    // An approved step need not wait for another step's back-off.
+    if (next === 'beside') {
+      rest.push(sql`
+        UPDATE executions SET ${END_BACK_OFF}
+        WHERE execution_id = ${execution_id} AND lease_token IS NULL AND due_at IS NOT NULL`);
+    }
     const stillUndecided = [...change.steps.keys()].map(
       (stepId) => sql`
         SELECT require_change(count(*)) FROM execution_steps
@@ -172,6 +208,18 @@ export class ExecutionRepository {
       if (isNoRowChanged(error)) return false;
       throw error;
     }
+  }
+
+  /** Deletes an ended run with its steps, calls and labels. Returns its idempotency key, if any. */
+  async deleteEnded(executionId: string, ...alongside: Statement[]): Promise<string | undefined> {
+    return this.database.transaction(async (transaction) => {
+      const [row] = await transaction.query(sql<{ occasion: string | null }>`
+        DELETE FROM executions WHERE execution_id = ${executionId} AND completed_at IS NOT NULL
+        RETURNING occasion`);
+      if (!row) throw notFound('execution', executionId);
+      for (const statement of alongside) await transaction.query(statement);
+      return row.occasion ?? undefined;
+    });
   }
 
   /** From now on every change to the run is announced to all processes. */

@@ -1,4 +1,5 @@
 import type { JobRow } from '#platform/queue';
+import type { Labels } from '../engine/plan/labels.js';
 import type { RunOutput } from '../engine/plan/outputs.js';
 import type {
   ExecutionStatus,
@@ -18,6 +19,7 @@ export interface ExecutionRow extends JobRow {
   readonly status: ExecutionStatus;
   readonly triggered_by: string;
   readonly retry_of: string | null;
+  readonly labels: Labels | null;
   readonly trace_parent: string | null;
   readonly input_data: unknown;
   readonly output_data: RunOutput | null;
@@ -34,4 +36,6 @@ export interface ExecutionRow extends JobRow {
 export interface Execution {
   readonly row: ExecutionRow;
   readonly steps: ReadonlyMap<string, StepState>;
+  /** The ids of the runs that retry this one, oldest first. */
+  readonly retries?: readonly string[];
 }

@@ -2,6 +2,8 @@ import type { CallJournal } from '#agents/agents';
 import { addUsage, NO_USAGE, type TokenUsage, type UsageMeter } from '#ai/models';
 import { type Database, json, sql, type Statement, violatedConstraint } from '#platform/database';
 import type { Lease } from '#platform/queue';
+import { StepError } from '../engine/plan/run-state.js';
+import { MAX_RUN_CHARACTERS, RUN_TOO_LARGE } from '../engine/plan/size-limit.js';
 
 interface JournalEntry {
   readonly call: string;
@@ -9,6 +11,7 @@ interface JournalEntry {
   /** The attempt's usage up to and including this call. */
   readonly usage: TokenUsage;
   readonly result: object;
+  readonly characters: number;
 }
 
 interface StepAttemptKey {
@@ -19,7 +22,7 @@ interface StepAttemptKey {
 
 /**
  * The finished calls of one step. They survive a crash, a pause and a retry, and are deleted when
- * it ends.
+ * it completes.
  */
 export class StepJournal implements CallJournal {
   /** Usage that has been taken from the meter, and may not have been written. */
@@ -27,6 +30,7 @@ export class StepJournal implements CallJournal {
   private calls?: Promise<JournalEntry[]>;
   /** What this attempt used under earlier leases. */
   private earlier = NO_USAGE;
+  private characters = 0;
 
   constructor(
     private readonly database: Database,
@@ -45,10 +49,14 @@ export class StepJournal implements CallJournal {
 
   async save(call: string, result: object): Promise<void> {
     const { executionId, stepId, attempt } = this.key;
+    const text = json(result);
+    this.characters += text?.length ?? 0;
+    if (this.characters > MAX_RUN_CHARACTERS)
+      throw new StepError(RUN_TOO_LARGE.code, RUN_TOO_LARGE.message);
     const usageWrites = this.takeUnsavedUsage();
     const insert = sql`
       INSERT INTO execution_calls (execution_id, step_id, call, attempt, usage, result)
-      VALUES (${executionId}, ${stepId}, ${call}, ${attempt}, ${json(this.usage)}, ${json(result)})`;
+      VALUES (${executionId}, ${stepId}, ${call}, ${attempt}, ${json(this.usage)}, ${text})`;
     await this.lease.writeWhileHeld(insert, ...usageWrites).catch((error: unknown) => {
       // The write was repeated after a lost connection, and the first had committed.
       if (violatedConstraint(error) !== 'execution_calls_pkey') throw error;
@@ -56,13 +64,19 @@ export class StepJournal implements CallJournal {
     for (const write of usageWrites) this.unwritten.delete(write);
   }
 
-  takeUnsavedUsage(): Statement[] {
+  /** All that is not known to be written, including the usage of a `save` that failed. */
+  listUnwrittenUsage(): Statement[] {
+    this.takeUnsavedUsage();
+    return [...this.unwritten];
+  }
+
+  private takeUnsavedUsage(): Statement[] {
     const writes = this.meter.takePendingUsageWrites();
     for (const write of writes) this.unwritten.add(write);
     return writes;
   }
 
-  /** Commit these with the step's end. A step without tools has nothing to clear. */
+  /** Commit these when the step completes. A step without tools has nothing to clear. */
   buildClearSql(): Statement[] {
     return this.calls ? [sql`DELETE FROM execution_calls WHERE ${this.stepCondition}`] : [];
   }
@@ -73,11 +87,22 @@ export class StepJournal implements CallJournal {
 
   private async load(): Promise<JournalEntry[]> {
     const calls = await this.database.query(sql<JournalEntry>`
-      SELECT call, attempt, usage, result FROM execution_calls WHERE ${this.stepCondition}`);
-    for (const { attempt, usage } of calls) {
+      SELECT call, attempt, usage, result, length(result::text) AS characters
+      FROM execution_calls WHERE ${this.stepCondition}`);
+    for (const { attempt, usage, characters } of calls) {
+      this.characters += characters;
       const isLater = usage.total_tokens > this.earlier.total_tokens;
       if (attempt === this.key.attempt && isLater) this.earlier = usage;
     }
     return calls;
   }
+}
+
+/** Gives a retry the finished calls of these steps, so that it does not make them again. */
+export function buildCopyJournalsSql(fromId: string, toId: string, stepIds: string[]): Statement {
+  // Attempt 0 keeps their usage out of the retry's, since the first run has paid for them.
+  return sql`
+    INSERT INTO execution_calls (execution_id, step_id, call, attempt, usage, result)
+    SELECT ${toId}, step_id, call, 0, usage, result FROM execution_calls
+    WHERE execution_id = ${fromId} AND step_id = ANY(${stepIds})`;
 }

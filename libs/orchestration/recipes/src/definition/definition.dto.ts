@@ -97,4 +97,6 @@ export interface RecipeDefinition {
   readonly outputs: Record<string, unknown> | null;
   readonly steps: StepDto[];
   readonly execution_config: ExecutionConfig;
+  /** Unset if there are none. */
+  readonly labels?: Record<string, unknown>;
 }

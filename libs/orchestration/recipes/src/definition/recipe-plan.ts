@@ -2,10 +2,11 @@ import { invalidRequest } from '#platform/http';
 import { InvalidSchemaError, isRecord, JsonSchema } from '#platform/json';
 import { COMPARISONS } from './condition.js';
 import type { ExecutionConfig, RecipeDefinition, StepCondition } from './definition.dto.js';
+import { parseLabels } from './labels.js';
 import type { ParsedStep, PlannedStep } from './planned-step.js';
 import { MalformedReferenceError, parseReference } from './reference.js';
 import { linkSteps } from './step-graph.js';
-import { parseTemplate } from './template.js';
+import { parseTemplate, type Template } from './template.js';
 
 /**
  * The time for compiling all of a recipe's schemas. A saved recipe gets longer, so that a busy
@@ -48,10 +49,13 @@ function parseCondition(
   throw invalidRequest(`${param}.path`, 'must start with input, steps or previous_output');
 }
 
+function declaredInputsOf({ inputs }: RecipeDefinition): Set<string> {
+  return new Set(isRecord(inputs?.properties) ? Object.keys(inputs.properties) : []);
+}
+
 /** The steps and their dependencies, without their schemas, which are slow to compile. */
 export function planSteps(definition: RecipeDefinition): PlannedStep[] {
-  const properties = definition.inputs?.properties;
-  const declared = new Set(isRecord(properties) ? Object.keys(properties) : []);
+  const declared = declaredInputsOf(definition);
   const parsed = definition.steps.map((settings, index): ParsedStep => {
     const param = `steps[${index}]`;
     return {
@@ -78,6 +82,7 @@ export class RecipePlan {
   /** By `order`. */
   readonly steps: readonly PlannedStep[];
   readonly agentIds: readonly number[];
+  readonly labels: ReadonlyMap<string, Template>;
 
   constructor(
     readonly definition: RecipeDefinition,
@@ -91,6 +96,9 @@ export class RecipePlan {
       ...step,
       outputSchema: schemaOf(step.settings.output_schema, `${step.param}.output_schema`, deadline),
     }));
+    this.labels = withReferences('labels', () =>
+      parseLabels(definition.labels ?? {}, declaredInputsOf(definition)),
+    );
     this.agentIds = [...new Set(definition.steps.map((step) => step.agent_id))];
   }
 }

@@ -5,6 +5,7 @@ import { invalidRequest } from '#platform/http';
 import { findFreeName } from '#platform/text';
 import { requireScopeTo } from '#tenancy/access';
 import { ExecutionConfig, type StepDto } from '../definition/definition.dto.js';
+import { labelsIfAny } from '../definition/labels.js';
 import { RecipeSchedulerRegistry } from '../recipe-scheduler.registry.js';
 import { RecipeVersionsService } from '../recipe-versions.service.js';
 import { Recipe } from '../recipe.entity.js';
@@ -75,7 +76,7 @@ export class RecipeTransferService {
 
   async exportRecipe(id: number, transaction: Transaction): Promise<ExportedRecipe> {
     requireScopeTo('copy a recipe out of the workspace', 'recipes:read');
-    const { name, description, inputs, outputs, steps, execution_config } =
+    const { name, description, inputs, outputs, steps, execution_config, labels } =
       await this.recipes.getView(id, transaction);
     const agentIds = [...new Set(steps.map((step) => step.agent_id))];
     const { agents, warnings } = await this.agents.exportAgents(agentIds, transaction);
@@ -88,6 +89,7 @@ export class RecipeTransferService {
       execution_config,
       steps: steps.map((step) => ({ ...step, agent_id: agentIds.indexOf(step.agent_id) + 1 })),
       schedule_config: schedule.schedule_config,
+      ...labelsIfAny(labels),
     };
     return { recipe, agents, warnings, schedule_warnings: schedule.warnings };
   }
@@ -113,9 +115,9 @@ export class RecipeTransferService {
       );
     });
     if (over) {
-      const { description = '', inputs = null, outputs = null } = recipe;
+      const { description = '', inputs = null, outputs = null, labels = {} } = recipe;
       const execution_config = { ...new ExecutionConfig(), ...recipe.execution_config };
-      const changes = { description, inputs, outputs, steps, execution_config };
+      const changes = { description, inputs, outputs, steps, execution_config, labels };
       return {
         recipe: await this.recipes.updateInTransaction(transaction, over.id, changes),
         agentIds,
@@ -144,11 +146,16 @@ export class RecipeTransferService {
     requireScopeTo('overwrite a recipe', 'recipes:write');
     const lock = { mode: 'for_no_key_update' } as const;
     if (!(await transaction.repository(Recipe).findOne({ where: { id }, lock }))) return undefined;
-    const { description, inputs, outputs, steps, execution_config } = await this.recipes.getView(
-      id,
-      transaction,
-    );
-    return { description, inputs, outputs, steps: normalizeSteps(steps), execution_config };
+    const { description, inputs, outputs, steps, execution_config, labels } =
+      await this.recipes.getView(id, transaction);
+    return {
+      description,
+      inputs,
+      outputs,
+      steps: normalizeSteps(steps),
+      execution_config,
+      ...labelsIfAny(labels),
+    };
   }
 
   /** Call it after the commit. */

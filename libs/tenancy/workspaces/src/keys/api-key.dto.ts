@@ -14,7 +14,8 @@ export class CreateApiKeyDto {
     list: { min: 1, max: 100 },
     optional: true,
     nullable: true,
-    description: 'Narrows the role to these, such as `agents:read`. Default: your own scopes.',
+    description:
+      'Narrows the role to these, such as `agents:read`. Default: your own scopes. `mcp:write` also searches documents, and starts and reads runs. `mcp:connect` gives only what the other scopes allow.',
   })
   scopes?: string[] | null;
 

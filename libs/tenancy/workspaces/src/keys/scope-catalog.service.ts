@@ -3,7 +3,7 @@ import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { DiscoveryService, MetadataScanner } from '@nestjs/core';
 import { ROLES } from '#platform/context';
 import { invalidRequest } from '#platform/http';
-import { ACCESS, scopeOf } from '#tenancy/access';
+import { ACCESS, MCP_CONNECT, scopeOf } from '#tenancy/access';
 
 const ENDPOINT = 'endpoint:<slug>';
 
@@ -34,7 +34,7 @@ export class ScopeCatalogService {
   ) {}
 
   list(): string[] {
-    return (this.scopes ??= [...new Set(this.collectFromRoutes())].sort());
+    return (this.scopes ??= [...new Set([...this.collectFromRoutes(), MCP_CONNECT])].sort());
   }
 
   requireKnown(scopes: readonly string[]): void {

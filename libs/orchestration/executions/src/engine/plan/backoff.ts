@@ -12,7 +12,10 @@ export function backoffAfter(
   retryAfterMs = 0,
 ): number {
   const factor = { exponential: 2 ** (failures - 1), linear: failures, fixed: 1 }[backoff_strategy];
-  // Jitter only adds, so the wait is never shorter than the setting or the provider's
-  // `Retry-After`.
-  return Math.ceil(Math.max(retry_delay * factor, retryAfterMs) * (1 + random * MAX_JITTER));
+  return withJitter(Math.max(retry_delay * factor, retryAfterMs), random);
+}
+
+/** Jitter only adds, so a wait is never shorter than the setting or the provider's `Retry-After`. */
+export function withJitter(milliseconds: number, random: number): number {
+  return Math.ceil(milliseconds * (1 + random * MAX_JITTER));
 }

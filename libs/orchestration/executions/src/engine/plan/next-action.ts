@@ -22,6 +22,16 @@ export function planNextAction(
     (run.steps.get(id) ?? INITIAL_STEP_STATE).progress;
   const isOver = (id: string): boolean => !['pending', 'waiting'].includes(progressOf(id).status);
 
+  // A retry can keep a step while it runs an earlier one again. Later steps wait for both.
+  const passed = new Map<string, boolean>();
+  const isPassed = (id: string): boolean => {
+    if (!progressOf(id).reused) return isOver(id);
+    const result =
+      passed.get(id) ?? plan.steps.find((step) => step.id === id)?.after.every(isPassed) ?? true;
+    passed.set(id, result);
+    return result;
+  };
+
   const fatal = plan.steps.find(
     ({ id, settings }) =>
       progressOf(id).status === 'failed' && settings.error_handling !== 'continue',
@@ -33,7 +43,7 @@ export function planNextAction(
   const unapproved: PlannedStep[] = [];
   let until = Infinity;
   for (const step of plan.steps) {
-    if (isOver(step.id) || inFlight.has(step.id) || !step.after.every(isOver)) continue;
+    if (isOver(step.id) || inFlight.has(step.id) || !step.after.every(isPassed)) continue;
     const { retry_at = 0, approval } = progressOf(step.id);
     if (step.when && !conditionHolds(step.when.condition, comparable(step, run)))
       return { type: 'skip', step };

@@ -52,6 +52,7 @@ export interface StepProgress {
 /** Stored as it is, in `execution_steps.content`. */
 export interface StepContent {
   readonly prompt?: string;
+  readonly prompt_truncated?: boolean;
   readonly output?: string;
   readonly error?: string;
   readonly model?: string;
