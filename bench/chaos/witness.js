@@ -17,7 +17,7 @@ export class Witness {
   thawedAt = 0;
   /** By event: for each step, the answer that it built on. */
   builtOn = new Map();
-
+  #answers = 0;
   #failsUntil = 0;
 
   static async start() {

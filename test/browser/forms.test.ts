@@ -223,7 +223,7 @@ it('finds a run by a label from the wizard and by its input, and deletes it', as
   await page.goto(`/recipes/${recipe.id}`);
   await tab.follow('Edit');
   await fill({ Labels: '{"ticket": "{input.id}"}' });
-  await tab.press('Save');
+  await tab.press('Save recipe');
   await page.waitForURL(`/recipes/${recipe.id}`);
   const wanted = await acme.run(recipe, { id: 7, text: 'Broken mug' });
   await acme.run(recipe, { id: 8, text: 'Late parcel' });

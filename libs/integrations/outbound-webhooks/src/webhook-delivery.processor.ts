@@ -40,7 +40,7 @@ export class WebhookDeliveryProcessor {
     private readonly policies: WorkspacePolicyService,
     jobs: JobService,
   ) {
-    const kind = { table: 'event_deliveries', key: 'id', concurrency: 50 };
+    const kind = { table: 'event_deliveries', key: 'id', concurrency: 50, maxExtraSlots: Infinity };
     this.queue = jobs.define<DeliveryJob>(kind, (lease, delivery) => this.deliver(lease, delivery));
   }
 

@@ -50,7 +50,13 @@ export class SyncProcessor {
     private readonly policies: WorkspacePolicyService,
     jobs: JobService,
   ) {
-    const kind = { table: 'cloud_sync_jobs', key: 'id', concurrency: 4, perWorkspace: 2 };
+    const kind = {
+      table: 'cloud_sync_jobs',
+      key: 'id',
+      concurrency: 4,
+      perWorkspace: 2,
+      maxExtraSlots: 16,
+    };
     this.queue = jobs.define(kind, (lease, job) => this.run(lease, job), {
       maxInterruptions: MAX_INTERRUPTIONS,
       giveUp: (lease, job) => this.finish(lease, job, INTERRUPTED),

@@ -25,8 +25,9 @@ export class WriteRouter {
     const size = parameterSize(statements);
     const isLarge = size >= LARGE_WRITE_CHARACTERS;
     // The workspace's small writes follow its large ones, whose row locks they may need.
+    // Writes across workspaces come from many tenants, so they do not.
     let own = this.separate.get(scope);
-    if (!isLarge) return (own?.group ?? this.shared).submit(scope, statements, size);
+    if (!isLarge) return (scope && own ? own.group : this.shared).submit(scope, statements, size);
 
     own ??= { group: new GroupCommit(this.sendInTurn), pending: 0 };
     this.separate.set(scope, own);

@@ -13,8 +13,8 @@ export interface JobKind {
   /** The most of those that one workspace may have. Default: nine tenths, rounded up. */
   readonly perWorkspace?: number;
   /**
-   * When `concurrency` is reached, a workspace with no job in flight still gets an extra slot. For
-   * jobs that need much memory, this limits those slots. Default: no limit.
+   * For jobs that a tenant can make hang: when `concurrency` is reached, each workspace with no job
+   * in flight gets one extra slot, up to this many in all. Default: 0.
    */
   readonly maxExtraSlots?: number;
   /** The columns that a claim reads, where others can be large. Default: all. */

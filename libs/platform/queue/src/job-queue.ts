@@ -52,7 +52,7 @@ export class JobQueue<Row extends JobRow> {
     private readonly handler: JobHandler<Row>,
     private readonly services: QueueServices,
   ) {
-    this.slots = new FairScheduler(kind.concurrency, kind.perWorkspace, kind.maxExtraSlots);
+    this.slots = new FairScheduler(kind.concurrency, kind.perWorkspace, kind.maxExtraSlots ?? 0);
     this.table = new JobRepository(services.database, kind, services.leaseSeconds);
     services.pubSub.subscribe(`revoke:${kind.table}`, (detail) => {
       const [workspaceId = '', key = ''] = detail.split(' ');

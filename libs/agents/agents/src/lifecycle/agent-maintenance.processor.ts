@@ -31,7 +31,7 @@ export class AgentMaintenanceProcessor {
     jobs: JobService,
   ) {
     jobs.define<JobRow & { id: number }>(
-      { table: 'agents', key: 'id', concurrency: 20 },
+      { table: 'agents', key: 'id', concurrency: 20, maxExtraSlots: Infinity },
       async (lease, { id }) => {
         const agent = await rows.get(id);
         return agent.shutdown

@@ -40,7 +40,7 @@ export class BatchProcessor {
     jobs: JobService,
   ) {
     this.queue = jobs.define(
-      { table: 'batches', key: 'id', concurrency: 8, perWorkspace: 3 },
+      { table: 'batches', key: 'id', concurrency: 8, perWorkspace: 3, maxExtraSlots: 64 },
       (lease, batch) => this.run(lease, batch),
       {
         maxInterruptions: MAX_INTERRUPTIONS,

@@ -42,7 +42,7 @@ export class BackgroundResponseProcessor {
     jobs: JobService,
   ) {
     this.queue = jobs.define(
-      { table: 'responses', key: 'id', concurrency: 50 },
+      { table: 'responses', key: 'id', concurrency: 50, maxExtraSlots: Infinity },
       (lease, job) => this.run(lease, job),
       {
         maxInterruptions: MAX_INTERRUPTIONS,

@@ -40,6 +40,7 @@ export class ExecutionProcessor {
       table: 'executions',
       key: 'execution_id',
       concurrency: engine.concurrency,
+      maxExtraSlots: Infinity,
       claimedColumns: sql`execution_id, due_at, lease_token, revision, interruptions`,
     };
     const resume = async (
