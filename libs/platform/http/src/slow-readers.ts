@@ -18,7 +18,10 @@ export function limitSlowReaders(fastify: FastifyInstance): void {
 
   fastify.addHook('onSend', (request, reply, payload, done) => {
     const size = typeof payload === 'string' || Buffer.isBuffer(payload) ? payload.length : 0;
-    if (size < LARGE_RESPONSE_CHARACTERS || reply.raw.destroyed) return done(null, payload);
+    if (size < LARGE_RESPONSE_CHARACTERS || reply.raw.destroyed) {
+      done(null, payload);
+      return;
+    }
 
     const workspaceId = String(reply.getHeader('x-workspace-id') ?? '');
     const isOverLimit = (unreadByWorkspace.get(workspaceId) ?? 0) >= MAX_UNREAD_CHARACTERS;
@@ -29,7 +32,8 @@ export function limitSlowReaders(fastify: FastifyInstance): void {
         "This workspace's clients have too many large responses still unread. Read or close them.",
       );
       reply.status(error.status).header('retry-after', 1).type('application/json; charset=utf-8');
-      return done(null, stringifyJson(error.toResponseBody(request.id)));
+      done(null, stringifyJson(error.toResponseBody(request.id)));
+      return;
     }
     adjustUnread(workspaceId, size);
     reply.raw.once('close', () => adjustUnread(workspaceId, -size));
