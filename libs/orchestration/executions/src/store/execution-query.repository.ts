@@ -153,22 +153,31 @@ export class ExecutionQueryRepository {
     filter: Statement,
     { skip, limit, isOutline }: { skip: number; limit: number; isOutline: boolean },
   ): Promise<[Execution[], number]> {
-    const page = sql`
-      SELECT execution_id, id, stored_size FROM executions WHERE ${filter}
-      ORDER BY id DESC OFFSET ${skip} LIMIT ${limit}`;
-    const [executions, [counted]] = await Promise.all([
-      isOutline
-        ? this.findOutlinesWhere(
-            sql`execution_id = ANY(ARRAY(SELECT execution_id FROM (${page}) AS page))`,
-          )
-        : this.findWhere(sql`execution_id = ANY(ARRAY(
-            SELECT execution_id FROM (
-              SELECT execution_id, sum(stored_size) OVER (ORDER BY id DESC) - stored_size AS size_before
-              FROM (${page}) AS page
-            ) AS sized WHERE size_before < ${MAX_PAGE_CHARACTERS}))`),
-      this.readLarge(sql<{ count: number }>`SELECT count(*) FROM executions WHERE ${filter}`),
+    const page = await this.readLarge(sql<{ execution_id: string; stored_size: number }>`
+      SELECT execution_id, stored_size FROM executions WHERE ${filter}
+      ORDER BY id DESC OFFSET ${skip} LIMIT ${limit}`);
+    const ids: string[] = [];
+    let characters = 0;
+    for (const { execution_id, stored_size } of page) {
+      if (!isOutline && characters >= MAX_PAGE_CHARACTERS) break;
+      ids.push(execution_id);
+      characters += stored_size;
+    }
+    const onPage = sql`execution_id = ANY(${ids})`;
+    // The last page gives the total, which spares a search its second scan.
+    const isLastPage = page.length < limit && (page.length > 0 || skip === 0);
+    const [executions, total] = await Promise.all([
+      isOutline ? this.findOutlinesWhere(onPage) : this.findWhere(onPage),
+      isLastPage ? skip + page.length : this.count(filter),
     ]);
-    return [executions.sort((a, b) => b.row.id - a.row.id), counted?.count ?? 0];
+    return [executions.sort((a, b) => b.row.id - a.row.id), total];
+  }
+
+  private async count(filter: Statement): Promise<number> {
+    const [counted] = await this.readLarge(
+      sql<{ count: number }>`SELECT count(*) FROM executions WHERE ${filter}`,
+    );
+    return counted?.count ?? 0;
   }
 
   private async findWhere(condition: Statement): Promise<Execution[]> {
