@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { Injectable } from '@nestjs/common';
-import { ModelCatalogService } from '#ai/models';
+import { ModelCatalogService, PriceListDto } from '#ai/models';
+import { packagePath } from '#platform/config';
+import { validateDto } from '#platform/http';
 import { SeedHistoryRepository } from '../seed-history.across-workspaces.js';
-import { LIST_PRICES } from './list-prices.js';
 
 const SEED = 'model catalog';
 
@@ -15,13 +17,9 @@ export class CatalogSeeder {
 
   async seed(): Promise<void> {
     const offered = (await this.ledger.read<string[]>(SEED)) ?? [];
-    const models = Object.entries(LIST_PRICES)
-      .filter(([id]) => !offered.includes(id))
-      .map(([id, [input, output]]) => ({
-        id,
-        input_usd_per_million: input,
-        output_usd_per_million: output,
-      }));
+    const file = readFileSync(packagePath('seeds', 'catalog', 'list-prices.json'), 'utf8');
+    const listed = validateDto(PriceListDto, JSON.parse(file) as object).models;
+    const models = listed.filter(({ id }) => !offered.includes(id));
     if (models.length === 0) return;
     await this.catalog.addMissingModels(models);
     await this.ledger.write(SEED, [...offered, ...models.map(({ id }) => id)]);

@@ -37,6 +37,8 @@ export class ModelServer {
   /** `{prompt, body, at, aborted}`, where `prompt` is the last user message. */
   calls = [];
   url;
+  /** The JSON to answer with at other paths. */
+  pages = new Map();
   private scripts = [];
   private server = createServer((request, response) => this.answer(request, response));
 
@@ -88,6 +90,7 @@ export class ModelServer {
       response.end(typeof body === 'string' ? body : JSON.stringify(body));
     };
     const refuse = (status, message) => send(status, { error: { message } });
+    if (this.pages.has(request.url)) return send(200, this.pages.get(request.url));
     if (request.url !== '/v1/chat/completions') return refuse(404, 'no such route');
     const { authorization } = request.headers;
     if (authorization !== `Bearer ${MODEL_KEY}`) return refuse(401, `bad key: ${authorization}`);

@@ -65,6 +65,8 @@ export function Model({ id, model_config }: AgentView): ReactNode {
         temperature: String(saved.temperature ?? ''),
         max_tokens: String(saved.max_tokens ?? ''),
         context_window: String(saved.context_window ?? ''),
+        reasoning_effort: saved.reasoning_effort ?? '',
+        extra_body: saved.extra_body ? pretty(saved.extra_body) : '',
         fallback_models: saved.fallback_models?.join(', ') ?? '',
       }}
       fields={[
@@ -93,6 +95,26 @@ export function Model({ id, model_config }: AgentView): ReactNode {
           kind: 'number',
           hint: 'Only for a model that Galley does not know.',
         },
+        {
+          name: 'reasoning_effort',
+          label: 'Reasoning effort',
+          choices: [
+            { value: '', label: 'The model’s default' },
+            'none',
+            'minimal',
+            'low',
+            'medium',
+            'high',
+            'xhigh',
+            'max',
+          ],
+        },
+        {
+          name: 'extra_body',
+          label: 'Extra request fields',
+          kind: 'json',
+          hint: 'A JSON object that is added to each request.',
+        },
         { name: 'fallback_models', label: 'Fallback models', hint: 'Separated by commas.' },
       ]}
       submit={(typed) =>
@@ -104,6 +126,9 @@ export function Model({ id, model_config }: AgentView): ReactNode {
             temperature: numberIn(typed.temperature),
             max_tokens: numberIn(typed.max_tokens),
             context_window: numberIn(typed.context_window),
+            reasoning_effort: (typed.reasoning_effort ||
+              null) as ModelConfigDto['reasoning_effort'],
+            extra_body: objectAt('extra_body', typed.extra_body) ?? null,
             fallback_models: listIn(typed.fallback_models),
           },
         })

@@ -335,6 +335,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/admin/models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Load a price list. Models that it does not name keep their prices */
+        put: operations["ModelsController_loadPriceList"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/admin/models/{id}": {
         parameters: {
             query?: never;
@@ -1868,6 +1885,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/models/use-operator": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Let the operator's provider serve a model that the workspace's no longer list */
+        post: operations["ModelsController_useOperator"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/patterns": {
         parameters: {
             query?: never;
@@ -1932,7 +1966,7 @@ export interface paths {
         /** List providers */
         get: operations["ProvidersController_list"];
         put?: never;
-        /** Add an OpenAI-protocol provider of the workspace's own */
+        /** Add a provider of the workspace's own */
         post: operations["ProvidersController_create"];
         delete?: never;
         options?: never;
@@ -1954,6 +1988,40 @@ export interface paths {
         post?: never;
         /** Delete a provider that no agent names */
         delete: operations["ProvidersController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/providers/{id}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Check a provider's URL and key, and list its models */
+        post: operations["ProvidersController_test"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/providers/presets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the presets for common providers */
+        get: operations["ProvidersController_listPresets"];
+        put?: never;
+        post?: never;
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -3272,6 +3340,10 @@ export interface components {
             };
         };
         CatalogModelView: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million: number;
             output_usd_per_million: number;
@@ -3312,7 +3384,7 @@ export interface components {
             model?: string;
             n?: number;
             /** @enum {string} */
-            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh";
+            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh" | "max";
             store?: boolean;
             stream?: boolean;
             stream_options?: {
@@ -3538,12 +3610,26 @@ export interface components {
         CreateProviderDto: {
             /** @description Stored encrypted, and never shown. */
             api_key?: string | null;
-            /** @description Such as `https://api.openai.com/v1`. */
-            base_url: string;
+            /** @description Such as `https://api.openai.com/v1`. Required without a preset. */
+            base_url?: string;
+            /** @description Up to 20, sent with each request. The values are stored encrypted, and never shown. */
+            headers?: {
+                [key: string]: unknown;
+            } | null;
             /** @description The models that it serves, with your prices. A plain name will do for each. */
             models?: components["schemas"]["ProviderModel"][];
-            /** @description Unique in the workspace. */
-            name: string;
+            /** @description Unique in the workspace. Required without a preset. */
+            name?: string;
+            /**
+             * @description Fills in `protocol` and `base_url`, and the `name` of a new provider.
+             * @enum {string}
+             */
+            preset?: "openai" | "anthropic" | "google" | "azure" | "bedrock" | "deepseek" | "groq" | "mistral" | "openrouter" | "together" | "xai" | "ollama" | "llama.cpp" | "vllm";
+            /**
+             * @description Default: `openai`.
+             * @enum {string}
+             */
+            protocol?: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
             /** @description How long it may stay silent before a fallback model is tried. */
             timeout_seconds?: number | null;
         };
@@ -4155,6 +4241,8 @@ export interface components {
             id: number;
             model: string | null;
             parent_id: number | null;
+            /** @description The model's reasoning, if it shows any. */
+            reasoning: string | null;
             /** @enum {string} */
             role: "user" | "assistant";
             sources: components["schemas"]["ChatSource"][];
@@ -4173,11 +4261,17 @@ export interface components {
         ModelConfigDto: {
             /** @description In tokens. A chat's history is trimmed to it. */
             context_window?: number | null;
+            /** @description More fields for the provider's request, in up to 10,000 characters of JSON. */
+            extra_body?: {
+                [key: string]: unknown;
+            } | null;
             fallback_models?: string[] | null;
             max_tokens?: number | null;
             model?: string | null;
             /** @description One of `/api/providers`. */
             provider_id?: number | null;
+            /** @enum {string|null} */
+            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh" | "max" | null;
             temperature?: number | null;
         };
         ModelSettings: {
@@ -4185,6 +4279,8 @@ export interface components {
             context_window?: number | null;
             max_tokens?: number | null;
             model?: string | null;
+            /** @enum {string|null} */
+            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh" | "max" | null;
             temperature?: number | null;
         };
         ModelUsage: {
@@ -4201,12 +4297,18 @@ export interface components {
             unpriced_calls: number;
         };
         ModelView: {
+            /** @description Null when it costs what other input does. */
+            cache_write_usd_per_million: number | null;
+            /** @description Null when it costs what other input does. */
+            cached_input_usd_per_million: number | null;
             /** @description Whether a provider is set up for it. */
             has_provider: boolean;
             id: string;
             /** @description Null when unknown. */
             input_usd_per_million: number | null;
             is_default: boolean;
+            /** @description The workspace's own providers no longer list it. */
+            is_removed: boolean;
             /** @description Null when unknown. */
             output_usd_per_million: number | null;
             /** @description Null for the operator's. */
@@ -4376,6 +4478,22 @@ export interface components {
             steps: components["schemas"]["StepDto"][];
         };
         Price: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
+            input_usd_per_million: number;
+            output_usd_per_million: number;
+        };
+        PriceListDto: {
+            models: components["schemas"]["PriceListEntry"][];
+        };
+        PriceListEntry: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
+            id: string;
             input_usd_per_million: number;
             output_usd_per_million: number;
         };
@@ -4413,18 +4531,39 @@ export interface components {
             version_count: number;
         };
         ProviderModel: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million?: number;
             output_usd_per_million?: number;
+        };
+        ProviderPresetView: {
+            /** @description Null where each account has its own. */
+            base_url: string | null;
+            id: string;
+            /** @enum {string} */
+            protocol: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
+        };
+        ProviderTestView: {
+            /** @description What to correct. */
+            error: string | null;
+            /** @description The models that the provider lists. */
+            models: string[];
+            ok: boolean;
         };
         ProviderView: {
             base_url: string;
             /** Format: date-time */
             created_at: string;
             has_api_key: boolean;
+            header_names: string[];
             id: number;
             models: components["schemas"]["ProviderModel"][];
             name: string;
+            /** @enum {string} */
+            protocol: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
             timeout_seconds: number | null;
             /** Format: date-time */
             updated_at: string;
@@ -4887,6 +5026,8 @@ export interface components {
             model: string | null;
             output: string | null;
             prompt: string | null;
+            /** @description If the model shows any. */
+            reasoning?: string;
             /** Format: date-time */
             retry_at: string | null;
             /** @description Kept from the run that this one retries. */
@@ -5175,12 +5316,26 @@ export interface components {
         UpdateProviderDto: {
             /** @description Stored encrypted, and never shown. */
             api_key?: string | null;
-            /** @description Such as `https://api.openai.com/v1`. */
+            /** @description Such as `https://api.openai.com/v1`. Required without a preset. */
             base_url?: string;
+            /** @description Up to 20, sent with each request. The values are stored encrypted, and never shown. */
+            headers?: {
+                [key: string]: unknown;
+            } | null;
             /** @description The models that it serves, with your prices. A plain name will do for each. */
             models?: components["schemas"]["ProviderModel"][];
-            /** @description Unique in the workspace. */
+            /** @description Unique in the workspace. Required without a preset. */
             name?: string;
+            /**
+             * @description Fills in `protocol` and `base_url`, and the `name` of a new provider.
+             * @enum {string}
+             */
+            preset?: "openai" | "anthropic" | "google" | "azure" | "bedrock" | "deepseek" | "groq" | "mistral" | "openrouter" | "together" | "xai" | "ollama" | "llama.cpp" | "vllm";
+            /**
+             * @description Default: `openai`.
+             * @enum {string}
+             */
+            protocol?: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
             /** @description How long it may stay silent before a fallback model is tried. */
             timeout_seconds?: number | null;
         };
@@ -5306,6 +5461,9 @@ export interface components {
             total_tokens: number;
             /** @description Calls whose cost is unknown. */
             unpriced_calls: number;
+        };
+        UseOperatorDto: {
+            model: string;
         };
         UserView: {
             /** Format: date-time */
@@ -5517,10 +5675,14 @@ export type PoolProviderView = components['schemas']['PoolProviderView'];
 export type PortableAgent = components['schemas']['PortableAgent'];
 export type PortableRecipe = components['schemas']['PortableRecipe'];
 export type Price = components['schemas']['Price'];
+export type PriceListDto = components['schemas']['PriceListDto'];
+export type PriceListEntry = components['schemas']['PriceListEntry'];
 export type PromptSummaryView = components['schemas']['PromptSummaryView'];
 export type PromptUse = components['schemas']['PromptUse'];
 export type PromptView = components['schemas']['PromptView'];
 export type ProviderModel = components['schemas']['ProviderModel'];
+export type ProviderPresetView = components['schemas']['ProviderPresetView'];
+export type ProviderTestView = components['schemas']['ProviderTestView'];
 export type ProviderView = components['schemas']['ProviderView'];
 export type Quality = components['schemas']['Quality'];
 export type QueuedSubmissionView = components['schemas']['QueuedSubmissionView'];
@@ -5593,6 +5755,7 @@ export type UploadView = components['schemas']['UploadView'];
 export type Usage = components['schemas']['Usage'];
 export type UsageReportView = components['schemas']['UsageReportView'];
 export type UsageSum = components['schemas']['UsageSum'];
+export type UseOperatorDto = components['schemas']['UseOperatorDto'];
 export type UserView = components['schemas']['UserView'];
 export type VersionView = components['schemas']['VersionView'];
 export type WebhookDeliveryView = components['schemas']['WebhookDeliveryView'];
@@ -6557,6 +6720,36 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["ReviewView"];
                 };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModelsController_loadPriceList: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PriceListDto"];
+            };
+        };
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal. */
             default: {
@@ -10845,6 +11038,39 @@ export interface operations {
             };
         };
     };
+    ModelsController_useOperator: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UseOperatorDto"];
+            };
+        };
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     PatternsController_list: {
         parameters: {
             query?: {
@@ -11207,6 +11433,78 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_test: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ProviderTestView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_listPresets: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ProviderPresetView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
             };
             /** @description A refusal. */
             default: {

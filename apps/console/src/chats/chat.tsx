@@ -6,6 +6,7 @@ import type { MessageView, ReplyView } from '../api/schema';
 import { useMay } from '../shell/session';
 import { Markdown } from '../ui/markdown';
 import { Page, Quiet, useId } from '../ui/page';
+import { Reasoning } from '../ui/reasoning';
 import { Sources, ToolCall } from '../ui/sources';
 import { Empty, Loaded, Notice } from '../ui/states';
 import { ChatFiles } from './chat-files';
@@ -43,6 +44,7 @@ function Message({ of }: { of: MessageView }): ReactNode {
   return (
     <Stack gap="xs">
       <Quiet>{facts.filter(Boolean).join(' · ')}</Quiet>
+      <Reasoning text={of.reasoning} />
       <Reply {...of} message={of.content} />
       {of.error && <Notice tone="bad">{of.error}</Notice>}
     </Stack>

@@ -10,6 +10,7 @@ import { FormButton } from '../ui/form';
 import { counted, dollars, duration, moment } from '../ui/format';
 import { Markdown } from '../ui/markdown';
 import { Quiet } from '../ui/page';
+import { Reasoning } from '../ui/reasoning';
 import { Sources, ToolCall } from '../ui/sources';
 import { Notice, Status, toneOf } from '../ui/states';
 import type { Span } from './timeline';
@@ -112,6 +113,7 @@ export function Step({ runId, step, spans, start, end }: Props): ReactNode {
             <pre>{step.prompt}</pre>
           </div>
         )}
+        <Reasoning text={step.reasoning} />
         {step.tool_calls.map((call, index) => (
           <ToolCall key={index} {...call} input={call.arguments} />
         ))}

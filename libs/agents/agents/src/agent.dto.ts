@@ -1,3 +1,4 @@
+import { REASONING_EFFORTS } from '#ai/models';
 import { Field, IdPipe, PageQuery, partialOf } from '#platform/http';
 import { AGENT_TYPES } from './agent.entity.js';
 import { AGENT_STATUSES, type AgentStatus } from './lifecycle/statuses.js';
@@ -64,6 +65,9 @@ export class ModelSettings {
     description: "In tokens. A chat's history is trimmed to it.",
   })
   context_window?: number | null;
+
+  @Field.oneOf(REASONING_EFFORTS, { optional: true, nullable: true })
+  reasoning_effort?: string | null;
 }
 
 export class ModelConfigDto extends ModelSettings {
@@ -72,6 +76,13 @@ export class ModelConfigDto extends ModelSettings {
 
   @Field.text({ min: 1, max: 200, list: { max: 5 }, optional: true, nullable: true })
   fallback_models?: string[] | null;
+
+  @Field.record({
+    optional: true,
+    nullable: true,
+    description: "More fields for the provider's request, in up to 10,000 characters of JSON.",
+  })
+  extra_body?: Record<string, unknown> | null;
 }
 
 export class DeleteAgentQuery {

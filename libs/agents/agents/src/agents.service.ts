@@ -14,6 +14,7 @@ import type {
 import { Agent } from './agent.entity.js';
 import { AgentRepository, explainRefusedWrite } from './agent.repository.js';
 import { agentView, type AgentView } from './agent.view.js';
+import { checkExtraBody } from './extra-body.js';
 import { AgentCapabilitiesService } from './capabilities/agent-capabilities.service.js';
 import { AgentLifecycleService } from './lifecycle/agent-lifecycle.service.js';
 import { AgentStatusService } from './lifecycle/agent-status.service.js';
@@ -79,6 +80,7 @@ export class AgentsService {
   }
 
   setModel(id: number, changes: ModelConfigDto): Promise<AgentView> {
+    checkExtraBody(changes.extra_body ?? {});
     return this.rows.lockAndUpdate(id, ({ modelConfig }) => ({
       modelConfig: withoutNulls({ ...modelConfig, ...changes }),
     }));

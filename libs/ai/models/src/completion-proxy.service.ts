@@ -1,26 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { isRecord, valueAt } from '#platform/json';
-import { estimateTokens } from '#platform/text';
-import { completionToChunks } from './openai/chunks.js';
-import { OpenAiProvider } from './openai/openai-provider.js';
-import { requireMessage, usageOf } from './openai/read-answer.js';
-import type { ChunkListener } from './openai/read-stream.js';
+import type { ChunkListener, JsonObject } from './completions/chunks.js';
+import { usageOf } from './completions/read-answer.js';
+import { RemoteProvider } from './remote-provider.js';
 import { FailoverService, type MeteredCall, noProviderError } from './routing/failover.service.js';
 import { ModelRouter } from './routing/model-router.service.js';
-import { estimateUsage } from './usage/estimate.js';
-
-export type JsonObject = Record<string, unknown>;
-
-/** Estimates the tokens in a JSON value. Data URLs count as 0, since their size says little. */
-export function estimateJsonTokens(value: unknown): number {
-  if (typeof value === 'string') return value.startsWith('data:') ? 0 : estimateTokens(value);
-  const parts: unknown[] = Array.isArray(value)
-    ? value
-    : isRecord(value)
-      ? Object.values(value)
-      : [];
-  return parts.reduce<number>((sum, part) => sum + estimateJsonTokens(part), 0);
-}
+import { estimateJsonTokens, estimateUsage } from './usage/estimate.js';
 
 /**
  * Passes a client's chat completion request to a provider, and the answer back, with every field.
@@ -37,11 +22,9 @@ export class CompletionProxyService {
       await this.router.resolveRoutes({ model: request.model }),
       call,
       {
-        run: async (model, { chat }, signal) => {
-          if (!(chat instanceof OpenAiProvider)) throw noProviderError(model);
-          const answer = await chat.postJson('chat/completions', request, signal);
-          requireMessage(answer);
-          return answer as JsonObject;
+        run: (model, { chat }, signal) => {
+          if (!(chat instanceof RemoteProvider)) throw noProviderError(model);
+          return chat.completeRaw(request, signal);
         },
         usageOf: (answer) =>
           answer?.usage
@@ -70,15 +53,14 @@ export class CompletionProxyService {
       call,
       {
         run: async (model, { chat }, signal, progress) => {
-          if (!(chat instanceof OpenAiProvider)) throw noProviderError(model);
+          if (!(chat instanceof RemoteProvider)) throw noProviderError(model);
           const pass: ChunkListener = (chunk) => {
             if (chunk.usage) counted = chunk;
             written += estimateJsonTokens(valueAt(chunk, ['choices', '0', 'delta']));
             progress();
             return onChunk(chunk);
           };
-          const whole = await chat.stream(body, signal, pass);
-          for (const chunk of whole ? completionToChunks(whole) : []) await pass(chunk);
+          await chat.streamRaw(body, signal, pass);
         },
         usageOf: () =>
           counted

@@ -5,7 +5,7 @@ import type { TokenUsage } from './usage/token-usage.js';
 
 /** One call to a provider, as OpenTelemetry's conventions for generative AI describe it. */
 export function instrumentModelCall<T>(
-  operation: 'chat' | 'embeddings',
+  operation: 'chat' | 'embeddings' | 'rerank',
   model: string,
   usageOf: (answer: T) => TokenUsage,
   call: () => Promise<T>,

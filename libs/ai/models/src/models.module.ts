@@ -9,8 +9,10 @@ import { Reranker } from './embedding/reranker.service.js';
 import { ModelsService } from './models.service.js';
 import { PlatformModelService } from './platform-model.service.js';
 import { ProviderClientService } from './providers/provider-client.service.js';
+import { ProviderTestService } from './providers/provider-test.service.js';
 import { ProvidersController } from './providers/providers.controller.js';
 import { ProvidersService } from './providers/providers.service.js';
+import { RemovedModelsService } from './providers/removed-models.service.js';
 import { FailoverService } from './routing/failover.service.js';
 import { ModelRouter } from './routing/model-router.service.js';
 import { BudgetService } from './usage/budget.service.js';
@@ -33,6 +35,8 @@ import { UsageController } from './usage/usage.controller.js';
     PlatformModelService,
     ProviderClientService,
     ProvidersService,
+    ProviderTestService,
+    RemovedModelsService,
     Reranker,
     UsageReportService,
   ],

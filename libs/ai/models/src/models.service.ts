@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { estimateTokens } from '#platform/text';
+import { contextWindowOf } from './catalog/context-windows.js';
 import type { ChatRequest, Completion, ModelChoice, TextListener } from './chat.js';
 import { OFFLINE } from './offline/offline-model.js';
 import { FailoverService, type MeteredCall, noProviderError } from './routing/failover.service.js';
@@ -28,6 +29,17 @@ export class ModelsService {
     const served = routes.find(({ provider }) => provider);
     if (!served) throw noProviderError(routes[0].model);
     return served.model;
+  }
+
+  /** The context window, in tokens, of the model that would be called first. */
+  async resolveContextWindow(choice: ModelChoice): Promise<number> {
+    const routes = await this.router.resolveRoutes(choice);
+    const { model, provider } = routes.find((route) => route.provider) ?? routes[0];
+    const reported = provider?.chat.reportedWindow?.(model);
+    return Math.min(
+      choice.context_window ?? reported ?? contextWindowOf(model),
+      reported ?? Infinity,
+    );
   }
 
   /** Calls the model, and then its fallbacks. It throws as `FailoverService` does. */
@@ -59,6 +71,7 @@ export class ModelsService {
               ),
       },
     );
+    if (result.rejection) throw result.rejection;
     return { ...result, usage };
   }
 }

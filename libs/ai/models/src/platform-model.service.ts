@@ -5,7 +5,7 @@ import { ModelCatalogService } from './catalog/model-catalog.across-workspaces.j
 import { withCost } from './catalog/model-price.js';
 import type { ChatProvider, ChatRequest, Completion } from './chat.js';
 import { ModelError } from './model-error.js';
-import { OpenAiProvider } from './openai/openai-provider.js';
+import { RemoteProvider } from './remote-provider.js';
 
 const TIMEOUT_SECONDS = 120;
 
@@ -25,7 +25,7 @@ export class PlatformModelService {
     if (!models.provider) return;
     this.name = models.defaultModel;
     const endpoint = { ...models.provider, timeoutSeconds: TIMEOUT_SECONDS };
-    this.provider = new OpenAiProvider(endpoint, new Agent());
+    this.provider = new RemoteProvider(endpoint, new Agent(), () => 'platform');
   }
 
   /** Throws `ModelError`, or the reason of `signal`. */
@@ -36,6 +36,7 @@ export class PlatformModelService {
       throw new ModelError('no_provider', message, { transient: false });
     }
     const completion = await provider.complete({ model }, request, signal);
+    if (completion.rejection) throw completion.rejection;
     return {
       ...completion,
       usage: withCost(completion.usage, await this.catalog.findPrice(model)),

@@ -17,6 +17,7 @@ import { ChatCompletionsController } from './chat/chat-completions.controller.js
 import { ChatCompletionsService } from './chat/chat-completions.service.js';
 import { CompletionDispatcher } from './chat/completion-dispatcher.service.js';
 import { StoredCompletionsService } from './chat/stored-completions.service.js';
+import { ToolCallDataRepository } from './chat/tool-call-data.repository.js';
 import { EndpointCorsHook } from './endpoints/endpoint-cors.hook.js';
 import { GatewayEndpointsController } from './endpoints/gateway-endpoints.controller.js';
 import { GatewayEndpointsService } from './endpoints/gateway-endpoints.service.js';
@@ -76,6 +77,7 @@ import { TiersController } from './tiers/tiers.controller.js';
     ResponseGenerator,
     ResponsesService,
     StoredCompletionsService,
+    ToolCallDataRepository,
     ResponsesRepository,
     TiersService,
   ],

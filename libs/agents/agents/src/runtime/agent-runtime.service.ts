@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { AgentToolResolver, type Tool, type ToolResult, ToolSession } from '#agents/tools';
 import {
   type ChatMessage,
-  contextWindowOf,
   estimatePromptTokens,
   ModelError,
   ModelsService,
@@ -17,6 +16,7 @@ import { PersonaService } from '../persona.service.js';
 import { AgentAbortService } from './agent-abort.service.js';
 import { AnswerLimits } from './answer-limits.js';
 import { fitHistory } from './fit-history.js';
+import { messagesToRestateAsJson } from './restate-as-json.js';
 import type { AgentAnswer, AgentCall, AgentTask } from './task.js';
 import { ToolLoop } from './tool-loop.js';
 
@@ -78,7 +78,7 @@ export class AgentRuntime {
         tools,
         task,
       );
-      const answer = await new ToolLoop(opening, {
+      const answer = await new ToolLoop([...opening], {
         tools,
         ...call,
         signal,
@@ -99,7 +99,15 @@ export class AgentRuntime {
         askAgent: (agentId, input, key) =>
           this.askOtherAgent(agentId, input, key, { ...call, signal }, answerLimits),
       }).run();
-      return { systemPrompt: persona.use, ...answer };
+      const again = offered.length > 0 ? messagesToRestateAsJson(answer, responseSchema) : [];
+      if (again.length === 0) return { systemPrompt: persona.use, ...answer };
+      answerLimits.requireTokensLeft();
+      const { text, truncated } = await this.models.complete(
+        agent.modelConfig,
+        { messages: [...opening, ...again], responseSchema },
+        { signal, meter, pool },
+      );
+      return { systemPrompt: persona.use, ...answer, text, truncated };
     } finally {
       stopListening();
       // The answer does not wait for MCP sessions to close.
@@ -116,9 +124,8 @@ export class AgentRuntime {
     const content = [...standing, ...task.instructions].filter(Boolean).join('\n\n');
     const system: ChatMessage[] = content ? [{ role: 'system', content }] : [];
     if (!task.history?.length) return [...system, ...task.messages];
-    const { context_window, max_tokens = 0 } = agent.modelConfig;
-    const window =
-      context_window ?? contextWindowOf(await this.models.resolveModelName(agent.modelConfig));
+    const { max_tokens = 0 } = agent.modelConfig;
+    const window = await this.models.resolveContextWindow(agent.modelConfig);
     const taken = estimatePromptTokens({ messages: [...system, ...task.messages], tools });
     const room = Math.min(window * SHARE_OF_WINDOW, window - max_tokens) - taken;
     return [...system, ...fitHistory(task.history, room), ...task.messages];

@@ -1,6 +1,13 @@
 import { ApiProperty } from '@nestjs/swagger';
 import type { SourcePassage, Tool } from '#agents/tools';
-import type { ChatMessage, MeteredCall, TextListener, ToolCall, ToolDefinition } from '#ai/models';
+import type {
+  ChatMessage,
+  MeteredCall,
+  ProviderData,
+  TextListener,
+  ToolCall,
+  ToolDefinition,
+} from '#ai/models';
 import type { PromptVersionRef } from '#ai/prompts';
 import { ApiNullable } from '#platform/http';
 
@@ -53,6 +60,10 @@ export interface AgentCall extends MeteredCall {
 export interface AgentAnswer {
   /** What the model said last. */
   readonly text: string;
+  /** The model's reasoning over all rounds, up to 20,000 characters, if it shows any. */
+  readonly reasoning?: string;
+  /** What the provider wants back with `clientToolCalls`. */
+  readonly providerData?: ProviderData;
   readonly model: string;
   readonly truncated: boolean;
   readonly toolUses: ToolUse[];

@@ -13,6 +13,7 @@ import type { AgentAnswer, AgentCall, ToolUse } from './task.js';
 
 const MAX_CALLS_PER_ROUND = 16;
 const SHOWN_RESULT_CHARACTERS = 2000;
+const SHOWN_REASONING_CHARACTERS = 20_000;
 
 export interface ToolLoopContext extends AgentCall {
   readonly tools: readonly Tool[];
@@ -31,6 +32,7 @@ export interface ToolLoopContext extends AgentCall {
 export class ToolLoop {
   private readonly uses: ToolUse[] = [];
   private readonly sources = new Map<string, SourcePassage>();
+  private readonly reasoning: string[] = [];
   private hasSpoken = false;
 
   constructor(
@@ -40,13 +42,27 @@ export class ToolLoop {
 
   async run(): Promise<AgentAnswer> {
     for (let round = 0; ; round++) {
-      const { text, model, truncated, toolCalls } = await this.replayOrCallModel(round);
+      const completion = await this.replayOrCallModel(round);
+      const { text, model, truncated, toolCalls, providerData } = completion;
+      if (completion.reasoning) this.reasoning.push(completion.reasoning);
       const openCalls = toolCalls.filter(this.context.isClientTool);
       if (toolCalls.length === 0 || openCalls.length > 0) {
         const sources = [...this.sources.values()];
-        return { text, model, truncated, toolUses: this.uses, sources, clientToolCalls: openCalls };
+        const reasoning =
+          this.reasoning.join('\n\n').slice(0, SHOWN_REASONING_CHARACTERS).toWellFormed() ||
+          undefined;
+        return {
+          text,
+          reasoning,
+          providerData,
+          model,
+          truncated,
+          toolUses: this.uses,
+          sources,
+          clientToolCalls: openCalls,
+        };
       }
-      this.messages.push({ role: 'assistant', content: text, tool_calls: toolCalls });
+      this.messages.push({ role: 'assistant', content: text, tool_calls: toolCalls, providerData });
       await this.context.assertCanContinue?.();
       await this.runToolCalls(toolCalls, round);
       await this.context.assertCanContinue?.();

@@ -170,14 +170,14 @@ export class AgentTransferService {
 
   private toPortableFields(agent: Agent, ownModel: boolean): Omit<PortableAgent, 'id' | 'name'> {
     const { agentType, description, tags, persona, skills } = agent;
-    const { model, temperature, max_tokens, context_window } = agent.modelConfig;
+    const { model, temperature, max_tokens, context_window, reasoning_effort } = agent.modelConfig;
     const which = ownModel ? {} : { model, context_window };
     return {
       agent_type: agentType,
       description,
       tags,
       persona,
-      model_config: { ...which, temperature, max_tokens },
+      model_config: { ...which, temperature, max_tokens, reasoning_effort },
       resource_limits: agent.config.resource_limits ?? {},
       tools: agent.tools.filter((tool) => this.toolCatalog.isBuiltIn(tool)),
       skills,
@@ -226,10 +226,12 @@ export class AgentTransferService {
     columns: PortableColumns,
     ownModel: boolean,
   ): PortableColumns {
-    const { fallback_models } = old.modelConfig;
+    const { fallback_models, extra_body } = old.modelConfig;
     return {
       ...columns,
-      modelConfig: ownModel ? old.modelConfig : { ...columns.modelConfig, fallback_models },
+      modelConfig: ownModel
+        ? old.modelConfig
+        : { ...columns.modelConfig, fallback_models, extra_body },
       config: { ...old.config, ...columns.config },
       tools: [...columns.tools, ...old.tools.filter((tool) => !this.toolCatalog.isBuiltIn(tool))],
     };
@@ -242,6 +244,7 @@ export class AgentTransferService {
       // It is free-form, so it is where people keep their credentials.
       configuration: Object.keys(configuration).length > 0,
       'provider or fallback models': ownModel || Boolean(modelConfig.fallback_models?.length),
+      extra_body: modelConfig.extra_body !== undefined,
       'MCP, app or agent tools': tools.some((tool) => !this.toolCatalog.isBuiltIn(tool)),
       plugins: plugins.length > 0,
       patterns: patterns.length > 0,

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AcrossWorkspaces, json, PubSub, sql, type Statement } from '#platform/database';
-import { notFound } from '#platform/http';
+import { invalidRequest, notFound } from '#platform/http';
 import type { ModelPrice } from './model-price.js';
 
 const CHANGED = 'model-catalog';
@@ -34,12 +34,21 @@ export class ModelCatalogService {
   }
 
   async setPrice(id: string, price: ModelPrice): Promise<CatalogModel> {
+    await this.setPrices([{ id, ...price }]);
+    return { id, ...price };
+  }
+
+  async setPrices(models: readonly CatalogModel[]): Promise<void> {
+    const ids = models.map(({ id }) => id);
+    const repeated = ids.findIndex((id, index) => ids.indexOf(id) < index);
+    if (repeated >= 0) throw invalidRequest(`models[${repeated}].id`, 'is listed twice');
     await this.writeAndClearCache(sql`
       INSERT INTO model_catalog
-      VALUES (${id}, ${price.input_usd_per_million}, ${price.output_usd_per_million})
+      SELECT * FROM json_populate_recordset(NULL::model_catalog, ${json(models)})
       ON CONFLICT (id) DO UPDATE SET input_usd_per_million = excluded.input_usd_per_million,
-        output_usd_per_million = excluded.output_usd_per_million`);
-    return { id, ...price };
+        output_usd_per_million = excluded.output_usd_per_million,
+        cached_input_usd_per_million = excluded.cached_input_usd_per_million,
+        cache_write_usd_per_million = excluded.cache_write_usd_per_million`);
   }
 
   async addMissingModels(models: readonly CatalogModel[]): Promise<void> {
@@ -67,9 +76,9 @@ export class ModelCatalogService {
 
   private async loadModels(): Promise<ReadonlyMap<string, CatalogModel>> {
     try {
-      const rows = await this.database.query(sql<CatalogModel>`
-        SELECT id, input_usd_per_million, output_usd_per_million FROM model_catalog ORDER BY id`);
-      return new Map(rows.map((row) => [row.id, row]));
+      const rows = await this.database.query(sql<{ model: CatalogModel }>`
+        SELECT json_strip_nulls(to_json(model_catalog)) AS model FROM model_catalog ORDER BY id`);
+      return new Map(rows.map(({ model }) => [model.id, model]));
     } catch (error) {
       this.models = undefined;
       throw error;

@@ -1,6 +1,6 @@
 import { ApiSchema } from '@nestjs/swagger';
 import { Field } from '#platform/http';
-import type { TokenUsage } from '../usage/token-usage.js';
+import type { ReportedUsage, TokenUsage } from '../usage/token-usage.js';
 
 export const PRICE_RANGE = { min: 0, max: 1_000_000 };
 
@@ -8,15 +8,29 @@ export const PRICE_RANGE = { min: 0, max: 1_000_000 };
 export class ModelPrice {
   @Field.number(PRICE_RANGE) input_usd_per_million!: number;
   @Field.number(PRICE_RANGE) output_usd_per_million!: number;
+
+  @Field.number({ ...PRICE_RANGE, optional: true, description: 'Default: the input price.' })
+  cached_input_usd_per_million?: number;
+
+  @Field.number({ ...PRICE_RANGE, optional: true, description: 'Default: the input price.' })
+  cache_write_usd_per_million?: number;
 }
 
 export const FREE: ModelPrice = { input_usd_per_million: 0, output_usd_per_million: 0 };
 
 /** Adds the cost. It stays null without a price, and when the provider counted no tokens. */
-export function withCost(usage: TokenUsage, price: ModelPrice | undefined): TokenUsage {
+export function withCost(
+  { cache, ...usage }: ReportedUsage,
+  price: ModelPrice | undefined,
+): TokenUsage {
   if (!price || usage.total_tokens === 0) return usage;
+  const { input_usd_per_million: input } = price;
+  const read = Math.min(cache?.read ?? 0, usage.prompt_tokens);
+  const written = Math.min(cache?.written ?? 0, usage.prompt_tokens - read);
   const millionths =
-    usage.prompt_tokens * price.input_usd_per_million +
+    (usage.prompt_tokens - read - written) * input +
+    read * (price.cached_input_usd_per_million ?? input) +
+    written * (price.cache_write_usd_per_million ?? input) +
     usage.completion_tokens * price.output_usd_per_million;
   return { ...usage, cost_usd: Math.round(millionths * 1e6) / 1e12 };
 }

@@ -11,18 +11,30 @@ export class ModelView {
   @ApiProperty() id!: string;
   @ApiNullable(Number, "Null for the operator's.") provider_id!: number | null;
   @ApiProperty({ description: 'Whether a provider is set up for it.' }) has_provider!: boolean;
+  @ApiProperty({ description: "The workspace's own providers no longer list it." })
+  is_removed!: boolean;
   @ApiProperty() is_default!: boolean;
   @ApiNullable(Number, 'Null when unknown.') input_usd_per_million!: number | null;
   @ApiNullable(Number, 'Null when unknown.') output_usd_per_million!: number | null;
+  @ApiNullable(Number, 'Null when it costs what other input does.') cached_input_usd_per_million!:
+    number | null;
+  @ApiNullable(Number, 'Null when it costs what other input does.') cache_write_usd_per_million!:
+    number | null;
 }
 
-export function modelView({ model, provider, price }: ModelRoute, usual: ModelRoute): ModelView {
+export function modelView(
+  { model, provider, price, isRemoved = false }: ModelRoute,
+  usual: ModelRoute,
+): ModelView {
   return {
     id: model,
     provider_id: provider?.id ?? null,
     has_provider: provider !== undefined,
+    is_removed: isRemoved,
     is_default: model === usual.model && provider === usual.provider,
     input_usd_per_million: price?.input_usd_per_million ?? null,
     output_usd_per_million: price?.output_usd_per_million ?? null,
+    cached_input_usd_per_million: price?.cached_input_usd_per_million ?? null,
+    cache_write_usd_per_million: price?.cache_write_usd_per_million ?? null,
   };
 }

@@ -4,8 +4,8 @@ import { Config } from '#platform/config';
 import { valueAt } from '#platform/json';
 import { ModelCatalogService } from '../catalog/model-catalog.across-workspaces.js';
 import { ModelError } from '../model-error.js';
-import { OpenAiProvider } from '../openai/openai-provider.js';
-import { usageOf } from '../openai/read-answer.js';
+import { RemoteProvider } from '../remote-provider.js';
+import { usageOf } from '../completions/read-answer.js';
 import { FailoverService, type MeteredCall, noProviderError } from '../routing/failover.service.js';
 import type { ModelRoute, ProviderClient } from '../routing/model-route.js';
 import { ModelRouter } from '../routing/model-router.service.js';
@@ -51,7 +51,7 @@ export class EmbeddingsService {
         id: null,
         revision: 'embedding',
         models: new Map(),
-        chat: new OpenAiProvider(embedding, new Agent()),
+        chat: new RemoteProvider(embedding, new Agent()),
       },
     };
   }
@@ -71,8 +71,8 @@ export class EmbeddingsService {
       const { result: answer } = await this.failover.callWithFallbacks(routes, call, {
         operation: 'embeddings',
         run: (_model, { chat }, signal) => {
-          if (!(chat instanceof OpenAiProvider)) throw noProviderError(model);
-          return chat.postJson('embeddings', { model, input: batch, dimensions }, signal);
+          if (!(chat instanceof RemoteProvider)) throw noProviderError(model);
+          return chat.protocol.postJson('embeddings', { model, input: batch, dimensions }, signal);
         },
         usageOf,
       });
@@ -85,9 +85,7 @@ export class EmbeddingsService {
       ) {
         const message =
           "The provider's answer does not hold one embedding for each text, all of one length.";
-        throw new ModelError('provider_error', message, {
-          transient: valueAt(answer, ['error']) !== undefined,
-        });
+        throw new ModelError('provider_error', message, { transient: false });
       }
     }
     return vectors;

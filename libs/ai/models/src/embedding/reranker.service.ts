@@ -2,25 +2,26 @@ import { Injectable } from '@nestjs/common';
 import { Agent } from 'undici';
 import { Config } from '#platform/config';
 import { valueAt } from '#platform/json';
+import { ModelCatalogService } from '../catalog/model-catalog.across-workspaces.js';
 import { ModelError } from '../model-error.js';
-import { OpenAiProvider } from '../openai/openai-provider.js';
-import { usageOf } from '../openai/read-answer.js';
-import { BudgetService } from '../usage/budget.service.js';
-import type { UsageMeter } from '../usage/usage-meter.js';
+import { RemoteProvider } from '../remote-provider.js';
+import { usageOf } from '../completions/read-answer.js';
+import { FailoverService, type MeteredCall } from '../routing/failover.service.js';
 
 /** The operator's reranking model, through Cohere's protocol. */
 @Injectable()
 export class Reranker {
-  private readonly served?: { readonly model: string; readonly provider: OpenAiProvider };
+  private readonly served?: { readonly model: string; readonly provider: RemoteProvider };
 
   constructor(
-    private readonly budget: BudgetService,
+    private readonly failover: FailoverService,
+    private readonly catalog: ModelCatalogService,
     { retrieval: { rerank } }: Config,
   ) {
     // Cohere's protocol differs from OpenAI's only in its bodies, so the same client serves.
     this.served = rerank && {
       model: rerank.model,
-      provider: new OpenAiProvider(rerank, new Agent()),
+      provider: new RemoteProvider(rerank, new Agent()),
     };
   }
 
@@ -32,14 +33,22 @@ export class Reranker {
   async scoreDocuments(
     query: string,
     documents: readonly string[],
-    { signal, meter }: { signal: AbortSignal; meter: UsageMeter },
+    call: MeteredCall,
   ): Promise<number[]> {
     if (!this.served)
       throw new ModelError('no_provider', 'RERANK_MODEL is not set.', { transient: false });
     const { model, provider } = this.served;
-    await this.budget.requireBudgetForCall();
-    const answer = await provider.postJson('rerank', { model, query, documents }, signal);
-    meter.addUsage(model, usageOf(answer));
+    const route = {
+      model,
+      provider: { id: null, revision: 'rerank', models: new Map(), chat: provider },
+      price: await this.catalog.findPrice(model),
+    };
+    const { result: answer } = await this.failover.callWithFallbacks([route], call, {
+      operation: 'rerank',
+      run: (_model, _client, signal) =>
+        provider.protocol.postJson('rerank', { model, query, documents }, signal),
+      usageOf,
+    });
     const results = valueAt(answer, ['results']);
     const scores = new Map(
       (Array.isArray(results) ? results : []).map((result) => [

@@ -7,7 +7,7 @@ import {
 } from '#platform/database';
 import { OutboundHttpClient } from '#platform/outbound';
 import { SecretBox } from '#platform/secrets';
-import { OpenAiProvider } from '../openai/openai-provider.js';
+import { RemoteProvider } from '../remote-provider.js';
 import type { ProviderClient } from '../routing/model-route.js';
 import { Provider } from './provider.entity.js';
 
@@ -40,9 +40,24 @@ export class ProviderClientService {
   }
 
   private createClient(provider: Provider): ProviderClient {
-    const { id, workspaceId, baseUrl, apiKey, timeoutSeconds, models, updatedAt } = provider;
-    const endpoint = {
+    const {
+      id,
+      workspaceId,
+      protocol,
       baseUrl,
+      apiKey,
+      headers,
+      timeoutSeconds,
+      models,
+      updatedAt,
+    } = provider;
+    const endpoint = {
+      protocol,
+      baseUrl,
+      headers:
+        headers === null
+          ? undefined
+          : (JSON.parse(this.secrets.decrypt(headers, workspaceId)) as Record<string, string>),
       apiKey: apiKey === null ? undefined : this.secrets.decrypt(apiKey, workspaceId),
       timeoutSeconds: timeoutSeconds ?? undefined,
     };
@@ -50,7 +65,7 @@ export class ProviderClientService {
       id,
       revision: `${id}@${updatedAt.getTime()}`,
       models: new Map(models.map((model) => [model.id, model])),
-      chat: new OpenAiProvider(endpoint, this.outbound.dispatcher),
+      chat: new RemoteProvider(endpoint, this.outbound.dispatcher),
     };
   }
 }

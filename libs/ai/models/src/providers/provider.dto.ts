@@ -1,5 +1,7 @@
+import { MODEL_PROTOCOLS, type ModelProtocol } from '#platform/config';
 import { Field, partialOf } from '#platform/http';
 import { PRICE_RANGE } from '../catalog/model-price.js';
+import { PRESETS } from './presets.js';
 
 export class ProviderModel {
   @Field.text({ min: 1, max: 200 })
@@ -10,14 +12,39 @@ export class ProviderModel {
 
   @Field.number({ ...PRICE_RANGE, optional: true })
   output_usd_per_million?: number;
+
+  @Field.number({ ...PRICE_RANGE, optional: true, description: 'Default: the input price.' })
+  cached_input_usd_per_million?: number;
+
+  @Field.number({ ...PRICE_RANGE, optional: true, description: 'Default: the input price.' })
+  cache_write_usd_per_million?: number;
 }
 
 export class CreateProviderDto {
-  @Field.text({ min: 1, max: 200, description: 'Unique in the workspace.' })
-  name!: string;
+  @Field.oneOf([...PRESETS.keys()], {
+    optional: true,
+    description: 'Fills in `protocol` and `base_url`, and the `name` of a new provider.',
+  })
+  preset?: string;
 
-  @Field.text({ min: 1, max: 2000, description: 'Such as `https://api.openai.com/v1`.' })
-  base_url!: string;
+  @Field.text({
+    min: 1,
+    max: 200,
+    optional: true,
+    description: 'Unique in the workspace. Required without a preset.',
+  })
+  name?: string;
+
+  @Field.oneOf(MODEL_PROTOCOLS, { optional: true, description: 'Default: `openai`.' })
+  protocol?: ModelProtocol;
+
+  @Field.text({
+    min: 1,
+    max: 2000,
+    optional: true,
+    description: 'Such as `https://api.openai.com/v1`. Required without a preset.',
+  })
+  base_url?: string;
 
   @Field.text({
     min: 1,
@@ -28,6 +55,14 @@ export class CreateProviderDto {
     description: 'Stored encrypted, and never shown.',
   })
   api_key?: string | null;
+
+  @Field.record({
+    optional: true,
+    nullable: true,
+    description:
+      'Up to 20, sent with each request. The values are stored encrypted, and never shown.',
+  })
+  headers?: Record<string, unknown> | null;
 
   @Field.nested(ProviderModel, {
     list: { max: 200 },

@@ -14,10 +14,13 @@ import {
 import { OutboundHttpClient } from '#platform/outbound';
 import { SecretBox } from '#platform/secrets';
 import { PlanLimitsService } from '#tenancy/workspaces';
+import { PRESETS } from './presets.js';
 import { ProviderClientService } from './provider-client.service.js';
+import { checkedHeaders } from './provider-headers.js';
 import type { CreateProviderDto, ProviderModel, UpdateProviderDto } from './provider.dto.js';
 import { Provider } from './provider.entity.js';
-import { providerView, type ProviderView } from './provider.view.js';
+import { type ProviderPresetView, providerView, type ProviderView } from './provider.view.js';
+import { RemovedModelsService } from './removed-models.service.js';
 
 const STILL_REFERENCED = '23503';
 
@@ -29,14 +32,25 @@ function explainUse(error: unknown): never {
 }
 
 function checkModels(models: readonly ProviderModel[]): void {
-  models.forEach(({ id, input_usd_per_million: input, output_usd_per_million: output }, index) => {
-    if (models.findIndex((model) => model.id === id) < index) {
-      throw invalidRequest(`models[${index}].id`, 'is listed twice');
-    }
-    if ((input === undefined) !== (output === undefined)) {
-      throw invalidRequest(`models[${index}]`, 'must have both prices, or neither');
-    }
-  });
+  models.forEach(
+    ({ id, input_usd_per_million: input, output_usd_per_million: output, ...cache }, index) => {
+      if (
+        input === undefined &&
+        (cache.cached_input_usd_per_million ?? cache.cache_write_usd_per_million) !== undefined
+      ) {
+        throw invalidRequest(
+          `models[${index}]`,
+          'needs input and output prices beside a cache price',
+        );
+      }
+      if (models.findIndex((model) => model.id === id) < index) {
+        throw invalidRequest(`models[${index}].id`, 'is listed twice');
+      }
+      if ((input === undefined) !== (output === undefined)) {
+        throw invalidRequest(`models[${index}]`, 'must have both prices, or neither');
+      }
+    },
+  );
 }
 
 @Injectable()
@@ -44,24 +58,37 @@ export class ProvidersService {
   constructor(
     private readonly database: Database,
     private readonly clients: ProviderClientService,
+    private readonly removedModels: RemovedModelsService,
     private readonly outbound: OutboundHttpClient,
     private readonly secrets: SecretBox,
     private readonly plan: PlanLimitsService,
   ) {}
 
   async create(fields: CreateProviderDto): Promise<ProviderView> {
-    const columns = await this.toProviderColumns(fields);
+    const { preset, name = preset } = fields;
+    if (name === undefined) throw invalidRequest('name', 'is required');
+    const columns = await this.toProviderColumns({ ...fields, name });
+    if (!columns.baseUrl) throw invalidRequest('base_url', 'is required');
     return this.database.transaction(async (transaction) => {
       const providers = transaction.repository(Provider);
       await this.plan.requireCapacityFor('providers', transaction, () => providers.count());
       await providers.insert(columns).catch(explainTakenName);
       await this.clients.clearCacheOnCommit(transaction);
-      return providerView(await providers.findOneByOrFail({ name: fields.name }));
+      return providerView(await providers.findOneByOrFail({ name }));
     });
   }
 
   list(query: PageQuery): Promise<Page<ProviderView>> {
     return paginate(query, entityRows(this.database, Provider), providerView);
+  }
+
+  listPresets(query: PageQuery): Promise<Page<ProviderPresetView>> {
+    const presets = [...PRESETS].map(([id, { protocol, base_url = null }]) => ({
+      id,
+      protocol,
+      base_url,
+    }));
+    return paginate(query, presets);
   }
 
   async get(id: number): Promise<ProviderView> {
@@ -83,6 +110,10 @@ export class ProvidersService {
       if (moves && old.apiKey !== null && columns.apiKey === undefined) {
         throw invalidRequest('api_key', 'must be given again when base_url moves to another host');
       }
+      if (moves && old.headers !== null && columns.headers === undefined) {
+        throw invalidRequest('headers', 'must be given again when base_url moves to another host');
+      }
+      await this.removedModels.recordChange(transaction, old.models, columns.models ?? old.models);
       await providers.update({ id }, { ...columns, updatedAt: new Date() }).catch(explainTakenName);
       await this.clients.clearCacheOnCommit(transaction);
       return providerView(await providers.findOneByOrFail({ id }));
@@ -91,18 +122,38 @@ export class ProvidersService {
 
   delete(id: number): Promise<void> {
     return this.database.transaction(async (transaction) => {
-      const { affected } = await transaction.repository(Provider).delete({ id }).catch(explainUse);
-      if (affected === 0) throw notFound('provider', id);
+      const providers = transaction.repository(Provider);
+      const old = await providers.findOne({ where: { id }, lock: { mode: 'pessimistic_write' } });
+      if (!old) throw notFound('provider', id);
+      await providers.delete({ id }).catch(explainUse);
+      await this.removedModels.recordChange(transaction, old.models, []);
       await this.clients.clearCacheOnCommit(transaction);
     });
   }
 
   private async toProviderColumns(fields: UpdateProviderDto): Promise<Partial<Provider>> {
-    const { name, base_url, api_key, models, timeout_seconds } = fields;
+    const preset = PRESETS.get(fields.preset ?? '');
+    const {
+      name,
+      protocol = preset?.protocol,
+      base_url = preset?.base_url,
+      api_key,
+      models,
+      timeout_seconds,
+    } = fields;
+    const headers = fields.headers === undefined ? undefined : checkedHeaders(fields.headers ?? {});
+    const headerNames = headers && Object.keys(headers);
     checkModels(models ?? []);
     return {
       name,
+      protocol,
       models,
+      headerNames,
+      headers:
+        headerNames &&
+        (headerNames.length > 0
+          ? this.secrets.encrypt(JSON.stringify(headers), currentWorkspaceId())
+          : null),
       baseUrl: base_url && (await this.normalizeBaseUrl(base_url.trim())),
       apiKey: api_key && this.secrets.encrypt(api_key.trim(), currentWorkspaceId()),
       timeoutSeconds: timeout_seconds,

@@ -22,7 +22,7 @@ export interface MeteredCall {
 
 interface ProviderOperation<T> {
   /** For traces. Default: `chat`. */
-  readonly operation?: 'embeddings';
+  readonly operation?: 'embeddings' | 'rerank';
   /**
    * Makes the call. It calls `progress` for each chunk passed on, after which no fallback is tried.
    */

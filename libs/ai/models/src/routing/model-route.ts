@@ -15,6 +15,8 @@ export interface ModelRoute {
   readonly model: string;
   readonly provider?: ProviderClient;
   readonly price?: ModelPrice;
+  /** It has no provider because the workspace's own stopped listing it. */
+  readonly isRemoved?: boolean;
   /** Wraps the call, for a pool that counts, times or pre-empts its calls. */
   readonly withPoolSlot?: <T>(
     signal: AbortSignal,

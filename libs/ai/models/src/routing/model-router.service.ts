@@ -7,12 +7,18 @@ import { FREE } from '../catalog/model-price.js';
 import type { ChatProvider, ModelChoice } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import { OFFLINE, OfflineModel } from '../offline/offline-model.js';
-import { OpenAiProvider } from '../openai/openai-provider.js';
+import { RemoteProvider } from '../remote-provider.js';
 import { ProviderClientService } from '../providers/provider-client.service.js';
+import { RemovedModelsService } from '../providers/removed-models.service.js';
 import type { ModelRoute, ProviderClient } from './model-route.js';
 
 function builtIn(revision: string, chat: ChatProvider): ProviderClient {
   return { id: null, revision, models: new Map(), chat };
+}
+
+function removedError(model: string): ModelError {
+  const message = `This workspace's providers no longer list the model ${model}. Choose another model, list it on a provider again, or allow the operator's with POST /api/models/use-operator.`;
+  return new ModelError('no_provider', message, { transient: false });
 }
 
 /** Decides which provider serves a model for the current workspace. It reads only caches. */
@@ -24,13 +30,14 @@ export class ModelRouter {
 
   constructor(
     private readonly clients: ProviderClientService,
+    private readonly removedModels: RemovedModelsService,
     private readonly catalog: ModelCatalogService,
     private readonly policies: WorkspacePolicyService,
     { models }: Config,
   ) {
     this.defaultModel = models.defaultModel ?? OFFLINE;
     this.operators =
-      models.provider && builtIn('operator', new OpenAiProvider(models.provider, new Agent()));
+      models.provider && builtIn('operator', new RemoteProvider(models.provider, new Agent()));
   }
 
   /** The route of the chosen model, then those of its fallbacks. */
@@ -55,7 +62,18 @@ export class ModelRouter {
       const route = await this.toRoute(model, listing(model) ?? servesAny);
       if (model !== first || route.provider !== routes[0].provider) routes.push(route);
     }
+    if (routes[0].isRemoved && !routes.some(({ provider }) => provider)) throw removedError(first);
     return routes;
+  }
+
+  /** The route of an agent that names no model. */
+  async findDefaultRoute(): Promise<ModelRoute> {
+    const model = await this.getDefaultModelName();
+    const own = await this.clients.listClients();
+    return this.toRoute(
+      model,
+      own.find(({ models }) => models.has(model)),
+    );
   }
 
   /** Every model that is listed anywhere: the workspace's own first. */
@@ -64,6 +82,7 @@ export class ModelRouter {
       [...provider.models.keys()].map((model) => ({ model, provider })),
     );
     const others = new Set([await this.getDefaultModelName(), this.defaultModel, OFFLINE]);
+    for (const model of await this.removedModels.list()) others.add(model);
     for (const model of (await this.catalog.listModels()).keys()) others.add(model);
     for (const { model } of own) others.delete(model);
     return Promise.all([
@@ -86,11 +105,13 @@ export class ModelRouter {
 
   private async toRoute(model: string, own: ProviderClient | undefined): Promise<ModelRoute> {
     if (model === OFFLINE) return { model, provider: this.offline, price: FREE };
-    const { input_usd_per_million, output_usd_per_million } = own?.models.get(model) ?? {};
+    if (!own && (await this.removedModels.list()).has(model)) return { model, isRemoved: true };
+    const listed = own?.models.get(model) ?? {};
+    const { input_usd_per_million, output_usd_per_million } = listed;
     const price =
       input_usd_per_million === undefined || output_usd_per_million === undefined
         ? await this.catalog.findPrice(model)
-        : { input_usd_per_million, output_usd_per_million };
+        : { ...listed, input_usd_per_million, output_usd_per_million };
     return { model, provider: own ?? this.operators, price };
   }
 }

@@ -9,6 +9,12 @@ export class TokenUsage {
   @ApiNullable(Number, 'Null when a price is unknown.') readonly cost_usd!: number | null;
 }
 
+/** One call's usage as its provider reported it, before it is priced. */
+export interface ReportedUsage extends TokenUsage {
+  /** How many of the prompt's tokens were read from the provider's cache, or written to it. */
+  readonly cache?: { readonly read: number; readonly written: number };
+}
+
 export const NO_USAGE: TokenUsage = {
   prompt_tokens: 0,
   completion_tokens: 0,

@@ -122,7 +122,7 @@ export class ChatReplyService {
     await reply.addStep(`Asking ${agent.name}`);
     const { instructions, tools } = files;
     const messages = [...files.messages, { role: 'user', content: sent.content } as const];
-    const { text, model, truncated, sources, systemPrompt } = await this.runtime.answer(
+    const { text, model, reasoning, truncated, sources, systemPrompt } = await this.runtime.answer(
       agent,
       { instructions, tools, history, messages },
       { ...call, observer: reply },
@@ -142,6 +142,6 @@ export class ChatReplyService {
     await reply.setSources(files.sourcesWith(sources));
     if (sent.include_follow_ups)
       await reply.setFollowUps(await this.followUps.suggest(sent.content, text, agent, call));
-    return { model, truncated };
+    return { model, reasoning, truncated };
   }
 }

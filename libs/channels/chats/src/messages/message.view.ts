@@ -42,6 +42,7 @@ export class ChatMessageView {
   @ApiProperty() content!: string;
   @ApiNullable(Number) agent_id!: number | null;
   @ApiNullable(String) model!: string | null;
+  @ApiNullable(String, "The model's reasoning, if it shows any.") reasoning!: string | null;
   @ApiProperty({ type: [ChatStep] }) steps!: ChatStep[];
   @ApiProperty({ type: [ChatSource] }) sources!: ChatSource[];
   @ApiProperty({ type: [String] }) follow_up_questions!: string[];
@@ -55,7 +56,14 @@ export class ChatMessageView {
 export type MessageDetails = Partial<
   Pick<
     ChatMessageView,
-    'model' | 'steps' | 'sources' | 'follow_up_questions' | 'usage' | 'truncated' | 'error'
+    | 'model'
+    | 'reasoning'
+    | 'steps'
+    | 'sources'
+    | 'follow_up_questions'
+    | 'usage'
+    | 'truncated'
+    | 'error'
   >
 >;
 
@@ -69,6 +77,7 @@ export type MessageRow = Pick<
 export function messageView({ details, ...row }: MessageRow): ChatMessageView {
   const none = {
     model: null,
+    reasoning: null,
     steps: [],
     sources: [],
     follow_up_questions: [],

@@ -8,6 +8,9 @@ const REQUESTS_FAULT = [
   'tool_limit',
   'token_limit',
   'output_too_large',
+  'refused',
+  'content_filtered',
+  'context_overflow',
 ];
 
 /** Translates a model's failure into the error codes that an OpenAI client acts on. */
@@ -20,7 +23,8 @@ export function rethrowAsGatewayError(error: unknown): never {
   if (code === 'no_provider' || status === 404)
     throw new ApiError('model_not_found', message, { param: 'model' });
   if (REQUESTS_FAULT.includes(code) || [400, 413, 422].includes(status))
-    throw new ApiError('invalid_request', message);
+    throw new ApiError('invalid_request', message, { details: [{ code }] });
+  if (code === 'insufficient_quota') throw new ApiError('quota_exceeded', message);
   if (code === 'preempted') throw new ApiError('preempted', message, after(1));
   if (status === 429) throw new ApiError('capacity_exceeded', message, after(1));
   if (code === 'timeout' || status === 408) throw new ApiError('timeout', message);

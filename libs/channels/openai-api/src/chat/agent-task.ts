@@ -2,6 +2,7 @@ import type { AgentTask } from '#agents/agents';
 import {
   type ChatMessage,
   type JsonObject,
+  providerDataOf,
   type ToolCall,
   type ToolDefinition,
   toRecords,
@@ -19,12 +20,18 @@ export function textOf(content: unknown): string {
         .join('');
 }
 
-function messageOf({ role, content, tool_calls, tool_call_id }: JsonObject): ChatMessage {
+function messageOf(message: JsonObject): ChatMessage {
+  const { role, content, tool_calls, tool_call_id } = message;
   const text = textOf(content);
   if (role === 'tool') return { role, content: text, tool_call_id: String(tool_call_id) };
   if (role === 'assistant') {
     const calls = toRecords(tool_calls) as unknown as ToolCall[];
-    return { role, content: text, tool_calls: calls.length > 0 ? calls : undefined };
+    return {
+      role,
+      content: text,
+      tool_calls: calls.length > 0 ? calls : undefined,
+      providerData: providerDataOf(message),
+    };
   }
   const hasMedia = toRecords(content).some(({ type }) => type !== 'text');
   return { role: 'user', content: text, parts: hasMedia ? toRecords(content) : undefined };

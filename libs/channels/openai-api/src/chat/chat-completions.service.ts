@@ -10,6 +10,7 @@ import { CompletionDispatcher, resolveModel } from './completion-dispatcher.serv
 import { type CompletionRequest, parseCompletionRequest } from './completion-request.js';
 import { StoredCompletionsService } from './stored-completions.service.js';
 import { StreamChunkNormalizer } from './stream-chunk-normalizer.js';
+import { ToolCallDataRepository } from './tool-call-data.repository.js';
 
 /** Galley's own id, because a provider's need not be unique. */
 function headOf({ gateway }: AdmittedCall): { id: string; created: number; service_tier: string } {
@@ -35,6 +36,7 @@ export class ChatCompletionsService {
   constructor(
     private readonly dispatcher: CompletionDispatcher,
     private readonly stored: StoredCompletionsService,
+    private readonly toolCallData: ToolCallDataRepository,
     private readonly live: LiveCallService,
   ) {}
 
@@ -49,7 +51,7 @@ export class ChatCompletionsService {
   }
 
   async complete(request: CompletionRequest, call: AdmittedCall): Promise<JsonObject> {
-    const answer = await this.dispatcher.complete(request, call);
+    const answer = await this.dispatcher.complete(await this.withProviderData(request, call), call);
     const model = resolveModel(call.gateway, request.model);
     const completion = {
       model,
@@ -58,8 +60,20 @@ export class ChatCompletionsService {
       object: 'chat.completion',
       choices: toRecords(answer.choices).map(completed),
     };
+    for (const { message } of completion.choices) {
+      if (isRecord(message))
+        await this.toolCallData.save(call.gateway, request.body.messages, message);
+    }
     if (request.metadata) await this.stored.add(call.gateway, completion, request);
     return completion;
+  }
+
+  private async withProviderData(
+    request: CompletionRequest,
+    { gateway }: AdmittedCall,
+  ): Promise<CompletionRequest> {
+    const messages = await this.toolCallData.restore(gateway, request.body.messages);
+    return { ...request, body: { ...request.body, messages } };
   }
 
   private async stream(request: CompletionRequest, call: AdmittedCall, send: Send): Promise<void> {
@@ -77,15 +91,22 @@ export class ChatCompletionsService {
       if (request.wantsUsage) await send({ data: { ...chunk, usage } });
       else if (choices.length > 0) await send({ data: chunk });
     };
-    await this.dispatcher.stream(request, call, ({ usage, ...given }) => {
-      const choices = toRecords(given.choices).map((choice) => {
-        const { index = 0 } = choice;
-        const own = tidy.get(index) ?? new StreamChunkNormalizer(index);
-        tidy.set(index, own);
-        return own.normalize(choice);
-      });
-      return pass(given, choices, usage);
-    });
+    await this.dispatcher.stream(
+      await this.withProviderData(request, call),
+      call,
+      ({ usage, ...given }) => {
+        const choices = toRecords(given.choices).map((choice) => {
+          const { index = 0 } = choice;
+          const own = tidy.get(index) ?? new StreamChunkNormalizer(index);
+          tidy.set(index, own);
+          return own.normalize(choice);
+        });
+        return pass(given, choices, usage);
+      },
+    );
+    for (const { toolMessage } of tidy.values()) {
+      await this.toolCallData.save(call.gateway, request.body.messages, toolMessage);
+    }
     const owed = [...tidy.values()].flatMap((choice) => choice.flushRemainingChunks());
     if (owed.length > 0) await pass({}, owed);
     if (kept) await this.stored.add(call.gateway, { ...kept.completion, id: head.id }, request);

@@ -5,7 +5,6 @@ import {
   type ChunkListener,
   CompletionProxyService,
   completionToChunks,
-  contextWindowOf,
   type JsonObject,
   ModelsService,
   OFFLINE,
@@ -87,10 +86,7 @@ export class CompletionDispatcher {
   /** The context window of the model or agent, in tokens. */
   async getContextWindow(model: string): Promise<number> {
     const { modelConfig } = (await this.resolveAgent(model, [])) ?? bareAgent(model);
-    return (
-      modelConfig.context_window ??
-      contextWindowOf(modelConfig.model ?? (await this.models.resolveModelName(modelConfig)))
-    );
+    return this.models.resolveContextWindow(modelConfig);
   }
 
   private async resolveAgent(model: string, tools: readonly Tool[]): Promise<Agent | undefined> {
@@ -110,13 +106,14 @@ export class CompletionDispatcher {
     observer: { streams: boolean; onText: TextListener },
     unsent: () => string,
   ): Promise<JsonObject> {
-    const { clientToolCalls, truncated } = await this.runtime.answer(
+    const { clientToolCalls, truncated, providerData } = await this.runtime.answer(
       agent,
       { ...toAgentTask(body), tools },
       { signal, pool, meter: meter.forAgent(agent.id), observer, limitMs: NO_LIMIT_MILLISECONDS },
     );
     const hasCalls = clientToolCalls.length > 0;
     const message = {
+      ...(hasCalls && providerData),
       role: 'assistant',
       content: unsent() || null,
       refusal: null,

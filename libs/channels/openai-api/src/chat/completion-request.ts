@@ -1,13 +1,11 @@
 import { ApiSchema } from '@nestjs/swagger';
-import type { JsonObject } from '#ai/models';
+import { type JsonObject, REASONING_EFFORTS } from '#ai/models';
 import { Field, invalidRequest, validateKnownFields } from '#platform/http';
 import { isRecord } from '#platform/json';
 import { checkedMetadata, type Metadata, without } from '../wire/fields.js';
 
 const ROLES = ['system', 'developer', 'user', 'assistant', 'tool', 'function'];
 const MAX_TOKENS = { min: 1, max: 100_000_000, optional: true };
-
-export const EFFORTS = ['none', 'minimal', 'low', 'medium', 'high', 'xhigh'];
 
 /** The fields that chat completions and responses share. */
 export class SamplingOptionsDto {
@@ -36,7 +34,7 @@ export class ChatCompletionRequestDto extends SamplingOptionsDto {
   @Field.integer({ min: 1, max: 128, optional: true }) n?: number;
   @Field.boolean({ optional: true }) logprobs?: boolean;
   @Field.integer({ min: 0, max: 20, optional: true }) top_logprobs?: number;
-  @Field.oneOf(EFFORTS, { optional: true }) reasoning_effort?: string;
+  @Field.oneOf(REASONING_EFFORTS, { optional: true }) reasoning_effort?: string;
   @Field.record({ optional: true }) stream_options?: JsonObject;
 }
 

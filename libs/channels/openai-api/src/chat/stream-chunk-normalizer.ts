@@ -1,5 +1,12 @@
-import { type JsonObject, ToolCallAccumulator, toRecords } from '#ai/models';
+import {
+  type JsonObject,
+  MessageAccumulator,
+  providerDataOf,
+  ToolCallAccumulator,
+  toRecords,
+} from '#ai/models';
 import { isRecord, tryParseJson } from '#platform/json';
+import { MAX_PROVIDER_DATA_CHARACTERS } from './tool-call-data.repository.js';
 
 /**
  * Normalises one choice of a provider's stream to the order that OpenAI's client relies on: the
@@ -9,14 +16,25 @@ export class StreamChunkNormalizer {
   private hasBegun = false;
   private hasEnded = false;
   private readonly calls = new ToolCallAccumulator();
+  private readonly providerData = new MessageAccumulator();
+  private providerDataSize = 0;
   private current = 0;
   private sent?: { name: string; length: number };
 
   constructor(private readonly index: unknown) {}
 
+  /** The tool calls so far, with the fields that their provider wants back. */
+  get toolMessage(): JsonObject {
+    const isWhole = this.providerDataSize <= MAX_PROVIDER_DATA_CHARACTERS;
+    return { ...(isWhole && this.providerData.fields), tool_calls: this.calls.all };
+  }
+
   normalize({ delta: given, ...choice }: JsonObject): JsonObject {
     const { tool_calls, ...delta } = isRecord(given) ? given : {};
     for (const piece of toRecords(tool_calls)) this.calls.addDelta(piece);
+    if (this.providerDataSize <= MAX_PROVIDER_DATA_CHARACTERS) {
+      this.providerDataSize += this.providerData.addDelta(providerDataOf(delta) ?? {});
+    }
     this.hasEnded ||= Boolean(choice.finish_reason);
     const role = this.hasBegun ? undefined : 'assistant';
     this.hasBegun = true;

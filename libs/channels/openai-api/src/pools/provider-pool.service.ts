@@ -52,7 +52,7 @@ export class ProviderPoolService {
    */
   private async findMembers(
     tier: Tier,
-    { model, provider, price }: ModelRoute,
+    { model, provider, price, isRemoved }: ModelRoute,
   ): Promise<PoolMember[] | undefined> {
     if (model === OFFLINE) return undefined;
     if (tier.own_providers) {
@@ -63,7 +63,7 @@ export class ProviderPoolService {
         route,
       }));
     }
-    if (provider && provider.id !== null) return undefined;
+    if (isRemoved || (provider && provider.id !== null)) return undefined;
     const flat = tier.usd_per_million_tokens;
     return tier.providers
       .filter(({ models }) => models.length === 0 || models.includes(model))

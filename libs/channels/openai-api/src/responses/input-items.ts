@@ -3,13 +3,14 @@ import { invalidRequest } from '#platform/http';
 import { isRecord, textAt } from '#platform/json';
 import { textOf } from '../chat/agent-task.js';
 import { newId } from '../wire/fields.js';
+import { restoreProviderData } from './provider-data-item.js';
 import type { ResponseItem } from './response.js';
 
 const ROLES = ['user', 'assistant', 'system', 'developer'];
 const TEXTS_OF = new Map([
   ['function_call', ['call_id', 'name', 'arguments']],
   ['function_call_output', ['call_id']],
-  // Clients send earlier output back as it was. These two carry nothing for the model.
+  // Clients send earlier output back as it was. These two become no message.
   ['reasoning', []],
   ['file_search_call', []],
 ]);
@@ -73,9 +74,13 @@ export function parseInputItems(input: unknown): ResponseItem[] {
 /** Items as chat messages. An answer's text and its calls become one message, as providers expect. */
 export function toChatMessages(items: readonly ResponseItem[]): JsonObject[] {
   const messages: JsonObject[] = [];
-  for (const { type, role, content, call_id: id, name, arguments: args, output } of items) {
+  // Clients put a reasoning item before or after its tool calls, so it waits for their results.
+  const reasoning: ResponseItem[] = [];
+  for (const item of items) {
+    const { type, role, content, call_id: id, name, arguments: args, output } = item;
     const last = messages.at(-1);
-    if (type === 'message') {
+    if (type === 'reasoning') reasoning.push(item);
+    else if (type === 'message') {
       const parts = toRecords(content)
         .map(chatPartOf)
         .filter((part) => part !== undefined);
@@ -89,6 +94,7 @@ export function toChatMessages(items: readonly ResponseItem[]): JsonObject[] {
       if (last?.role === 'assistant') last.tool_calls = [...toRecords(last.tool_calls), call];
       else messages.push({ role: 'assistant', content: null, tool_calls: [call] });
     } else if (type === 'function_call_output') {
+      for (const one of reasoning.splice(0)) restoreProviderData(one, last);
       messages.push({ role: 'tool', tool_call_id: id, content: textOf(output) });
     }
   }

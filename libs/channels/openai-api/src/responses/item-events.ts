@@ -60,7 +60,7 @@ export function itemAddedEvents(item: ResponseItem, output_index: number): Respo
     ? { [TEXTS[text.kind].list]: [] }
     : item.type === 'function_call'
       ? { arguments: '' }
-      : { results: null };
+      : item.type === 'file_search_call' && { results: null };
   const added = {
     type: 'response.output_item.added',
     output_index,
@@ -102,6 +102,7 @@ export function itemDoneEvents(item: ResponseItem, output_index: number): Respon
       done,
     ];
   }
+  if (item.type === 'reasoning') return [done];
   if (item.type !== 'function_call')
     return [at(item, output_index, 'file_search_call.completed'), done];
   return [

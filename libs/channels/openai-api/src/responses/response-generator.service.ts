@@ -61,6 +61,7 @@ export class ResponseGenerator {
     isLive = false,
   ): Promise<ResponseObject> {
     const { model, instructions, input, settings, search, trims } = request;
+    output.responseId = opening.id;
     const all = [
       ...(instructions ? [{ role: 'system', content: instructions }] : []),
       ...toChatMessages([...earlier, ...input]),

@@ -1,6 +1,13 @@
-import { type JsonObject, type StreamedToolCall, ToolCallAccumulator, toRecords } from '#ai/models';
+import {
+  type JsonObject,
+  MessageAccumulator,
+  providerDataOf,
+  type StreamedToolCall,
+  ToolCallAccumulator,
+  toRecords,
+} from '#ai/models';
 import { ApiError } from '#platform/http';
-import { textAt, valueAt } from '#platform/json';
+import { isRecord, textAt, valueAt } from '#platform/json';
 import { newId } from '../wire/fields.js';
 import {
   itemAddedEvents,
@@ -10,6 +17,8 @@ import {
   type TextKind,
   TEXTS,
 } from './item-events.js';
+import { outputItemId } from './item-references.js';
+import { encodeProviderData } from './provider-data-item.js';
 import type { ResponseItem } from './response.js';
 
 const MAX_CHARACTERS = 8_000_000;
@@ -19,10 +28,13 @@ export type EventSink = (event: ResponseEvent) => Promise<void>;
 /** Makes a response's output, and its events, out of a chat completion's chunks. */
 export class ResponseOutputBuilder {
   readonly items: ResponseItem[] = [];
+  /** Set before the first chunk, since the items' ids are made from it. */
+  responseId = '';
   usage: unknown;
   finishReason = '';
   private size = 0;
   private text?: { kind: TextKind; item: ResponseItem; part: JsonObject };
+  private readonly providerData = new MessageAccumulator();
   private readonly calls = new ToolCallAccumulator();
   private readonly itemsOfCalls = new Map<StreamedToolCall, ResponseItem>();
 
@@ -31,6 +43,8 @@ export class ResponseOutputBuilder {
   readonly add = async (chunk: JsonObject): Promise<void> => {
     const choice = valueAt(chunk, ['choices', '0']);
     const delta = valueAt(choice, ['delta']);
+    if (isRecord(delta))
+      this.countCharacters(this.providerData.addDelta(providerDataOf(delta) ?? {}));
     this.usage = chunk.usage ?? this.usage;
     this.finishReason ||= textAt(choice, 'finish_reason');
     await this.appendText(
@@ -45,7 +59,7 @@ export class ResponseOutputBuilder {
   /** Returns the function that completes the search item with its results. */
   async startSearch(query: string): Promise<(results: object[]) => Promise<void>> {
     const item: ResponseItem = {
-      id: newId('fs_'),
+      id: this.nextItemId('fs_'),
       type: 'file_search_call',
       status: 'searching',
       queries: [query],
@@ -59,6 +73,17 @@ export class ResponseOutputBuilder {
     for (const item of this.items) {
       if (item.status === 'in_progress') await this.closeItem(item, status);
     }
+    const calls = [...this.itemsOfCalls].map(([call, item]) => [item.call_id, call] as const);
+    const encrypted_content = encodeProviderData(this.providerData.fields, calls);
+    if (!encrypted_content) return;
+    const item = { id: this.nextItemId('rs_'), type: 'reasoning', summary: [], encrypted_content };
+    this.text = undefined;
+    await this.openItem(item);
+    await this.closeItem(item, 'completed');
+  }
+
+  private nextItemId(prefix: string): string {
+    return outputItemId(prefix, this.responseId, this.items.length);
   }
 
   private async appendText(kind: TextKind, text: string): Promise<void> {
@@ -71,7 +96,9 @@ export class ResponseOutputBuilder {
         ...(kind === 'output_text' && { annotations: [], logprobs: [] }),
       };
       const own =
-        type === 'message' ? { id: newId('msg_'), role: 'assistant' } : { id: newId('rs_') };
+        type === 'message'
+          ? { id: this.nextItemId('msg_'), role: 'assistant' }
+          : { id: this.nextItemId('rs_') };
       const item = { ...own, type, status: 'in_progress', [list]: [part] };
       await this.openItem(item);
       this.text = { kind, item, part };
@@ -85,7 +112,7 @@ export class ResponseOutputBuilder {
     const call = this.calls.addDelta(piece);
     const known = this.itemsOfCalls.get(call);
     const item = known ?? {
-      id: newId('fc_'),
+      id: this.nextItemId('fc_'),
       type: 'function_call',
       status: 'in_progress',
       call_id: call.id || newId('call_'),
@@ -103,13 +130,17 @@ export class ResponseOutputBuilder {
     await this.emit(itemAddedEvents(item, this.items.push(item) - 1));
   }
 
-  private emitDelta(item: ResponseItem, text: string): Promise<void> {
-    if ((this.size += text.length) > MAX_CHARACTERS) {
+  private countCharacters(added: number): void {
+    if ((this.size += added) > MAX_CHARACTERS) {
       throw new ApiError(
         'invalid_request',
         `The answer is over ${MAX_CHARACTERS} characters. Set max_output_tokens.`,
       );
     }
+  }
+
+  private emitDelta(item: ResponseItem, text: string): Promise<void> {
+    this.countCharacters(text.length);
     return this.emit(itemDeltaEvents(item, this.items.indexOf(item), text));
   }
 

@@ -1,9 +1,9 @@
 import { ApiSchema } from '@nestjs/swagger';
-import type { JsonObject } from '#ai/models';
+import { type JsonObject, REASONING_EFFORTS } from '#ai/models';
 import { Field, invalidRequest, validateKnownFields } from '#platform/http';
 import { isRecord, textAt } from '#platform/json';
 import { resolveModel } from '../chat/completion-dispatcher.service.js';
-import { EFFORTS, SamplingOptionsDto } from '../chat/completion-request.js';
+import { SamplingOptionsDto } from '../chat/completion-request.js';
 import type { GatewayContext } from '../gateway-context.js';
 import { checkedMetadata, newId, toUnixSeconds, without } from '../wire/fields.js';
 import { type SearchTool, searchToolOf } from './file-search-tool-factory.service.js';
@@ -12,10 +12,7 @@ import type { ResponseItem, ResponseObject } from './response.js';
 
 export const SEARCH_RESULTS = 'file_search_call.results';
 
-/**
- * The last is accepted and adds nothing, since a chat completions provider has no encrypted
- * reasoning.
- */
+/** The last two are always included. */
 const INCLUDES = [SEARCH_RESULTS, 'message.input_image.image_url', 'reasoning.encrypted_content'];
 const UNSUPPORTED = [
   'conversation',
@@ -129,8 +126,8 @@ export function readRequest(
   const { instructions, background, store = storesUnasked, truncation, reasoning, text } = fields;
   if (background && !store) throw invalidRequest('store', 'must be true for a background response');
   const effort = textAt(reasoning, 'effort') || undefined;
-  if (effort && !EFFORTS.includes(effort))
-    throw invalidRequest('reasoning.effort', `must be one of: ${EFFORTS.join(', ')}`);
+  if (effort && !REASONING_EFFORTS.includes(effort))
+    throw invalidRequest('reasoning.effort', `must be one of: ${REASONING_EFFORTS.join(', ')}`);
   const model = resolveModel(gateway, fields.model);
   const tools = (fields.tools ?? []).map((tool) => flat(tool, 'function'));
   const functions = tools.flatMap(chatToolOf);

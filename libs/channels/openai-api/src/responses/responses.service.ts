@@ -9,6 +9,7 @@ import type { AdmittedCall } from '../admission/tier-admission.service.js';
 import type { GatewayContext, GatewayRequestContext } from '../gateway-context.js';
 import { BackgroundResponseProcessor } from './background-response.processor.js';
 import { replayEvents, responseEndEvent, responseStartEvents } from './item-events.js';
+import { resolveItemReferences } from './item-references.js';
 import { ResponseGenerator, toInterruptedResponse } from './response-generator.service.js';
 import { type EventSink, ResponseOutputBuilder } from './response-output-builder.js';
 import { readRequest } from './response-request.js';
@@ -58,7 +59,11 @@ export class ResponsesService {
     gateway: GatewayRequestContext,
     given: JsonObject,
   ): Promise<ResponseObject | EventStreamResponse> {
-    const { request, opening, stream } = readRequest(gateway, given, true);
+    const { request, opening, stream } = readRequest(
+      gateway,
+      await this.resolveReferences(gateway, given),
+      true,
+    );
     const work = {
       request,
       opening,
@@ -77,7 +82,11 @@ export class ResponsesService {
 
   /** For a line of a batch, which is stored only if it asks. */
   async createForBatch(given: JsonObject, call: AdmittedCall): Promise<ResponseObject> {
-    const { request, opening } = readRequest(call.gateway, given, false);
+    const { request, opening } = readRequest(
+      call.gateway,
+      await this.resolveReferences(call.gateway, given),
+      false,
+    );
     if (opening.background) throw invalidRequest('background', 'cannot be used in a batch');
     return this.generateAndStore(
       { request, opening, earlier: await this.stored.loadConversation(call.gateway, opening) },
@@ -127,6 +136,10 @@ export class ResponsesService {
       this.background.queue.buildRevokeLeaseSql(id),
     );
     return { id, object: 'response', deleted: true };
+  }
+
+  private resolveReferences(gateway: GatewayContext, given: JsonObject): Promise<JsonObject> {
+    return resolveItemReferences(given, (id) => this.stored.get(gateway, id));
   }
 
   private async generateAndStore(work: Work, call: AdmittedCall): Promise<ResponseObject> {

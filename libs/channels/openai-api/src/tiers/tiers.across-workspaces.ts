@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Agent } from 'undici';
-import { OpenAiProvider } from '#ai/models';
+import { RemoteProvider } from '#ai/models';
 import {
   AcrossWorkspaces,
   json,
@@ -25,7 +25,7 @@ const CHANGED = 'tiers';
 const INSTALLATION = '';
 
 export interface PoolProvider extends PoolProviderView {
-  readonly client: OpenAiProvider;
+  readonly client: RemoteProvider;
 }
 
 export interface Tier extends TierView {
@@ -145,7 +145,7 @@ export class TiersService {
           const apiKey = api_key === null ? undefined : this.secrets.decrypt(api_key, INSTALLATION);
           return {
             ...provider,
-            client: new OpenAiProvider({ baseUrl: provider.base_url, apiKey }, this.dispatcher),
+            client: new RemoteProvider({ baseUrl: provider.base_url, apiKey }, this.dispatcher),
           };
         }),
       }));

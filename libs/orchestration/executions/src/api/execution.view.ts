@@ -26,6 +26,7 @@ export class StepResultView {
   @ApiProperty() usage!: TokenUsage;
   @ApiProperty() duration_ms!: number;
   @ApiProperty({ type: [ToolUse] }) tool_calls!: readonly ToolUse[];
+  @ApiProperty({ required: false, description: 'If the model shows any.' }) reasoning?: string;
   @ApiProperty({ type: [SourcePassage] }) sources!: readonly SourcePassage[];
   @ApiNullable(PromptVersionRef, "The version, when its agent's persona names a prompt.")
   system_prompt!: PromptVersionRef | null;
@@ -92,6 +93,7 @@ function stepResultView(step: PlannedStep, { row, steps }: Execution): StepResul
     usage: progress.usage,
     duration_ms: progress.duration_ms,
     tool_calls: content.tool_calls ?? [],
+    reasoning: content.reasoning,
     sources: content.sources ?? [],
     system_prompt: content.system_prompt ?? null,
     retry_at: status === 'pending' && progress.retry_at ? new Date(progress.retry_at) : null,

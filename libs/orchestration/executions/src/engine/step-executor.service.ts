@@ -73,6 +73,7 @@ export class StepExecutor {
         model,
         tool_calls,
         sources,
+        reasoning: answer.reasoning,
         system_prompt: answer.systemPrompt,
       };
       outcome = { truncated };

@@ -25,7 +25,8 @@ function readModelEndpoint(
   const baseUrl = env.readUrl(`${prefix}_BASE_URL`) ?? usual?.baseUrl;
   const apiKey = env.readText(`${prefix}_API_KEY`) ?? usual?.apiKey;
   if (model === undefined) return undefined;
-  if (baseUrl !== undefined) return { model, baseUrl, apiKey };
+  const protocol = baseUrl === usual?.baseUrl ? usual?.protocol : undefined;
+  if (baseUrl !== undefined) return { model, baseUrl, apiKey, ...(protocol && { protocol }) };
   throw new StartupError(
     `${prefix}_MODEL is set but ${prefix}_BASE_URL is not. Say where it is served.`,
   );

@@ -56,6 +56,7 @@ export interface StepContent {
   readonly error?: string;
   readonly model?: string;
   readonly tool_calls?: readonly ToolUse[];
+  readonly reasoning?: string;
   readonly sources?: readonly SourcePassage[];
   readonly system_prompt?: PromptVersionRef;
 }

@@ -1,13 +1,11 @@
 import { createParser } from 'eventsource-parser';
 import { isRecord, textAt } from '#platform/json';
-import { ModelError } from '../model-error.js';
-import { MAX_ANSWER_BYTES, parsed, tooLarge } from './read-answer.js';
-
-/** Receives each chunk of a stream. The provider's stream waits until it resolves. */
-export type ChunkListener = (chunk: Record<string, unknown>) => Promise<void>;
+import type { ChunkListener } from '../../completions/chunks.js';
+import { MAX_ANSWER_BYTES, parsed, tooLarge } from '../../completions/read-answer.js';
+import { brokeOff } from '../provider-error.js';
 
 /** The data of each server-sent event. It reads on only as fast as its reader does. */
-async function* eventsIn(body: AsyncIterable<Buffer>): AsyncGenerator<string> {
+export async function* eventsIn(body: AsyncIterable<Buffer>): AsyncGenerator<string> {
   const events: string[] = [];
   const parser = createParser({ onEvent: ({ data }) => events.push(data) });
   // It holds back the start of a character until the rest has come.
@@ -23,10 +21,6 @@ async function* eventsIn(body: AsyncIterable<Buffer>): AsyncGenerator<string> {
   yield* events;
 }
 
-function brokeOff(): ModelError {
-  return new ModelError('provider_error', "The provider's answer broke off.", { transient: true });
-}
-
 export async function readChunks(
   body: AsyncIterable<Buffer>,
   onChunk: ChunkListener,
@@ -35,9 +29,8 @@ export async function readChunks(
   for await (const data of eventsIn(body)) {
     const chunk = parsed(data);
     isWhole ||= data.trim() === '[DONE]' || textAt(chunk, 'choices', '0', 'finish_reason') !== '';
-    if (!isRecord(chunk)) continue;
-    if (chunk.error) throw brokeOff();
-    await onChunk(chunk);
+    // Gemini wraps an error in a list.
+    for (const one of [chunk].flat()) if (isRecord(one)) await onChunk(one);
   }
   if (!isWhole) throw brokeOff();
 }

@@ -1,15 +1,19 @@
 import { isRecord, textAt } from '#platform/json';
 import { ModelError } from '../model-error.js';
+import { MessageAccumulator } from './message-accumulator.js';
 import { MAX_ANSWER_BYTES, tooLarge } from './read-answer.js';
 
-type Fields = Record<string, unknown>;
+export type JsonObject = Record<string, unknown>;
 
-export function toRecords(value: unknown): Fields[] {
+/** Receives each chunk of a stream. The provider's stream waits until it resolves. */
+export type ChunkListener = (chunk: JsonObject) => Promise<void>;
+
+export function toRecords(value: unknown): JsonObject[] {
   return Array.isArray(value) ? value.filter(isRecord) : [];
 }
 
 /** A whole chat completion as the chunks of a stream. */
-export function completionToChunks({ choices, usage, ...head }: Fields): Fields[] {
+export function completionToChunks({ choices, usage, ...head }: JsonObject): JsonObject[] {
   const pieces = toRecords(choices).map(({ message, ...choice }) => {
     const { tool_calls, ...delta } = isRecord(message) ? message : {};
     const calls = toRecords(tool_calls).map((call, index) => ({ index, ...call }));
@@ -32,7 +36,7 @@ export class ToolCallAccumulator {
   private readonly byIndex = new Map<unknown, StreamedToolCall>();
 
   /** Returns the call that the piece belongs to. */
-  addDelta({ index, id, function: part, ...rest }: Fields): StreamedToolCall {
+  addDelta({ index, id, function: part, ...rest }: JsonObject): StreamedToolCall {
     const givenId = typeof id === 'string' ? id : '';
     let call = this.byIndex.get(index);
     if (!call || (givenId && call.id && givenId !== call.id)) {
@@ -55,56 +59,53 @@ export class ToolCallAccumulator {
 }
 
 interface StreamedChoice {
-  readonly texts: Map<string, string>;
+  readonly message: MessageAccumulator;
   readonly calls: ToolCallAccumulator;
-  readonly logprobs: Fields[];
-  finishReason: unknown;
+  readonly logprobs: JsonObject[];
+  ending: JsonObject;
 }
 
 /** Puts a stream's chunks together as the chat completion that an unstreamed call would have given. */
 export class CompletionAccumulator {
-  private head: Fields = {};
+  private head: JsonObject = {};
   private usage: unknown;
   private size = 0;
   private readonly choices = new Map<unknown, StreamedChoice>();
 
-  addChunk({ choices, usage, ...head }: Fields): void {
+  addChunk({ choices, usage, ...head }: JsonObject): void {
     this.head = head;
     // Usage may come in a last chunk that has no choices.
     this.usage = usage ?? this.usage;
-    for (const { index = 0, delta, logprobs, finish_reason } of toRecords(choices)) {
+    for (const given of toRecords(choices)) {
+      const { index = 0, delta, logprobs, finish_reason, native_finish_reason } = given;
       const choice: StreamedChoice = this.choices.get(index) ?? {
-        texts: new Map(),
+        message: new MessageAccumulator(),
         calls: new ToolCallAccumulator(),
         logprobs: [],
-        finishReason: null,
+        ending: { finish_reason: null },
       };
       this.choices.set(index, choice);
-      choice.finishReason = finish_reason ?? choice.finishReason;
+      if (finish_reason) choice.ending = { finish_reason, native_finish_reason };
       if (isRecord(logprobs)) choice.logprobs.push(...toRecords(logprobs.content));
-      const { tool_calls, ...texts } = isRecord(delta) ? delta : {};
-      for (const [name, text] of Object.entries(texts)) {
-        if (typeof text !== 'string' || name === 'role') continue;
-        choice.texts.set(name, (choice.texts.get(name) ?? '') + text);
-        this.size += text.length;
-      }
+      const { tool_calls, ...fields } = isRecord(delta) ? delta : {};
+      this.size += choice.message.addDelta(fields);
       for (const piece of toRecords(tool_calls)) choice.calls.addDelta(piece);
     }
     if (this.size > MAX_ANSWER_BYTES) throw tooLarge();
   }
 
-  get completion(): Fields {
-    const choices = [...this.choices].map(([index, { texts, calls, logprobs, finishReason }]) => ({
+  get completion(): JsonObject {
+    const choices = [...this.choices].map(([index, { message, calls, logprobs, ending }]) => ({
       index,
       message: {
         role: 'assistant',
         content: null,
         refusal: null,
-        ...Object.fromEntries(texts),
+        ...message.fields,
         tool_calls: calls.all.length > 0 ? calls.all : undefined,
       },
       logprobs: logprobs.length > 0 ? { content: logprobs, refusal: null } : null,
-      finish_reason: finishReason,
+      ...ending,
     }));
     return { ...this.head, object: 'chat.completion', choices, usage: this.usage };
   }
