@@ -37,7 +37,7 @@ export function sdkFetch(
     );
     const written = JSON.parse(init?.body as string) as JsonObject;
     const request = {
-      url: new URL(url as string),
+      url: new URL(url instanceof Request ? url.url : url),
       body: mergeDeep(adapter.adaptRequest?.(written) ?? written, nativeFields) as JsonObject,
       headers: Object.fromEntries(headers),
       signal,
