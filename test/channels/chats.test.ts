@@ -174,6 +174,33 @@ it('lets the router pick, and stays with that agent', async () => {
 });
 
 describe("a chat's files", () => {
+  it('are given whole when small, and are read page by page when not', async () => {
+    const chat = await newChat({ tools: ['search_documents'] });
+    const long = Array.from({ length: 900 }, (_, n) => `Clause ${n} holds for everyone.\n\n`).join(
+      '',
+    );
+    await chat.attach('minutes.txt', 'We chose the blue van.');
+    await chat.attach('terms.txt', long);
+    const { id } = await acme.document('terms.txt', long);
+    const own = Number((await chat.files()).find(({ filename }) => filename === 'terms.txt').id);
+    const calls = [
+      ...[1, 2, 3, 4].map((page) => ['file_search', { document_id: own, page }]),
+      ['search_documents', { document_id: id, page: 2 }],
+      ['search_documents', { document_id: own }],
+      ['file_search', { document_id: id }],
+    ];
+    model.on('Summarise', { tool_calls: calls }, 'Done.');
+
+    await chat.say('Summarise');
+
+    const sent = sentFor('Summarise');
+    const pages = sent.slice(-7, -2).map((text) => JSON.parse(text).content);
+    expect(sent.join()).toContain('We chose the blue van.');
+    expect(pages.slice(0, 4).join('')).toBe(long);
+    expect(pages[4]).toBe(long.slice(8000, 16_000));
+    for (const refusal of sent.slice(-2)) expect(refusal).not.toContain('Clause');
+  });
+
   it('reach its model, and nothing else', async () => {
     const [chat, other] = [await newChat(), await newChat({ tools: ['search_documents'] })];
     await chat.attach('plan.md', 'The zeppelin leaves on Tuesday.');
@@ -201,7 +228,7 @@ describe("a chat's files", () => {
     const chat = await newChat();
     expect((await chat.attach('big.txt', 'x'.repeat(2 ** 22 + 1))).status).toBe(413);
     await chat.attach('long.txt', `Aardvark. ${'Some filler goes here. '.repeat(400)} Zebra.`);
-    await chat.attach('photo.png', Buffer.from('\x89PNG\r\n', 'latin1'));
+    await chat.attach('photo.gif', 'GIF89a\x01\0');
     const racing = await Promise.all(
       ['a', 'b', 'c'].map((name) => chat.attach(`${name}.txt`, name)),
     );

@@ -50,7 +50,7 @@ it.each(['googledrive', 'dropbox', 'one_drive', 'box'])(
     const files = {
       a: { name: 'a.txt', content: 'Apples are red.' },
       b: { name: 'b.md', content: 'Bananas bend.' },
-      photo: { name: 'photo.jpg', content: 'JFIF' },
+      photo: { name: 'song.mp3', content: 'ID3' },
       sub: { name: 'More' },
       c: { name: 'c.txt', parent: 'sub', content: 'Cherries have stones.' },
     };

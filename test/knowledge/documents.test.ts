@@ -8,7 +8,10 @@ import { withGalley } from '../support/stack.js';
 import { until } from '../support/until.js';
 
 let galley, acme;
-withGalley((stack) => ({ galley, acme } = stack), { GALLEY_OUTBOUND_ALLOW: '127.0.0.1' });
+withGalley((stack) => ({ galley, acme } = stack), {
+  GALLEY_OUTBOUND_ALLOW: '127.0.0.1',
+  GALLEY_OCR_PAGES: '0',
+});
 
 const DOCUMENTS = '/api/documents';
 
@@ -109,10 +112,10 @@ describe('the API', () => {
 
   it('refuses what it cannot read, and says what to do', async () => {
     const refusals = [
-      ['old.doc', compoundFile('WordDocument'), 400, /save it as \.docx/],
-      ['old.xls', compoundFile('Workbook'), 400, /save it as \.xlsx/],
+      ['old.ppt', compoundFile('PowerPoint Document'), 400, /PowerPoint.*Save it as \.pptx/],
+      ['moving.gif', 'GIF89a\x01\0\x01\0', 400, /GIF picture/],
       ['fake.pdf', 'just text', 400, /does not match its content/],
-      ['photo.txt', Buffer.from('89504e470d0a1a0a', 'hex'), 400, /cannot be read/],
+      ['photo.txt', Buffer.from('89504e470d0a1a0a', 'hex'), 400, /content \(png\)/],
       ['sound.txt', 'RIFF$\0\0\0WAVEfmt \x10\0\0\0', 400, /cannot be read/],
       ['program.txt', '\x7fELF\x02\x01\x01\0', 400, /cannot be read/],
       ['empty.txt', '', 400, /is empty/],
@@ -127,6 +130,18 @@ describe('the API', () => {
       });
     }
     expect(readdirSync(join(galley.env.GALLEY_DATA_DIR, 'files', 'scratch'))).toEqual([]);
+  });
+
+  it('reads again what an older reader read, as the type that it now has', async () => {
+    const own = await galley.newWorkspace();
+    const { id, reader_version } = await own.document('a.xml', '<order><item>Lamp</item></order>');
+    await galley.sqlIn(own, "UPDATE documents SET reader_version = 1, file_type = 'text'");
+    const reprocess = (limit) => galley.operator.post('/api/admin/documents/reprocess', { limit });
+
+    expect(await reprocess(0)).toEqual({ reader_version, queued: 0, remaining: 1 });
+    expect(await reprocess(5)).toEqual({ reader_version, queued: 1, remaining: 0 });
+    await until(async () => (await own.get(`${DOCUMENTS}/${id}`)).status === 'processed');
+    expect(await own.get(`${DOCUMENTS}/${id}`)).toMatchObject({ reader_version, file_type: 'xml' });
   });
 
   it('pages through the chunks of a long document, and gives back all its text', async () => {
@@ -400,22 +415,25 @@ describe('formats', () => {
       '----=part\nContent-Type: text/html;\n charset="utf-8"\nContent-Transfer-Encoding: quoted-printable\n',
       '<p class=3D"a">Caf=C3=A9 cr=\nème</p>\n----=part\nContent-Type: image/png\n\nAAAA\n----=part--',
     ].join('\n');
-    const rtf = ['d.rtf', '{\\rtf1 Lost}'];
+    const flat = ['d.xml', '<w:wordDocument>Lost</w:wordDocument>'];
     const { id, warnings } = await acme.document(
       'report.docx',
       importing(
         ['a.mht', archive],
         ['b.dat', '<h1>Sales</h1>'],
         ['c.docx', importing(['c.txt', 'Within <b>'])],
-        rtf,
+        ['e.rtf', '{\\rtf1 Rich}'],
+        flat,
       ),
     );
 
     expect((await acme.get(`${DOCUMENTS}/${id}/content`)).content).toBe(
-      'Café crème\n\nSales\n\nWithin <b>\n\n',
+      'Café crème\n\nSales\n\nWithin <b>\n\nRich\n\n',
     );
     expect(warnings).toEqual([expect.stringContaining('Open the file in Word')]);
-    expect((await acme.document('only.docx', importing(rtf))).error.message).toContain(warnings[0]);
+    expect((await acme.document('only.docx', importing(flat))).error.message).toContain(
+      warnings[0],
+    );
   });
 
   it.each([

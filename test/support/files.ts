@@ -1,5 +1,6 @@
 // Small files of each format, written by hand.
 import { hash } from 'node:crypto';
+import CFB from 'cfb';
 import { zipSync } from 'fflate';
 
 const PADDING = Buffer.from(
@@ -40,27 +41,34 @@ function lockOf(password) {
 export const PICTURE = 'q 600 0 0 800 0 0 cm /I Do Q';
 
 /**
- * Each page is a list of `[x, y, text, size]`. `\x01` is the ligature fi. Every page gets the
+ * Each page is a list of `[x, y, text, size, font]`, where the font B is bold. `\x01` is the ligature fi. Every page gets the
  * `annotations`.
  */
-export function pdf(pages, { password, annotations = [] } = {}) {
+export function pdf(pages, { password, annotations = [], files = {} } = {}) {
   const notes = annotations.map((entries) => `<</Type/Annot/Rect[50 50 200 70]${entries}>>`);
   const lock = password === undefined ? undefined : lockOf(password);
+  const embedded = Object.keys(files).map(
+    (name, n) => `(${name})<</F(${name})/EF<</F ${5 + 2 * pages.length + n} 0 R>>>>`,
+  );
   const objects = [
-    '<</Type/Catalog/Pages 2 0 R>>',
+    `<</Type/Catalog/Pages 2 0 R/Names<</EmbeddedFiles<</Names[${embedded.join('')}]>>>>>>`,
     `<</Type/Pages/Count ${pages.length}/Kids[${pages.map((_, n) => `${4 + 2 * n} 0 R`).join(' ')}]>>`,
     '<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding<</Differences[1/fi]>>>>',
     ...pages.flatMap((lines, n) => {
-      const write = ([x, y, text, size = 10]) => `BT /F ${size} Tf ${x} ${y} Td (${text}) Tj ET`;
-      const drawn = lines.map((line) => (line === PICTURE ? line : write(line)));
+      const write = ([x, y, text, size = 10, font = 'F']) =>
+        `BT /${font} ${size} Tf ${x} ${y} Td (${text}) Tj ET`;
+      const drawn = lines.map((line) => (typeof line === 'string' ? line : write(line)));
       const plain = Buffer.from(drawn.join('\n'), 'latin1');
       const stream = lock?.seal(5 + 2 * n, plain) ?? plain;
       return [
-        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R>>/XObject<</I ${4 + 2 * pages.length} 0 R>>>>/Annots[${notes.join('')}]/Contents ${5 + 2 * n} 0 R>>`,
+        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R/B<</Type/Font/Subtype/Type1/BaseFont/Helvetica-Bold>>>>/XObject<</I ${4 + 2 * pages.length} 0 R>>>>/Annots[${notes.join('')}]/Contents ${5 + 2 * n} 0 R>>`,
         `<</Length ${stream.length}>>\nstream\n${stream.toString('latin1')}\nendstream`,
       ];
     }),
     `<</Subtype/Image/Width 320/Height 320/ColorSpace/DeviceGray/BitsPerComponent 1/Length 12800>>\nstream\n${'U'.repeat(12800)}\nendstream`,
+    ...Object.values(files).map(
+      (bytes) => `<</Length ${bytes.length}>>\nstream\n${bytes.toString('latin1')}\nendstream`,
+    ),
   ];
   let text = '%PDF-1.4\n';
   let table = `xref\n0 ${objects.length + 1}\n0000000000 65535 f \n`;
@@ -77,7 +85,7 @@ export function pdf(pages, { password, annotations = [] } = {}) {
 }
 
 /** `parts` are `[kind, name, xml]`, and the main part refers to them as r0, r1 and so on. */
-function office(folder, name, xml, parts) {
+export function office(folder, name, xml, parts) {
   const relations = (list) =>
     `<Relationships>${list.map(([kind, target], n) => `<Relationship Id="r${n}" Type="urn:x/${kind}" Target="${target}"/>`).join('')}</Relationships>`;
   const files = [
@@ -126,9 +134,11 @@ export function xlsx(sheets) {
   ]);
 }
 
-/** The container of Office 97 to 2003, with just the name of one stream. */
-export function compoundFile(stream) {
-  const head = Buffer.alloc(512);
-  head.write('d0cf11e0a1b11ae1', 'hex');
-  return Buffer.concat([head, Buffer.from(`${stream}\0`, 'utf16le')]);
+/** The container of Office 97 to 2003. Give it streams by their paths, or just one's name. */
+export function compoundFile(streams) {
+  const container = CFB.utils.cfb_new();
+  const entries = typeof streams === 'string' ? { [streams]: 'content' } : streams;
+  for (const [path, bytes] of Object.entries(entries))
+    CFB.utils.cfb_add(container, `/${path}`, Buffer.from(bytes));
+  return Buffer.from(CFB.write(container, { type: 'buffer' }));
 }

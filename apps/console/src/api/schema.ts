@@ -3712,15 +3712,19 @@ export interface components {
             file_path: string;
             file_size: number;
             /** @enum {string} */
-            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            /** @description How many pages went through OCR. */
+            ocr_page_count: number;
             original_filename: string;
             page_count: number | null;
             /** Format: date-time */
             processed_date: string | null;
             /** @description From 0 to 100. */
             progress: number;
+            /** @description The version of the reader that last read it. */
+            reader_version: number | null;
             /** @enum {string} */
             source: "upload" | "cloud";
             /** @enum {string} */
@@ -5256,15 +5260,19 @@ export interface components {
             file_path: string;
             file_size: number;
             /** @enum {string} */
-            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            /** @description How many pages went through OCR. */
+            ocr_page_count: number;
             original_filename: string;
             page_count: number | null;
             /** Format: date-time */
             processed_date: string | null;
             /** @description From 0 to 100. */
             progress: number;
+            /** @description The version of the reader that last read it. */
+            reader_version: number | null;
             /** @enum {string} */
             source: "upload" | "cloud";
             /** @enum {string} */
@@ -9462,7 +9470,7 @@ export interface operations {
     DocumentsController_list: {
         parameters: {
             query?: {
-                file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+                file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
                 /** @description Default: 100. */
                 limit?: number;
                 /** @description Same as `skip`. */

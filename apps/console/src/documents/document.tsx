@@ -76,6 +76,8 @@ export default function Document(): ReactNode {
                   Type: one.file_type,
                   Size: bytes(one.file_size),
                   Pages: one.page_count ?? undefined,
+                  'Pages read by OCR': one.ocr_page_count || undefined,
+                  'Reader version': one.reader_version ?? undefined,
                   Encoding: one.encoding ?? undefined,
                   Tags: one.tags.join(', ') || undefined,
                   Vectors: one.embedding_model ?? 'None',

@@ -16,7 +16,7 @@ export default function Documents(): ReactNode {
   return (
     <Page
       title="Documents"
-      about="What your agents can search: PDF, Word, Excel, CSV, Markdown, HTML, JSON and text."
+      about="What your agents can search: PDFs and scans, Office and OpenDocument files, e-mail, web pages, data and text."
       actions={
         <>
           {searchBox}

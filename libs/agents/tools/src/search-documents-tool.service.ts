@@ -1,4 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import {
+  DocumentPagesService,
+  READ_PAGE_PROPERTIES,
+  ReadPageArguments,
+} from '#knowledge/documents';
 import { DocumentSearchService, type SearchResult } from '#knowledge/retrieval';
 import { Field, validateDto } from '#platform/http';
 import type { SourcePassage, Tool, ToolResult } from './tool.js';
@@ -21,21 +26,30 @@ export function toSourcePassage(result: SearchResult): SourcePassage {
 @Injectable()
 export class SearchDocumentsTool implements Tool {
   readonly name = 'search_documents';
-  readonly description = "Finds the passages of the workspace's documents that best match a query.";
+  readonly description =
+    "Finds the passages of the workspace's documents that best match a query, or reads one document page by page.";
   readonly parameters = {
     type: 'object',
-    required: ['query'],
     properties: {
       query: { type: 'string', description: 'Words that the passage is likely to use.' },
       limit: { type: 'integer', minimum: 1, maximum: MAX_PASSAGES },
+      ...READ_PAGE_PROPERTIES,
     },
   };
 
-  constructor(private readonly documents: DocumentSearchService) {}
+  constructor(
+    private readonly documents: DocumentSearchService,
+    private readonly pages: DocumentPagesService,
+  ) {}
 
   async run(args: unknown): Promise<ToolResult> {
+    if (typeof args === 'object' && args !== null && 'document_id' in args)
+      return {
+        content: JSON.stringify(await this.pages.read(validateDto(ReadPageArguments, args))),
+      };
     const { results } = await this.documents.search(validateDto(SearchDocumentsArguments, args));
-    const passages = results.map(({ filename, headers, page, content }) => ({
+    const passages = results.map(({ document_id, filename, headers, page, content }) => ({
+      document_id,
       filename,
       title: headers.h1 ?? filename,
       page: page ?? undefined,

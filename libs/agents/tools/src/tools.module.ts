@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ComposioModule } from '#integrations/composio';
+import { DocumentsModule } from '#knowledge/documents';
 import { RetrievalModule } from '#knowledge/retrieval';
 import { OutboundModule } from '#platform/outbound';
 import { AgentToolResolver } from './agent-tool-resolver.service.js';
@@ -24,7 +25,7 @@ import { ToolSourceRegistry } from './tool-source.registry.js';
 import { ToolsController } from './tools.controller.js';
 
 @Module({
-  imports: [ComposioModule, OutboundModule, RetrievalModule],
+  imports: [DocumentsModule, ComposioModule, OutboundModule, RetrievalModule],
   controllers: [
     McpServersController,
     PatternsController,

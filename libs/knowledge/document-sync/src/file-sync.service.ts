@@ -39,7 +39,7 @@ function isUnfit(error: ApiError): boolean {
 function requireFit({ name, size = 0 }: CloudFile): void {
   if (size > MAX_FILE_BYTES) throw fileTooLarge();
   if (fileTypeFromName(name)) return;
-  const advice = /\.(doc|xls)$/i.test(name) ? ` Save it as ${name.slice(-4).toLowerCase()}x.` : '';
+  const advice = /\.ppt$/i.test(name) ? ` Save it as ${name.slice(-4).toLowerCase()}x.` : '';
   throw new ApiError(
     'invalid_request',
     `Its name is not that of a type that can be read.${advice}`,

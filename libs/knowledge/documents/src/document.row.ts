@@ -27,6 +27,10 @@ export interface DocumentRow extends JobRow {
   readonly warnings: string[];
   readonly encoding: string | null;
   readonly page_count: number | null;
+  readonly ocr_page_count: number;
+  /** A first pass found scans in it, and it waits for its turn at OCR. */
+  readonly needs_ocr: boolean;
+  readonly reader_version: number;
   readonly chunk_count: number;
   readonly embedding_model: string | null;
   readonly embedding_error: string | null;

@@ -21,6 +21,9 @@ export class DocumentView {
   warnings!: string[];
   @ApiNullable(String, 'What a text file was read as.') encoding!: string | null;
   @ApiNullable(Number) page_count!: number | null;
+  @ApiProperty({ description: 'How many pages went through OCR.' }) ocr_page_count!: number;
+  @ApiNullable(Number, 'The version of the reader that last read it.') reader_version!:
+    number | null;
   @ApiProperty() chunk_count!: number;
   @ApiNullable(String, 'The model whose vectors it has.') embedding_model!: string | null;
   @ApiProperty() created_by!: string;
@@ -52,6 +55,9 @@ export function documentView(row: DocumentRow): DocumentView {
     warnings: row.embedding_error ? [...row.warnings, row.embedding_error] : row.warnings,
     encoding: row.encoding,
     page_count: row.page_count,
+    ocr_page_count: row.ocr_page_count,
+    reader_version:
+      row.status === 'processing' && row.processed_at === null ? null : row.reader_version,
     chunk_count: row.chunk_count,
     embedding_model: row.embedding_model,
     created_by: row.created_by,

@@ -8,11 +8,14 @@ import { DocumentsController } from './documents.controller.js';
 import { DocumentsService } from './documents.service.js';
 import { DocumentIntakeService } from './intake/document-intake.service.js';
 import { DocumentUploadService } from './intake/document-upload.service.js';
+import { AdminDocumentsController } from './operator/admin-documents.controller.js';
+import { OutdatedDocumentsService } from './operator/outdated-documents.across-workspaces.js';
 import { DocumentPartsRepository } from './processing/document-parts.repository.js';
 import { DocumentProcessor } from './processing/document.processor.js';
 import { FileDeletionProcessor } from './processing/file-deletion.processor.js';
 import { PartIndexRegistry } from './processing/part-index.registry.js';
 import { DocumentDownloadService } from './reading/document-download.service.js';
+import { DocumentPagesService } from './reading/document-pages.service.js';
 import { DocumentTextController } from './reading/document-text.controller.js';
 import { DocumentTextService } from './reading/document-text.service.js';
 
@@ -21,6 +24,7 @@ const EXPORTED = [
   DocumentPartsRepository,
   DocumentsService,
   DocumentTextService,
+  DocumentPagesService,
   DocumentDownloadService,
   PartIndexRegistry,
   DocumentUploadService,
@@ -28,8 +32,14 @@ const EXPORTED = [
 
 @Module({
   imports: [OutboundWebhooksModule, QueueModule, StorageModule, WorkspacesModule],
-  controllers: [DocumentsController, DocumentTextController],
-  providers: [...EXPORTED, FileDeletionProcessor, DocumentAnalyticsService, DocumentProcessor],
+  controllers: [DocumentsController, DocumentTextController, AdminDocumentsController],
+  providers: [
+    ...EXPORTED,
+    FileDeletionProcessor,
+    DocumentAnalyticsService,
+    DocumentProcessor,
+    OutdatedDocumentsService,
+  ],
   exports: EXPORTED,
 })
 export class DocumentsModule {}

@@ -17,4 +17,10 @@ export {
   type StoredPart,
 } from './processing/part-index.registry.js';
 export { DocumentDownloadService, mediaTypeOf } from './reading/document-download.service.js';
+export {
+  DocumentPagesService,
+  READ_PAGE_PROPERTIES,
+  ReadPageArguments,
+  type TextPage,
+} from './reading/document-pages.service.js';
 export { parseTags, TagsField } from './tags.js';

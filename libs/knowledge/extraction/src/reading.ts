@@ -8,9 +8,27 @@ export const FILE_TYPES = [
   'html',
   'json',
   'text',
+  'pptx',
+  'odt',
+  'ods',
+  'odp',
+  'doc',
+  'xls',
+  'rtf',
+  'epub',
+  'eml',
+  'msg',
+  'xml',
+  'png',
+  'jpeg',
+  'webp',
+  'tiff',
 ] as const;
 
 export type FileType = (typeof FILE_TYPES)[number];
+
+/** Raise it when a change gives files a better text, so that older ones can be read again. */
+export const READER_VERSION = 2;
 
 /** A stretch of a document. The texts of its blocks, one after another, are its whole content. */
 export interface Block {
@@ -21,13 +39,32 @@ export interface Block {
   readonly whole?: boolean;
   /** What a chunk that starts here has to repeat to make sense, such as a table's column names. */
   readonly lead?: string;
+  /** It has its `lead` in its own text, so a chunk that starts here repeats nothing. */
+  readonly opensTable?: boolean;
   readonly page?: number;
 }
 
 export type Blocks = Iterable<Block> | AsyncIterable<Block>;
 
+export interface OcrOptions {
+  /** Tesseract's codes, such as `eng`. */
+  readonly languages: readonly string[];
+  /** Where the data of languages other than English is. */
+  readonly folder?: string;
+  /** The most pages of one file to read, with those of its attachments. 0 turns OCR off. */
+  readonly maxPages: number;
+}
+
 export interface ReadRequest {
   readonly path: string;
+  /** The content of an attachment. `path` is then that of the outermost file. */
+  readonly bytes?: Buffer;
+  /** How deep an attachment lies, and the outermost file's report, which counts them all. */
+  readonly nesting?: { readonly depth: number; readonly counter: ReadReport };
+  /** With `deferred`, a file that needs OCR fails with `needs_ocr`. */
+  readonly ocr?: OcrOptions | 'deferred';
+  /** The time that reading may take, in place of the usual limit. */
+  readonly seconds?: number;
   readonly type: FileType;
   /** The encoding that the uploader named, in place of detection. */
   readonly encoding: string | null;
@@ -39,13 +76,16 @@ export interface ReadReport {
   progress: number;
   encoding: string | null;
   pageCount: number | null;
+  /** How many pages were read by OCR. */
+  ocrPages: number;
+  attachmentCount?: number;
   readonly warnings: string[];
 }
 
 export type FormatReader = (file: ReadRequest, report: ReadReport) => Promise<Blocks> | Blocks;
 
 export type FailureCode =
-  'unsupported' | 'no_text' | 'encrypted' | 'corrupt' | 'too_large' | 'timeout';
+  'unsupported' | 'no_text' | 'encrypted' | 'corrupt' | 'too_large' | 'timeout' | 'needs_ocr';
 
 /** The file is at fault. The message is for whoever uploaded it. */
 export class UnreadableFileError extends Error {
@@ -67,7 +107,8 @@ export function paragraph(text: string): Block {
 }
 
 export function heading(level: number, title: string): Block {
-  return { ...paragraph(title), heading: { level: Math.min(level, 6), title } };
+  const plain = title.replace(/\[([^[\]]*)\]\([^\s)]*\)/g, '$1');
+  return { ...paragraph(title), heading: { level: Math.min(level, 6), title: plain } };
 }
 
 export function oneLine(text: string): string {

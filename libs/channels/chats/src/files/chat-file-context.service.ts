@@ -1,7 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { type SourcePassage, type Tool, toSourcePassage } from '#agents/tools';
 import type { ChatMessage } from '#ai/models';
-import { DocumentsService } from '#knowledge/documents';
+import {
+  DocumentPagesService,
+  DocumentsService,
+  type DocumentView,
+  READ_PAGE_PROPERTIES,
+  ReadPageArguments,
+  type TextPage,
+} from '#knowledge/documents';
 import { DocumentSearchService } from '#knowledge/retrieval';
 import { Field, PageQuery, validateDto } from '#platform/http';
 import { collectionOf } from '../chat.entity.js';
@@ -11,6 +18,8 @@ const NAME = 'file_search';
 const MAX_RESULTS = 20;
 const AUTOMATIC_RESULTS = 4;
 const QUERY_CHARACTERS = 4000;
+/** The files that go to the model whole: those of one page, up to this many and this length in all. */
+const WHOLE = { files: 5, characters: 16_000, chunksEach: 80 };
 
 class FileSearchArguments {
   @Field.text({ min: 1, max: QUERY_CHARACTERS })
@@ -46,6 +55,7 @@ export class ChatFileContextService {
   constructor(
     private readonly documents: DocumentsService,
     private readonly search: DocumentSearchService,
+    private readonly pages: DocumentPagesService,
   ) {}
 
   async build(chatId: number, question: string): Promise<ChatFileContext> {
@@ -71,31 +81,72 @@ export class ChatFileContextService {
     };
     if (files.length === 0) return { instructions: [], tools: [], messages: [], sourcesWith };
 
-    const listing = files.map(({ filename, status }) => ({
+    const listing = files.map(({ id, filename, status }) => ({
+      document_id: id,
       filename,
       searchable: status === 'processed',
     }));
     const results = passages.map(resultOf);
     const quoted = `Passages from this chat's files that may bear on my next message: ${JSON.stringify(results)}`;
+    const whole = await this.readSmallFiles(chatId, files);
+    const context = [
+      ...(whole.length > 0
+        ? [`The whole text of this chat's small files: ${JSON.stringify(whole)}`]
+        : []),
+      ...(results.length > 0 ? [quoted] : []),
+    ];
     return {
-      instructions: [`This chat has files, which ${NAME} searches: ${JSON.stringify(listing)}`],
+      instructions: [
+        `This chat has files, which ${NAME} searches and reads: ${JSON.stringify(listing)}`,
+      ],
       tools: [this.createSearchTool(chatId)],
-      messages: results.length > 0 ? [{ role: 'user', content: quoted }] : [],
+      messages: context.length > 0 ? [{ role: 'user', content: context.join('\n\n') }] : [],
       search: { type: NAME, input: { query }, result: { results }, error: null },
       sourcesWith,
     };
+  }
+
+  /** A request such as "Summarise this file" has no words to search for. The newest come first. */
+  private async readSmallFiles(
+    chatId: number,
+    files: readonly DocumentView[],
+  ): Promise<Pick<TextPage, 'filename' | 'warnings' | 'content'>[]> {
+    const small = files.filter(
+      ({ status, chunk_count }) => status === 'processed' && chunk_count <= WHOLE.chunksEach,
+    );
+    const whole = [];
+    let room = WHOLE.characters;
+    for (const { id } of small.slice(0, WHOLE.files)) {
+      const { filename, warnings, content, page_count } = await this.pages.read(
+        { document_id: id, page: 1 },
+        collectionOf(chatId),
+      );
+      if (page_count > 1 || content.length > room) continue;
+      room -= content.length;
+      whole.push({ filename, warnings, content });
+    }
+    return whole;
   }
 
   private createSearchTool(chatId: number): Tool {
     const properties = {
       query: { type: 'string' },
       max_results: { type: 'integer', minimum: 1, maximum: MAX_RESULTS },
+      ...READ_PAGE_PROPERTIES,
     };
     return {
       name: NAME,
-      description: "Finds the passages of this chat's files that best match a query.",
-      parameters: { type: 'object', required: ['query'], properties },
+      description:
+        "Finds the passages of this chat's files that best match a query, or reads one file page by page.",
+      parameters: { type: 'object', properties },
       run: async (args) => {
+        if ('document_id' in args) {
+          const page = await this.pages.read(
+            validateDto(ReadPageArguments, args),
+            collectionOf(chatId),
+          );
+          return { content: JSON.stringify(page) };
+        }
         const { query, max_results } = validateDto(FileSearchArguments, args);
         const sources = await this.searchFiles(chatId, query, max_results);
         return { content: JSON.stringify({ results: sources.map(resultOf) }), sources };

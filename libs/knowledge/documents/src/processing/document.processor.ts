@@ -1,6 +1,13 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { OutboundEventsService } from '#integrations/outbound-webhooks';
-import { FileReaderPool, limitCharacters, UnreadableFileError } from '#knowledge/extraction';
+import {
+  detectFileType,
+  FileReaderPool,
+  limitCharacters,
+  READER_VERSION,
+  UnreadableFileError,
+  UnsupportedFileError,
+} from '#knowledge/extraction';
 import { Config } from '#platform/config';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
 import { type JobQueue, JobService, type Lease } from '#platform/queue';
@@ -14,6 +21,7 @@ const INTERRUPTED: DocumentError = {
   message:
     "Indexing broke off again and again. The server's log says why. Reprocess the document to try once more.",
 };
+const OCR_WAIT_MILLISECONDS = 1000;
 /** The share of the progress bar for reading. The rest is for embedding. */
 const READING_PERCENT = 80;
 /**
@@ -22,13 +30,18 @@ const READING_PERCENT = 80;
 const BY_INDEX = sql`set_config('enable_seqscan', 'off', true)`;
 
 type ProcessingOutcome = Pick<DocumentRow, 'status' | 'error' | 'chunk_count'>;
-type ExtractionResult = Pick<DocumentRow, 'chunk_count' | 'encoding' | 'page_count' | 'warnings'>;
+type ExtractionResult = Pick<
+  DocumentRow,
+  'chunk_count' | 'encoding' | 'page_count' | 'ocr_page_count' | 'warnings' | 'file_type'
+>;
 
 /** Turns an uploaded file into indexed chunks, on the queue. */
 @Injectable()
 export class DocumentProcessor implements OnModuleDestroy {
   private readonly queue: JobQueue<DocumentRow>;
   private readonly readers: FileReaderPool;
+  private readonly ocr: Config['documents']['ocr'];
+  private freeOcrSlots: number;
 
   constructor(
     private readonly database: Database,
@@ -40,6 +53,8 @@ export class DocumentProcessor implements OnModuleDestroy {
   ) {
     this.readers = new FileReaderPool(settings);
     const { concurrency } = settings;
+    this.ocr = settings.ocr;
+    this.freeOcrSlots = Math.ceil(concurrency / 3);
     this.queue = jobs.define(
       {
         table: 'documents',
@@ -48,7 +63,8 @@ export class DocumentProcessor implements OnModuleDestroy {
         perWorkspace: Math.ceil((concurrency * 2) / 3),
         wakeUpGap: 250,
       },
-      (lease, document) => this.process(lease, document),
+      (lease, document) =>
+        document.needs_ocr ? this.processWithOcr(lease, document) : this.process(lease, document),
       {
         maxInterruptions: MAX_INTERRUPTIONS,
         giveUp: (lease, document) => this.fail(lease, document, INTERRUPTED),
@@ -79,6 +95,18 @@ export class DocumentProcessor implements OnModuleDestroy {
     await transaction.query(sql`SELECT ${this.queue.buildRevokeLeaseSql(id)}`);
   }
 
+  /** OCR gets a third of the slots. A scan that finds them taken waits without holding one. */
+  private async processWithOcr(lease: Lease, document: DocumentRow): Promise<void> {
+    if (this.freeOcrSlots === 0)
+      return lease.commit(sql`progress = 0`, new Date(Date.now() + OCR_WAIT_MILLISECONDS));
+    this.freeOcrSlots--;
+    try {
+      await this.process(lease, document);
+    } finally {
+      this.freeOcrSlots++;
+    }
+  }
+
   private async process(lease: Lease, document: DocumentRow): Promise<void> {
     let reading: ExtractionResult;
     try {
@@ -86,6 +114,8 @@ export class DocumentProcessor implements OnModuleDestroy {
         this.extractParts(lease, document, path),
       );
     } catch (error) {
+      if (error instanceof UnreadableFileError && error.code === 'needs_ocr')
+        return lease.commit(sql`needs_ocr = true`, new Date());
       if (error instanceof UnreadableFileError) return this.fail(lease, document, error);
       if (!(error instanceof MissingFileError)) throw error;
       const message = 'The file is gone from the store. Delete the document, and upload it again.';
@@ -95,18 +125,31 @@ export class DocumentProcessor implements OnModuleDestroy {
       const percent = READING_PERCENT + Math.floor(share * (99 - READING_PERCENT));
       return lease.commit(sql`progress = ${percent}`, 'continue');
     });
-    const { chunk_count, encoding, page_count, warnings } = reading;
+    const { chunk_count, encoding, page_count, ocr_page_count, warnings, file_type } = reading;
     const changes = sql`progress = 100, processed_at = now(), encoding = ${encoding},
       page_count = ${page_count}, warnings = ${json(warnings)},
+      ocr_page_count = ${ocr_page_count}, file_type = ${file_type},
       embedding_model = NULL, vector_space = NULL, embedding_error = NULL`;
     const alongside = [...this.parts.buildPublishDraftsSql(document.id), ...completions];
     await this.finish(
       lease,
-      document,
+      { ...document, file_type },
       { status: 'processed', error: null, chunk_count },
       changes,
       alongside,
     );
+  }
+
+  /** An older reader may have taken an e-mail for text, or kept a chat's file without reading it. */
+  private async detectType(
+    { file_type, filename }: DocumentRow,
+    path: string,
+  ): Promise<DocumentRow['file_type']> {
+    if (file_type !== 'text' && file_type !== 'binary') return file_type;
+    return detectFileType(path, filename).catch((error: unknown) => {
+      if (error instanceof UnsupportedFileError) return file_type;
+      throw error;
+    });
   }
 
   private async extractParts(
@@ -114,20 +157,30 @@ export class DocumentProcessor implements OnModuleDestroy {
     document: DocumentRow,
     path: string,
   ): Promise<ExtractionResult> {
-    const { file_type: type, max_characters: limit } = document;
+    const { max_characters: limit, needs_ocr } = document;
+    const type = await this.detectType(document, path);
     if (type === 'binary')
       throw new UnreadableFileError(
         'unsupported',
         'A file of this type is kept, but cannot be searched.',
       );
+    const usesOcr = needs_ocr || this.ocr.maxPages === 0;
     const batches = this.readers.read(
-      { path, type, encoding: document.declared_encoding },
+      {
+        path,
+        type,
+        encoding: document.declared_encoding,
+        ocr: usesOcr ? this.ocr : 'deferred',
+        seconds: needs_ocr ? this.ocr.seconds : undefined,
+      },
       lease.signal,
     );
     let reading: ExtractionResult = {
       chunk_count: 0,
       encoding: null,
       page_count: null,
+      ocr_page_count: 0,
+      file_type: type,
       warnings: [],
     };
     for await (const { parts, report, isLast } of limit === null
@@ -144,7 +197,14 @@ export class DocumentProcessor implements OnModuleDestroy {
         (count, { chunks }) => count + chunks.length,
         reading.chunk_count,
       );
-      reading = { chunk_count, encoding, page_count, warnings };
+      reading = {
+        ...reading,
+        chunk_count,
+        encoding,
+        page_count,
+        ocr_page_count: report.ocrPages,
+        warnings,
+      };
     }
     return reading;
   }
@@ -197,7 +257,8 @@ export class DocumentProcessor implements OnModuleDestroy {
     const { id, filename, file_type, tags, collection } = document;
     const { status, error, chunk_count } = outcome;
     const all = sql`${changes}, status = ${status}, error = ${json(error ?? undefined)},
-      chunk_count = ${chunk_count}, updated_at = now()`;
+      chunk_count = ${chunk_count}, updated_at = now(),
+      reader_version = ${READER_VERSION}, needs_ocr = false`;
     await this.events.emitWithWrite(
       collection === null ? [error ? 'document.failed' : 'document.processed'] : [],
       () => ({ document_id: id, filename, file_type, tags, ...outcome }),

@@ -18,7 +18,7 @@ interface PartRow {
   })[];
 }
 
-function hasNoText({ id, error }: DocumentView): ApiError {
+export function hasNoText({ id, error }: DocumentView): ApiError {
   const state = error
     ? `failed. ${error.message}`
     : 'is still being read. Ask again when its status is processed.';

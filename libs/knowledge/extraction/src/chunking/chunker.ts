@@ -34,7 +34,8 @@ export class Chunker {
   private bareHeading?: number;
   private opensSection = true;
   private overlap = '';
-  private lastLead?: string;
+  /** The leads that earlier chunks of this section have had. */
+  private readonly leads = new Set<string>();
 
   *addBlock(block: Block): Generator<TextSlice> {
     const { heading, page = null } = block;
@@ -62,6 +63,7 @@ export class Chunker {
       [`h${level}`]: truncate(oneLine(title), MAX_TITLE),
     };
     this.bareHeading = level;
+    this.leads.clear();
     this.opensSection = true;
   }
 
@@ -74,14 +76,21 @@ export class Chunker {
 
     const content = (this.getOverlapText(units[0], MAX_CHUNK - source.length) + source).trim();
     this.overlap = units.at(-1)?.whole ? '' : tailOf(source);
-    this.lastLead = units.at(-1)?.lead;
+    // A table may go on after a page's footer, or after a value that had a lead of its own.
+    for (const { lead } of units) if (lead) this.leads.add(lead);
     this.opensSection = false;
     return { source, content, headers, page, opensSection };
   }
 
   private getOverlapText(first: TextUnit | undefined, room: number): string {
     const overlap = first?.whole ? '' : this.overlap;
-    const lead = first?.lead === this.lastLead ? (first?.lead ?? '') : '';
+    const lead =
+      first?.lead &&
+      !first.opensTable &&
+      this.leads.has(first.lead) &&
+      !first.text.startsWith(first.lead)
+        ? first.lead
+        : '';
     if (lead.length + overlap.length <= room) return lead + overlap;
     return `${truncate(lead, room - 1)}\n`;
   }

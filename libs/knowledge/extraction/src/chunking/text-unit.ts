@@ -15,6 +15,7 @@ export interface TextUnit {
   readonly fitness: number;
   readonly whole: boolean;
   readonly lead?: string;
+  readonly opensTable?: boolean;
 }
 
 function fitnessOf(gap: string): number {
@@ -31,9 +32,15 @@ function* sentencesIn(text: string): Generator<[string, number]> {
   if (start < text.length) yield [text.slice(start), FITNESS.sentence];
 }
 
-export function* unitsOf({ text, heading, whole = false, lead }: Block): Generator<TextUnit> {
+export function* unitsOf({
+  text,
+  heading,
+  whole = false,
+  lead,
+  opensTable,
+}: Block): Generator<TextUnit> {
   if ((whole || heading) && text.length <= MAX_WHOLE) {
-    yield { text, whole, lead, fitness: heading ? FITNESS.heading : FITNESS.paragraph };
+    yield { text, whole, lead, opensTable, fitness: heading ? FITNESS.heading : FITNESS.paragraph };
     return;
   }
   for (const [sentence, fitness] of sentencesIn(text)) {

@@ -1,12 +1,17 @@
 import { Parser } from 'htmlparser2';
 import { decodeText, detectEncoding } from '#platform/text';
 import { type Element, elementsIn, findAll, textIn, treeBuilder } from '../markup/element.js';
-import { markSuperscript, withSuperscripts } from '../markup/superscripts.js';
+import { mathMlEquation } from '../markup/equations.js';
+import { link, markStruck, tickBox, withInlineMarks } from '../markup/inline.js';
+import { struckSelectors } from '../markup/style-sheets.js';
+import { markSuperscript } from '../markup/superscripts.js';
 import { type Block, type FormatReader, heading, oneLine, paragraph } from '../reading.js';
-import { tableBlocks } from '../tables/grid.js';
+import { cellText, tableBlocks } from '../tables/grid.js';
 import { textOf } from './text.js';
 
 const MAX_SPAN = 100;
+/** With more text than this, tables within a table are taken to arrange a page. */
+const MAX_NESTED_TEXT = 2000;
 const CHARSET = /<(?:meta[^>]+charset|\?xml[^>]+encoding)\s*=\s*["']?([\w-]+)/i;
 const UNSEEN = new Set(
   'script style template noscript svg iframe title xml rt rp datalist'.split(' '),
@@ -22,15 +27,35 @@ function isUnseen({ name, attributes: { hidden, style = '' } }: Element): boolea
   return UNSEEN.has(name) || hidden !== undefined || /display\s*:\s*none/i.test(style);
 }
 
-/** Takes what is not shown out of the tree. */
-function pruned(element: Element): Element {
+function strikeOut({ children }: Element): void {
+  children.forEach((child, index) => {
+    if (typeof child !== 'string') strikeOut(child);
+    else if (child.trim() !== '' || index > 0) children[index] = markStruck(child);
+  });
+}
+
+/** What a form's control shows. */
+function valueOf(control: Element): string {
+  const { type = 'text', checked, value = '' } = control.attributes;
+  if (control.name === 'select') {
+    const options = findAll(control, 'option');
+    const chosen = options.filter(({ attributes }) => attributes.selected !== undefined);
+    return chosen.length > 0 ? chosen.map(textIn).join(', ') : options.map(textIn).join(' / ');
+  }
+  if (/^(checkbox|radio)$/i.test(type)) return tickBox(checked !== undefined);
+  return /^(hidden|password|image|file)$/i.test(type) ? '' : value;
+}
+
+/** Takes what is not shown out of the tree, and marks what is struck out. */
+function pruned(element: Element, isStruck: (element: Element) => boolean): Element {
   const { children } = element;
   let kept = 0;
   for (const child of children) {
     if (typeof child === 'string') children[kept++] = child;
-    else if (!isUnseen(child)) children[kept++] = pruned(child);
+    else if (!isUnseen(child)) children[kept++] = pruned(child, isStruck);
   }
   children.length = kept;
+  if (isStruck(element)) strikeOut(element);
   return element;
 }
 
@@ -51,7 +76,7 @@ function linesIn(pre: Element): string {
     }
   };
   visit(pre);
-  return withSuperscripts(pieces.join('')).replace(/^\n/, '').trimEnd();
+  return withInlineMarks(pieces.join('')).replace(/^\n/, '').trimEnd();
 }
 
 function isSuperscript({ name, attributes: { style = '' } }: Element): boolean {
@@ -63,12 +88,7 @@ function spanOf(value: string | undefined): number {
 }
 
 function flatTextOf(element: Element): string {
-  return oneLine(
-    new HtmlTextCollector()
-      .read(element.children)
-      .map(({ text }) => text)
-      .join(' '),
-  );
+  return cellText(new HtmlTextCollector().read(element.children));
 }
 
 /** A cell that spans rows is repeated in each, and one that spans columns leaves the others empty. */
@@ -91,9 +111,15 @@ function cellsOf(table: Element): string[][] {
 
 /** Older pages and e-mails use tables to arrange the page. */
 function holdsData(table: Element): boolean {
-  const isLayout =
-    table.attributes.role === 'presentation' || findAll(table, 'table', 'h1', 'h2').length > 0;
   const rows = findAll(table, 'tr');
+  const isRegular = rows.length > 1 && rows.every((row) => elementsIn(row).length > 1);
+  const hasNames = rows.some((row) => elementsIn(row, 'th').length > 0);
+  const holdsPage =
+    findAll(table, 'table').length > 0 &&
+    !hasNames &&
+    !(isRegular && textIn(table).length < MAX_NESTED_TEXT);
+  const isLayout =
+    table.attributes.role === 'presentation' || holdsPage || findAll(table, 'h1', 'h2').length > 0;
   const hasStrayText =
     textIn(table).replace(/\s/g, '').length >
     findAll(table, 'td', 'th', 'caption').map(textIn).join('').replace(/\s/g, '').length;
@@ -119,16 +145,28 @@ class HtmlTextCollector {
     else if (node.name === 'br') this.line += '\n';
     else if (node.name === 'img')
       this.line += node.attributes.alt ? ` ${node.attributes.alt} ` : '';
+    else if (node.name === 'input' || node.name === 'select') this.line += ` ${valueOf(node)} `;
+    else if (node.name === 'math') this.line += ` ${mathMlEquation(node)} `;
+    else if (node.name === 'a') this.visitLink(node);
     else if (node.name === 'pre') this.add([{ text: `${linesIn(node)}\n\n`, whole: true }]);
     else if (/^h[1-6]$/.test(node.name)) {
       const title = flatTextOf(node);
       this.add(title ? [heading(Number(node.name[1]), title)] : []);
     } else if (node.name === 'table' && holdsData(node)) {
-      for (const caption of elementsIn(node, 'caption')) this.visit(caption);
-      this.add(tableBlocks(cellsOf(node)));
+      const captions = elementsIn(node, 'caption').map((caption) => [flatTextOf(caption)]);
+      this.add(tableBlocks([...captions, ...cellsOf(node)]));
     } else if (isSuperscript(node) && findAll(node, ...BLOCKS).length === 0)
       this.line += markSuperscript(textIn(node).replace(/\s+/g, ' '));
     else this.visitChildren(node);
+  }
+
+  private visitLink(anchor: Element): void {
+    const [start, blockCount] = [this.line.length, this.blocks.length];
+    this.visitChildren(anchor);
+    const { href } = anchor.attributes;
+    if (this.blocks.length === blockCount)
+      this.line = this.line.slice(0, start) + link(this.line.slice(start), href);
+    else if (link('Link', href) !== 'Link') this.add([paragraph(link('Link', href))]);
   }
 
   private visitChildren({ name, attributes, children }: Element): void {
@@ -137,6 +175,7 @@ class HtmlTextCollector {
     for (const child of children) {
       if (typeof child !== 'string' && child.name === 'li') {
         this.endParagraph();
+        number = Number(child.attributes.value) || number;
         this.marker = name === 'ol' ? `${number++}. ` : '- ';
       }
       this.visit(child);
@@ -151,7 +190,7 @@ class HtmlTextCollector {
   }
 
   private endParagraph(): void {
-    const text = withSuperscripts(this.line).split('\n').map(oneLine).join('\n').trim();
+    const text = withInlineMarks(this.line).split('\n').map(oneLine).join('\n').trim();
     this.line = '';
     if (text === '') return;
     this.blocks.push(paragraph(this.marker + text));
@@ -175,15 +214,21 @@ function treeOf(html: string): Element {
 /** A page that is part of another file. */
 export function blocksOfPage(bytes: Buffer, charset?: string): Block[] {
   const declared = charset ?? CHARSET.exec(bytes.toString('latin1', 0, 4096))?.[1];
-  return new HtmlTextCollector().read(
-    pruned(treeOf(decodeText(bytes, detectEncoding(bytes, declared)))).children,
-  );
+  return blocksOfHtml(decodeText(bytes, detectEncoding(bytes, declared)));
+}
+
+export function blocksOfHtml(html: string): Block[] {
+  return blocksOfTree(treeOf(html));
+}
+
+export function blocksOfTree(root: Element): Block[] {
+  return new HtmlTextCollector().read(pruned(root, struckSelectors(root)).children);
 }
 
 export const read: FormatReader = function* (file, report) {
   const root = treeOf(textOf(file, report, CHARSET));
   const title = oneLine(textIn(findAll(root, 'title', 'svg').find(({ name }) => name === 'title')));
-  const blocks = new HtmlTextCollector().read(pruned(root).children);
+  const blocks = blocksOfTree(root);
   if (title && !blocks.some((block) => block.heading?.title === title)) yield heading(1, title);
   for (const [index, block] of blocks.entries()) {
     report.progress = index / blocks.length;

@@ -53,6 +53,7 @@ function* tableUnder(header: string, lines: LineCursor): Generator<Block> {
     text: header + rule + (lines.next.includes('|') ? lines.takeNextLine() : ''),
     whole: true,
     lead,
+    opensTable: true,
   };
   while (lines.next.includes('|')) yield { text: lines.takeNextLine(), whole: true, lead };
 }

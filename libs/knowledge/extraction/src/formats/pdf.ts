@@ -1,85 +1,126 @@
-import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { getDocument, type PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
-import { entriesOn } from '../pdf/annotations.js';
-import { inReadingOrder } from '../pdf/columns.js';
-import { linesOf, type TextRun } from '../pdf/lines.js';
-import { flattened, ParagraphBuilder } from '../pdf/paragraph-builder.js';
+import type { Canvas } from '@napi-rs/canvas';
 import {
-  hasOnlyStamps,
-  isScan,
-  MAX_IMAGE_PIXELS,
-  type PageText,
-  warningsOfScans,
-} from '../pdf/scans.js';
-import { type FormatReader, passwordProtected, UnreadableFileError } from '../reading.js';
+  getDocument,
+  type PDFDocumentProxy,
+  type PDFPageProxy,
+} from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { type Attachment, attachmentBlocks } from '../attachments.js';
+import { PAGE_PIXELS, readScans, requireOcr } from '../ocr/read-scans.js';
+import { blocksOfPages } from '../pdf/document-builder.js';
+import type { PageText } from '../pdf/layout.js';
+import { readPage } from '../pdf/page.js';
+import { hasOnlyStamps, MAX_IMAGE_PIXELS, warningsOfScans } from '../pdf/scans.js';
+import {
+  type FormatReader,
+  passwordProtected,
+  type ReadReport,
+  type ReadRequest,
+  UnreadableFileError,
+} from '../reading.js';
+import { bytesOf } from '../source.js';
 
-/** Ligatures, and the joined shapes of Arabic letters. */
-const PRESENTATION_FORMS = /[\ufb00-\ufdff\ufe70-\ufefc\u2f00-\u2fd5]+/g;
-/** What the ligature becomes in a TeX document that macOS has saved again. */
-const TEX_FF = /(?<=[A-Za-z])↵/g;
+const MAX_SCAN_PIXELS = 64_000_000;
 
 function bundled(folder: string): string {
   return fileURLToPath(new URL(`${folder}/`, import.meta.resolve('pdfjs-dist/package.json')));
 }
 
-async function runsOn(page: PDFPageProxy): Promise<TextRun[]> {
-  const { items } = await page.getTextContent({ disableNormalization: true });
-  return items.flatMap((item) => {
-    if (!('str' in item) || item.str.trim() === '') return [];
-    const [a = 1, b = 0, c = 0, d = 1, x = 0, y = 0] = item.transform as number[];
-    const isVertical = item.dir === 'ttb';
-    const angle = Math.atan2(b, a) - (isVertical ? Math.PI / 2 : 0);
-    const left = x * Math.cos(angle) + y * Math.sin(angle);
-    return {
-      text: item.str
-        .replace(PRESENTATION_FORMS, (forms) => forms.normalize('NFKC'))
-        .replace(TEX_FF, 'ff'),
-      left,
-      right: left + (isVertical ? item.height : item.width),
-      y: x * Math.sin(angle) - y * Math.cos(angle),
-      size: Math.hypot(c, d) || 1,
-    };
-  });
-}
-
-export const read: FormatReader = async function* ({ path }, report) {
+async function withPdf<T>(
+  file: ReadRequest,
+  maxImageSize: number,
+  work: (pdf: PDFDocumentProxy) => Promise<T>,
+): Promise<T> {
   const loading = getDocument({
-    data: new Uint8Array(readFileSync(path)),
+    data: new Uint8Array(bytesOf(file)),
     cMapUrl: bundled('cmaps'),
     standardFontDataUrl: bundled('standard_fonts'),
+    wasmUrl: bundled('wasm'),
     isEvalSupported: false,
-    maxImageSize: MAX_IMAGE_PIXELS,
+    maxImageSize,
     verbosity: 0,
   });
-  const pages: PageText[] = [];
   try {
-    const pdf = await loading.promise;
-    report.pageCount = pdf.numPages;
-    for (let number = 1; number <= pdf.numPages; number++) {
-      const page = await pdf.getPage(number);
-      const lines = inReadingOrder(linesOf(await runsOn(page))).map(flattened);
-      pages.push({ lines, values: await entriesOn(page), isScan: await isScan(page, lines) });
-      page.cleanup();
-      report.progress = number / pdf.numPages / 2;
-    }
+    return await work(await loading.promise);
   } catch (error) {
-    throw (error as Error).name === 'PasswordException' ? passwordProtected() : error;
+    throw error instanceof Error && error.name === 'PasswordException'
+      ? passwordProtected()
+      : error;
   } finally {
     await loading.destroy();
   }
+}
 
-  if (hasOnlyStamps(pages)) {
-    throw new UnreadableFileError(
-      'no_text',
-      'The PDF has no text: its pages are scanned images, or empty. Run it through OCR, and upload the result.',
-    );
+async function attachmentsOf(pdf: PDFDocumentProxy): Promise<Attachment[]> {
+  const files = (await pdf.getAttachments()) as Record<
+    string,
+    { filename: string; content: Uint8Array | null }
+  > | null;
+  return (
+    Object.values(files ?? {})
+      // Distiller attaches its own settings.
+      .filter(({ filename }) => !filename.endsWith('.joboptions'))
+      .map(({ filename, content }) => ({ name: filename, bytes: Buffer.from(content ?? []) }))
+  );
+}
+
+async function render(page: PDFPageProxy): Promise<Canvas> {
+  const { createCanvas } = await import('@napi-rs/canvas');
+  const { width, height } = page.getViewport({ scale: 1 });
+  const viewport = page.getViewport({ scale: Math.sqrt(PAGE_PIXELS / (width * height)) });
+  const canvas = createCanvas(Math.ceil(viewport.width), Math.ceil(viewport.height));
+  await page.render({ canvas, viewport }).promise;
+  page.cleanup();
+  return canvas;
+}
+
+/** Puts what OCR reads in place of the pages that are scans. */
+async function withScansRead(
+  pages: PageText[],
+  file: ReadRequest,
+  report: ReadReport,
+): Promise<PageText[]> {
+  const numbers = pages.flatMap(({ isScan }, index) => (isScan ? index + 1 : []));
+  const options = numbers.length > 0 ? requireOcr(file) : undefined;
+  if (!options) return pages;
+  const scans = await withPdf(file, MAX_SCAN_PIXELS, (pdf) =>
+    readScans(numbers, async (number) => render(await pdf.getPage(number)), options, report),
+  );
+  const sizeOf = ({ content }: PageText): number =>
+    content
+      .flatMap((part) => (Array.isArray(part) ? part.map(({ text }) => text) : part.rows.flat()))
+      .join('').length;
+  return pages.map((page, index) => {
+    const scan = scans.get(index + 1);
+    // A slide's own few words are exact, and stay unless its picture has more.
+    if (!scan) return page;
+    return sizeOf(scan) > sizeOf(page) * 1.2 ? { ...scan, values: page.values } : page;
+  });
+}
+
+export const read: FormatReader = async function* (file, report) {
+  const written: PageText[] = [];
+  const attachments = await withPdf(file, MAX_IMAGE_PIXELS, async (pdf) => {
+    report.pageCount = pdf.numPages;
+    for (let number = 1; number <= pdf.numPages; number++) {
+      const page = await pdf.getPage(number);
+      written.push(await readPage(page));
+      page.cleanup();
+    }
+    return attachmentsOf(pdf);
+  });
+  const pages = await withScansRead(written, file, report);
+  if (hasOnlyStamps(pages) && attachments.length === 0) {
+    const cause =
+      report.ocrPages > 0
+        ? 'OCR found none on its pages'
+        : 'its pages are empty, or are scans that OCR did not read';
+    throw new UnreadableFileError('no_text', `The PDF has no text: ${cause}.`);
   }
   report.warnings.push(...warningsOfScans(pages));
-  const paragraphs = new ParagraphBuilder(pages.flatMap(({ lines }) => lines));
-  for (const [index, { lines, values }] of pages.entries()) {
-    for (const block of paragraphs.toBlocks(lines)) yield { ...block, page: index + 1 };
-    for (const text of values) yield { text, page: index + 1 };
-    report.progress = 0.5 + index / pages.length / 2;
+  for (const block of blocksOfPages(pages)) {
+    report.progress = (block.page ?? 0) / pages.length;
+    yield block;
   }
+  for (const attachment of attachments) yield* attachmentBlocks(attachment, file, report);
 };

@@ -1,13 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { decodeData, decodeText, detectEncoding } from '#platform/text';
 import type { Block, FileType, FormatReader, ReadReport, ReadRequest } from '../reading.js';
+import { bytesOf } from '../source.js';
 
 const BLOCK_CHARACTERS = 65_536;
 const DATA_TYPES: readonly FileType[] = ['csv', 'tsv', 'json'];
 
 /** `declaration` finds the encoding that a format names within the file. */
 export function textOf(file: ReadRequest, report: ReadReport, declaration?: RegExp): string {
-  const bytes = readFileSync(file.path);
+  const bytes = bytesOf(file);
   const declared = declaration?.exec(bytes.toString('latin1', 0, 4096))?.[1];
   report.encoding = file.encoding ?? detectEncoding(bytes, declared);
   const decode = DATA_TYPES.includes(file.type) ? decodeData : decodeText;

@@ -1,62 +1,60 @@
-import { type Element, elementAt, elementsIn } from '../markup/element.js';
+import { type Element, elementAt, elementsIn, textIn } from '../markup/element.js';
+import { link } from '../markup/inline.js';
 import { CellFormatter, stringOf } from '../office/cell-formatter.js';
+import { graphicsOf, linesOfShape } from '../office/drawings.js';
 import { OfficePackage } from '../office/office-package.js';
-import { type Block, type FormatReader, heading, paragraph } from '../reading.js';
-import { type Cell, type Row, SheetReader } from '../tables/sheet-reader.js';
+import { type Block, type FormatReader, paragraph } from '../reading.js';
+import { sourceOf } from '../source.js';
+import { SheetLayout, type SheetRow, sheetBlocks, withSheetName } from '../tables/sheet-layout.js';
 
-const MERGE = /<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)["']/g;
-const MAX_MERGE_TAG = 100;
+const LAYOUT_TAG = /<(?:\w+:)?(mergeCell|hyperlink|col)\s([^<>]*)>/g;
+const MAX_LAYOUT_TAG = 4000;
 
-/** Merged areas, by the reference of their first cell. */
-type Merges = Map<string, { span: number; lastRow: number }>;
+function isTrue(value: string | undefined): boolean {
+  return value === '1' || value === 'true';
+}
 
 function columnOf(reference: string): number {
   const letters = /^[A-Z]{1,3}/.exec(reference)?.[0] ?? 'A';
   return Array.from(letters).reduce((number, letter) => number * 26 + letter.charCodeAt(0) - 64, 0);
 }
 
-/** They are listed after the rows, so this is a pass of its own, and too simple to need a parser. */
-async function mergesIn(file: OfficePackage, part: string): Promise<Merges> {
-  const merges: Merges = new Map();
+/** Merges and links are listed after the rows, so this is a pass of its own, too simple to need a parser. */
+async function layoutOf(file: OfficePackage, part: string): Promise<SheetLayout> {
+  const layout = new SheetLayout();
+  const links = await file.readLinks(part);
   let text = '';
   for await (const more of file.streamText(part)) {
-    text = text.slice(-MAX_MERGE_TAG) + more;
-    if (!text.includes('mergeCell')) continue;
-    for (const [, left = '', top = '', right = '', bottom] of text.matchAll(MERGE)) {
-      const span = columnOf(right) - columnOf(left) + 1;
-      merges.set(`${columnOf(left)} ${top}`, { span, lastRow: Number(bottom) });
+    text = text.slice(text.lastIndexOf('>') + 1).slice(-MAX_LAYOUT_TAG) + more;
+    for (const [, tag, attributes = ''] of text.matchAll(LAYOUT_TAG)) {
+      const get = (name: string): string | undefined =>
+        new RegExp(`(?:^|[\\s:])${name}=["']([^"']*)`).exec(attributes)?.[1];
+      const [first = '', last = first] = get('ref')?.split(':') ?? [];
+      const [left, top] = [columnOf(first), Number(first.replace(/\D/g, ''))];
+      if (tag === 'mergeCell')
+        layout.merge(left, top, columnOf(last), Number(last.replace(/\D/g, '')));
+      if (tag === 'hyperlink') layout.addLink(left, top, links.get(get('id')));
+      if (tag === 'col' && isTrue(get('hidden')))
+        layout.hideColumns(Number(get('min')), Number(get('max')));
     }
   }
-  return merges;
+  return layout;
 }
 
-/** A value that is merged down over rows belongs to each of them. */
 async function* rowsOf(
   elements: AsyncIterable<Element>,
-  merges: Merges,
   values: CellFormatter,
-): AsyncGenerator<Row> {
-  let reaching: { cell: Cell; lastRow: number }[] = [];
-  let previous = 0;
+): AsyncGenerator<SheetRow> {
+  let number = 0;
   for await (const element of elements) {
-    const number = Number(element.attributes.r) || previous + 1;
-    if (number > previous + 1) yield [];
-    previous = number;
-    reaching = reaching.filter(({ lastRow }) => lastRow >= number);
-    const above = reaching.map(({ cell }) => cell);
-    const own: Cell[] = [];
+    number = Number(element.attributes.r) || number + 1;
     let column = 0;
-    for (const source of elementsIn(element, 'c')) {
-      column = source.attributes.r ? columnOf(source.attributes.r) : column + 1;
-      const text = values.formatCell(source).trim();
-      if (text === '' || above.some((cell) => cell.column === column)) continue;
-      const { span = 1, lastRow = number } = merges.get(`${column} ${number}`) ?? {};
-      own.push({ column, text, span });
-      if (lastRow > number)
-        reaching.push({ cell: { column, text, span, continued: true }, lastRow });
-    }
-    if (own.length > 0) yield [...above, ...own].sort((a, b) => a.column - b.column);
-    else if (above.length === 0) yield [];
+    const cells = elementsIn(element, 'c').map((cell) => {
+      column = cell.attributes.r ? columnOf(cell.attributes.r) : column + 1;
+      const [, address] = /^HYPERLINK\("([^"]+)"[,;]/i.exec(textIn(elementAt(cell, 'f'))) ?? [];
+      return { column, text: link(values.formatCell(cell), address) };
+    });
+    yield { number, cells, isHidden: isTrue(element.attributes.hidden) };
   }
 }
 
@@ -66,13 +64,16 @@ async function* sheetOf(
   values: CellFormatter,
   onProgress: (share: number) => void,
 ): AsyncGenerator<Block> {
-  const sheet = new SheetReader();
-  const merges = await mergesIn(file, part);
-  for await (const row of rowsOf(file.streamElements(part, ['row'], onProgress), merges, values)) {
-    for (const block of sheet.addRow(row)) yield block;
+  const layout = await layoutOf(file, part);
+  yield* sheetBlocks(rowsOf(file.streamElements(part, ['row'], onProgress), values), layout);
+  const relations = await file.readRelations(part);
+  for (const { path } of relations.filter(({ kind }) => kind === 'drawing')) {
+    const links = await file.readLinks(path);
+    for (const shape of await file.readElements(path, 'sp', 'Fallback'))
+      if (shape.name === 'sp') yield* linesOfShape(shape, links).map(paragraph);
+    for (const blocks of (await graphicsOf(file, path)).values()) yield* blocks;
   }
-  yield* sheet.finish();
-  const comments = (await file.readRelations(part)).find(({ kind }) => kind === 'comments');
+  const comments = relations.find(({ kind }) => kind === 'comments');
   for (const note of await file.readElements(comments?.path, 'comment')) {
     yield paragraph(`Note on ${note.attributes.ref ?? ''}: ${stringOf(elementAt(note, 'text'))}`);
   }
@@ -82,8 +83,8 @@ async function* sheetOf(
  * Reads a workbook as a stream. ExcelJS's streaming reader does not format values as Excel shows
  * them.
  */
-export const read: FormatReader = async function* ({ path }, report) {
-  const file = await OfficePackage.open(path);
+export const read: FormatReader = async function* (request, report) {
+  const file = await OfficePackage.open(sourceOf(request));
   try {
     const main = await file.findMainPart();
     const relations = await file.readRelations(main);
@@ -96,23 +97,24 @@ export const read: FormatReader = async function* ({ path }, report) {
     const [settings] = await file.readElements(main, 'workbookPr');
     const values = new CellFormatter(
       strings,
-      await file.readElements(pathOf('styles'), 'numFmts', 'cellXfs'),
-      ['1', 'true'].includes(settings?.attributes.date1904 ?? ''),
+      await file.readElements(pathOf('styles'), 'numFmts', 'fonts', 'cellXfs'),
+      isTrue(settings?.attributes.date1904),
     );
 
     const sheets = await file.readElements(main, 'sheet');
     for (const [index, { attributes }] of sheets.entries()) {
-      const part = relations.find(({ id, kind }) => id === attributes.id && kind === 'worksheet');
+      const part = relations.find(
+        ({ id, kind }) => id === attributes.id && /^(work|chart)sheet$/.test(kind),
+      );
       if (!part) continue;
       const onProgress = (share: number): number =>
         (report.progress = (index + share) / sheets.length);
-      let isEmpty = true;
-      for await (const block of sheetOf(file, part.path, values, onProgress)) {
-        if (isEmpty) yield heading(1, attributes.name ?? '');
-        isEmpty = false;
-        yield block;
-      }
-      if (!isEmpty) yield { text: '\n' };
+      const isHidden = /hidden/i.test(attributes.state ?? '');
+      yield* withSheetName(
+        attributes.name ?? '',
+        isHidden,
+        sheetOf(file, part.path, values, onProgress),
+      );
     }
   } finally {
     file.close();

@@ -18,6 +18,7 @@ function localName(name: string): string {
 export function treeBuilder(
   wanted: (name: string) => boolean,
   done: (element: Element) => void,
+  started?: (element: Element) => void,
 ): Partial<Handler> {
   const open: Element[] = [];
   let flattened = 0;
@@ -32,6 +33,7 @@ export function treeBuilder(
       for (const key in attributes)
         if (key.includes(':')) attributes[localName(key)] = attributes[key] ?? '';
       const element = { name, attributes, children: [] };
+      if (open.length === 0) started?.(element);
       open.at(-1)?.children.push(element);
       open.push(element);
     },
@@ -70,4 +72,9 @@ export function findAll(parent: Element, ...names: string[]): Element[] {
 
 export function textIn(node: Element | string | undefined): string {
   return typeof node === 'object' ? node.children.map(textIn).join('') : (node ?? '');
+}
+
+/** Whether an Office switch such as `<w:strike/>` is there, and not turned off. */
+export function isOn(setting: Element | undefined): boolean {
+  return setting !== undefined && !['0', 'false', 'off'].includes(setting.attributes.val ?? '');
 }

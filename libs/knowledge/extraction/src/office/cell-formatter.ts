@@ -1,13 +1,14 @@
 import { format, isDateFormat } from 'numfmt';
-import { type Element, elementAt, elementsIn, textIn } from '../markup/element.js';
-import { markSuperscript, withSuperscripts } from '../markup/superscripts.js';
+import { type Element, elementAt, elementsIn, isOn, textIn } from '../markup/element.js';
+import { markStruck, withInlineMarks } from '../markup/inline.js';
+import { markSuperscript } from '../markup/superscripts.js';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
 const DAYS_FROM_1900_TO_1970 = 25_569;
 const ISO_DATE = 'yyyy-mm-dd';
 
 /** The formats that a file names by number alone. Dates that follow the reader's locale are ISO. */
-const BUILT_IN = new Map<number, string>([
+export const BUILT_IN_FORMATS = new Map<number, string>([
   [1, '0'],
   [2, '0.00'],
   [3, '#,##0'],
@@ -44,9 +45,10 @@ export function stringOf(item: Element | undefined): string {
     if (child.name === 't') return textIn(child);
     const text = child.name === 'r' ? textIn(elementAt(child, 't')) : '';
     const position = elementAt(child, 'rPr', 'vertAlign')?.attributes.val;
-    return position === 'superscript' ? markSuperscript(text) : text;
+    const placed = position === 'superscript' ? markSuperscript(text) : text;
+    return isOn(elementAt(child, 'rPr', 'strike')) ? markStruck(placed) : placed;
   });
-  return unescaped(withSuperscripts(pieces.join('')));
+  return unescaped(withInlineMarks(pieces.join('')));
 }
 
 function unescaped(text: string): string {
@@ -58,8 +60,9 @@ function unescaped(text: string): string {
 /** Gives a cell's value as a spreadsheet shows it. */
 export class CellFormatter {
   private readonly patterns: (string | undefined)[];
+  private readonly struck: boolean[];
 
-  /** `styles` are the workbook's `numFmts` and `cellXfs`. */
+  /** `styles` are the workbook's `numFmts`, `fonts` and `cellXfs`. */
   constructor(
     private readonly strings: readonly string[],
     styles: readonly Element[],
@@ -67,15 +70,25 @@ export class CellFormatter {
   ) {
     const listed = (name: string): Element[] =>
       elementsIn(styles.find((list) => list.name === name));
-    const patterns = new Map<number, string | undefined>(BUILT_IN);
+    const patterns = new Map<number, string | undefined>(BUILT_IN_FORMATS);
     for (const { attributes } of listed('numFmts'))
       patterns.set(Number(attributes.numFmtId), attributes.formatCode);
     this.patterns = listed('cellXfs').map(({ attributes }) =>
       patterns.get(Number(attributes.numFmtId)),
     );
+    const fonts = listed('fonts');
+    this.struck = listed('cellXfs').map(({ attributes }) =>
+      isOn(elementAt(fonts[Number(attributes.fontId)], 'strike')),
+    );
   }
 
   formatCell(cell: Element): string {
+    const text = this.formatValue(cell);
+    const isStruck = this.struck[Number(cell.attributes.s ?? 0)] && !text.includes('~~');
+    return isStruck ? withInlineMarks(markStruck(text)) : text;
+  }
+
+  private formatValue(cell: Element): string {
     const { t: type, s: style = 0 } = cell.attributes;
     if (type === 'inlineStr' && elementAt(cell, 'is')) return stringOf(elementAt(cell, 'is'));
     const value = textIn(elementAt(cell, 'v'));
@@ -92,25 +105,24 @@ export class CellFormatter {
       return Number.isNaN(days) ? value : format(pattern, days + DAYS_FROM_1900_TO_1970);
     }
     const isNumber = (type ?? 'n') === 'n' && Number.isFinite(Number(value));
-    return isNumber ? this.formatNumber(Number(value), pattern) : unescaped(value);
+    return isNumber ? formatNumber(Number(value), pattern, this.countsFrom1904) : unescaped(value);
   }
+}
 
-  private formatNumber(number: number, pattern = 'General'): string {
-    // Excel keeps 15 digits. How many of them "General" shows depends only on the column's width.
-    const plain = String(Number(number.toPrecision(15)));
-    if (/^(general|@)$/i.test(pattern)) return plain;
-    const shift =
-      this.countsFrom1904 && isDateFormat(pattern) && /[dy]/i.test(pattern)
-        ? DAYS_FROM_1900_TO_1904
-        : 0;
-    const shown = format(pattern, number + shift, {
-      throws: false,
-      invalid: plain,
-      overflow: plain,
-      nbsp: false,
-    });
-    // Accounts show zero as a dash or as nothing, which in a line of text would read as no value.
-    if (number === 0 && !/[\p{L}\d]/u.test(shown)) return plain;
-    return shown.replace(/ {2,}/g, ' ');
-  }
+/** A number as a spreadsheet shows it in that format. */
+export function formatNumber(number: number, pattern = 'General', countsFrom1904 = false): string {
+  // Excel keeps 15 digits. How many of them "General" shows depends only on the column's width.
+  const plain = String(Number(number.toPrecision(15)));
+  if (/^(general|@)$/i.test(pattern)) return plain;
+  const shift =
+    countsFrom1904 && isDateFormat(pattern) && /[dy]/i.test(pattern) ? DAYS_FROM_1900_TO_1904 : 0;
+  const shown = format(pattern, number + shift, {
+    throws: false,
+    invalid: plain,
+    overflow: plain,
+    nbsp: false,
+  });
+  // Accounts show zero as a dash or as nothing, which in a line of text would read as no value.
+  if (number === 0 && !/[\p{L}\d]/u.test(shown)) return plain;
+  return shown.replace(/ {2,}/g, ' ');
 }

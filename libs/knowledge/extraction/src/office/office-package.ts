@@ -6,10 +6,13 @@ import { Parser } from 'htmlparser2';
 import yauzl from 'yauzl';
 import { type Element, treeBuilder } from '../markup/element.js';
 import { passwordProtected, UnreadableFileError } from '../reading.js';
+import type { Source } from '../source.js';
 import { isCompoundFile } from './compound-file.js';
 
 const MAX_ENTRIES = 10_000;
 const MAX_UNPACKED_MEGABYTES = 512;
+
+const openBuffer = promisify<Buffer, yauzl.Options, yauzl.ZipFile>(yauzl.fromBuffer);
 
 export interface Relation {
   readonly id: string;
@@ -18,7 +21,7 @@ export interface Relation {
   readonly path: string;
 }
 
-/** A DOCX or XLSX file: a ZIP archive of XML parts, which are read as streams. */
+/** An Office, OpenDocument or EPUB file: a ZIP archive of XML parts, which are read as streams. */
 export class OfficePackage {
   private readonly touched = new Set<yauzl.Entry>();
 
@@ -29,11 +32,14 @@ export class OfficePackage {
     private readonly unpacked: { bytes: number; parts: number },
   ) {}
 
-  static async open(path: string): Promise<OfficePackage> {
+  static async open(source: Source): Promise<OfficePackage> {
     // Office wraps a file in its older container when it encrypts it.
-    if (await isCompoundFile(path)) throw passwordProtected();
+    if (await isCompoundFile(source)) throw passwordProtected();
+    const unpacked = { bytes: 0, parts: 0 };
+    if (typeof source !== 'string')
+      return OfficePackage.fromZip(await openBuffer(source, {}), unpacked);
     const open = promisify<string, yauzl.Options, yauzl.ZipFile>(yauzl.open);
-    return OfficePackage.fromZip(await open(path, { autoClose: false }), { bytes: 0, parts: 0 });
+    return OfficePackage.fromZip(await open(source, { autoClose: false }), unpacked);
   }
 
   private static async fromZip(
@@ -60,8 +66,7 @@ export class OfficePackage {
 
   /** A package that is one of its parts, and counts towards its limits. It needs no closing. */
   async openEmbeddedPackage(bytes: Buffer): Promise<OfficePackage> {
-    const open = promisify<Buffer, yauzl.Options, yauzl.ZipFile>(yauzl.fromBuffer);
-    return OfficePackage.fromZip(await open(bytes, {}), this.unpacked);
+    return OfficePackage.fromZip(await openBuffer(bytes, {}), this.unpacked);
   }
 
   hasEntry(part: string): boolean {
@@ -84,12 +89,23 @@ export class OfficePackage {
     return main.path;
   }
 
+  /** The addresses outside the package that a part links to, by their ids. */
+  async readLinks(part: string): Promise<Map<string | undefined, string>> {
+    const links = (await this.readRelationships(part)).filter(
+      ({ attributes }) => attributes.TargetMode === 'External',
+    );
+    return new Map(links.map(({ attributes: { Id = '', Target = '' } }) => [Id, Target]));
+  }
+
+  private readRelationships(part: string): Promise<Element[]> {
+    const list = posix.join(posix.dirname(part), '_rels', `${posix.basename(part)}.rels`);
+    return this.readElements(list, 'Relationship');
+  }
+
   /** The parts that a part refers to. */
   async readRelations(part: string): Promise<Relation[]> {
     const folder = posix.dirname(part);
-    const list = posix.join(folder, '_rels', `${posix.basename(part)}.rels`);
-    if (!this.hasEntry(list)) return [];
-    return (await this.readElements(list, 'Relationship'))
+    return (await this.readRelationships(part))
       .filter(({ attributes }) => attributes.TargetMode !== 'External')
       .map(({ attributes: { Id = '', Type = '', Target = '' } }) => ({
         id: Id,

@@ -21,7 +21,7 @@ export function settingAt(element: Element | undefined, ...path: string[]): stri
   return elementAt(element, ...path)?.attributes.val;
 }
 
-function numeral(number: number, format = ''): string {
+export function numeral(number: number, format = ''): string {
   if (!/Letter|Roman/.test(format) || number < 1 || number > 3999) return String(number);
   let text = '';
   let rest = number;
@@ -98,6 +98,14 @@ export class WordStyles {
   getTextRunProperty(run: Element, name: string): Element | undefined {
     return this.listInheritedStyles(run, settingAt(run, 'rPr', 'rStyle'))
       .map((source) => elementAt(source, 'rPr', name))
+      .find(Boolean);
+  }
+
+  /** A setting that a paragraph's style gives to all its runs. */
+  getParagraphRunProperty(paragraph: Element, name: string): Element | undefined {
+    return this.listInheritedStyles(paragraph)
+      .slice(1)
+      .map((style) => elementAt(style, 'rPr', name))
       .find(Boolean);
   }
 

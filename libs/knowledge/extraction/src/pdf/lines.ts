@@ -1,4 +1,5 @@
 import { markSuperscript, withSuperscripts } from '../markup/superscripts.js';
+import type { Rule } from './drawing.js';
 
 const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Syriac}\p{sc=Thaana}]/gu;
 /**
@@ -16,6 +17,7 @@ export interface TextRun {
   /** Its baseline. It grows down the page. */
   readonly y: number;
   readonly size: number;
+  readonly isEmphasized?: boolean;
 }
 
 /** The runs on one baseline, in reading order. Wide gaps part them. */
@@ -83,18 +85,34 @@ function joined(runs: TextRun[]): TextRun {
         .replace(/\s+/g, ' ')
         .trim(),
     ),
+    isEmphasized:
+      runs.every(({ isEmphasized, text }) => isEmphasized === true || !/\p{L}/u.test(text)) &&
+      main.isEmphasized,
     left: runs[0]?.left ?? 0,
     right: runs.reduce((right, run) => Math.max(right, run.right), -Infinity),
   };
 }
 
-function lineOf(runs: TextRun[]): Line {
+/** Whether a cell's border stands in the gap between two runs. */
+function isParted(before: TextRun, run: TextRun, borders: readonly Rule[]): boolean {
+  const y = run.y - run.size / 3;
+  return (
+    run.left - before.right > WORD_GAP * run.size &&
+    borders.some(
+      ({ left, top, bottom }) =>
+        left > before.right && left < run.left && top < y - run.size / 2 && bottom > y,
+    )
+  );
+}
+
+function lineOf(runs: TextRun[], borders: readonly Rule[]): Line {
   const groups: TextRun[][] = [];
   let last: TextRun | undefined;
   for (const run of runs.sort((a, b) => a.left - b.left)) {
     // Some programs make bold type by drawing it twice.
     if (run.text === last?.text && run.left - last.left < (run.right - run.left) / 4) continue;
-    if (!last || run.left - last.right > COLUMN_GAP * run.size) groups.push([]);
+    if (!last || run.left - last.right > COLUMN_GAP * run.size || isParted(last, run, borders))
+      groups.push([]);
     groups.at(-1)?.push(run);
     last = run;
   }
@@ -103,7 +121,7 @@ function lineOf(runs: TextRun[]): Line {
 }
 
 /** Lines in the order that the page draws them, which is nearly always the order of reading. */
-export function linesOf(runs: readonly TextRun[]): Line[] {
+export function linesOf(runs: readonly TextRun[], rules: readonly Rule[] = []): Line[] {
   const lines: TextRun[][] = [];
   let anchor: TextRun | undefined;
   for (const run of runs) {
@@ -112,5 +130,6 @@ export function linesOf(runs: readonly TextRun[]): Line[] {
     if (!isLevel || run.size >= (anchor?.size ?? 0)) anchor = run;
     lines.at(-1)?.push(run);
   }
-  return lines.map(lineOf);
+  const borders = rules.filter(({ left, right, top, bottom }) => bottom - top > right - left);
+  return lines.map((line) => lineOf(line, borders));
 }

@@ -4,7 +4,11 @@ import type { Line, TextRun } from './lines.js';
 const HEADING_RATIO = 1.08;
 const MAX_HEADING = 200;
 const UNSPACED = /^[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Thai}，]{2}$/u;
-const LIST_ITEM = /^([•◦▪■●○‣*·–-]|\(?\d{1,2}[.)])\s/;
+const LIST_ITEM = /^([•◦▪■●○‣*·–☐☑☒□❑\uf020-\uf0ff\ufffd-]|\(?\d{1,2}[.)])\s/;
+const NUMBERED = /^\(?\d{1,2}[.)]\s/;
+/** At body size, a heading is one or two short lines. */
+const MAX_SMALL_HEADING = 100;
+const TITLE_RATIO = 1.3;
 
 /** A line as one run. The cells of a table's row stay apart. */
 export function flattened(line: Line): TextRun {
@@ -14,6 +18,7 @@ export function flattened(line: Line): TextRun {
   return {
     ...main,
     text: line.map(({ text }) => text).join(line.length > 1 ? '\t' : ''),
+    isEmphasized: line.every(({ isEmphasized }) => isEmphasized),
     left: Math.min(...line.map(({ left }) => left)),
     right: Math.max(...line.map(({ right }) => right)),
   };
@@ -36,9 +41,12 @@ export class ParagraphBuilder {
   /** The distance between baselines, in font sizes. */
   private readonly leading: number;
   private readonly headingSizes: number[];
+  private readonly isBodyEmphasized: boolean;
 
   constructor(lines: readonly TextRun[]) {
     this.bodySize = commonest(lines.map((line) => [sizeOf(line), line.text.length]));
+    this.isBodyEmphasized =
+      commonest(lines.map((line) => [Number(line.isEmphasized ?? false), line.text.length])) === 1;
     const steps = lines.map((line, index) => (line.y - (lines[index - 1]?.y ?? 0)) / line.size);
     this.leading =
       commonest(
@@ -59,16 +67,84 @@ export class ParagraphBuilder {
     for (const [index, line] of lines.entries()) {
       group.push(line);
       const next = lines[index + 1];
-      if (next && this.continuesParagraph(line, next)) continue;
+      if (
+        next &&
+        this.continuesParagraph(line, next) &&
+        !this.partsHeading(group, next, lines[index + 2])
+      )
+        continue;
       const text = this.joinLines(group);
-      const isHeading =
-        group.some((one) => this.hasHeadingSize(one)) &&
-        text.length <= MAX_HEADING &&
-        !/[.,;]$/.test(text);
-      const level = Math.min(3, this.headingSizes.indexOf(sizeOf(line)) + 1);
-      yield isHeading && level > 0 ? heading(level, text) : paragraph(text);
+      const level = this.findHeadingLevel(group, text, next);
+      yield level > 0 ? heading(level, text) : paragraph(text);
       group = [];
     }
+  }
+
+  hasTitleSize(line: TextRun): boolean {
+    return line.size >= this.bodySize * TITLE_RATIO;
+  }
+
+  /** 0 for a paragraph. */
+  private findHeadingLevel(
+    group: readonly TextRun[],
+    text: string,
+    next: TextRun | undefined,
+  ): number {
+    const last = group.at(-1);
+    const items = group.filter((line) => LIST_ITEM.test(line.text));
+    const isList =
+      items.length > 1 ||
+      items.some((item) => !NUMBERED.test(item.text)) ||
+      (items.length > 0 &&
+        next !== undefined &&
+        NUMBERED.test(next.text) &&
+        next.size === last?.size &&
+        next.isEmphasized === last.isEmphasized);
+    if (!last || isList || text.length > MAX_HEADING || /[.,;]$/.test(text)) return 0;
+    if (group.some((line) => this.hasHeadingSize(line)))
+      return Math.min(3, this.headingSizes.indexOf(sizeOf(last)) + 1);
+    const isCapitals =
+      group.length === 1 &&
+      /^[\d. ]*\p{Lu}{4}[\p{Lu} &-]*$/u.test(text) &&
+      /\p{Ll}/u.test(next?.text ?? '') &&
+      (next?.text.length ?? 0) > 40;
+    const standsOut =
+      isCapitals || (group.every((line) => this.mayBeSmallHeading(line)) && next !== undefined);
+    const isShort =
+      group.length <= 2 && text.length <= MAX_SMALL_HEADING && !/^\p{Ll}|: \S*\d/u.test(text);
+    if (!standsOut || !isShort) return 0;
+    return Math.min(3, this.headingSizes.length) + (/^\d+\.\d/.test(text) ? 2 : 1);
+  }
+
+  private mayBeSmallHeading(line: TextRun): boolean {
+    const isOneText = !line.text.replace(/^[\d.]+\t/, '').includes('\t');
+    return (
+      line.isEmphasized === true &&
+      !this.isBodyEmphasized &&
+      isOneText &&
+      sizeOf(line) >= this.bodySize * 0.9 &&
+      /\p{L}{2}/u.test(line.text)
+    );
+  }
+
+  /** A bold or italic heading may stand as close to its neighbours as any line. Bold words within a sentence are none. */
+  private partsHeading(
+    group: readonly TextRun[],
+    next: TextRun,
+    afterNext: TextRun | undefined,
+  ): boolean {
+    const opensSentence = (line: TextRun | undefined): boolean =>
+      !/^\p{Ll}/u.test(line?.text ?? '');
+    if (!opensSentence(next)) return false;
+    if (!next.isEmphasized)
+      return group.length <= 2 && group.every((line) => this.mayBeSmallHeading(line));
+    const last = group.at(-1);
+    return (
+      !last?.isEmphasized &&
+      /[.!?:。]$/.test(last?.text ?? '') &&
+      this.mayBeSmallHeading(next) &&
+      opensSentence(afterNext)
+    );
   }
 
   private hasHeadingSize(line: TextRun): boolean {

@@ -14,6 +14,7 @@ export class FileReaderProcess {
   private readonly child: ChildProcess;
   private waiting?: { resolve(reply: ReaderReply): void; reject(error: unknown): void };
   private endedBy?: unknown;
+  private seconds = 0;
   private millisecondsLeft = 0;
 
   constructor(private readonly limits: ReadLimits) {
@@ -42,13 +43,16 @@ export class FileReaderProcess {
   }
 
   async requestBatch(request: ReaderRequest): Promise<PartBatch> {
-    if (request !== 'more') this.millisecondsLeft = this.limits.seconds * 1000;
+    if (request !== 'more') {
+      this.seconds = request.seconds ?? this.limits.seconds;
+      this.millisecondsLeft = this.seconds * 1000;
+    }
     const askedAt = performance.now();
     const timer = setTimeout(() => {
       this.kill(
         new UnreadableFileError(
           'timeout',
-          `Reading the file takes over ${this.limits.seconds} s. Split it.`,
+          `Reading the file takes over ${this.seconds} s. Split it.`,
         ),
       );
     }, this.millisecondsLeft);

@@ -13,7 +13,7 @@ let reading: { parts: AsyncGenerator<Part>; report: ReadReport } | undefined;
 
 async function nextBatch(request: ReaderRequest): Promise<PartBatch> {
   if (request !== 'more') {
-    const report = { progress: 0, encoding: null, pageCount: null, warnings: [] };
+    const report = { progress: 0, encoding: null, pageCount: null, ocrPages: 0, warnings: [] };
     reading = { parts: readParts(request, report), report };
   }
   if (!reading) throw new Error('No file is open.');
