@@ -3734,15 +3734,19 @@ export interface components {
             file_path: string;
             file_size: number;
             /** @enum {string} */
-            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            /** @description How many pages went through OCR. */
+            ocr_page_count: number;
             original_filename: string;
             page_count: number | null;
             /** Format: date-time */
             processed_date: string | null;
             /** @description From 0 to 100. */
             progress: number;
+            /** @description The version of the reader that last read it. */
+            reader_version: number | null;
             /** @enum {string} */
             source: "upload" | "cloud";
             /** @enum {string} */
@@ -5304,15 +5308,19 @@ export interface components {
             file_path: string;
             file_size: number;
             /** @enum {string} */
-            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+            file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            /** @description How many pages went through OCR. */
+            ocr_page_count: number;
             original_filename: string;
             page_count: number | null;
             /** Format: date-time */
             processed_date: string | null;
             /** @description From 0 to 100. */
             progress: number;
+            /** @description The version of the reader that last read it. */
+            reader_version: number | null;
             /** @enum {string} */
             source: "upload" | "cloud";
             /** @enum {string} */
@@ -9511,7 +9519,7 @@ export interface operations {
     DocumentsController_list: {
         parameters: {
             query?: {
-                file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text";
+                file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
                 /** @description Default: 100. */
                 limit?: number;
                 /** @description Same as `skip`. */
