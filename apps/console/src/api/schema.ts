@@ -301,6 +301,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/admin/documents/reprocess": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Read again the documents that an older reader read */
+        post: operations["AdminDocumentsController_reprocessOutdated"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/admin/marketplace/submissions": {
         parameters: {
             query?: never;
@@ -328,6 +345,23 @@ export interface paths {
         /** Read an item's latest submission, with all that it holds */
         get: operations["ModerationController_review"];
         put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/admin/models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Load a price list. Models that it does not name keep their prices */
+        put: operations["ModelsController_loadPriceList"];
         post?: never;
         delete?: never;
         options?: never;
@@ -1868,6 +1902,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/models/use-operator": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Let the operator's provider serve a model that the workspace's no longer list */
+        post: operations["ModelsController_useOperator"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/patterns": {
         parameters: {
             query?: never;
@@ -1932,7 +1983,7 @@ export interface paths {
         /** List providers */
         get: operations["ProvidersController_list"];
         put?: never;
-        /** Add an OpenAI-protocol provider of the workspace's own */
+        /** Add a provider of the workspace's own */
         post: operations["ProvidersController_create"];
         delete?: never;
         options?: never;
@@ -1954,6 +2005,40 @@ export interface paths {
         post?: never;
         /** Delete a provider that no agent names */
         delete: operations["ProvidersController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/providers/{id}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Check a provider's URL and key, and list its models */
+        post: operations["ProvidersController_test"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/providers/presets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the presets for common providers */
+        get: operations["ProvidersController_listPresets"];
+        put?: never;
+        post?: never;
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -3290,6 +3375,10 @@ export interface components {
             };
         };
         CatalogModelView: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million: number;
             output_usd_per_million: number;
@@ -3330,7 +3419,7 @@ export interface components {
             model?: string;
             n?: number;
             /** @enum {string} */
-            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh";
+            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh" | "max";
             store?: boolean;
             stream?: boolean;
             stream_options?: {
@@ -3556,12 +3645,26 @@ export interface components {
         CreateProviderDto: {
             /** @description Stored encrypted, and never shown. */
             api_key?: string | null;
-            /** @description Such as `https://api.openai.com/v1`. */
-            base_url: string;
+            /** @description Such as `https://api.openai.com/v1`. Required without a preset. */
+            base_url?: string;
+            /** @description Up to 20, sent with each request. The values are stored encrypted, and never shown. */
+            headers?: {
+                [key: string]: unknown;
+            } | null;
             /** @description The models that it serves, with your prices. A plain name will do for each. */
             models?: components["schemas"]["ProviderModel"][];
-            /** @description Unique in the workspace. */
-            name: string;
+            /** @description Unique in the workspace. Required without a preset. */
+            name?: string;
+            /**
+             * @description Fills in `protocol` and `base_url`, and the `name` of a new provider.
+             * @enum {string}
+             */
+            preset?: "openai" | "anthropic" | "google" | "azure" | "bedrock" | "deepseek" | "groq" | "mistral" | "openrouter" | "together" | "xai" | "ollama" | "llama.cpp" | "vllm";
+            /**
+             * @description Default: `openai`.
+             * @enum {string}
+             */
+            protocol?: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
             /** @description How long it may stay silent before a fallback model is tried. */
             timeout_seconds?: number | null;
         };
@@ -4185,6 +4288,8 @@ export interface components {
             id: number;
             model: string | null;
             parent_id: number | null;
+            /** @description The model's reasoning, if it shows any. */
+            reasoning: string | null;
             /** @enum {string} */
             role: "user" | "assistant";
             sources: components["schemas"]["ChatSource"][];
@@ -4203,11 +4308,17 @@ export interface components {
         ModelConfigDto: {
             /** @description In tokens. A chat's history is trimmed to it. */
             context_window?: number | null;
+            /** @description More fields for the provider's request, in up to 10,000 characters of JSON. */
+            extra_body?: {
+                [key: string]: unknown;
+            } | null;
             fallback_models?: string[] | null;
             max_tokens?: number | null;
             model?: string | null;
             /** @description One of `/api/providers`. */
             provider_id?: number | null;
+            /** @enum {string|null} */
+            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh" | "max" | null;
             temperature?: number | null;
         };
         ModelSettings: {
@@ -4215,6 +4326,8 @@ export interface components {
             context_window?: number | null;
             max_tokens?: number | null;
             model?: string | null;
+            /** @enum {string|null} */
+            reasoning_effort?: "none" | "minimal" | "low" | "medium" | "high" | "xhigh" | "max" | null;
             temperature?: number | null;
         };
         ModelUsage: {
@@ -4231,12 +4344,18 @@ export interface components {
             unpriced_calls: number;
         };
         ModelView: {
+            /** @description Null when it costs what other input does. */
+            cache_write_usd_per_million: number | null;
+            /** @description Null when it costs what other input does. */
+            cached_input_usd_per_million: number | null;
             /** @description Whether a provider is set up for it. */
             has_provider: boolean;
             id: string;
             /** @description Null when unknown. */
             input_usd_per_million: number | null;
             is_default: boolean;
+            /** @description The workspace's own providers no longer list it. */
+            is_removed: boolean;
             /** @description Null when unknown. */
             output_usd_per_million: number | null;
             /** @description Null for the operator's. */
@@ -4299,6 +4418,14 @@ export interface components {
             /** @description An owner's key. It is shown only this once. */
             api_key: string;
             workspace: components["schemas"]["WorkspaceView"];
+        };
+        OutdatedDocumentsView: {
+            /** @description How many documents this request queued. */
+            queued: number;
+            /** @description The version of this Galley's reader. */
+            reader_version: number;
+            /** @description How many more an older reader read. */
+            remaining: number;
         };
         OwnWorkspaceView: {
             clerk_org_id: string | null;
@@ -4410,6 +4537,22 @@ export interface components {
             steps: components["schemas"]["StepDto"][];
         };
         Price: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
+            input_usd_per_million: number;
+            output_usd_per_million: number;
+        };
+        PriceListDto: {
+            models: components["schemas"]["PriceListEntry"][];
+        };
+        PriceListEntry: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
+            id: string;
             input_usd_per_million: number;
             output_usd_per_million: number;
         };
@@ -4447,18 +4590,39 @@ export interface components {
             version_count: number;
         };
         ProviderModel: {
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million?: number;
             output_usd_per_million?: number;
+        };
+        ProviderPresetView: {
+            /** @description Null where each account has its own. */
+            base_url: string | null;
+            id: string;
+            /** @enum {string} */
+            protocol: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
+        };
+        ProviderTestView: {
+            /** @description What to correct. */
+            error: string | null;
+            /** @description The models that the provider lists. */
+            models: string[];
+            ok: boolean;
         };
         ProviderView: {
             base_url: string;
             /** Format: date-time */
             created_at: string;
             has_api_key: boolean;
+            header_names: string[];
             id: number;
             models: components["schemas"]["ProviderModel"][];
             name: string;
+            /** @enum {string} */
+            protocol: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
             timeout_seconds: number | null;
             /** Format: date-time */
             updated_at: string;
@@ -4638,6 +4802,10 @@ export interface components {
             message: string;
             sources: components["schemas"]["ChatSource"][];
             steps: components["schemas"]["ChatStep"][];
+        };
+        ReprocessOutdatedDto: {
+            /** @description The most to queue. 0 only counts. */
+            limit?: number;
         };
         ResourceLimits: {
             max_tool_rounds: number;
@@ -4935,6 +5103,8 @@ export interface components {
             prompt: string | null;
             /** @description The run is very large, so only the start of the prompt is shown. */
             prompt_truncated: boolean;
+            /** @description If the model shows any. */
+            reasoning?: string;
             /** Format: date-time */
             retry_at: string | null;
             /** @description Kept from the run that this one retries. */
@@ -5223,12 +5393,26 @@ export interface components {
         UpdateProviderDto: {
             /** @description Stored encrypted, and never shown. */
             api_key?: string | null;
-            /** @description Such as `https://api.openai.com/v1`. */
+            /** @description Such as `https://api.openai.com/v1`. Required without a preset. */
             base_url?: string;
+            /** @description Up to 20, sent with each request. The values are stored encrypted, and never shown. */
+            headers?: {
+                [key: string]: unknown;
+            } | null;
             /** @description The models that it serves, with your prices. A plain name will do for each. */
             models?: components["schemas"]["ProviderModel"][];
-            /** @description Unique in the workspace. */
+            /** @description Unique in the workspace. Required without a preset. */
             name?: string;
+            /**
+             * @description Fills in `protocol` and `base_url`, and the `name` of a new provider.
+             * @enum {string}
+             */
+            preset?: "openai" | "anthropic" | "google" | "azure" | "bedrock" | "deepseek" | "groq" | "mistral" | "openrouter" | "together" | "xai" | "ollama" | "llama.cpp" | "vllm";
+            /**
+             * @description Default: `openai`.
+             * @enum {string}
+             */
+            protocol?: "openai" | "openai-responses" | "azure" | "anthropic" | "google" | "bedrock";
             /** @description How long it may stay silent before a fallback model is tried. */
             timeout_seconds?: number | null;
         };
@@ -5362,6 +5546,9 @@ export interface components {
             total_tokens: number;
             /** @description Calls whose cost is unknown. */
             unpriced_calls: number;
+        };
+        UseOperatorDto: {
+            model: string;
         };
         UserView: {
             /** Format: date-time */
@@ -5561,6 +5748,7 @@ export type NewApiKeyView = components['schemas']['NewApiKeyView'];
 export type NewConnectionView = components['schemas']['NewConnectionView'];
 export type NewWebhookEndpointView = components['schemas']['NewWebhookEndpointView'];
 export type NewWorkspaceView = components['schemas']['NewWorkspaceView'];
+export type OutdatedDocumentsView = components['schemas']['OutdatedDocumentsView'];
 export type OwnWorkspaceView = components['schemas']['OwnWorkspaceView'];
 export type PatternsDto = components['schemas']['PatternsDto'];
 export type PatternView = components['schemas']['PatternView'];
@@ -5573,10 +5761,14 @@ export type PoolProviderView = components['schemas']['PoolProviderView'];
 export type PortableAgent = components['schemas']['PortableAgent'];
 export type PortableRecipe = components['schemas']['PortableRecipe'];
 export type Price = components['schemas']['Price'];
+export type PriceListDto = components['schemas']['PriceListDto'];
+export type PriceListEntry = components['schemas']['PriceListEntry'];
 export type PromptSummaryView = components['schemas']['PromptSummaryView'];
 export type PromptUse = components['schemas']['PromptUse'];
 export type PromptView = components['schemas']['PromptView'];
 export type ProviderModel = components['schemas']['ProviderModel'];
+export type ProviderPresetView = components['schemas']['ProviderPresetView'];
+export type ProviderTestView = components['schemas']['ProviderTestView'];
 export type ProviderView = components['schemas']['ProviderView'];
 export type Quality = components['schemas']['Quality'];
 export type QueuedSubmissionView = components['schemas']['QueuedSubmissionView'];
@@ -5590,6 +5782,7 @@ export type RecipeView = components['schemas']['RecipeView'];
 export type Recommendation = components['schemas']['Recommendation'];
 export type RejectDto = components['schemas']['RejectDto'];
 export type ReplyView = components['schemas']['ReplyView'];
+export type ReprocessOutdatedDto = components['schemas']['ReprocessOutdatedDto'];
 export type ResourceLimits = components['schemas']['ResourceLimits'];
 export type ResponseFields = components['schemas']['ResponseFields'];
 export type RetryExecutionDto = components['schemas']['RetryExecutionDto'];
@@ -5650,6 +5843,7 @@ export type UploadView = components['schemas']['UploadView'];
 export type Usage = components['schemas']['Usage'];
 export type UsageReportView = components['schemas']['UsageReportView'];
 export type UsageSum = components['schemas']['UsageSum'];
+export type UseOperatorDto = components['schemas']['UseOperatorDto'];
 export type UserView = components['schemas']['UserView'];
 export type VersionView = components['schemas']['VersionView'];
 export type WebhookDeliveryView = components['schemas']['WebhookDeliveryView'];
@@ -6556,6 +6750,41 @@ export interface operations {
             };
         };
     };
+    AdminDocumentsController_reprocessOutdated: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ReprocessOutdatedDto"];
+            };
+        };
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OutdatedDocumentsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     ModerationController_queue: {
         parameters: {
             query?: {
@@ -6614,6 +6843,36 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["ReviewView"];
                 };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ModelsController_loadPriceList: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PriceListDto"];
+            };
+        };
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal. */
             default: {
@@ -10902,6 +11161,39 @@ export interface operations {
             };
         };
     };
+    ModelsController_useOperator: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UseOperatorDto"];
+            };
+        };
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     PatternsController_list: {
         parameters: {
             query?: {
@@ -11264,6 +11556,78 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_test: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ProviderTestView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ProvidersController_listPresets: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ProviderPresetView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
             };
             /** @description A refusal. */
             default: {
