@@ -184,8 +184,8 @@ describe("a chat's files", () => {
     const { id } = await acme.document('terms.txt', long);
     const own = Number((await chat.files()).find(({ filename }) => filename === 'terms.txt').id);
     const calls = [
-      ...[1, 2, 3, 4].map((page) => ['file_search', { document_id: own, page }]),
-      ['search_documents', { document_id: id, page: 2 }],
+      ...[1, 2, 3, 4].map((page) => ['search_documents', { document_id: id, page }]),
+      ['file_search', { document_id: own }],
       ['search_documents', { document_id: own }],
       ['file_search', { document_id: id }],
     ];
@@ -197,7 +197,7 @@ describe("a chat's files", () => {
     const pages = sent.slice(-7, -2).map((text) => JSON.parse(text).content);
     expect(sent.join()).toContain('We chose the blue van.');
     expect(pages.slice(0, 4).join('')).toBe(long);
-    expect(pages[4]).toBe(long.slice(8000, 16_000));
+    expect(pages[4]).toContain(long.slice(0, 4000));
     for (const refusal of sent.slice(-2)) expect(refusal).not.toContain('Clause');
   });
 

@@ -1,5 +1,7 @@
+import { createRequire } from 'node:module';
 import { decompressRTF } from '@kenjiuno/decompressrtf';
-import msgreader, { type FieldsData } from '@kenjiuno/msgreader';
+import type msgreader from '@kenjiuno/msgreader';
+import type { FieldsData } from '@kenjiuno/msgreader';
 import type { Attachment } from '../attachments.js';
 import { encryptedMessage, mailbox, messageBlocks, plainBody } from '../mail/message.js';
 import { CompoundFile } from '../office/compound-file.js';
@@ -8,7 +10,9 @@ import { bytesOf } from '../source.js';
 import { blocksOfHtml, blocksOfPage } from './html.js';
 import { blocksOfRtf } from './rtf.js';
 
-const MsgReader = msgreader.default;
+// Node and bundlers disagree on what the default export of this CommonJS package is.
+const require = createRequire(import.meta.url);
+const MsgReader = (require('@kenjiuno/msgreader') as typeof msgreader).default;
 const UTF_8 = 65001;
 
 /** The richest form that the message has, since the plain one loses tables and struck text. */
