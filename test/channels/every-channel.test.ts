@@ -32,8 +32,10 @@ withGalley(
       if (results.length > 0 || tools.length === 0) {
         return { content: results.map(({ content }) => content).join(' ') || '[]', ...NO_USAGE };
       }
-      const argumentsOf = ({ required = [] }) =>
-        Object.fromEntries(required.map((name) => [name, 'refund']));
+      const argumentsOf = ({
+        properties = {},
+        required = 'query' in properties ? ['query'] : [],
+      }) => Object.fromEntries(required.map((name) => [name, 'refund']));
       const tool_calls = tools.map(({ function: f }) => [f.name, argumentsOf(f.parameters)]);
       return { tool_calls, ...NO_USAGE };
     });

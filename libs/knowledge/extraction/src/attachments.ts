@@ -1,11 +1,11 @@
 import { detectFileType, UnsupportedFileError } from './file-type.js';
-import { readBlocks } from './read-blocks.js';
+
 import {
   type Block,
   heading,
   oneLine,
   type ReadReport,
-  type ReadRequest,
+  type FormatRequest,
   truncate,
   UnreadableFileError,
 } from './reading.js';
@@ -23,7 +23,7 @@ export interface Attachment {
 /** A file within a message or a PDF, under a heading of its own. One that fails gives a warning. */
 export async function* attachmentBlocks(
   { name, bytes }: Attachment,
-  parent: ReadRequest,
+  parent: FormatRequest,
   report: ReadReport,
 ): AsyncGenerator<Block> {
   const { depth, counter } = parent.nesting ?? { depth: 0, counter: report };
@@ -47,7 +47,7 @@ export async function* attachmentBlocks(
     // The content decides, since nobody can rename an attachment.
     const type = await detectFileType(bytes, title).catch(() => detectFileType(bytes, ''));
     const file = { ...parent, type, bytes, encoding: null, nesting: { depth: depth + 1, counter } };
-    for await (const block of readBlocks(file, own)) {
+    for await (const block of parent.readAttachment(file, own)) {
       const below = block.heading && {
         ...block.heading,
         level: Math.min(6, block.heading.level + 1),

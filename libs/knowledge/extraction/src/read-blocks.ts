@@ -39,7 +39,7 @@ const FORMATS: Record<FileType, () => Promise<{ read: FormatReader }>> = {
 export async function* readBlocks(file: ReadRequest, report: ReadReport): AsyncGenerator<Block> {
   const { read } = await FORMATS[file.type]();
   try {
-    yield* await read(file, report);
+    yield* await read({ ...file, readAttachment: readBlocks }, report);
   } catch (error) {
     if (error instanceof UnreadableFileError || (error instanceof Error && 'syscall' in error))
       throw error;

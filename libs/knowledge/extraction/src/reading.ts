@@ -82,7 +82,12 @@ export interface ReadReport {
   readonly warnings: string[];
 }
 
-export type FormatReader = (file: ReadRequest, report: ReadReport) => Promise<Blocks> | Blocks;
+/** What a format's reader is given. A file may hold others, of any format. */
+export interface FormatRequest extends ReadRequest {
+  readonly readAttachment: (file: ReadRequest, report: ReadReport) => AsyncIterable<Block>;
+}
+
+export type FormatReader = (file: FormatRequest, report: ReadReport) => Promise<Blocks> | Blocks;
 
 export type FailureCode =
   'unsupported' | 'no_text' | 'encrypted' | 'corrupt' | 'too_large' | 'timeout' | 'needs_ocr';

@@ -15,7 +15,7 @@ import {
   type FormatReader,
   passwordProtected,
   type ReadReport,
-  type ReadRequest,
+  type FormatRequest,
   UnreadableFileError,
 } from '../reading.js';
 import { bytesOf } from '../source.js';
@@ -27,7 +27,7 @@ function bundled(folder: string): string {
 }
 
 async function withPdf<T>(
-  file: ReadRequest,
+  file: FormatRequest,
   maxImageSize: number,
   work: (pdf: PDFDocumentProxy) => Promise<T>,
 ): Promise<T> {
@@ -77,7 +77,7 @@ async function render(page: PDFPageProxy): Promise<Canvas> {
 /** Puts what OCR reads in place of the pages that are scans. */
 async function withScansRead(
   pages: PageText[],
-  file: ReadRequest,
+  file: FormatRequest,
   report: ReadReport,
 ): Promise<PageText[]> {
   const numbers = pages.flatMap(({ isScan }, index) => (isScan ? index + 1 : []));

@@ -5,7 +5,7 @@ import {
   oneLine,
   paragraph,
   type ReadReport,
-  type ReadRequest,
+  type FormatRequest,
   UnreadableFileError,
 } from '../reading.js';
 
@@ -34,7 +34,7 @@ export function encryptedMessage(): UnreadableFileError {
 
 export async function* messageBlocks(
   message: Message,
-  file: ReadRequest,
+  file: FormatRequest,
   report: ReadReport,
 ): AsyncGenerator<Block> {
   const subject = oneLine(message.subject ?? '');
