@@ -118,15 +118,6 @@ export class BudgetService {
     };
   }
 
-  /** For a call whose usage is not known, and so cannot be reserved. */
-  async requireBudgetForCall(): Promise<void> {
-    const { limits } = await this.policies.get();
-    if (!hasBudget(limits)) return;
-    const tally = this.getCurrentSpending();
-    await this.reloadSpending(tally);
-    requireWithin(limits, tally);
-  }
-
   /** Counts a call at once, ahead of the commit that records it. */
   addSpending({ total_tokens, cost_usd }: TokenUsage): void {
     const tally = this.tallies.get(currentWorkspaceId());
