@@ -2,6 +2,7 @@ import { EnvironmentReader } from './environment-reader.js';
 import { type AccessSettings, readAccess } from './settings/access.js';
 import { type ChatSettings, readChats } from './settings/chats.js';
 import { type ClerkSettings, readClerk } from './settings/clerk.js';
+import { type CodeSettings, readCode } from './settings/code.js';
 import { type ComposioSettings, readComposio } from './settings/composio.js';
 import { type DatabaseSettings, readDatabase } from './settings/database.js';
 import { type DocumentSettings, readDocuments } from './settings/documents.js';
@@ -31,6 +32,7 @@ export class Config {
   readonly storage: StorageSettings;
   readonly chats: ChatSettings;
   readonly engine: EngineSettings;
+  readonly code: CodeSettings;
   readonly evaluation: EvaluationSettings;
   readonly telemetry: TelemetrySettings;
   readonly variableNames: ReadonlySet<string>;
@@ -49,6 +51,7 @@ export class Config {
     this.storage = readStorage(env);
     this.chats = readChats(env);
     this.engine = readEngine(env);
+    this.code = readCode(env);
     this.evaluation = readEvaluation(env);
     this.telemetry = readTelemetry(env, this.database);
     this.variableNames = env.namesRead;

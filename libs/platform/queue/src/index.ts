@@ -1,3 +1,4 @@
+export { FairScheduler } from './fair-scheduler.js';
 export type { JobRow } from './job-kind.js';
 export { JobQueue, type SlotReservation } from './job-queue.js';
 export { JobService } from './job.service.js';
