@@ -61,7 +61,42 @@ describe('saving', () => {
 
     expect(await preview({ ...request, from: `${day}T00:00:00Z` })).toEqual({
       next_runs: times.map((time) => `2030-${time}:00.000Z`),
+      warnings: [],
     });
+  });
+
+  it.each([
+    ['@daily', '01-02T00', '01-03T00'],
+    ['@Hourly', '01-01T01', '01-01T02'],
+    ['0 9 * * 1#1', '01-07T09', '02-04T09'],
+    ['0 6 * * 5L', '01-25T06', '02-22T06'],
+    ['0 22-2 * * *', '01-01T01', '01-01T02', '01-01T22', '01-01T23', '01-02T00'],
+    ['0 9 * * FRI-MON', '01-04T09', '01-05T09', '01-06T09', '01-07T09', '01-11T09'],
+    ['0 9 * * Monday', '01-07T09', '01-14T09'],
+  ])('takes %s', async (cron_expression, ...times) => {
+    const from = '2030-01-01T00:00:00Z';
+
+    expect(await preview({ cron_expression, from, count: times.length })).toEqual({
+      next_runs: times.map((time) => `2030-${time}:00:00.000Z`),
+      warnings: [],
+    });
+    expect((await scheduled({ cron_expression, enabled: false })).schedule_config).toMatchObject({
+      cron_expression,
+    });
+  });
+
+  it.each([
+    ['*/90 * * * *', 'only at minute 0 of the hour'],
+    ['0 */5 * * *', 'at hours 0, 5, 10 … 20 of the day'],
+    ['0 0 */14 * *', 'at days 1, 15, 29 of the month'],
+  ])('warns that %s fires %s', async (cron_expression, when) => {
+    const message = expect.stringContaining(when);
+
+    expect((await preview({ cron_expression })).warnings).toEqual([
+      { code: 'uneven_step', param: 'cron_expression', message },
+    ]);
+    const recipe = await scheduled({ cron_expression, enabled: false });
+    expect(recipe.schedule_warnings).toEqual([message]);
   });
 
   it.each([
@@ -69,6 +104,10 @@ describe('saving', () => {
     [{ cron_expression: '0 0 0 * * *' }, 'cron_expression', 'five fields'],
     [{ cron_expression: '0 24 * * *' }, 'cron_expression', '"24" as its hour'],
     [{ cron_expression: '*/0 * * * *' }, 'cron_expression', '"*/0" as its minute'],
+    [{ cron_expression: '@reboot' }, 'cron_expression', 'one of @yearly'],
+    [{ cron_expression: '0 9 * * 1#6' }, 'cron_expression', '"1#6" as its day of week'],
+    [{ cron_expression: '0 9 1#1 * *' }, 'cron_expression', '"1#1" as its day of month'],
+    [{ cron_expression: '0 25-2 * * *' }, 'cron_expression', '"25-2" as its hour'],
     [{ cron_expression: undefined }, 'cron_expression', 'required'],
     [{ timezone: 'Mars/Olympus' }, 'timezone', 'no known time zone'],
     [{ timezone: 'BST' }, 'timezone', 'IANA'],

@@ -10,7 +10,8 @@ export const SCHEDULE_RULES = {
   cronExpression: {
     min: 1,
     max: 500,
-    description: 'Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`.',
+    description:
+      'Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`, or a macro such as `@daily`.',
   },
   timezone: {
     min: 1,

@@ -13,6 +13,7 @@ import { invalidRequest, PublicUrlService } from '#platform/http';
 import { scopesCover } from '#tenancy/access';
 import { AppTriggersService } from './apps/app-triggers.service.js';
 import { CronSchedulesService } from './cron/cron-schedules.service.js';
+import { findStepWarnings } from './cron/step-warnings.js';
 import { portableOf, type PortableSchedule } from './portable-schedule.js';
 import { configOf, type ScheduleParts } from './schedule-parts.js';
 import { RecipeWebhooksService } from './webhooks/recipe-webhooks.service.js';
@@ -120,6 +121,7 @@ export class RecipeTriggersService implements RecipeScheduler {
       webhook_url: webhook_id ? this.address.toPublicUrl(`/webhooks/recipe/${webhook_id}`) : null,
       subscription: app ? { status: app.status, reason: app.reason } : null,
       schedule_warnings: [
+        ...(cron ? findStepWarnings(cron.cron_expression) : []),
         ...(webhook?.scheme && !webhook.hasSecret ? [NO_SECRET] : []),
         ...(app && this.config.composio.webhookSecret === undefined ? [NO_COMPOSIO_SECRET] : []),
       ],

@@ -40,6 +40,26 @@ it('agrees with cron-parser where the clocks never change', async () => {
   );
 });
 
+it("agrees with cron-parser on a month's nth and last weekday", async () => {
+  const days = fc.tuple(
+    fc.integer({ min: 0, max: 6 }),
+    fc.constantFrom('#1', '#2', '#4', '#5', 'L'),
+  );
+  await fc.assert(
+    fc.asyncProperty(days, times, async (day, time) => {
+      const expression = `0 9 * * ${day.join('')}`;
+      const theirs = CronExpressionParser.parse(expression, {
+        tz: 'UTC',
+        currentDate: time,
+      }).next();
+      expect((await CronTimetable.parse(expression, 'UTC')).findNextTimeAfter(time)).toBe(
+        theirs.getTime(),
+      );
+    }),
+    { numRuns: 30 },
+  );
+});
+
 it('fires a daily time once on each day of a year, whatever the clocks do', async () => {
   const zones = fc.constantFrom('America/New_York', 'Australia/Lord_Howe', 'America/Santiago');
   const [hours, minutes] = [fc.integer({ min: 0, max: 3 }), fc.constantFrom(0, 15, 30)];
@@ -71,6 +91,16 @@ it.each([
   ['0 0 29 2 *', '2032-02-29T00:00', '2036-02-29T00:00'],
   ['0 0 3 * FRI', '2030-01-03T00:00', '2030-01-04T00:00'],
   [' 10-40/30\t1  * * * ', '2030-01-01T01:10', '2030-01-01T01:40'],
+  ['@weekly', '2030-01-06T00:00', '2030-01-13T00:00'],
+  ['@monthly', '2030-02-01T00:00', '2030-03-01T00:00'],
+  ['@yearly', '2031-01-01T00:00', '2032-01-01T00:00'],
+  ['0 0 * * Tuesday#2,sunL', '2030-01-08T00:00', '2030-01-27T00:00'],
+  ['0 0 * 2 1#5', '2044-02-29T00:00', '2072-02-29T00:00'],
+  ['0 0 * * Saturday-Sunday', '2030-01-05T00:00', '2030-01-06T00:00'],
+  ['0 0 * * thurs-tue/3', '2030-01-03T00:00', '2030-01-06T00:00'],
+  ['0 0 1 December-January *', '2030-12-01T00:00', '2031-01-01T00:00'],
+  ['0 0 31-1 * *', '2030-01-31T00:00', '2030-02-01T00:00'],
+  ['50-10/15 3 * * *', '2030-01-01T03:05', '2030-01-01T03:50'],
 ])('reads %s', async (expression, ...expected) => {
   expect(await runs(expression, 'UTC', '2030-01-01', 2)).toEqual(expected);
 });
