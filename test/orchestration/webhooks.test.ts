@@ -1,4 +1,6 @@
+import { createHmac } from 'node:crypto';
 import { createRequire } from 'node:module';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { OTHER_SECRET, SECRET, SIGNERS } from '../support/senders.js';
 import { withGalley } from '../support/stack.js';
@@ -12,6 +14,13 @@ withGalley((stack) => ({ galley, acme, model } = stack));
 
 const JSON_TYPE = 'application/json';
 const FORM_TYPE = 'application/x-www-form-urlencoded';
+
+const MULTIPART_TYPE = 'multipart/form-data; boundary=b';
+
+/** A multipart body. Each part is the rest of its headers, and its content. */
+const parts = (...all) =>
+  `${all.map(([head, content]) => `--b\r\nContent-Disposition: form-data; ${head}\r\n\r\n${content}\r\n`).join('')}--b--\r\n`;
+const xml = (encoding) => `<?xml version="1.0" encoding='${encoding}'?><a>Größe</a>`;
 
 const trigger = (fields) => ({ schedule_config: { type: 'trigger', ...fields } });
 const signedBy = (scheme, secret = SECRET) =>
@@ -239,6 +248,30 @@ describe('a body', () => {
     ['a form in Shift-JIS', `${FORM_TYPE}; charset=Shift_JIS`, 'a=%95%F1%8D%90', { a: '報告' }],
     ["GitHub's form", FORM_TYPE, 'payload=%7B%22a%22%3A+1%7D', { a: 1 }],
     ['a multipart form', undefined, multipart('é'), { a: 'é' }],
+    [
+      'a form in which no file was chosen',
+      MULTIPART_TYPE,
+      parts(
+        ['name="a"', '1'],
+        ['name="f"; filename=""\r\nContent-Type: application/octet-stream', ''],
+      ),
+      { a: '1' },
+    ],
+    [
+      'XML in its declared charset',
+      'application/xml',
+      Buffer.from(xml('ISO-8859-1'), 'latin1'),
+      xml('ISO-8859-1'),
+    ],
+    [
+      'XML whose Content-Type knows better',
+      'text/xml; charset=latin1',
+      Buffer.from(xml('koi8-r'), 'latin1'),
+      xml('koi8-r'),
+    ],
+    ['XML that was re-encoded as UTF-8', 'text/xml', xml('ISO-8859-1'), xml('ISO-8859-1')],
+    ['XML in UTF-16 with no BOM', 'text/xml', Buffer.from(xml('utf-16'), 'utf16le'), xml('utf-16')],
+    ['XML that curl calls a form', FORM_TYPE, xml('utf-16'), xml('utf-16')],
   ])('may be %s', async (_what, type, body, input) => {
     const answer = await send(type, body);
 
@@ -254,7 +287,28 @@ describe('a body', () => {
     ['in an unnamed charset', 'text/plain', Buffer.from('é', 'latin1'), 400, 'name the charset'],
     ['in an unknown charset', 'text/plain; charset=constructor', 'x', 400, 'not known'],
     ['a form of many fields', FORM_TYPE, 'a=1&'.repeat(2000), 400, '1000 fields'],
-    ['a file', undefined, multipart(new Blob(['x'])), 400, 'is a file'],
+    [
+      'a form of many files',
+      MULTIPART_TYPE,
+      parts(...Array(21).fill(['name="a"; filename="a"', 'x'])),
+      400,
+      '20 files',
+    ],
+    [
+      'a form that is cut off',
+      MULTIPART_TYPE,
+      parts(['name="a"; filename="a"', 'xyz']).slice(0, -10),
+      400,
+      'multipart',
+    ],
+    ['a part with no name', MULTIPART_TYPE, parts(['filename="a"', 'x']), 400, 'no name'],
+    [
+      'XML in an unknown charset',
+      'text/xml',
+      Buffer.from(xml('x-odd'), 'latin1'),
+      400,
+      'x-odd is not known',
+    ],
     ['a broken multipart form', 'multipart/form-data', 'x', 400, 'multipart'],
   ])('is refused, and logged, when it is %s', async (_what, type, body, status, cause) => {
     const reason = expect.stringContaining(cause);
@@ -271,6 +325,173 @@ describe('a body', () => {
       status: 400,
       body: { error: { param: 'input_data.count' } },
     });
+  });
+});
+
+describe('a compressed body', () => {
+  const event = '{"v": "zipped"}';
+
+  it.each([
+    ['gzip', gzipSync],
+    ['X-Gzip', gzipSync],
+    ['deflate', deflateSync],
+    ['deflate', deflateRawSync],
+    ['br', brotliCompressSync],
+    ['identity', Buffer.from],
+    ['UTF-8', Buffer.from],
+  ])('may have the Content-Encoding %s', async (encoding, compress) => {
+    const recipe = await acme.recipe(['x'], TRIGGERED);
+    const { body } = await deliver(recipe, compress(event), { 'content-encoding': encoding });
+
+    expect((await acme.execution(body)).input_data).toEqual({ v: 'zipped' });
+  });
+
+  it('may be signed before or after it is compressed', async () => {
+    const [recipe, packed] = [await signedBy('github'), gzipSync(event)];
+    const statusOf = async (signed) => {
+      const signature = `sha256=${createHmac('sha256', SECRET).update(signed).digest('hex')}`;
+      const headers = { 'content-encoding': 'gzip', 'x-hub-signature-256': signature };
+      return (await deliver(recipe, packed, headers)).status;
+    };
+
+    expect(await Promise.all([event, packed, '{}'].map(statusOf))).toEqual([202, 202, 401]);
+  });
+
+  it.each([
+    ['too large', 'gzip', gzipSync(Buffer.alloc(6 * 2 ** 20, ' ')), 413, 'once it is decompressed'],
+    ['cut off', 'gzip', gzipSync(event).subarray(0, 20), 400, 'not valid gzip'],
+    ['not compressed', 'br', event, 400, 'not valid br'],
+    ['compressed twice', 'gzip, gzip', gzipSync(gzipSync(event)), 400, 'not supported'],
+    ['of another kind', 'zstd', event, 400, 'not supported'],
+  ])('is refused when it is %s', async (_what, encoding, body, status, cause) => {
+    const recipe = await acme.recipe(['x'], TRIGGERED);
+
+    expect(await deliver(recipe, body, { 'content-encoding': encoding })).toMatchObject({
+      status,
+      body: { error: { message: expect.stringContaining(cause) } },
+    });
+  });
+});
+
+describe('a form', () => {
+  const inputs = {
+    type: 'object',
+    $defs: { count: { type: 'integer' } },
+    properties: {
+      amount: { type: 'number' },
+      count: { anyOf: [{ $ref: '#/$defs/count' }, { type: 'null' }] },
+      paid: { type: 'boolean' },
+      zip: { type: ['string', 'number'] },
+      sizes: { type: 'array', items: { enum: [1, 2] } },
+      files: { type: 'array' },
+    },
+  };
+  let recipe;
+  const send = async (body, type = FORM_TYPE) => {
+    recipe ??= await acme.recipe(['x'], { ...TRIGGERED, inputs });
+    return deliver({ webhook_url: `${recipe.webhook_url}?wait=30` }, body, {
+      'content-type': type,
+    });
+  };
+
+  it.each([
+    [
+      'amount=1200.50&paid=true&zip=007&other=1',
+      { amount: 1200.5, paid: true, zip: '007', other: '1' },
+    ],
+    ['amount=+-.5+&count=007&paid=on&sizes=2', { amount: -0.5, count: 7, paid: true, sizes: [2] }],
+    ['amount=&paid=No&sizes=1&sizes=2', { paid: false, sizes: [1, 2] }],
+    ['paid=0&paid=1', { paid: true }],
+  ])('gives %s the types that inputs declares', async (form, input) => {
+    expect((await send(form)).body.input_data).toEqual(input);
+  });
+
+  it('keeps the digits of a long number', async () => {
+    expect((await send('count=1234567890123456789')).text).toContain('"count":1234567890123456789');
+  });
+
+  it.each(['amount=1,200', 'amount=0x10', 'amount=1&amount=2', 'count=1.5', 'paid=maybe'])(
+    'is refused with %s',
+    async (form) => {
+      expect((await send(form)).body.error.param).toBe(`input_data.${form.split('=')[0]}`);
+    },
+  );
+
+  it('gives JSON no other types than it has', async () => {
+    expect((await send('{"amount": "1"}', JSON_TYPE)).status).toBe(400);
+  });
+
+  it('may have files, which can be downloaded', async () => {
+    const body = parts(
+      ['name="amount"', '3'],
+      ['name="files"; filename="../März.html"\r\nContent-Type: text/html', '<b>é</b>'],
+      ['name="more"; filename="a.txt"', ''],
+      ['name="more"\r\nContent-Type: application/octet-stream', 'x'],
+    );
+    const { input_data } = (await send(body, MULTIPART_TYPE)).body;
+    const file_id = expect.stringMatching(/^file-/);
+    expect(input_data).toEqual({
+      amount: 3,
+      files: [{ file_id, name: 'März.html', content_type: 'text/html', size: 9 }],
+      more: [
+        { file_id, name: 'a.txt', content_type: 'text/plain', size: 0 },
+        { file_id, name: 'more', content_type: 'application/octet-stream', size: 1 },
+      ],
+    });
+
+    const download = (file) => acme.send('GET', `${RECIPES}/executions/files/${file.file_id}`);
+    const { text, headers } = await download(input_data.files[0]);
+    expect(text).toBe('<b>é</b>');
+    expect(headers.get('content-disposition')).toMatch(/^attachment; .*M%C3%A4rz\.html/);
+    expect(await download(input_data.more[0])).toMatchObject({ status: 200, text: '' });
+  });
+});
+
+describe('a check of the URL', () => {
+  const META = '?hub.mode=subscribe&hub.verify_token=t&hub.challenge=4711';
+  const TOKEN = 'Validation: <b>1+1</b>';
+
+  it.each([
+    ['Trello', 'HEAD', '', ''],
+    ['Meta', 'GET', `${META}&galley_reply=empty`, '4711'],
+    ['Microsoft Graph', 'POST', `?${new URLSearchParams({ validationToken: TOKEN })}`, TOKEN],
+    ['SharePoint', 'POST', '?galley_reply=empty&validationtoken=abc', 'abc'],
+  ])('by %s is answered in plain text, and starts no run', async (_who, method, query, text) => {
+    const recipe = await acme.recipe(['x'], trigger({ enabled: false }));
+    const answer = await galley
+      .as()
+      .send(method, recipe.webhook_url + query, undefined, { 'content-type': 'text/plain' });
+
+    expect([answer.status, answer.text, await runCount(recipe)]).toEqual([200, text, 0]);
+    expect(answer.headers.get('content-type')).toMatch(/^text\/plain/);
+    expect((await logOf(recipe)).items).toMatchObject([{ status: 'ignored', code: 'handshake' }]);
+    expect((await galley.as().send(method, `/webhooks/recipe/unknown${query}`)).status).toBe(404);
+  });
+
+  it('by Event Grid gets its code back', async () => {
+    const recipe = await acme.recipe(['x'], TRIGGERED);
+    const events = [{ data: { validationCode: 'c-1' } }];
+    const answer = await deliver(recipe, events, { 'aeg-event-type': 'SubscriptionValidation' });
+
+    expect([answer.status, answer.body]).toEqual([200, { validationResponse: 'c-1' }]);
+    expect(await runCount(recipe)).toBe(0);
+  });
+
+  it("by Meta needs no signature, and Meta's events are signed as GitHub's are", async () => {
+    const recipe = await signedBy('github');
+    const signature = `sha256=${createHmac('sha256', SECRET).update('{}').digest('hex')}`;
+
+    expect((await galley.as().send('GET', recipe.webhook_url + META)).text).toBe('4711');
+    expect((await deliver(recipe, '{}', { 'x-hub-signature-256': signature })).status).toBe(202);
+  });
+
+  it('is not taken for an event, nor an event for it', async () => {
+    const recipe = await acme.recipe(['x'], TRIGGERED);
+    const withToken = { webhook_url: `${recipe.webhook_url}?validationToken=abc` };
+
+    expect((await galley.as().send('GET', `${recipe.webhook_url}?order=1`)).status).toBe(405);
+    expect((await logOf(recipe)).items).toMatchObject([{ status: 'refused', http_status: 405 }]);
+    expect([(await deliver(withToken, { a: 1 })).status, await runCount(recipe)]).toEqual([202, 1]);
   });
 });
 

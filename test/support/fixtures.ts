@@ -81,6 +81,10 @@ export const FIXTURES = {
   documents: (w) => w.document(`${w.mark}.txt`, `sample ${w.mark}`),
   endpoints: (w) => w.post('/api/endpoints', { slug: 'sample', model: 'test-model' }),
   executions: async (w) => (await w.run({ id: await w.idOf('workflow-recipes') })).execution_id,
+  'executions/files': async (w) => {
+    const { webhook_url } = await w.recipe([w.mark], { schedule_config: { type: 'trigger' } });
+    return (await w.galley.as().post(`${webhook_url}?wait=30`, formOf(w))).input_data.file.file_id;
+  },
   'mcp-servers': async (w) => {
     const { url, stop } = await startToolServer({ [w.mark]: () => '' });
     const headers = { 'x-key': TENANT_SECRET };
@@ -153,6 +157,7 @@ export const PUBLIC = [
   'GET /api/auth/config',
   'GET /health',
   'GET /health/ready',
+  'GET /webhooks/recipe/{webhook_id}',
   'POST /api/composio/webhook',
   'POST /webhooks/recipe/{webhook_id}',
 ];

@@ -16,6 +16,8 @@ import type { Execution } from './store/execution.row.js';
 export interface RunRequest {
   readonly recipe: RecipeVersion;
   readonly input: unknown;
+  /** The webhook request that started the run. A repeated parameter has a list. */
+  readonly request?: { readonly query: Record<string, string | string[]> };
   readonly triggeredBy: string;
   /** Identifies what started the run, such as a delivery's id. A recipe runs once for each key. */
   readonly idempotencyKey?: string;

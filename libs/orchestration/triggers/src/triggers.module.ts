@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ComposioModule } from '#integrations/composio';
-import { ExecutionsModule } from '#orchestration/executions';
+import { ExecutionsModule, RunFilesModule } from '#orchestration/executions';
 import { RecipesModule } from '#orchestration/recipes';
 import { QueueModule } from '#platform/queue';
 import { AppTriggersService } from './apps/app-triggers.service.js';
@@ -20,7 +20,7 @@ import { WebhookTargetRepository } from './webhooks/webhook-target.across-worksp
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 
 @Module({
-  imports: [ComposioModule, ExecutionsModule, QueueModule, RecipesModule],
+  imports: [ComposioModule, ExecutionsModule, QueueModule, RecipesModule, RunFilesModule],
   controllers: [ComposioEventsController, CronController, TriggerLogController, WebhooksController],
   providers: [
     AppTriggersService,

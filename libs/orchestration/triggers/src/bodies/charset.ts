@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { ApiError } from '#platform/http';
 
+const XML_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/;
+
 export type Decode = (bytes: Buffer) => string;
 
 function decodeUtf8(bytes: Buffer): string {
@@ -15,6 +17,19 @@ export function markedCharset([first, second, third, fourth]: Buffer): string | 
   if (first === 0xff && second === 0xfe)
     return third === 0 && fourth === 0 ? 'utf-32le' : 'utf-16le';
   return first === 0xfe && second === 0xff ? 'utf-16be' : undefined;
+}
+
+/**
+ * The charset that an XML document gives for itself. Valid UTF-8 stays UTF-8, because programs often
+ * re-encode a document and leave its declaration as it was.
+ */
+export function xmlCharset(bytes: Buffer): string | undefined {
+  const head = bytes.toString('latin1', 0, 200);
+  if (head.startsWith('<\0?\0')) return 'utf-16le';
+  if (head.startsWith('\0<\0?')) return 'utf-16be';
+  const declared = XML_ENCODING.exec(head)?.[1];
+  // A declaration that can be read byte by byte is not in UTF-16, whatever it says.
+  return !declared || /^utf-?(16|32)/i.test(declared) || isUtf8(bytes) ? undefined : declared;
 }
 
 /** Never guesses: bytes that are invalid in the declared charset are refused. */

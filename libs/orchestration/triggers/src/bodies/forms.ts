@@ -1,18 +1,18 @@
-import { ApiError, invalidRequest } from '#platform/http';
+import { ApiError } from '#platform/http';
 import type { Decode } from './charset.js';
 
-const MAX_FIELDS = 1000;
+export const MAX_FIELDS = 1000;
 
-export type FormFields = Record<string, string | string[]>;
+export type FormFields = Record<string, unknown>;
 
-function requireFewEnough(count: number): void {
+export function requireFewEnough(count: number): void {
   if (count <= MAX_FIELDS) return;
   throw new ApiError('invalid_request', `The form has over ${MAX_FIELDS} fields. Send JSON.`);
 }
 
 /** A name that comes more than once gets a list. */
-function gathered(pairs: readonly (readonly [string, string])[]): FormFields {
-  const fields = new Map<string, string | string[]>();
+export function gathered(pairs: readonly (readonly [string, string | object])[]): FormFields {
+  const fields = new Map<string, unknown>();
   for (const [name, value] of pairs) {
     const before = fields.get(name);
     if (Array.isArray(before)) before.push(value);
@@ -58,28 +58,5 @@ export function urlEncodedFields(body: Buffer, decode: Decode): FormFields {
     const at = item.includes('=') ? item.indexOf('=') : item.length;
     return [decode(unescaped(item.slice(0, at))), decode(unescaped(item.slice(at + 1)))] as const;
   });
-  return gathered(pairs);
-}
-
-export async function multipartFields(body: Buffer, contentType: string): Promise<FormFields> {
-  const { Busboy } = await import('@fastify/busboy');
-  const pairs: [string, string][] = [];
-  await new Promise((resolve, reject) => {
-    const limits = { parts: MAX_FIELDS + 1, fieldSize: body.length };
-    new Busboy({ headers: { 'content-type': contentType }, limits })
-      .on('field', (name, value) => pairs.push([name, value]))
-      .on('file', (name, file) => {
-        file.on('error', reject).resume();
-        reject(invalidRequest(name.slice(0, 100), 'is a file. A webhook takes only text'));
-      })
-      .on('error', reject)
-      .on('finish', resolve)
-      .end(body);
-  }).catch((error: unknown) => {
-    if (error instanceof ApiError) throw error;
-    const { message } = error as Error;
-    throw new ApiError('invalid_request', `The body is not a valid multipart form: ${message}.`);
-  });
-  requireFewEnough(pairs.length);
   return gathered(pairs);
 }

@@ -19,7 +19,8 @@ export interface SignatureHeaders {
 /** A request that is about the webhook itself, and starts no run. */
 export interface Handshake {
   readonly reason: string;
-  readonly answer?: object;
+  /** JSON, or a text that is sent as plain text. */
+  readonly answer?: object | string;
 }
 
 /** How one kind of sender, such as GitHub, signs and identifies its deliveries. */

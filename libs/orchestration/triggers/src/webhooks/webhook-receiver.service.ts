@@ -1,6 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import {
   type AcceptedRun,
+  buildInsertRunFilesSql,
   ExecutionIntakeService,
   ExecutionWatcher,
   hasEnded,
@@ -10,8 +12,11 @@ import { runAsSystem } from '#platform/context';
 import { ApiError, type HttpRequest } from '#platform/http';
 import { stringifyJson } from '#platform/json';
 import { SecretBox } from '#platform/secrets';
-import { readDelivery } from '../bodies/delivery.js';
-import { parseRunInput } from '../bodies/input.js';
+import { Pacer } from '#platform/semaphore';
+import { compressionIn } from '../bodies/compression.js';
+import { withDeclaredTypes } from '../bodies/declared-types.js';
+import { decompressDelivery, readDelivery } from '../bodies/delivery.js';
+import { parseBody, type ParsedBody } from '../bodies/input.js';
 import { toIdempotencyKey } from '../log/idempotency-key.js';
 import {
   duplicateOutcome,
@@ -21,13 +26,16 @@ import {
 } from '../log/trigger-log.service.js';
 import { senderOf, SENDERS } from '../senders/senders.js';
 import { verifySignature } from '../senders/signature.js';
-import { textOf, type WebhookRequest } from '../senders/webhook-sender.js';
+import { answerUrlCheck, findMicrosoftHandshake } from '../senders/url-checks.js';
+import { type Handshake, textOf, type WebhookRequest } from '../senders/webhook-sender.js';
+import { senderParametersIn } from './query.js';
 import { receiptView } from './receipt.view.js';
 import { type WebhookTarget, WebhookTargetRepository } from './webhook-target.across-workspaces.js';
 
 export interface WebhookResponse {
   readonly status: 200 | 202;
-  readonly body: object;
+  /** A text is sent as plain text. */
+  readonly body: object | string;
   /** The sender asked for this body, so it is sent even with `galley_reply=empty`. */
   readonly isBodyRequired?: boolean;
 }
@@ -47,6 +55,8 @@ function keyReused(): ApiError {
 /** Turns a delivery into a run: one look-up and one write. Any other outcome goes to the log. */
 @Injectable()
 export class WebhookReceiver {
+  private readonly unpacking = new Pacer();
+
   constructor(
     private readonly addresses: WebhookTargetRepository,
     private readonly secrets: SecretBox,
@@ -57,10 +67,7 @@ export class WebhookReceiver {
   ) {}
 
   async receive(webhookId: string, request: HttpRequest, wait?: number): Promise<WebhookResponse> {
-    const target = await this.addresses.find(webhookId);
-    if (!target) {
-      throw new ApiError('not_found', "There is no such webhook. Check the recipe's webhook_url.");
-    }
+    const target = await this.getTarget(webhookId);
     return runAsSystem(target.workspace_id, 'webhook', async () => {
       const taken = await this.acceptDelivery(target, request);
       if (!('execution' in taken)) return taken;
@@ -69,6 +76,20 @@ export class WebhookReceiver {
       const { execution_id, status } = execution;
       if (hasEnded(status)) return { status: 200, body: execution };
       return { status: 202, body: { execution_id, status } };
+    });
+  }
+
+  /** Answers the HEAD or GET with which a sender checks the URL. */
+  async answerUrlCheck(webhookId: string, request: HttpRequest): Promise<WebhookResponse> {
+    const target = await this.getTarget(webhookId);
+    return runAsSystem(target.workspace_id, 'webhook', async () => {
+      try {
+        return await this.answerHandshake(subjectOf(target), answerUrlCheck(request));
+      } catch (error) {
+        if (error instanceof ApiError)
+          await this.log.record(subjectOf(target), refusedOutcome(error));
+        throw error;
+      }
     });
   }
 
@@ -81,35 +102,78 @@ export class WebhookReceiver {
     );
   }
 
+  private async getTarget(webhookId: string): Promise<WebhookTarget> {
+    const target = await this.addresses.find(webhookId);
+    if (target) return target;
+    throw new ApiError('not_found', "There is no such webhook. Check the recipe's webhook_url.");
+  }
+
+  private async answerHandshake(
+    subject: TriggerEvent,
+    handshake: Handshake,
+  ): Promise<WebhookResponse> {
+    const { reason, answer = { status: 'ignored', reason } } = handshake;
+    await this.log.record(subject, { status: 'ignored', code: 'handshake', reason });
+    return { status: 200, body: answer, isBodyRequired: handshake.answer !== undefined };
+  }
+
+  /** Reads, authenticates and parses a delivery. */
+  private async unpack(
+    target: WebhookTarget,
+    request: HttpRequest,
+    idempotencyKey: string | undefined,
+  ): Promise<ParsedBody & { delivery: WebhookRequest }> {
+    const sent = await readDelivery(request);
+    const isMultipart = request.isMultipart();
+    const parse = async (): ReturnType<WebhookReceiver['unpack']> => {
+      const delivery = await decompressDelivery(sent, isMultipart);
+      this.authenticate(target, sent, delivery.body);
+      const fileSeed = `${target.workspace_id} ${target.recipe_id} ${idempotencyKey ?? randomUUID()}`;
+      return { ...(await parseBody(delivery, fileSeed)), delivery };
+    };
+    // These can be large, or cost Galley far more than their sender.
+    const isCostly = isMultipart || compressionIn(sent.headers['content-encoding']) !== '';
+    return isCostly ? this.unpacking.run(target.workspace_id, parse) : parse();
+  }
+
   private async acceptDelivery(
     target: WebhookTarget,
     request: HttpRequest,
   ): Promise<AcceptedRun | WebhookResponse> {
-    const { headers } = request;
+    const { headers, query } = request;
     const sender = senderOf(target.scheme, headers);
     const key = textOf(headers['idempotency-key']);
     let deliveryId = sender?.deliveryId(headers);
     try {
-      const delivery = await readDelivery(request);
-      this.authenticate(target, delivery);
-      const input = await parseRunInput(delivery);
-      deliveryId ??= sender?.deliveryId(headers, input);
+      const { idempotencyKey: keyInHeaders } = subjectOf(target, deliveryId, key);
+      const {
+        delivery,
+        form,
+        files = [],
+        input: sent,
+      } = await this.unpack(target, request, keyInHeaders);
+      deliveryId ??= sender?.deliveryId(headers, sent);
       const subject = subjectOf(target, deliveryId, key);
 
-      const handshake = sender?.handshake?.(headers, input);
-      if (handshake) {
-        const { reason, answer = { status: 'ignored', reason } } = handshake;
-        await this.log.record(subject, { status: 'ignored', code: 'handshake', reason });
-        return { status: 200, body: answer, isBodyRequired: handshake.answer !== undefined };
-      }
+      const handshake =
+        sender?.handshake?.(headers, sent) ?? findMicrosoftHandshake(delivery, query, sent);
+      if (handshake) return await this.answerHandshake(subject, handshake);
 
       if (!target.enabled) {
         const message = "The recipe's trigger is paused. Set schedule_config.enabled to true.";
         throw new ApiError('invalid_state', message);
       }
       const recipe = await this.versions.get(target.recipe_id, target.version);
-      const { idempotencyKey, source: triggeredBy } = subject;
-      const accepted = await this.intake.accept({ recipe, input, triggeredBy, idempotencyKey });
+      const { inputs } = recipe.plan;
+      const input = form && inputs ? withDeclaredTypes(form, inputs.source) : sent;
+      const accepted = await this.intake.accept({
+        recipe,
+        input,
+        request: { query: senderParametersIn(query) },
+        triggeredBy: subject.source,
+        idempotencyKey: subject.idempotencyKey,
+        alongside: (executionId) => buildInsertRunFilesSql(executionId, files),
+      });
       if (!accepted.isDuplicate) return accepted;
       // A sender's retry may have another body, as Stripe's do. A repeated `Idempotency-Key` may
       // not.
@@ -127,7 +191,7 @@ export class WebhookReceiver {
     }
   }
 
-  private authenticate(target: WebhookTarget, delivery: WebhookRequest): void {
+  private authenticate(target: WebhookTarget, sent: WebhookRequest, decompressed: Buffer): void {
     const { scheme, secret, old_secret, workspace_id } = target;
     if (!scheme) return;
     if (!secret) {
@@ -137,6 +201,6 @@ export class WebhookReceiver {
     const secrets = (old_secret ? [secret, old_secret] : [secret]).map((sealed) =>
       this.secrets.decrypt(sealed, workspace_id),
     );
-    verifySignature(SENDERS[scheme], secrets, delivery, Date.now());
+    verifySignature(SENDERS[scheme], secrets, sent, Date.now(), decompressed);
   }
 }

@@ -1,23 +1,16 @@
-import { Body, Controller, Param, Post, Req, Res } from '@nestjs/common';
+import { Body, Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiOkResponse, ApiQuery, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ExecutionView } from '#orchestration/executions';
 import { RecipesService, RecipeView } from '#orchestration/recipes';
-import { ApiEndpoint, BodyLimit, validateDto } from '#platform/http';
+import { ApiEndpoint, BodyLimit } from '#platform/http';
 import { Public, Requires } from '#tenancy/access';
 import { MAX_BODY_BYTES } from '../bodies/delivery.js';
+import { optionsIn } from './query.js';
 import { WebhookReceiptView } from './receipt.view.js';
 import { RecipeWebhooksService } from './recipe-webhooks.service.js';
 import { WebhookReceiver } from './webhook-receiver.service.js';
 import { ReceiveWebhookQuery, RotateWebhookDto } from './webhook.dto.js';
-
-const OPTIONS = ['wait', 'galley_reply'];
-
-/** Senders add parameters of their own, so the others are not refused. */
-function optionsIn(query: unknown): ReceiveWebhookQuery {
-  const ours = Object.entries(query as object).filter(([name]) => OPTIONS.includes(name));
-  return ours.length === 0 ? {} : validateDto(ReceiveWebhookQuery, Object.fromEntries(ours));
-}
 
 @ApiTags('Triggers')
 @Controller()
@@ -32,18 +25,34 @@ export class WebhooksController {
   @Public()
   @BodyLimit(MAX_BODY_BYTES)
   @ApiQuery({ type: ReceiveWebhookQuery })
-  @ApiBody({ schema: { type: 'object' }, description: "The run's input: JSON, a form or text." })
+  @ApiBody({
+    schema: { type: 'object' },
+    description: "The run's input: JSON, a form with or without files, or text.",
+  })
   @ApiEndpoint(202, 'Start a run from an event', WebhookReceiptView)
   @ApiOkResponse({ type: ExecutionView, description: 'It ended within `wait`.' })
   async receive(
     @Param('webhook_id') id: string,
     @Req() request: FastifyRequest,
     @Res({ passthrough: true }) reply: FastifyReply,
-  ): Promise<object | undefined> {
+  ): Promise<object | string | undefined> {
     const { wait, galley_reply } = optionsIn(request.query);
     const { status, body, isBodyRequired } = await this.receiver.receive(id, request, wait);
     reply.status(galley_reply ? 200 : status);
     return galley_reply && !isBodyRequired ? undefined : body;
+  }
+
+  /** Fastify sends HEAD here too. */
+  @Get('webhooks/recipe/:webhook_id')
+  @Public()
+  @ApiEndpoint(200, "Answer a sender's check of the URL: Meta's challenge, or a HEAD")
+  async answerUrlCheck(
+    @Param('webhook_id') id: string,
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<object | string> {
+    reply.header('allow', 'POST, HEAD');
+    return (await this.receiver.answerUrlCheck(id, request)).body;
   }
 
   @Post('api/workflow-recipes/:id/webhook/rotate')
