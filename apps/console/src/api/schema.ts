@@ -2545,6 +2545,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/workflow-recipes/executions/files/{file_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a file that came with a run's input */
+        get: operations["RunFilesController_download"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/workflow-recipes/executions/stats": {
         parameters: {
             query?: never;
@@ -3143,7 +3160,8 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /** Answer a sender's check of the URL: Meta's challenge, or a HEAD */
+        get: operations["WebhooksController_answerUrlCheck"];
         put?: never;
         /** Start a run from an event */
         post: operations["WebhooksController_receive"];
@@ -3730,7 +3748,7 @@ export interface components {
         CronPreviewDto: {
             /** @description Default: 5. */
             count?: number;
-            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`. */
+            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`, or a macro such as `@daily`. */
             cron_expression: string;
             /**
              * Format: date-time
@@ -3742,6 +3760,13 @@ export interface components {
         };
         CronPreviewView: {
             next_runs: string[];
+            /** @description What is allowed, but probably a mistake. */
+            warnings: components["schemas"]["CronWarningView"][];
+        };
+        CronWarningView: {
+            code: string;
+            message: string;
+            param: string;
         };
         CurrentWorkspaceView: {
             /** @description The caller, as the audit log names them. */
@@ -4903,7 +4928,7 @@ export interface components {
             by_day: components["schemas"]["DayRuns"][];
         };
         ScheduleDto: {
-            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`. */
+            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`, or a macro such as `@daily`. */
             cron_expression?: string;
             /** @description False pauses a schedule or a trigger. Default: true. */
             enabled?: boolean;
@@ -5692,6 +5717,7 @@ export type CreateWorkspaceDto = components['schemas']['CreateWorkspaceDto'];
 export type CronFireView = components['schemas']['CronFireView'];
 export type CronPreviewDto = components['schemas']['CronPreviewDto'];
 export type CronPreviewView = components['schemas']['CronPreviewView'];
+export type CronWarningView = components['schemas']['CronWarningView'];
 export type CurrentWorkspaceView = components['schemas']['CurrentWorkspaceView'];
 export type DayRuns = components['schemas']['DayRuns'];
 export type DayUsage = components['schemas']['DayUsage'];
@@ -12985,6 +13011,34 @@ export interface operations {
             };
         };
     };
+    RunFilesController_download: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                file_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     ExecutionsController_count: {
         parameters: {
             query?: {
@@ -14560,6 +14614,34 @@ export interface operations {
             };
         };
     };
+    WebhooksController_answerUrlCheck: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                webhook_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     WebhooksController_receive: {
         parameters: {
             query?: {
@@ -14574,7 +14656,7 @@ export interface operations {
             };
             cookie?: never;
         };
-        /** @description The run's input: JSON, a form or text. */
+        /** @description The run's input: JSON, a form with or without files, or text. */
         requestBody: {
             content: {
                 "application/json": Record<string, unknown>;
