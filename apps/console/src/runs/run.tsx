@@ -10,6 +10,7 @@ import { Action } from '../ui/action';
 import { count, dollars, duration, percent, sentence } from '../ui/format';
 import { Facts, Page, Quiet, Section, Time, useId } from '../ui/page';
 import { Empty, Loaded, Notice, Status } from '../ui/states';
+import { RunFiles } from './run-files';
 import { formatLabels } from './run-list';
 import { Step } from './step';
 import { spansOf, useRunEvents } from './timeline';
@@ -171,6 +172,7 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
           <Section boxed title="Input">
             <pre>{pretty(run.input_data)}</pre>
           </Section>
+          <RunFiles input={run.input_data} />
           {run.quality && <QualityPanel quality={run.quality} />}
           {recipe && !isLive && <Suggestions recipeId={recipe_id} />}
         </Stack>

@@ -6,7 +6,7 @@ import { Copyable } from '../../ui/copyable';
 import { type Field, Fields } from '../../ui/fields';
 import { moment } from '../../ui/format';
 import { Quiet, Section } from '../../ui/page';
-import { Loaded } from '../../ui/states';
+import { Loaded, Warnings } from '../../ui/states';
 import { curlLine } from '../input-schema';
 import { objectSoFar, type Part, type ScheduleDraft } from './draft';
 
@@ -16,6 +16,7 @@ const PRESETS = {
   'Daily at 9': '0 9 * * *',
   'Weekdays at 9': '0 9 * * 1-5',
   Monthly: '0 9 1 * *',
+  'First Monday': '0 9 * * MON#1',
 };
 
 const TYPE: Field<ScheduleDraft> = {
@@ -43,7 +44,7 @@ const FIELDS: Record<ScheduleDraft['type'], Field<ScheduleDraft>[]> = {
       name: 'cron_expression',
       label: 'Cron expression',
       required: true,
-      hint: 'Minute, hour, day, month and weekday.',
+      hint: 'Minute, hour, day, month and weekday, or a macro such as @daily.',
     },
     { name: 'timezone', label: 'Time zone', required: true, placeholder: 'Europe/Berlin' },
     { name: 'input_data', label: 'Input of each run', kind: 'json' },
@@ -83,8 +84,9 @@ function NextRuns({ schedule }: { schedule: ScheduleDraft }): ReactNode {
   return (
     <Section boxed title="Next runs" about={`In ${timezone}`}>
       <Loaded query={preview}>
-        {({ next_runs }) => (
+        {({ next_runs, warnings }) => (
           <div>
+            <Warnings of={warnings.map(({ message }) => message)} />
             {next_runs.map((at) => (
               <div key={at}>{moment(at, timezone)}</div>
             ))}
