@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { ADMIN_KEY, Galley } from '../support/galley.js';
 import { CHECKS, verdict } from '../support/judge.js';
@@ -300,4 +301,18 @@ it('lets the operator assess a prompt, and make and erase a workspace', async ()
   await fill({ [`Type ${slug} to confirm`]: slug });
   await tab.finish('Erase everything in it');
   await row.waitFor({ state: 'hidden' });
+});
+
+it("downloads a file of a run's input", async () => {
+  const { webhook_url } = await acme.recipe(['x'], { schedule_config: { type: 'trigger' } });
+  const form = new FormData();
+  form.set('attachment', new Blob(['hello']), 'note.txt');
+  const { execution_id } = await galley.as().post(webhook_url, form);
+  await page.goto(`/runs/${execution_id}`);
+
+  const saving = page.waitForEvent('download');
+  await page.getByRole('button', { name: 'Download' }).click();
+  const saved = await saving;
+  expect(saved.suggestedFilename()).toBe('note.txt');
+  expect(readFileSync(await saved.path(), 'utf8')).toBe('hello');
 });

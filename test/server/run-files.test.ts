@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { createCanvas } from '@napi-rs/canvas';
+import { getDocument } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { docx, pdf } from '../support/files.js';
 import { command, Galley, newDatabase, scratchFolder } from '../support/galley.js';
@@ -43,6 +44,30 @@ async function rowsOf({ id }) {
 }
 
 const remove = (workspace, run) => workspace.delete(`${RECIPES}/executions/${run.execution_id}`);
+
+/** Uncompressed, with one byte of grey for each pixel. */
+function toTiff(canvas) {
+  const { width, height } = canvas;
+  const grey = Buffer.from(canvas.data().filter((_, index) => index % 4 === 0));
+  const head = Buffer.alloc(128);
+  const tags = {
+    256: width,
+    257: height,
+    258: 8,
+    259: 1,
+    262: 1,
+    273: head.length,
+    278: height,
+    279: grey.length,
+  };
+  head.write('II*\0\x08\0\0\0\x08\0', 'latin1');
+  Object.entries(tags).forEach(([tag, value], index) =>
+    [Number(tag) + (4 << 16), 1, value].forEach((word, at) =>
+      head.writeUInt32LE(word, 10 + 12 * index + 4 * at),
+    ),
+  );
+  return Buffer.concat([head, grey]);
+}
 
 describe("a run's file", () => {
   it('comes back byte for byte at 24 MiB, and larger forms are refused', async () => {
@@ -182,6 +207,19 @@ describe('as messages for a model', () => {
       ],
       [],
     ]);
+  });
+
+  it('reads a scan by OCR, and tells the model so', async () => {
+    const data = new Uint8Array(pdf([[[50, 700, 'Payment is due within 30 days.', 16]]]));
+    const standardFontDataUrl = 'node_modules/pdfjs-dist/standard_fonts/';
+    const page = await (await getDocument({ data, standardFontDataUrl }).promise).getPage(1);
+    const viewport = page.getViewport({ scale: 2 });
+    const canvas = createCanvas(viewport.width, viewport.height);
+    await page.render({ canvas, viewport }).promise;
+    const { input_data } = await runWith({ 'fax.tiff': toTiff(canvas) });
+
+    const [[{ content }]] = await toMessages([input_data['fax.tiff']]);
+    expect(content).toMatch(/due within 30 days[^]*read by OCR/);
   });
 
   it('refuses with the cause what is no file, cannot be read, or is too much', async () => {
