@@ -123,6 +123,10 @@ describe.each(recordings())('what $commit stored', ({ read, pathOf }) => {
     await expectSameReads(acme, reads.workspace);
     await expectSameReads(galley.as(keys.admin), reads.operator);
 
+    const models = (await acme.get('/api/models?limit=100')).items;
+    expect(models.map(({ id }) => id)).not.toContain('o3-mini');
+    expect(models.find(({ id }) => id === 'gpt-5.4').long_prompt).not.toBeNull();
+
     await expectRunsToEnd(busy, work, services);
     await expectOtherWorkToEnd(busy, work, services);
 

@@ -1,7 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApiNullable } from '#platform/http';
 import type { ModelRoute } from '../routing/model-route.js';
-import { ModelPrice } from './model-price.js';
+import { LongPromptPrice, ModelPrice } from './model-price.js';
 
 export class CatalogModelView extends ModelPrice {
   @ApiProperty() id!: string;
@@ -20,6 +20,7 @@ export class ModelView {
     number | null;
   @ApiNullable(Number, 'Null when it costs what other input does.') cache_write_usd_per_million!:
     number | null;
+  @ApiProperty({ type: LongPromptPrice, nullable: true }) long_prompt!: LongPromptPrice | null;
 }
 
 export function modelView(
@@ -36,5 +37,6 @@ export function modelView(
     output_usd_per_million: price?.output_usd_per_million ?? null,
     cached_input_usd_per_million: price?.cached_input_usd_per_million ?? null,
     cache_write_usd_per_million: price?.cache_write_usd_per_million ?? null,
+    long_prompt: price?.long_prompt ?? null,
   };
 }

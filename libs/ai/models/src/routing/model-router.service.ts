@@ -83,7 +83,9 @@ export class ModelRouter {
     );
     const others = new Set([await this.getDefaultModelName(), this.defaultModel, OFFLINE]);
     for (const model of await this.removedModels.list()) others.add(model);
-    for (const model of (await this.catalog.listModels()).keys()) others.add(model);
+    for (const { id, is_retired } of (await this.catalog.listModels()).values()) {
+      if (!is_retired) others.add(id);
+    }
     for (const { model } of own) others.delete(model);
     return Promise.all([
       ...own.map(({ model, provider }) => this.toRoute(model, provider)),

@@ -34,7 +34,7 @@ export class MarketplaceListingsRepository {
         UNION ALL SELECT 'llm-' || id, 'llm', id,
             format('$%s for a million tokens read, and $%s for a million written.',
               input_usd_per_million, output_usd_per_million), 'Models', NULL, '{}', NULL
-          FROM model_catalog WHERE id NOT ILIKE '%embed%' AND id NOT ILIKE '%rerank%'
+          FROM model_catalog WHERE NOT is_retired AND id NOT ILIKE '%embed%' AND id NOT ILIKE '%rerank%'
       ) AS offer) AS listing`;
   }
 
