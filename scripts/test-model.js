@@ -1,4 +1,4 @@
-// The real model of `npm run test:models`, and the server that runs it.
+// The real model of `npm run test:models`, and the servers that run it.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
@@ -14,22 +14,25 @@ function run(command, ...args) {
 }
 
 function isOnPath(command) {
-  return !spawnSync(command, ['--version']).error;
+  return !spawnSync(command, ['--help']).error;
 }
 
-/** The `llama-server` on `PATH`, or else conda-forge's, which is installed once. */
-export function prepareServer() {
-  if (isOnPath('llama-server')) return 'llama-server';
-  const folder = join(CACHE, 'llama.cpp');
-  const server = join(folder, 'bin', 'llama-server');
+/** The program on `PATH`, or else that of conda-forge's package, which is installed once. */
+function prepareProgram(program, condaPackage) {
+  if (isOnPath(program)) return program;
+  const folder = join(CACHE, condaPackage);
+  const server = join(folder, 'bin', program);
   if (existsSync(server)) return server;
   if (!isOnPath('micromamba')) {
-    throw new Error("These tests need llama.cpp's llama-server on PATH, or micromamba to get it.");
+    throw new Error(`These tests need ${program} on PATH, or micromamba to get it.`);
   }
   const channel = ['--override-channels', '-c', 'conda-forge'];
-  run('micromamba', 'create', '-qy', '-p', folder, ...channel, 'llama.cpp=*=cpu*');
+  run('micromamba', 'create', '-qy', '-p', folder, ...channel, `${condaPackage}=*=cpu*`);
   return server;
 }
+
+export const prepareServer = () => prepareProgram('llama-server', 'llama.cpp');
+export const prepareOllama = () => prepareProgram('ollama', 'ollama');
 
 /** The model's file, which is downloaded and converted once. */
 export function prepareModel() {
@@ -49,5 +52,6 @@ export function prepareModel() {
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   prepareServer();
+  prepareOllama();
   prepareModel();
 }

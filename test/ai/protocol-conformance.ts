@@ -136,6 +136,17 @@ export function describeConformance(stack, providers) {
       );
     });
 
+    it("keeps a tool's result when no more calls are allowed", async () => {
+      const chat = asking('Look last', { tools: [{ type: 'function', function: LOOKUP }] });
+      const { message } = (await openai.chat.completions.create(chat)).choices[0];
+      const tool_call_id = message.tool_calls[0].id;
+      chat.messages.push(message, { role: 'tool', tool_call_id, content: 'closed on Sundays' });
+
+      await openai.chat.completions.create({ ...chat, tool_choice: 'none' });
+
+      expect(JSON.stringify(providers.calls.at(-1).body)).toContain('closed on Sundays');
+    });
+
     it('says why an answer ended early', async () => {
       const streamed = (prompt) =>
         all(openai.chat.completions.create(asking(prompt, { stream: true })));

@@ -372,6 +372,15 @@ export function describeProviderFaults(stack) {
         refuse('You exceeded your current quota.', 429, { code: 'insufficient_quota' }),
       ],
       ['out of credit', refuse('Insufficient Balance', 402)],
+      ['out of credit', refuse('Your prepayment credits are depleted.', 429)],
+      [
+        'out of credit',
+        { status: 403, body: { error: 'Your team has either used all available credits or…' } },
+      ],
+      ['content filter', refuse('The response was filtered.', 400, { code: 'content_filter' })],
+      ['does not fit', refuse('input length and `max_tokens` exceed context limit')],
+      ['does not fit', refuse('Please reduce the length of the messages or completion.')],
+      ['does not fit', refuse("The input (9 tokens) is longer than the model's context length")],
       ['context window', refuse('the request exceeds the available context size', 500)],
       [
         'context window',
@@ -382,6 +391,33 @@ export function describeProviderFaults(stack) {
 
       expect((await step({}, 2)).error).toContain(named);
       expect(calls()).toHaveLength(1);
+    });
+
+    it('tries a fallback when Groq reports a malformed tool call', async () => {
+      const malformed = refuse('Failed to call a function.', 400, { code: 'tool_use_failed' });
+      const { step } = await scripted(({ model }) => (model === 'spare' ? 'Done.' : malformed), {
+        fallback_models: ['spare'],
+      });
+
+      expect(await step()).toMatchObject({ output: 'Done.', model: 'spare' });
+    });
+
+    it("puts an answer between a tool's result and a question for Mistral", async () => {
+      const { request, model } = await scripted(({ messages }) =>
+        messages.at(-2).role === 'tool'
+          ? refuse("Unexpected role 'user' after role 'tool'")
+          : 'Done.',
+      );
+      const messages = [
+        { role: 'user', content: 'Look' },
+        { role: 'assistant', tool_calls: [LOOKUP] },
+        { role: 'tool', tool_call_id: LOOKUP.id, content: 'Nothing' },
+        { role: 'user', content: model },
+      ];
+
+      const { choices } = await team.post('/v1/chat/completions', request({ model, messages }));
+
+      expect(choices[0].message.content).toBe('Done.');
     });
 
     it("counts xAI's reasoning tokens", async () => {
@@ -410,12 +446,10 @@ export function describeProviderFaults(stack) {
           ? refuse("Invalid schema for function 'find': schema must have type 'object'")
           : 'Done.',
       );
+      const tools = [{ type: 'function', function: { name: 'find', parameters } }];
 
-      expect(
-        await model.streamed({
-          tools: [{ type: 'function', function: { name: 'find', parameters } }],
-        }),
-      ).toBe('Done.');
+      expect(await model.streamed({ tools })).toBe('Done.');
+      expect(await model.streamed({ tools, model: model.model })).toBe('Done.');
       expect(model.calls()[0].body.tools[0].function.parameters).toMatchObject({
         required: ['kind'],
         properties: { kind: { anyOf: [{ const: 'a' }, { const: 'b' }] }, id: {}, email: {} },

@@ -1,4 +1,5 @@
 import { afterAll, describe, expect, it } from 'vitest';
+import { IAM } from '../support/aws-signature.js';
 import { MODEL_KEY } from '../support/model-server.js';
 import { ProtocolServer } from '../support/protocol-server.js';
 import { TENANT_SECRET } from '../support/secrets.js';
@@ -32,13 +33,19 @@ describe('setting up a provider', () => {
     ...fields,
   });
 
-  it('takes the name and protocol from a preset', async () => {
+  it('takes the name and protocol from a preset, and the models from the provider', async () => {
     const team = await newTeam();
-    const { base_url } = providers.provider('anthropic');
+    const { base_url, api_key, models } = providers.provider('anthropic');
+    const fields = { preset: 'anthropic', base_url };
 
-    expect(await team.post(PROVIDERS, { preset: 'anthropic', base_url })).toMatchObject({
+    expect((await team.refusal('POST', PROVIDERS, fields)).message).toContain('check its API key');
+    expect(await team.post(PROVIDERS, { ...fields, api_key })).toMatchObject({
       name: 'anthropic',
       protocol: 'anthropic',
+      models: [{ id: models[0] }],
+    });
+    expect(await team.refusal('POST', PROVIDERS, { preset: 'azure', base_url })).toMatchObject({
+      param: 'models',
     });
     expect(await team.refusal('POST', PROVIDERS, { preset: 'azure' })).toMatchObject({
       param: 'base_url',
@@ -140,6 +147,59 @@ describe('setting up a provider', () => {
     await expect
       .poll(async () => (await team.get('/api/workspaces/current/usage')).total.cost_usd)
       .toBe(0.02);
+  });
+
+  it('charges the higher prices for a long prompt', async () => {
+    const team = await newTeam();
+    const prices = (usd) => ({ input_usd_per_million: usd, output_usd_per_million: usd });
+    // The stand-in counts 100 tokens of prompt and 30 of answer.
+    const models = [99, 100].map((above_tokens) => ({
+      id: `above-${above_tokens}`,
+      ...prices(1000),
+      long_prompt: { above_tokens, ...prices(2000) },
+    }));
+    await team.post(PROVIDERS, { ...providers.provider('openai'), models });
+    const costOf = async ({ id: model }) => {
+      const { id: agent_id } = await team.agent({ model: { model } });
+      return (await team.run(await team.recipe([{ prompt_template: 'Hi', agent_id }]))).usage
+        .cost_usd;
+    };
+
+    expect([await costOf(models[0]), await costOf(models[1])]).toEqual([0.26, 0.13]);
+  });
+
+  it.each([
+    [200, `${IAM.accessKeyId}:${IAM.secretAccessKey}`],
+    [200, `${IAM.accessKeyId}:${IAM.secretAccessKey}:a/session+token=`],
+    [503, `${IAM.accessKeyId}:another-secret`],
+  ])('signs requests to Bedrock with an IAM key (%i, case %#)', async (status, api_key) => {
+    const team = await newTeam();
+    const model = 'us.amazon.nova-pro-v1:0';
+    const { id } = await team.post(PROVIDERS, {
+      ...providers.provider('bedrock'),
+      api_key,
+      models: [model],
+    });
+
+    expect((await team.post(`${PROVIDERS}/${id}/test`)).ok).toBe(status === 200);
+    expect((await team.send('POST', '/v1/chat/completions', asking(model))).status).toBe(status);
+  });
+
+  it.each([
+    ['us.anthropic.claude-sonnet-5', 2],
+    ['amazon.nova-pro-v1:0', 1],
+    ['meta.llama3-70b-instruct-v1:0', 0],
+  ])("sets Bedrock's cache points for %s where another round is likely", async (model, count) => {
+    const team = await newTeam();
+    await team.post(PROVIDERS, { ...providers.provider('bedrock'), models: [model] });
+    const pointsIn = async (...roles) => {
+      const messages = roles.map((role) => ({ role, content: 'Cache it' }));
+      await team.post('/v1/chat/completions', { model, messages });
+      return JSON.stringify(providers.calls.at(-1).body).split('cachePoint').length - 1;
+    };
+
+    expect(await pointsIn('system', 'user')).toBe(0);
+    expect(await pointsIn('system', 'user', 'assistant', 'user')).toBe(count);
   });
 
   it('resolves an item_reference only in its own workspace', async () => {

@@ -248,6 +248,9 @@ describe('after a kill in mid-indexing, and a start with another model, a rerank
       results: [{ filename: 'dog.txt' }],
     });
 
+    const counted = "SELECT FROM usage_by_day WHERE model = 'rerank-1' AND prompt_tokens > 0";
+    await expect.poll(() => galley.sqlIn(acme, counted)).not.toEqual([]);
+
     models.before = ({ path }) => path.endsWith('rerank') && 500;
     expect(await ask(acme, query)).toMatchObject({
       reranked: false,

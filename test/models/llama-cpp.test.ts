@@ -53,29 +53,24 @@ describe.each(['openai', 'openai-responses', 'anthropic'])('llama.cpp through %s
     }
   });
 
-  // llama.cpp's Messages API cannot hold this model to a schema, so there its prose must be refused.
-  const isEnforced = protocol !== 'anthropic';
-
-  it(isEnforced ? 'fills output_schema' : 'refuses prose for output_schema', async () => {
+  it('fills output_schema, also for an agent that has a tool', async () => {
     const output_schema = {
       type: 'object',
       required: ['urgent'],
       properties: { urgent: { type: 'boolean' } },
       additionalProperties: false,
     };
-
-    // llama.cpp's Responses API ignores the request's format, and needs a field of its own.
-    const extra_body = protocol === 'openai-responses' ? { json_schema: output_schema } : null;
-    const { id: agent_id } = await team.agent({ model: { max_tokens: 40, extra_body } });
     const prompt_template = 'The shop is down. Is it urgent?';
+    const searcher = await team.agent({ tools: ['search_documents'], model: { max_tokens: 200 } });
 
-    const run = await team.run(await recipeOf({ prompt_template, output_schema, agent_id }));
+    for (const { id: agent_id } of [agent, searcher]) {
+      const run = await team.run(await recipeOf({ prompt_template, output_schema, agent_id }));
 
-    expect(run.step_results[0]).toMatchObject(
-      isEnforced
-        ? { error: null, structured_output: { urgent: expect.any(Boolean) } }
-        : { error: expect.stringContaining('misses output_schema') },
-    );
+      expect(run.step_results[0]).toMatchObject({
+        error: null,
+        structured_output: { urgent: expect.any(Boolean) },
+      });
+    }
   });
 
   it('streams a chat', async () => {
@@ -181,18 +176,27 @@ describe.each(['openai', 'openai-responses', 'anthropic'])('llama.cpp through %s
     });
   });
 
-  it('lists the model when the provider is tested', async () => {
-    const { id } = await team.post('/api/providers', {
-      preset: 'llama.cpp',
-      protocol,
-      base_url: `http://${llama.host}/v1`,
-      api_key: MODEL_KEY,
-    });
+  it('is set up by a preset, which names a wrong key although the list is public', async () => {
+    const own = await galley.newWorkspace();
+    const fields = { preset: 'llama.cpp', protocol, base_url: `http://${llama.host}/v1` };
 
-    expect(await team.post(`/api/providers/${id}/test`)).toEqual({
+    const refusal = await own.refusal('POST', '/api/providers', { ...fields, api_key: 'wrong' });
+    const { id, models } = await own.post('/api/providers', { ...fields, api_key: MODEL_KEY });
+
+    expect(refusal.message).toContain('check its API key');
+    expect(models).toEqual([{ id: MODEL }]);
+    expect(await own.post(`/api/providers/${id}/test`)).toEqual({
       ok: true,
       error: null,
       models: [MODEL],
     });
+    // After an edit, Galley has to find out again that the server is llama.cpp.
+    await own.put(`/api/providers/${id}`, { timeout_seconds: 60 });
+    const { choices } = await own.post('/v1/chat/completions', {
+      model: MODEL,
+      messages: [{ role: 'user', content: 'Tell a story.' }],
+      response_format: { type: 'json_schema', json_schema: { name: 'a', schema: { const: 7 } } },
+    });
+    expect(JSON.parse(choices[0].message.content)).toBe(7);
   });
 });

@@ -10,7 +10,7 @@ import { until } from '../support/until.js';
 export const MODEL = 'smollm2';
 export const WINDOW = 2048;
 
-async function freePort() {
+export async function freePort() {
   const server = createServer();
   await listen(server);
   const { port } = server.address();

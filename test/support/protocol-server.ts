@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { json } from 'node:stream/consumers';
+import { text } from 'node:stream/consumers';
+import { hasAwsSignature } from './aws-signature.js';
 import { listen } from './listen.js';
 import { MODEL_KEY } from './model-server.js';
 import { WIRES } from './provider-wires.js';
@@ -56,11 +57,13 @@ export class ProtocolServer {
         .writeHead(status, { 'content-type': 'application/json', ...headers })
         .end(JSON.stringify(body));
     if (!wire.chat.test(path) && path !== wire.models[0]) return send(404, wire.error('Not found'));
-    const key = wire.keyOf(request.headers);
+    const sent = await text(request);
+    const key = (await hasAwsSignature(request, sent)) ? MODEL_KEY : wire.keyOf(request.headers);
     if (key !== MODEL_KEY) return send(401, wire.error(`Bad key: ${key}`));
     if (request.method === 'GET') return send(200, wire.models[1](wire.model));
 
-    const body = await json(request);
+    if (sent === '{}') return send(400, wire.error('The request is empty'));
+    const body = JSON.parse(sent);
     const asked = wire.read(body);
     if (asked.fault) return send(400, wire.error(asked.fault));
     const call = { ...asked, protocol, body, headers: request.headers, closed: false };

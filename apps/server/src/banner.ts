@@ -14,7 +14,7 @@ export function banner({ address, config, keys, starter }: BannerFacts): string 
   if (config.server.role === 'worker') return `A Galley worker is ready at ${address}`;
   const model =
     config.models.defaultModel ??
-    'offline, which only quotes. For a real one set LLM_BASE_URL, LLM_API_KEY and LLM_MODEL.';
+    'offline, which only quotes. For a real one set LLM_PRESET or LLM_BASE_URL, LLM_API_KEY and LLM_MODEL.';
   const lines = [
     `Galley is ready at ${address}`,
     '',

@@ -75,8 +75,8 @@ function ProviderForm({ saved }: { saved?: ProviderView }): ReactNode {
         {
           name: 'models',
           label: 'Models',
-          hint: 'Separated by commas.',
-          placeholder: 'gpt-4o-mini',
+          hint: `Separated by commas.${preset ? ' Leave it empty for all that the service lists.' : ''}`,
+          placeholder: 'gpt-5.4-mini',
         },
         {
           name: 'headers',
@@ -104,7 +104,7 @@ function ProviderForm({ saved }: { saved?: ProviderView }): ReactNode {
           base_url: typed.base_url || undefined,
           api_key: typed.api_key || undefined,
           headers: objectAt('headers', typed.headers),
-          models,
+          models: preset && models.length === 0 ? undefined : models,
         };
         await (saved
           ? api('PUT /api/providers/{id}', { id: saved.id, body })

@@ -29,6 +29,7 @@ export {
   ToolCallAccumulator,
   toRecords,
 } from './completions/chunks.js';
+export type { Endpoint } from './protocols/protocol.js';
 export { RemoteProvider } from './remote-provider.js';
 export { PlatformModelService } from './platform-model.service.js';
 export type { MeteredCall } from './routing/failover.service.js';

@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { Agent } from 'undici';
+import { type Endpoint, ModelError, RemoteProvider } from '#ai/models';
 import { S3VectorsClient } from '#knowledge/retrieval';
 import type { BucketSettings, Config } from '#platform/config';
 import { runAsSystem } from '#platform/context';
@@ -12,6 +14,11 @@ const ADVICE_FOR_STATUS: Record<number, string> = {
   403: 'Check %_API_KEY.',
   404: 'Check %_MODEL, and that %_BASE_URL ends in its version, such as /v1.',
 };
+
+function adviceFor(prefix: string, host: string, status: number): string {
+  const advice = ADVICE_FOR_STATUS[status === 200 ? 404 : status] ?? 'Ask the provider.';
+  return `${host} answered ${status}. ${advice.replaceAll('%', prefix)}`;
+}
 
 async function checkRedis(url: string): Promise<string> {
   const { Redis } = await import('ioredis');
@@ -71,26 +78,31 @@ function checkVectorBucket(bucket: BucketSettings, logger: Logger): Promise<stri
 /** The provider's own words are left out, because they may repeat the key. */
 async function checkProvider(
   prefix: string,
-  { baseUrl, apiKey }: { baseUrl: string; apiKey?: string },
-  path: string,
-  body: { model?: string; [field: string]: unknown },
+  endpoint: Endpoint,
+  route: string,
+  body: { model: string; [field: string]: unknown },
 ): Promise<string> {
-  const { host } = new URL(baseUrl);
-  const response = await fetch(`${baseUrl}/${path}`, {
-    method: 'POST',
-    headers: {
-      'content-type': 'application/json',
-      ...(apiKey && { authorization: `Bearer ${apiKey}` }),
-    },
-    body: JSON.stringify(body),
-  }).catch((cause: unknown) => {
-    throw new Error(`Cannot reach ${host}. Check ${prefix}_BASE_URL.`, { cause });
-  });
-  await response.body?.cancel();
-  const isJson = response.headers.get('content-type')?.includes('json');
-  if (response.ok && isJson) return `${body.model ?? ''} answers at ${host}.`;
-  const advice = ADVICE_FOR_STATUS[response.ok ? 404 : response.status] ?? 'Ask the provider.';
-  throw new Error(`${host} answered ${response.status}. ${advice.replaceAll('%', prefix)}`);
+  const { host } = new URL(endpoint.baseUrl);
+  const dispatcher = new Agent();
+  const { protocol } = new RemoteProvider(endpoint, dispatcher);
+  const { signal } = new AbortController();
+  try {
+    const answer = await (route === 'chat/completions'
+      ? protocol.complete(body, signal)
+      : protocol.postJson(route, body, signal));
+    if (answer !== undefined) return `${body.model} answers at ${host}.`;
+  } catch (cause) {
+    if (!(cause instanceof ModelError)) throw cause;
+    if (cause.code === 'provider_unreachable') {
+      throw new Error(`Cannot reach ${host}. Check ${prefix}_BASE_URL.`, { cause });
+    }
+    if (cause.code === 'unsupported')
+      throw new Error(`Set ${prefix}_BASE_URL: the model's provider has no ${route}.`, { cause });
+    if (cause.status) throw new Error(adviceFor(prefix, host, cause.status), { cause });
+  } finally {
+    await dispatcher.destroy();
+  }
+  throw new Error(adviceFor(prefix, host, 200));
 }
 
 export function outsideChecks(config: Config, logger: Logger): Record<string, Check> {
@@ -103,7 +115,7 @@ export function outsideChecks(config: Config, logger: Logger): Record<string, Ch
     Storage: () => checkStorage(config, logger),
     ...(vectors && { Vectors: () => checkVectorBucket(vectors, logger) }),
     Model() {
-      if (!provider)
+      if (!provider || !model)
         throw new CheckWarning('offline, which only quotes. Set LLM_BASE_URL and LLM_MODEL.');
       const messages = [{ role: 'user', content: 'Answer with one word: OK' }];
       return checkProvider('LLM', provider, 'chat/completions', { model, messages });

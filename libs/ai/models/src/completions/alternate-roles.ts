@@ -14,6 +14,16 @@ function isInstruction({ role }: JsonObject): boolean {
   return role === 'system' || role === 'developer';
 }
 
+/** Mistral takes no question straight after a tool's result. Returns nothing if there is none. */
+export function withAnswersToResults(messages: readonly JsonObject[]): JsonObject[] | undefined {
+  const bridged = messages.flatMap((message, at) =>
+    message.role === 'user' && messages[at - 1]?.role === 'tool'
+      ? [{ role: 'assistant', content: 'OK.' }, message]
+      : [message],
+  );
+  return bridged.length > messages.length ? bridged : undefined;
+}
+
 /**
  * For chat templates that take one leading system message, and then turns that alternate. With
  * `instructionRole` of `user`, the instructions open the first question instead.

@@ -1,8 +1,9 @@
 import { isRecord, textAt, valueAt } from '#platform/json';
-import { alternateRoles } from './alternate-roles.js';
+import { alternateRoles, withAnswersToResults } from './alternate-roles.js';
 import { type JsonObject, toRecords } from './chunks.js';
 import { PROVIDER_FIELDS, withoutFields } from './provider-data.js';
 import type { RequestBody } from './request-body.js';
+import { toObjectSchema } from './tool-schema.js';
 
 /** A change to a request that some models refuse as it stands. */
 export interface Workaround {
@@ -33,6 +34,14 @@ function withoutProviderData(message: JsonObject): JsonObject {
   };
 }
 
+function withObjectSchema(tool: JsonObject): JsonObject {
+  const { function: definition } = tool;
+  if (!isRecord(definition) || !isRecord(definition.parameters)) return tool;
+  const parameters = toObjectSchema(definition.parameters);
+  if (parameters === definition.parameters) return tool;
+  return { ...tool, function: { ...definition, parameters } };
+}
+
 export const WORKAROUNDS: readonly Workaround[] = [
   {
     when: /max_completion_tokens/,
@@ -51,12 +60,28 @@ export const WORKAROUNDS: readonly Workaround[] = [
   leaveOut('top_p'),
   leaveOut('stream_options'),
   {
-    when: /roles must alternate|system message must be at the beginning/i,
+    when: /roles must alternate|system message must be at the beginning|unexpected role 'system'/i,
     change: ({ messages }) => ({ messages: alternateRoles(toRecords(messages), 'system') }),
   },
   {
     when: /roles must alternate|system role not supported|developer instruction is not enabled/i,
     change: ({ messages }) => ({ messages: alternateRoles(toRecords(messages), 'user') }),
+  },
+  {
+    when: /unexpected role 'user' after role 'tool'/i,
+    change: (request) => {
+      const messages = withAnswersToResults(toRecords(request.messages));
+      return messages && { messages };
+    },
+  },
+  {
+    // For a client's own tools. An agent's are adapted before the first try.
+    when: /schema|parameters/i,
+    change: (request) => {
+      const given = toRecords(request.tools);
+      const tools = given.map(withObjectSchema);
+      return tools.some((tool, at) => tool !== given[at]) ? { tools } : undefined;
+    },
   },
   {
     when: refusalOf(PROVIDER_FIELDS.join('|')),

@@ -5,8 +5,16 @@ import { valueAt } from '#platform/json';
 import { ModelCatalogService } from '../catalog/model-catalog.across-workspaces.js';
 import { ModelError } from '../model-error.js';
 import { RemoteProvider } from '../remote-provider.js';
-import { usageOf } from '../completions/read-answer.js';
 import { FailoverService, type MeteredCall } from '../routing/failover.service.js';
+import { estimateJsonTokens, estimateUsage } from '../usage/estimate.js';
+import type { TokenUsage } from '../usage/token-usage.js';
+
+/** Most rerankers report only a total, and Cohere reports no tokens at all. */
+function usageOf(answer: unknown, texts: readonly string[]): TokenUsage {
+  const total = Number(valueAt(answer, ['usage', 'total_tokens']));
+  const isCounted = Number.isInteger(total) && total > 0 && total < 2 ** 31;
+  return estimateUsage(isCounted ? total : estimateJsonTokens(texts), 0);
+}
 
 /** The operator's reranking model, through Cohere's protocol. */
 @Injectable()
@@ -47,7 +55,7 @@ export class Reranker {
       operation: 'rerank',
       run: (_model, _client, signal) =>
         provider.protocol.postJson('rerank', { model, query, documents }, signal),
-      usageOf,
+      usageOf: (answer) => usageOf(answer, [query, ...documents]),
     });
     const results = valueAt(answer, ['results']);
     const scores = new Map(

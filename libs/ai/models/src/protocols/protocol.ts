@@ -25,6 +25,8 @@ export interface Protocol {
   /** For the routes that are not chat: `embeddings` and `rerank`. */
   postJson(route: string, request: RequestBody, signal: AbortSignal): Promise<unknown>;
   listModels(signal: AbortSignal): Promise<string[]>;
+  /** For protocols whose list of models may be public. It generates nothing. */
+  requireValidKey?(signal: AbortSignal): Promise<void>;
   /** The context window that the server has reported for the model, if it has. */
   reportedWindow?(model: string): number | undefined;
 }

@@ -5,9 +5,17 @@ import { ModelError } from '../model-error.js';
 const MAX_QUOTED_CHARACTERS = 500;
 const MAX_NESTING = 4;
 /** Gemini's rate limits speak of a quota too, so the word alone does not count. */
-const OUT_OF_CREDIT = /insufficient_quota|credit balance is too low/i;
-const CONTEXT_OVERFLOW =
-  /context_length_exceeded|exceed_context_size|maximum (context|prompt) length|(prompt|input) is too long|exceeds? the (available )?context|input token count .{0,40}exceeds/i;
+const OUT_OF_CREDIT =
+  /insufficient_quota|credit balance is too low|used all available credits|credits are depleted/i;
+const CONTEXT_OVERFLOW = [
+  /context[_ ]length[_ ]exceeded|exceed_context_size/i,
+  /maximum (context|prompt) length|context length is only/i,
+  /(prompt|input) (is )?too long|reduce the length of the messages/i,
+  /(exceeds?|longer than|greater than) (the )?(available |model's )?context/i,
+  /input token count .{0,40}exceeds/i,
+];
+/** Groq answers 400 when the model's own output is malformed, which another try may mend. */
+const MALFORMED_OUTPUT = ['tool_use_failed', 'json_validate_failed'];
 /** For errors that come without an HTTP status: in a stream, or in a 200. */
 const STATUS_OF_TYPE = new Map([
   ['invalid_request_error', 400],
@@ -67,14 +75,23 @@ export function toModelError(failure: ProviderFailure, secrets: readonly string[
   // A provider that refuses a key often repeats a part of it.
   const reason = status === 401 ? 'check its API key.' : said;
   const ending = reason ? `: ${reason}` : '.';
-  const signs = `${textAt(body, 'error', 'code')} ${textAt(body, 'error', 'type')} ${said}`;
+  const code = textAt(body, 'error', 'code');
+  const signs = `${code} ${textAt(body, 'error', 'type')} ${said}`;
   if (status === 402 || OUT_OF_CREDIT.test(signs)) {
     const message = `The account at the provider is out of credit${ending}`;
     return new ModelError('insufficient_quota', message, { status: 402, transient: false });
   }
-  if (status !== 429 && CONTEXT_OVERFLOW.test(signs)) {
+  if (status !== 429 && CONTEXT_OVERFLOW.some((wording) => wording.test(signs))) {
     const message = `The input does not fit in the model's context window${ending}`;
     return new ModelError('context_overflow', message, { status: 400, transient: false });
+  }
+  if (code === 'content_filter') {
+    const message = `The provider's content filter refused the prompt${ending}`;
+    return new ModelError('content_filtered', message, { status: 400, transient: false });
+  }
+  if (MALFORMED_OUTPUT.includes(code)) {
+    const message = `The model's answer was malformed${ending}`;
+    return new ModelError('provider_error', message, { transient: true });
   }
   const opening = failure.status ? `The provider answered ${status}` : 'The provider failed';
   return new ModelError('provider_error', opening + ending, {

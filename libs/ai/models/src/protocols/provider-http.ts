@@ -16,6 +16,12 @@ export function bearerAuth(apiKey: string): Headers {
   return { authorization: `Bearer ${apiKey}` };
 }
 
+/** Returns the headers that sign one request. */
+export type Signer = (request: { url: URL; method: string; body?: string }) => Promise<Headers>;
+
+/** How a protocol sends a key: in fixed headers, or as a signature of each request. */
+export type Authentication = (apiKey: string) => Headers | Signer;
+
 /** An `ApiError` comes from a listener and not from the provider, so it passes unchanged. */
 export function toCallFailure(error: unknown): Error {
   if (error instanceof ModelError || error instanceof ApiError) return error;
@@ -40,25 +46,33 @@ interface ProviderRequest {
 
 /** Every request to a provider goes through here. It follows no redirect and never retries. */
 export class ProviderHttp {
+  /** The `Server` header of the latest answer. */
+  serverName?: string;
   private readonly headers: Headers;
+  private readonly sign?: Signer;
   private readonly secrets: string[];
   private readonly base: URL;
 
   constructor(
     private readonly endpoint: Endpoint,
     private readonly dispatcher: Dispatcher,
-    authHeaders: (apiKey: string) => Headers,
+    authenticate: Authentication,
   ) {
     const { apiKey, headers = {} } = endpoint;
     this.base = new URL(endpoint.baseUrl);
+    const auth = apiKey ? authenticate(apiKey) : {};
+    if (typeof auth === 'function') this.sign = auth;
     this.headers = {
       'content-type': 'application/json',
-      ...(apiKey && authHeaders(apiKey)),
+      ...(typeof auth === 'object' && auth),
       ...headers,
     };
     this.secrets = [
       ...(apiKey ? [apiKey] : []),
-      ...Object.values(headers).filter(({ length }) => length >= MIN_SECRET_LENGTH),
+      // A key may be several, joined by colons.
+      ...[...(apiKey?.split(':') ?? []), ...Object.values(headers)].filter(
+        ({ length }) => length >= MIN_SECRET_LENGTH,
+      ),
     ];
   }
 
@@ -75,17 +89,19 @@ export class ProviderHttp {
     // 0 turns these limits off, which leaves the caller's signal as the only one.
     const patience = (this.endpoint.timeoutSeconds ?? 0) * 1000;
     try {
+      const sent = { method: body ? 'POST' : 'GET', body: body && stringifyJson(body) };
+      const signature = this.sign && (await this.sign({ url, ...sent }));
       const answer = await this.dispatcher.request({
-        method: body ? 'POST' : 'GET',
+        ...sent,
         origin: url.origin,
         path: url.pathname + url.search,
-        headers: headers ? { ...headers, ...this.headers } : this.headers,
-        body: body && stringifyJson(body),
+        headers: { ...headers, ...this.headers, ...signature },
         signal,
         headersTimeout: patience,
         bodyTimeout: patience,
       });
       const { statusCode: status } = answer;
+      this.serverName = answer.headers.server?.toString();
       if (status === 200) return await read(answer);
       const retryAfter = answer.headers['retry-after'];
       const refusal = parsed(await textOf(answer.body));

@@ -1,7 +1,6 @@
-import { MODEL_PROTOCOLS, type ModelProtocol } from '#platform/config';
+import { MODEL_PRESETS, MODEL_PROTOCOLS, type ModelProtocol } from '#platform/config';
 import { Field, partialOf } from '#platform/http';
-import { PRICE_RANGE } from '../catalog/model-price.js';
-import { PRESETS } from './presets.js';
+import { LongPromptPrice, PRICE_RANGE } from '../catalog/model-price.js';
 
 export class ProviderModel {
   @Field.text({ min: 1, max: 200 })
@@ -18,10 +17,15 @@ export class ProviderModel {
 
   @Field.number({ ...PRICE_RANGE, optional: true, description: 'Default: the input price.' })
   cache_write_usd_per_million?: number;
+
+  @Field.nested(LongPromptPrice, { optional: true })
+  long_prompt?: LongPromptPrice;
 }
 
+export const MAX_PROVIDER_MODELS = 200;
+
 export class CreateProviderDto {
-  @Field.oneOf([...PRESETS.keys()], {
+  @Field.oneOf([...MODEL_PRESETS.keys()], {
     optional: true,
     description: 'Fills in `protocol` and `base_url`, and the `name` of a new provider.',
   })
@@ -65,10 +69,11 @@ export class CreateProviderDto {
   headers?: Record<string, unknown> | null;
 
   @Field.nested(ProviderModel, {
-    list: { max: 200 },
+    list: { max: MAX_PROVIDER_MODELS },
     shorthand: 'id',
     optional: true,
-    description: 'The models that it serves, with your prices. A plain name will do for each.',
+    description:
+      'The models that it serves, with your prices. A plain name will do for each. With a preset, the default is all that the provider lists.',
   })
   models?: ProviderModel[];
 

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { MODEL_PRESETS } from '#platform/config';
 import { currentWorkspaceId } from '#platform/context';
 import { Database, sqlStateOf } from '#platform/database';
 import {
@@ -14,10 +15,15 @@ import {
 import { OutboundHttpClient } from '#platform/outbound';
 import { SecretBox } from '#platform/secrets';
 import { PlanLimitsService } from '#tenancy/workspaces';
-import { PRESETS } from './presets.js';
 import { ProviderClientService } from './provider-client.service.js';
 import { checkedHeaders } from './provider-headers.js';
-import type { CreateProviderDto, ProviderModel, UpdateProviderDto } from './provider.dto.js';
+import { ProviderTestService } from './provider-test.service.js';
+import {
+  type CreateProviderDto,
+  MAX_PROVIDER_MODELS,
+  type ProviderModel,
+  type UpdateProviderDto,
+} from './provider.dto.js';
 import { Provider } from './provider.entity.js';
 import { type ProviderPresetView, providerView, type ProviderView } from './provider.view.js';
 import { RemovedModelsService } from './removed-models.service.js';
@@ -33,14 +39,16 @@ function explainUse(error: unknown): never {
 
 function checkModels(models: readonly ProviderModel[]): void {
   models.forEach(
-    ({ id, input_usd_per_million: input, output_usd_per_million: output, ...cache }, index) => {
+    ({ id, input_usd_per_million: input, output_usd_per_million: output, ...other }, index) => {
       if (
         input === undefined &&
-        (cache.cached_input_usd_per_million ?? cache.cache_write_usd_per_million) !== undefined
+        (other.cached_input_usd_per_million ??
+          other.cache_write_usd_per_million ??
+          other.long_prompt) !== undefined
       ) {
         throw invalidRequest(
           `models[${index}]`,
-          'needs input and output prices beside a cache price',
+          'needs input and output prices beside a cache or long-prompt price',
         );
       }
       if (models.findIndex((model) => model.id === id) < index) {
@@ -58,6 +66,7 @@ export class ProvidersService {
   constructor(
     private readonly database: Database,
     private readonly clients: ProviderClientService,
+    private readonly tests: ProviderTestService,
     private readonly removedModels: RemovedModelsService,
     private readonly outbound: OutboundHttpClient,
     private readonly secrets: SecretBox,
@@ -69,6 +78,8 @@ export class ProvidersService {
     if (name === undefined) throw invalidRequest('name', 'is required');
     const columns = await this.toProviderColumns({ ...fields, name });
     if (!columns.baseUrl) throw invalidRequest('base_url', 'is required');
+    // Calls go to a provider by its list, so with none they would go to the operator's.
+    if (preset) columns.models ??= await this.discoverModels(preset, columns.baseUrl, fields);
     return this.database.transaction(async (transaction) => {
       const providers = transaction.repository(Provider);
       await this.plan.requireCapacityFor('providers', transaction, () => providers.count());
@@ -83,7 +94,7 @@ export class ProvidersService {
   }
 
   listPresets(query: PageQuery): Promise<Page<ProviderPresetView>> {
-    const presets = [...PRESETS].map(([id, { protocol, base_url = null }]) => ({
+    const presets = [...MODEL_PRESETS].map(([id, { protocol, base_url = null }]) => ({
       id,
       protocol,
       base_url,
@@ -131,8 +142,30 @@ export class ProvidersService {
     });
   }
 
+  private async discoverModels(
+    presetName: string,
+    baseUrl: string,
+    { protocol, api_key, headers }: CreateProviderDto,
+  ): Promise<ProviderModel[]> {
+    const preset = MODEL_PRESETS.get(presetName);
+    if (preset?.needsModelNames) throw invalidRequest('models', `is required for ${presetName}`);
+    const { error, models } = await this.tests.testEndpoint({
+      protocol: protocol ?? preset?.protocol,
+      baseUrl,
+      apiKey: api_key?.trim(),
+      headers: checkedHeaders(headers ?? {}),
+    });
+    if (error) throw new ApiError('invalid_request', `${error} To save it untested, give models.`);
+    // Ollama lists `llama3:latest`, and takes `llama3` for it.
+    const names = new Set(models.flatMap((name) => [name.replace(/(?<=.):latest$/, ''), name]));
+    if (names.size === 0 || names.size > MAX_PROVIDER_MODELS) {
+      throw invalidRequest('models', `is required, because the provider lists ${models.length}`);
+    }
+    return [...names].map((id) => ({ id }));
+  }
+
   private async toProviderColumns(fields: UpdateProviderDto): Promise<Partial<Provider>> {
-    const preset = PRESETS.get(fields.preset ?? '');
+    const preset = MODEL_PRESETS.get(fields.preset ?? '');
     const {
       name,
       protocol = preset?.protocol,

@@ -1,5 +1,5 @@
 import type { Dispatcher } from 'undici';
-import { valueAt } from '#platform/json';
+import { textAt, valueAt } from '#platform/json';
 import {
   type ChunkListener,
   CompletionAccumulator,
@@ -7,30 +7,34 @@ import {
 } from '../../completions/chunks.js';
 import type { RequestBody } from '../../completions/request-body.js';
 import { ModelError } from '../../model-error.js';
+import { OpenAiProtocol } from '../openai/openai-protocol.js';
 import type { Endpoint, Protocol } from '../protocol.js';
 import { brokeOff } from '../provider-error.js';
 import { ProviderHttp, toCallFailure } from '../provider-http.js';
 import type { SdkAdapter } from './sdk-adapter.js';
 import { sdkFetch } from './sdk-fetch.js';
 import { StreamTranslator } from './stream-translator.js';
-import { nativeFieldsOf, toCallOptions } from './to-call-options.js';
+import { toCallOptions } from './to-call-options.js';
 import { unsupported } from './to-prompt.js';
 
 /** Without a key of its own, a package would send the one in the operator's environment. */
 const PLACEHOLDER_KEY = 'placeholder';
+const LLAMA_CPP = 'llama.cpp';
 const REQUEST_FAULTS = /^AI_(UnsupportedFunctionality|InvalidArgument|InvalidPrompt)Error$/;
 const UNREADABLE = /^AI_(TypeValidation|JSONParse|InvalidResponseData)Error$/;
 
 /** A protocol that one of the AI SDK's provider packages speaks. It always asks for a stream. */
 export class AiSdkProtocol implements Protocol {
   private readonly http: ProviderHttp;
+  private readonly chatCompletions: OpenAiProtocol;
 
   constructor(
     private readonly adapter: SdkAdapter,
     private readonly endpoint: Endpoint,
     dispatcher: Dispatcher,
   ) {
-    this.http = new ProviderHttp(endpoint, dispatcher, adapter.authHeaders);
+    this.http = new ProviderHttp(endpoint, dispatcher, adapter.authenticate);
+    this.chatCompletions = new OpenAiProtocol(endpoint, dispatcher);
   }
 
   async complete(request: RequestBody, signal: AbortSignal): Promise<JsonObject> {
@@ -43,6 +47,7 @@ export class AiSdkProtocol implements Protocol {
   }
 
   async stream(request: RequestBody, signal: AbortSignal, onChunk: ChunkListener): Promise<void> {
+    if (this.ignoresFormat(request)) return this.streamChatCompletion(request, signal, onChunk);
     // Closes the connection however the call ends.
     const ended = new AbortController();
     const abort = (): void => ended.abort();
@@ -52,10 +57,18 @@ export class AiSdkProtocol implements Protocol {
       const model = await this.adapter.loadModel(request.model, {
         baseURL: this.endpoint.baseUrl,
         apiKey: PLACEHOLDER_KEY,
-        fetch: sdkFetch(this.adapter, this.http, nativeFieldsOf(request), ended.signal),
+        fetch: sdkFetch(this.adapter, this.http, request, ended.signal),
       });
       const providerOptions = this.adapter.optionsFor(request);
-      const { stream } = await model.doStream({ ...toCallOptions(request), providerOptions });
+      const messages = this.adapter.adaptMessages?.(request) ?? request.messages;
+      const options = toCallOptions({ ...request, messages });
+      const { stream } = await model.doStream({ ...options, providerOptions });
+      // The first answer is what names the server.
+      if (this.ignoresFormat(request)) {
+        abort();
+        await this.streamChatCompletion(request, signal, onChunk);
+        return;
+      }
       const translator = new StreamTranslator();
       for await (const part of stream) {
         if (part.type === 'error') throw this.toReportedError(part.error);
@@ -78,6 +91,24 @@ export class AiSdkProtocol implements Protocol {
 
   listModels(signal: AbortSignal): Promise<string[]> {
     return this.adapter.listModels(this.http, signal);
+  }
+
+  async requireValidKey(signal: AbortSignal): Promise<void> {
+    if (this.http.serverName === LLAMA_CPP) await this.chatCompletions.requireValidKey(signal);
+  }
+
+  /** llama.cpp speaks other providers' protocols, but holds a model to JSON only in chat completions. */
+  private ignoresFormat({ response_format }: RequestBody): boolean {
+    return this.http.serverName === LLAMA_CPP && textAt(response_format, 'type').startsWith('json');
+  }
+
+  private streamChatCompletion(
+    request: RequestBody,
+    signal: AbortSignal,
+    onChunk: ChunkListener,
+  ): Promise<void> {
+    const body = { ...request, stream: true, stream_options: { include_usage: true } };
+    return this.chatCompletions.stream(body, signal, onChunk);
   }
 
   private toReportedError(error: unknown): Error {

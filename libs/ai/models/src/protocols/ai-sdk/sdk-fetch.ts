@@ -2,8 +2,10 @@ import { Readable } from 'node:stream';
 import { isRecord } from '#platform/json';
 import type { JsonObject } from '../../completions/chunks.js';
 import { tooLarge } from '../../completions/read-answer.js';
+import type { RequestBody } from '../../completions/request-body.js';
 import type { ProviderHttp } from '../provider-http.js';
 import type { SdkAdapter } from './sdk-adapter.js';
+import { nativeFieldsOf } from './to-call-options.js';
 
 /** Of a whole stream, with its framing. The packages keep parts of it in memory. */
 const MAX_STREAM_BYTES = 64 * 1024 * 1024;
@@ -28,7 +30,7 @@ async function* bounded(body: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
 export function sdkFetch(
   adapter: SdkAdapter,
   http: ProviderHttp,
-  nativeFields: JsonObject,
+  chatRequest: RequestBody,
   signal: AbortSignal,
 ): typeof fetch {
   return (url, init) => {
@@ -36,9 +38,10 @@ export function sdkFetch(
       ([name]) => !AUTH_HEADERS.includes(name),
     );
     const written = JSON.parse(init?.body as string) as JsonObject;
+    const adapted = adapter.adaptRequest?.(written, chatRequest) ?? written;
     const request = {
       url: new URL(url instanceof Request ? url.url : url),
-      body: mergeDeep(adapter.adaptRequest?.(written) ?? written, nativeFields) as JsonObject,
+      body: mergeDeep(adapted, nativeFieldsOf(chatRequest)) as JsonObject,
       headers: Object.fromEntries(headers),
       signal,
     };

@@ -14,7 +14,7 @@ export function unsupported(what: string): ModelError {
   return new ModelError('unsupported', message, { status: 400, transient: false });
 }
 
-function textOf(content: unknown): string {
+export function textOf(content: unknown): string {
   if (typeof content === 'string') return content;
   return toRecords(content)
     .map((part) => textAt(part, 'text'))

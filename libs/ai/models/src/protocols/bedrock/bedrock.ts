@@ -2,7 +2,9 @@ import type { JSONObject } from '@ai-sdk/provider';
 import { effortOf } from '../ai-sdk/reasoning-effort.js';
 import type { SdkAdapter } from '../ai-sdk/sdk-adapter.js';
 import { claudeThinking } from '../anthropic/claude-thinking.js';
-import { bearerAuth } from '../provider-http.js';
+import { awsAuthentication } from './aws-authentication.js';
+import { withCachePoints } from './cache-points.js';
+import { toolRoundsAsText } from './tool-rounds-as-text.js';
 
 function reasoningConfigOf(model: string, effort: string): JSONObject {
   if (model.includes('anthropic')) {
@@ -13,9 +15,11 @@ function reasoningConfigOf(model: string, effort: string): JSONObject {
   return { type: 'enabled', maxReasoningEffort: effort === 'minimal' ? 'low' : effort };
 }
 
-/** Amazon Bedrock's Converse API, with a Bedrock API key. */
+/** Amazon Bedrock's Converse API. */
 export const BEDROCK: SdkAdapter = {
-  authHeaders: bearerAuth,
+  authenticate: awsAuthentication,
+  adaptMessages: toolRoundsAsText,
+  adaptRequest: withCachePoints,
 
   async loadModel(model, settings) {
     const { createAmazonBedrock } = await import('@ai-sdk/amazon-bedrock');

@@ -18,7 +18,7 @@ function thinkingConfigOf(model: string, effort: string): JSONObject {
 
 /** Google's Gemini API. */
 export const GOOGLE: SdkAdapter = {
-  authHeaders: (apiKey) => ({ 'x-goog-api-key': apiKey }),
+  authenticate: (apiKey) => ({ 'x-goog-api-key': apiKey }),
 
   async loadModel(model, settings) {
     const { createGoogleGenerativeAI } = await import('@ai-sdk/google');

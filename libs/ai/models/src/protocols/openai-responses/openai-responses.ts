@@ -8,7 +8,7 @@ import { completeEvents } from './complete-events.js';
 /** OpenAI's Responses API. Nothing is stored at the provider: each call carries the conversation. */
 export const OPENAI_RESPONSES: SdkAdapter = {
   hasOpenAiRoutes: true,
-  authHeaders: bearerAuth,
+  authenticate: bearerAuth,
 
   async loadModel(model, settings) {
     const { createOpenAI } = await import('@ai-sdk/openai');

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { textAt, valueAt } from '#platform/json';
 import { toRecords } from '../../completions/chunks.js';
+import { usageOf } from '../../completions/read-answer.js';
 import type { RequestBody } from '../../completions/request-body.js';
 import { ModelError } from '../../model-error.js';
 import { estimateJsonTokens } from '../../usage/estimate.js';
@@ -34,9 +35,11 @@ export class OllamaWindows {
     const window = this.windows.has(model)
       ? this.find(model)
       : await this.fetchWindow(model, signal);
-    const tokens = estimateJsonTokens([messages, tools]);
-    if (window === undefined || tokens <= window) return;
-    const message = `The input has about ${tokens} tokens, and Ollama runs ${model} with a context window of ${window}, so it left part of the input out. Raise OLLAMA_CONTEXT_LENGTH, or shorten the input.`;
+    if (window === undefined) return;
+    // A message that Ollama cut fills the window. Whole messages that it dropped leave no sign.
+    const isFull = usageOf(answer).prompt_tokens >= window;
+    if (!isFull && estimateJsonTokens([messages, tools]) <= window) return;
+    const message = `Ollama runs ${model} with a context window of ${window} tokens, so it left part of the input out. Raise OLLAMA_CONTEXT_LENGTH, or shorten the input.`;
     throw new ModelError('context_overflow', message, { status: 400, transient: false });
   }
 

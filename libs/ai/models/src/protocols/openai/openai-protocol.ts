@@ -8,6 +8,7 @@ import {
 import { withoutFields } from '../../completions/provider-data.js';
 import { parsed, requireMessage, textOf } from '../../completions/read-answer.js';
 import type { RequestBody } from '../../completions/request-body.js';
+import { ModelError } from '../../model-error.js';
 import type { Endpoint, Protocol } from '../protocol.js';
 import { bearerAuth, ProviderHttp } from '../provider-http.js';
 import { normalizeAnswer } from './normalize-answer.js';
@@ -48,7 +49,7 @@ export class OpenAiProtocol implements Protocol {
     let isFirst = true;
     const pass: ChunkListener = async (chunk) => {
       this.http.unlessFailed(chunk);
-      if (isFirst) await this.ollama.requireWholePrompt(request, chunk, signal);
+      if (isFirst || chunk.usage) await this.ollama.requireWholePrompt(request, chunk, signal);
       isFirst = false;
       await onChunk(normalizeAnswer(chunk, 'delta'));
     };
@@ -70,6 +71,13 @@ export class OpenAiProtocol implements Protocol {
 
   listModels(signal: AbortSignal): Promise<string[]> {
     return this.http.listNames({ url: this.modelsUrl(), signal }, 'data', 'id');
+  }
+
+  /** Providers check the key first, and only then refuse a request that has no messages. */
+  async requireValidKey(signal: AbortSignal): Promise<void> {
+    await this.http.json({ url: this.chatUrl, body: {}, signal }).catch((error: unknown) => {
+      if (!(error instanceof ModelError) || error.status === 401) throw error;
+    });
   }
 
   reportedWindow(model: string): number | undefined {
