@@ -1858,11 +1858,28 @@ export interface paths {
         };
         /** Read an MCP server */
         get: operations["McpServersController_get"];
-        /** Change an MCP server's URL or headers */
+        /** Change an MCP server's URL, headers or OAuth client */
         put: operations["McpServersController_update"];
         post?: never;
         /** Remove an MCP server that no agent uses */
         delete: operations["McpServersController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/{id}/authorize": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start signing in to an MCP server that uses OAuth */
+        post: operations["McpOAuthController_authorize"];
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -1879,6 +1896,40 @@ export interface paths {
         put?: never;
         /** Read an MCP server's tools again */
         post: operations["McpServersController_refresh"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/oauth-callback": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Finish signing in to an MCP server, and read its tools */
+        post: operations["McpOAuthController_finish"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/oauth-client": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read Galley's OAuth client ID metadata document */
+        get: operations["McpOAuthController_getClientMetadata"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -3353,6 +3404,10 @@ export interface components {
             status: number;
             summary: string;
         };
+        AuthorizeMcpServerDto: {
+            /** @description Where the browser comes back to. Default: the console's `/settings/mcp`. */
+            redirect_uri?: string;
+        };
         BudgetView: {
             monthly_cost_usd: number | null;
             monthly_tokens: number | null;
@@ -3381,6 +3436,7 @@ export interface components {
             cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million: number;
         };
         CategoryView: {
@@ -3611,6 +3667,8 @@ export interface components {
             };
             /** @description Agents name its tools by it, so it is unique and cannot be changed. */
             name: string;
+            /** @description For a server that wants OAuth. `{}` will do for most. */
+            oauth?: components["schemas"]["McpOAuthDto"] | null;
             /** @description Its Streamable HTTP endpoint. Stored encrypted. */
             url: string;
         };
@@ -3651,7 +3709,7 @@ export interface components {
             headers?: {
                 [key: string]: unknown;
             } | null;
-            /** @description The models that it serves, with your prices. A plain name will do for each. */
+            /** @description The models that it serves, with your prices. A plain name will do for each. With a preset, the default is all that the provider lists. */
             models?: components["schemas"]["ProviderModel"][];
             /** @description Unique in the workspace. Required without a preset. */
             name?: string;
@@ -4241,14 +4299,44 @@ export interface components {
             /** @description Default: the opposite of what it is. */
             enabled?: boolean;
         };
+        LongPromptPrice: {
+            /** @description A call with a longer prompt costs these prices, for all its tokens. */
+            above_tokens: number;
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
+            input_usd_per_million: number;
+            output_usd_per_million: number;
+        };
+        McpAuthorizationView: {
+            /** @description Where to send the browser of the person who signs in. */
+            authorization_url: string;
+        };
+        McpOAuthCallbackDto: {
+            /** @description The address that the browser came back to, with its query. */
+            callback_url: string;
+        };
+        McpOAuthDto: {
+            /** @description Of a client that you have registered. Default: Galley registers one. */
+            client_id?: string;
+            /** @description Stored encrypted, and never shown. */
+            client_secret?: string;
+            /** @description Separated by spaces. Default: what the server asks for. */
+            scope?: string;
+        };
         McpServerView: {
             /** Format: date-time */
             created_at: string;
             header_names: string[];
             id: number;
             name: string;
+            /** @enum {string} */
+            oauth_status: "not_used" | "not_connected" | "connected";
             /** @description The rest of its URL may hold a key, and is not shown. */
             origin: string;
+            /** @description The revision of MCP that it spoke when its tools were read. */
+            protocol_version: string | null;
             tools: components["schemas"]["McpToolView"][];
             /** Format: date-time */
             updated_at: string;
@@ -4356,6 +4444,7 @@ export interface components {
             is_default: boolean;
             /** @description The workspace's own providers no longer list it. */
             is_removed: boolean;
+            long_prompt: components["schemas"]["LongPromptPrice"] | null;
             /** @description Null when unknown. */
             output_usd_per_million: number | null;
             /** @description Null for the operator's. */
@@ -4542,6 +4631,7 @@ export interface components {
             /** @description Default: the input price. */
             cached_input_usd_per_million?: number;
             input_usd_per_million: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million: number;
         };
         PriceListDto: {
@@ -4554,6 +4644,7 @@ export interface components {
             cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million: number;
         };
         PromptSummaryView: {
@@ -4596,6 +4687,7 @@ export interface components {
             cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million?: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million?: number;
         };
         ProviderPresetView: {
@@ -5365,6 +5457,8 @@ export interface components {
             headers?: {
                 [key: string]: unknown;
             };
+            /** @description For a server that wants OAuth. `{}` will do for most. */
+            oauth?: components["schemas"]["McpOAuthDto"] | null;
             /** @description Its Streamable HTTP endpoint. Stored encrypted. */
             url?: string;
         };
@@ -5399,7 +5493,7 @@ export interface components {
             headers?: {
                 [key: string]: unknown;
             } | null;
-            /** @description The models that it serves, with your prices. A plain name will do for each. */
+            /** @description The models that it serves, with your prices. A plain name will do for each. With a preset, the default is all that the provider lists. */
             models?: components["schemas"]["ProviderModel"][];
             /** @description Unique in the workspace. Required without a preset. */
             name?: string;
@@ -5657,6 +5751,7 @@ export type AnalyticsView = components['schemas']['AnalyticsView'];
 export type ApiKeyView = components['schemas']['ApiKeyView'];
 export type ApproveDto = components['schemas']['ApproveDto'];
 export type AuditEntryView = components['schemas']['AuditEntryView'];
+export type AuthorizeMcpServerDto = components['schemas']['AuthorizeMcpServerDto'];
 export type BudgetView = components['schemas']['BudgetView'];
 export type CaseDto = components['schemas']['CaseDto'];
 export type CatalogModelView = components['schemas']['CatalogModelView'];
@@ -5733,6 +5828,10 @@ export type LimitChanges = components['schemas']['LimitChanges'];
 export type Limits = components['schemas']['Limits'];
 export type List = components['schemas']['List'];
 export type LiveScoringDto = components['schemas']['LiveScoringDto'];
+export type LongPromptPrice = components['schemas']['LongPromptPrice'];
+export type McpAuthorizationView = components['schemas']['McpAuthorizationView'];
+export type McpOAuthCallbackDto = components['schemas']['McpOAuthCallbackDto'];
+export type McpOAuthDto = components['schemas']['McpOAuthDto'];
 export type McpServerView = components['schemas']['McpServerView'];
 export type McpToolView = components['schemas']['McpToolView'];
 export type MemberRoleDto = components['schemas']['MemberRoleDto'];
@@ -11089,6 +11188,43 @@ export interface operations {
             };
         };
     };
+    McpOAuthController_authorize: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AuthorizeMcpServerDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpAuthorizationView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     McpServersController_refresh: {
         parameters: {
             query?: never;
@@ -11109,6 +11245,69 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpOAuthController_finish: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["McpOAuthCallbackDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpOAuthController_getClientMetadata: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
                 };
             };
             /** @description A refusal. */
