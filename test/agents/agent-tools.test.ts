@@ -63,7 +63,9 @@ it("keeps a server's credentials to itself, and says why one cannot be added", a
   const refusal = await acme.refusal('POST', '/api/mcp-servers', fields('wrong-key'));
   const saved = await acme.post('/api/mcp-servers', fields('the-mcp-key'));
 
-  expect(refusal.message).toBe('The MCP server answered 401. Check url and headers.');
+  expect(refusal.message).toBe(
+    'The MCP server answered 401: bad key: Bearer [key]. Check url and headers.',
+  );
   expect(JSON.stringify(saved)).not.toMatch(/the-mcp-key|in-the-url/);
   expect(
     (await acme.refusal('PUT', `/api/mcp-servers/${saved.id}`, { url: model.url })).param,

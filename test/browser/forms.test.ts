@@ -2,6 +2,7 @@ import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished 
 import { ADMIN_KEY, Galley } from '../support/galley.js';
 import { CHECKS, verdict } from '../support/judge.js';
 import { startToolServer } from '../support/mcp-servers.js';
+import { startOAuthMcpServer } from '../support/oauth-mcp-server.js';
 import { MODEL_KEY, ModelServer } from '../support/model-server.js';
 import { startReceiver } from '../support/receiver.js';
 import { RECIPES } from '../support/workspace.js';
@@ -72,6 +73,22 @@ it('adds a member, an MCP server and a webhook endpoint', async () => {
   await fill({ URL: (await startReceiver()).url });
   await tab.press('Save');
   await tab.sees(/^whsec_/);
+});
+
+it('signs in to an MCP server that uses OAuth', async () => {
+  const remote = await startOAuthMcpServer();
+  onTestFinished(remote.stop);
+  await page.goto('/settings/mcp');
+  await tab.open('Add a server');
+  await fill({ Name: 'hosted', URL: remote.url });
+  await page.getByText('Sign in with OAuth').click();
+
+  await tab.press('Connect');
+
+  await tab.sees('hosted is connected.');
+  const row = page.getByRole('row').filter({ hasText: 'hosted' });
+  await expect.poll(() => row.textContent()).toContain('Connected1 tool');
+  expect(page.url()).not.toContain('code=');
 });
 
 it("saves each part of an agent's configuration, and deletes the agent", async () => {

@@ -1,22 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { prepareModel, prepareServer } from '../../scripts/test-model.js';
-import { listen } from '../support/listen.js';
+import { freePort } from '../support/listen.js';
 import { MODEL_KEY } from '../support/model-server.js';
 import { until } from '../support/until.js';
 
 export const MODEL = 'smollm2';
 export const WINDOW = 2048;
-
-export async function freePort() {
-  const server = createServer();
-  await listen(server);
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** llama.cpp's server with a real model, on loopback. */
 export async function startLlamaServer() {

@@ -6,9 +6,9 @@ import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { prepareModel, prepareOllama } from '../../scripts/test-model.js';
 import { Galley, scratchFolder } from '../support/galley.js';
+import { freePort } from '../support/listen.js';
 import { all, clientOf } from '../support/openai.js';
 import { until } from '../support/until.js';
-import { freePort } from './llama-server.js';
 
 const MODEL = 'smollm2';
 let ollama, galley, team, agent;

@@ -151,6 +151,7 @@ export const BODIES = {
 /** Routes that need no key. One is added here on purpose, or the sweep fails. */
 export const PUBLIC = [
   'GET /api/auth/config',
+  'GET /api/mcp-servers/oauth-client',
   'GET /health',
   'GET /health/ready',
   'POST /api/composio/webhook',

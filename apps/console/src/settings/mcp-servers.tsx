@@ -6,6 +6,20 @@ import { FormButton } from '../ui/form';
 import { counted } from '../ui/format';
 import { List } from '../ui/list';
 import { Quiet, Section } from '../ui/page';
+import { toast } from '../ui/toasts';
+import { SignInOutcome, signInTo } from './mcp-sign-in';
+
+const OAUTH_FIELDS = [
+  {
+    name: 'client_id',
+    label: 'Client ID',
+    hint: `Only if the service makes you register an app. Its redirect URI is ${location.origin}/settings/mcp.`,
+  },
+  { name: 'client_secret', label: 'Client secret', kind: 'password' },
+  { name: 'scope', label: 'Scope', hint: 'By default, what the server asks for.' },
+] as const;
+
+const SIGN_IN = { not_used: 'Not needed', not_connected: 'Not connected', connected: 'Connected' };
 
 export function McpServers(): ReactNode {
   const add = (
@@ -14,8 +28,16 @@ export function McpServers(): ReactNode {
       needs="admin"
       label="Add a server"
       submitLabel="Connect"
-      initial={{ name: '', url: '', headers: '' }}
-      fields={[
+      initial={{
+        name: '',
+        url: '',
+        headers: '',
+        usesOAuth: false,
+        client_id: '',
+        client_secret: '',
+        scope: '',
+      }}
+      fields={({ usesOAuth }) => [
         { name: 'name', label: 'Name', required: true },
         { name: 'url', label: 'URL', required: true, placeholder: 'https://example.com/mcp' },
         {
@@ -24,16 +46,23 @@ export function McpServers(): ReactNode {
           kind: 'json',
           placeholder: '{"Authorization": "Bearer …"}',
         },
+        { name: 'usesOAuth', label: 'Sign in with OAuth', kind: 'switch' },
+        ...(usesOAuth ? OAUTH_FIELDS : []),
       ]}
-      submit={(typed) =>
-        api('POST /api/mcp-servers', {
-          body: { ...typed, headers: objectAt('headers', typed.headers) },
-        })
-      }
+      submit={async ({ name, url, headers, usesOAuth, ...client }) => {
+        const oauth = Object.fromEntries(Object.entries(client).filter(([, value]) => value));
+        const { id } = await api('POST /api/mcp-servers', {
+          body: { name, url, headers: objectAt('headers', headers), ...(usesOAuth && { oauth }) },
+        });
+        // The server is saved by now, so the form closes even if the sign-in cannot start.
+        if (usesOAuth)
+          await signInTo(id).catch((error: unknown) => toast((error as Error).message, 'bad'));
+      }}
     />
   );
   return (
     <Section title="MCP servers" about="Their tools can be given to agents." actions={add}>
+      <SignInOutcome />
       <List
         route="GET /api/mcp-servers"
         request={{}}
@@ -41,6 +70,7 @@ export function McpServers(): ReactNode {
         columns={{
           Name: ({ name }) => name,
           Origin: ({ origin }) => origin,
+          'Sign-in': ({ oauth_status }) => SIGN_IN[oauth_status],
           Tools: ({ tools }) => (
             <details>
               <summary>{counted(tools.length, 'tool')}</summary>
@@ -52,8 +82,13 @@ export function McpServers(): ReactNode {
               ))}
             </details>
           ),
-          Actions: ({ id, name }) => (
+          Actions: ({ id, name, oauth_status }) => (
             <>
+              {oauth_status !== 'not_used' && (
+                <Action needs="admin" run={() => signInTo(id)}>
+                  {oauth_status === 'connected' ? 'Sign in again' : 'Sign in'}
+                </Action>
+              )}
               <Action
                 needs="admin"
                 done="Its tools were read again."

@@ -21,6 +21,8 @@ export interface ToolResult {
 
 export interface ToolContext {
   readonly signal: AbortSignal;
+  /** Names this call, and stays the same when the call is sent again. */
+  readonly idempotencyKey?: string;
   /** Asks another agent, within the limits of the agent that calls the tool. */
   askAgent(agentId: number, input: string): Promise<ToolResult>;
 }

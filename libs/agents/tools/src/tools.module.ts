@@ -6,10 +6,7 @@ import { OutboundModule } from '#platform/outbound';
 import { AgentToolResolver } from './agent-tool-resolver.service.js';
 import { AppToolSource } from './apps/app-tool-source.service.js';
 import { CapabilityAssignmentsRegistry } from './capability-assignments.registry.js';
-import { McpConnectionFactory } from './mcp/mcp-connection-factory.service.js';
-import { McpServersController } from './mcp/mcp-servers.controller.js';
-import { McpServersService } from './mcp/mcp-servers.service.js';
-import { McpToolSource } from './mcp/mcp-tool-source.service.js';
+import { MCP_CONTROLLERS, MCP_PROVIDERS } from './mcp/mcp-providers.js';
 import { PatternsController } from './patterns/patterns.controller.js';
 import { PatternsService } from './patterns/patterns.service.js';
 import { PluginCatalogService } from './plugins/plugin-catalog.across-workspaces.js';
@@ -27,7 +24,7 @@ import { ToolsController } from './tools.controller.js';
 @Module({
   imports: [DocumentsModule, ComposioModule, OutboundModule, RetrievalModule],
   controllers: [
-    McpServersController,
+    ...MCP_CONTROLLERS,
     PatternsController,
     PluginCatalogController,
     PluginsController,
@@ -37,9 +34,7 @@ import { ToolsController } from './tools.controller.js';
   providers: [
     AppToolSource,
     CapabilityAssignmentsRegistry,
-    McpConnectionFactory,
-    McpServersService,
-    McpToolSource,
+    ...MCP_PROVIDERS,
     AgentToolResolver,
     PatternsService,
     PluginCatalogService,

@@ -1,3 +1,4 @@
+import type { CreateMcpHandlerOptions, McpServer } from '@modelcontextprotocol/server';
 import { Injectable } from '@nestjs/common';
 import { VERSION } from '#platform/config';
 import {
@@ -17,6 +18,25 @@ const AS_JSON = {
   'content-type': 'application/json',
 };
 
+/** Galley sends no notifications, so it keeps no stream open. The logger would only warn of that. */
+const ONE_JSON_ANSWER: CreateMcpHandlerOptions = {
+  legacy: 'reject',
+  responseMode: 'json',
+  maxSubscriptions: 0,
+  logger: {},
+};
+
+type Sdk = typeof import('@modelcontextprotocol/server');
+
+async function toHttpResponse(response: Response): Promise<HttpResponse> {
+  const body = Buffer.from(await response.arrayBuffer());
+  return {
+    status: response.status,
+    headers: Object.fromEntries(response.headers),
+    body: body.length > 0 ? body : undefined,
+  };
+}
+
 /** Galley as an MCP server. Each request stands alone, so any process can answer it. */
 @Injectable()
 export class McpRequestHandler {
@@ -29,26 +49,47 @@ export class McpRequestHandler {
     const message = parseJsonBody(Buffer.isBuffer(body) ? body : undefined);
     // A batch is refused, since it would make many calls and count once against the rate limit.
     if (!isRecord(message)) throw invalidRequest('The body', 'must be one JSON-RPC message');
-    const [{ McpServer }, { WebStandardStreamableHTTPServerTransport }, types] = await Promise.all([
-      import('@modelcontextprotocol/sdk/server/mcp.js'),
-      import('@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js'),
-      import('@modelcontextprotocol/sdk/types.js'),
-    ]);
-    const { server } = new McpServer(
-      { name: 'galley', version: VERSION },
-      { capabilities: { tools: {} } },
-    );
+    const sdk = await import('@modelcontextprotocol/server');
+    const own = Object.entries(headers).filter(([name]) => name.startsWith('mcp-'));
+    const request = new Request('http://galley/mcp', {
+      method: 'POST',
+      headers: [
+        ...Object.entries(AS_JSON),
+        ...own.map(([name, value]): [string, string] => [name, String(value)]),
+      ],
+    });
+    const parsedBody = withPlainNumbers(message);
+    const server = this.createServer(sdk, message, requestId);
+    try {
+      if (await sdk.isLegacyRequest(request, parsedBody)) {
+        // The SDK's own handler would answer the earlier revisions with a stream.
+        const transport = new sdk.WebStandardStreamableHTTPServerTransport({
+          enableJsonResponse: true,
+        });
+        await server.connect(transport);
+        return await toHttpResponse(await transport.handleRequest(request, { parsedBody }));
+      }
+      const handler = sdk.createMcpHandler(() => server, ONE_JSON_ANSWER);
+      return await toHttpResponse(await handler.fetch(request, { parsedBody }));
+    } finally {
+      await server.close();
+    }
+  }
+
+  private createServer(sdk: Sdk, message: object, requestId: string): McpServer['server'] {
+    const { server } = new sdk.McpServer({ name: 'galley', version: VERSION });
+    server.registerCapabilities({ tools: {} });
     const explain = (err: unknown): string => {
       if (err instanceof ApiError) return err.message;
       this.logger.error({ err, request_id: requestId }, 'request failed');
       return `Galley failed. Its log has the request id ${requestId}.`;
     };
-    server.setRequestHandler(types.ListToolsRequestSchema, ({ params }) =>
+    server.setRequestHandler('tools/list', ({ params }) =>
       this.tools
         .list(params?.cursor)
         .catch((error: unknown) => Promise.reject(new Error(explain(error)))),
     );
-    server.setRequestHandler(types.CallToolRequestSchema, ({ params }) => {
+    server.setRequestHandler('tools/call', ({ params }) => {
       // From the message as it was sent, in which a long number still has its digits.
       const args = valueAt(message, ['params', 'arguments']);
       return this.tools
@@ -58,25 +99,6 @@ export class McpRequestHandler {
           content: [{ type: 'text' as const, text: explain(error) }],
         }));
     });
-    const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
-    await server.connect(transport);
-    try {
-      const version = headers['mcp-protocol-version'];
-      const request = new Request('http://galley/mcp', {
-        method: 'POST',
-        headers: { ...AS_JSON, ...(version && { 'mcp-protocol-version': String(version) }) },
-      });
-      const response = await transport.handleRequest(request, {
-        parsedBody: withPlainNumbers(message),
-      });
-      const answer = Buffer.from(await response.arrayBuffer());
-      return {
-        status: response.status,
-        headers: Object.fromEntries(response.headers),
-        body: answer.length > 0 ? answer : undefined,
-      };
-    } finally {
-      await server.close();
-    }
+    return server;
   }
 }

@@ -1,4 +1,4 @@
-import type { FetchLike } from '@modelcontextprotocol/sdk/shared/transport.js';
+import type { FetchLike } from '@modelcontextprotocol/client';
 import type { OutboundHttpClient } from '#platform/outbound';
 
 const MAX_ANSWER_BYTES = 8 * 1024 * 1024;
@@ -12,20 +12,18 @@ async function* bounded(body: AsyncIterable<Buffer>): AsyncGenerator<Uint8Array>
   }
 }
 
-/** A `fetch` for the MCP SDK that goes through `outbound`, with the server's credentials. */
+/** A `fetch` for the MCP SDK that goes through `outbound`. */
 export function guardedFetch(
   outbound: OutboundHttpClient,
-  credentials: Readonly<Record<string, string>>,
+  defaults: { signal?: AbortSignal; maxRedirects?: number } = {},
 ): FetchLike {
   return async (url, { method = 'GET', headers, body, signal } = {}) => {
-    const own = new Headers(headers);
-    // Galley takes no requests from a server, so it opens no stream to listen on.
-    if (method === 'GET' && !own.has('last-event-id')) return new Response(null, { status: 405 });
     const answer = await outbound.request(String(url), {
+      ...defaults,
       method,
-      headers: { ...credentials, ...Object.fromEntries(own) },
-      body: typeof body === 'string' ? body : undefined,
-      signal: signal ?? undefined,
+      headers: Object.fromEntries(new Headers(headers)),
+      body: typeof body === 'string' || body instanceof URLSearchParams ? String(body) : undefined,
+      ...(signal && { signal }),
     });
     const init = {
       status: answer.statusCode,
@@ -34,11 +32,12 @@ export function guardedFetch(
         String(value),
       ]),
     };
-    if (answer.statusCode < 300 && !WITHOUT_BODY.includes(answer.statusCode)) {
-      return new Response(bounded(answer.body), init);
+    if (WITHOUT_BODY.includes(answer.statusCode)) {
+      await answer.body.dump();
+      return new Response(null, init);
     }
-    // An error response may repeat the credentials, so only its status is passed on.
-    await answer.body.dump();
-    return new Response(null, { status: answer.statusCode });
+    if (answer.statusCode < 300) return new Response(bounded(answer.body), init);
+    // The SDK leaves some errors unread, which would keep their connections taken.
+    return new Response(await new Response(bounded(answer.body)).arrayBuffer(), init);
   };
 }

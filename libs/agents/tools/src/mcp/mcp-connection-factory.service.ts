@@ -1,29 +1,50 @@
 import { Injectable } from '@nestjs/common';
 import { currentWorkspaceId } from '#platform/context';
+import { ApiError } from '#platform/http';
 import { Logger } from '#platform/observability';
 import { OutboundHttpClient } from '#platform/outbound';
 import { SecretBox } from '#platform/secrets';
+import { Timeout } from '#platform/timeout';
 import { guardedFetch } from './guarded-fetch.js';
-import { McpConnection } from './mcp-connection.js';
+import { McpConnection, type McpListing } from './mcp-connection.js';
+import { type AccessTokens, type McpAddress, McpCredentials } from './mcp-credentials.js';
 import type { McpServer } from './mcp-server.entity.js';
+import { McpTokensService } from './oauth/mcp-tokens.service.js';
 
-export interface McpAddress {
-  readonly url: string;
-  readonly headers: Readonly<Record<string, string>>;
-}
+const LISTING_MILLISECONDS = 20_000;
+/** Stands for the revision of a server that was saved when Galley spoke no later one. */
+const EARLIER_REVISION = '2025-11-25';
 
-/** The only code that sees an MCP server's address and credentials in the clear. */
+/** Opens connections to MCP servers, and encrypts and decrypts their addresses. */
 @Injectable()
 export class McpConnectionFactory {
   constructor(
     private readonly outbound: OutboundHttpClient,
     private readonly secrets: SecretBox,
+    private readonly tokens: McpTokensService,
     private readonly logger: Logger,
   ) {}
 
   /** The connection opens at its first use. */
-  create({ url, headers }: McpAddress): McpConnection {
-    return new McpConnection(url, guardedFetch(this.outbound, headers), this.logger);
+  create(server: McpServer): McpConnection {
+    const address = this.decryptAddress(server);
+    const tokens = server.oauth === null ? undefined : this.tokens.forServer(server, address.url);
+    const credentials = new McpCredentials(address, guardedFetch(this.outbound), tokens);
+    return new McpConnection(credentials, this.logger, server.protocolVersion ?? EARLIER_REVISION);
+  }
+
+  /** Connects in the newest revision that the server has, only to read its tools. */
+  async listTools(address: McpAddress, tokens?: AccessTokens): Promise<McpListing> {
+    const credentials = new McpCredentials(address, guardedFetch(this.outbound), tokens);
+    const connection = new McpConnection(credentials, this.logger);
+    using timeout = new Timeout(LISTING_MILLISECONDS, {
+      reason: () => new ApiError('timeout', 'The MCP server did not answer in time.'),
+    });
+    try {
+      return await connection.listTools(timeout.signal);
+    } finally {
+      await connection.close();
+    }
   }
 
   decryptAddress({ url, headers }: McpServer): McpAddress {

@@ -1,98 +1,106 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import type { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
-import type { FetchLike } from '@modelcontextprotocol/sdk/shared/transport.js';
-import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
+import type { Client, StandardSchemaV1 } from '@modelcontextprotocol/client';
 import type { ToolDefinition } from '#ai/models';
-import { VERSION } from '#platform/config';
 import { ApiError } from '#platform/http';
+import { isRecord, textAt, valueAt } from '#platform/json';
 import type { Logger } from '#platform/observability';
-import { OutboundRefusedError } from '#platform/outbound';
-import type { ToolResult } from '../tool.js';
+import type { ToolContext, ToolResult } from '../tool.js';
+import type { McpCredentials } from './mcp-credentials.js';
+import { explainFailure, findAccessDenial, httpFailureOf } from './mcp-failure.js';
+import { closeSession, type McpSession, openSession } from './mcp-session.js';
+import { toolResultText } from './tool-result-text.js';
 
 const MAX_TOOLS = 500;
 const MAX_LISTING_CHARACTERS = 1_000_000;
 const CALL_MILLISECONDS = 120_000;
-const GOODBYE_MILLISECONDS = 1000;
 
-function textOf({ content, structuredContent }: CallToolResult): string {
-  const texts = content.map((part) => {
-    if (part.type === 'text') return part.text;
-    if (part.type === 'resource_link') return `${part.name}: ${part.uri}`;
-    if (part.type === 'resource' && 'text' in part.resource) return part.resource.text;
-    return `[${part.type}, which cannot be shown]`;
-  });
-  return texts.length > 0 ? texts.join('\n') : JSON.stringify(structuredContent ?? {});
+/** The SDK's own schemas refuse a whole list for one odd tool, so Galley reads results itself. */
+const ANY_RESULT: StandardSchemaV1 = {
+  '~standard': { version: 1, vendor: 'galley', validate: (value) => ({ value }) },
+};
+
+export interface McpListing {
+  readonly tools: ToolDefinition[];
+  readonly protocolVersion: string | null;
 }
 
-function problemOf(error: unknown): string {
-  if (error instanceof OutboundRefusedError) return error.message;
-  const { code, name, message } = error as Error & { code?: unknown };
-  if (name === 'McpError') return `The MCP server failed: ${message.slice(0, 500)}`;
-  if (typeof code === 'number' && code > 0) return `The MCP server answered ${code}.`;
-  if (typeof code === 'string') return `The MCP server could not be reached (${code}).`;
-  return 'The answer was not MCP over Streamable HTTP.';
+function toolsIn(page: unknown): ToolDefinition[] {
+  const listed = valueAt(page, ['tools']);
+  if (!Array.isArray(listed)) throw new Error('It has no list of tools.');
+  return listed.filter(isRecord).flatMap(({ name, description, inputSchema }) =>
+    typeof name === 'string' && name
+      ? {
+          name,
+          description: typeof description === 'string' ? description : '',
+          parameters: { ...(isRecord(inputSchema) && inputSchema), type: 'object' },
+        }
+      : [],
+  );
 }
 
-/** One session with a remote MCP server. Every failure is thrown as an `ApiError`. */
+/** The standard says 404. Its reference server, and the many that copy it, answer 400. */
+function isSessionLost(error: unknown, { transport }: McpSession): boolean {
+  const { status, body = '' } = httpFailureOf(error) ?? {};
+  if (transport.sessionId === undefined) return false;
+  return status === 404 || (status === 400 && /session/i.test(body));
+}
+
+/** A connection to a remote MCP server. Every failure is thrown as an `ApiError`. */
 export class McpConnection {
-  private session?: { client: Client; transport: StreamableHTTPClientTransport };
-  private ready?: Promise<Client>;
+  private current?: Promise<McpSession>;
+  /** A lost session stays open until the end, because other calls may still be reading from it. */
+  private readonly opened: McpSession[] = [];
 
   constructor(
-    private readonly url: string,
-    private readonly fetch: FetchLike,
+    private readonly credentials: McpCredentials,
     private readonly logger: Logger,
+    private readonly lastRevision?: string,
   ) {}
 
-  listTools(signal: AbortSignal): Promise<ToolDefinition[]> {
+  listTools(signal: AbortSignal): Promise<McpListing> {
     return this.withClient(signal, async (client) => {
-      const { ListToolsResultSchema } = await import('@modelcontextprotocol/sdk/types.js');
       const tools: ToolDefinition[] = [];
       let cursor: string | undefined;
       do {
-        // `client.listTools` would compile the server's output schemas, which could stall us.
         const page = await client.request(
           { method: 'tools/list', params: { cursor } },
-          ListToolsResultSchema,
+          ANY_RESULT,
           { signal },
         );
-        for (const { name, description = '', inputSchema } of page.tools) {
-          tools.push({ name, description, parameters: inputSchema });
-        }
+        tools.push(...toolsIn(page).slice(0, MAX_TOOLS + 1));
         if (tools.length > MAX_TOOLS || JSON.stringify(tools).length > MAX_LISTING_CHARACTERS) {
           throw new ApiError(
             'invalid_request',
             `The MCP server lists over ${MAX_TOOLS} tools, or over ${MAX_LISTING_CHARACTERS} characters.`,
           );
         }
-        cursor = page.nextCursor;
+        cursor = textAt(page, 'nextCursor');
       } while (cursor);
-      return tools;
+      return { tools, protocolVersion: client.getNegotiatedProtocolVersion() ?? null };
     });
   }
 
-  callTool(name: string, args: Record<string, unknown>, signal: AbortSignal): Promise<ToolResult> {
+  callTool(
+    { name, parameters }: ToolDefinition,
+    args: Record<string, unknown>,
+    { signal, idempotencyKey }: Pick<ToolContext, 'signal' | 'idempotencyKey'>,
+  ): Promise<ToolResult> {
+    const params = { name, arguments: args, ...(idempotencyKey && { _meta: { idempotencyKey } }) };
+    const options = { signal, timeout: CALL_MILLISECONDS };
+    // From the schema the SDK learns which arguments go in headers too. It gets no output schema,
+    // because compiling a server's could stall us.
+    const toolDefinition = { name, inputSchema: { ...parameters, type: 'object' as const } };
     return this.withClient(signal, async (client) => {
-      const options = { signal, timeout: CALL_MILLISECONDS };
-      const result = (await client.callTool(
-        { name, arguments: args },
-        undefined,
-        options,
-      )) as CallToolResult;
-      if (result.isError) throw new ApiError('invalid_request', textOf(result));
-      return { content: textOf(result) };
+      const result = await (client.getProtocolEra() === 'modern'
+        ? client.callTool(params, { ...options, toolDefinition })
+        : client.request({ method: 'tools/call', params }, ANY_RESULT, options));
+      const content = toolResultText(result);
+      if (valueAt(result, ['isError']) === true) throw new ApiError('invalid_request', content);
+      return { content };
     });
   }
 
   async close(): Promise<void> {
-    if (!this.session) return;
-    const { client, transport } = this.session;
-    const goodbye = transport.terminateSession().catch(() => {
-      this.logger.debug({}, 'an MCP server did not end its session');
-    });
-    await Promise.race([goodbye, sleep(GOODBYE_MILLISECONDS)]);
-    await client.close();
+    await Promise.all(this.opened.splice(0).map((session) => closeSession(session, this.logger)));
   }
 
   private async withClient<T>(
@@ -100,34 +108,36 @@ export class McpConnection {
     work: (client: Client) => Promise<T>,
   ): Promise<T> {
     try {
-      return await work(await (this.ready ??= this.connect(signal)));
-    } catch (error) {
+      const opening = this.getSession(signal);
+      const session = await opening;
+      return await work(session.client).catch(async (error: unknown) => {
+        // The server has refused the request, so sending it again repeats nothing.
+        if (!isSessionLost(error, session)) throw error;
+        if (this.current === opening) this.current = undefined;
+        return work((await this.getSession(signal)).client);
+      });
+    } catch (cause) {
       signal.throwIfAborted();
-      throw error instanceof ApiError
-        ? error
-        : new ApiError('service_unavailable', problemOf(error));
+      if (cause instanceof ApiError) throw cause;
+      const failure = new ApiError(
+        'service_unavailable',
+        explainFailure(cause, this.credentials.secrets),
+      );
+      // Only a denial is kept as the cause: the SDK's messages may repeat credentials.
+      throw Object.assign(failure, { cause: findAccessDenial(cause) });
     }
   }
 
-  private async connect(signal: AbortSignal): Promise<Client> {
-    const [{ Client }, { StreamableHTTPClientTransport }] = await Promise.all([
-      import('@modelcontextprotocol/sdk/client/index.js'),
-      import('@modelcontextprotocol/sdk/client/streamableHttp.js'),
-    ]);
-    const client = new Client({ name: 'galley', version: VERSION });
-    const transport = new StreamableHTTPClientTransport(new URL(this.url), { fetch: this.fetch });
-    this.session = { client, transport };
-    // The handshake's second message takes no signal. Closing the client ends it.
-    const giveUp = (): void => void client.close();
-    signal.addEventListener('abort', giveUp);
-    try {
-      await client.connect(transport, { signal });
-      return client;
-    } catch (error) {
-      this.ready = this.session = undefined;
-      throw error;
-    } finally {
-      signal.removeEventListener('abort', giveUp);
-    }
+  private getSession(signal: AbortSignal): Promise<McpSession> {
+    return (this.current ??= openSession(this.credentials, this.lastRevision, signal).then(
+      (session) => {
+        this.opened.push(session);
+        return session;
+      },
+      (error: unknown) => {
+        this.current = undefined;
+        throw error;
+      },
+    ));
   }
 }

@@ -36,7 +36,7 @@ export class McpServersController {
 
   @Put(':id')
   @Requires('admin')
-  @ApiEndpoint(200, "Change an MCP server's URL or headers", McpServerView)
+  @ApiEndpoint(200, "Change an MCP server's URL, headers or OAuth client", McpServerView)
   update(@Param('id', ID) id: number, @Body() body: UpdateMcpServerDto): Promise<McpServerView> {
     return this.servers.update(id, body);
   }

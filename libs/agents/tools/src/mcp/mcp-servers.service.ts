@@ -11,29 +11,41 @@ import {
   rethrowAsNameConflict,
 } from '#platform/http';
 import { OutboundHttpClient } from '#platform/outbound';
-import { Timeout } from '#platform/timeout';
+import { SecretBox } from '#platform/secrets';
 import { CapabilityAssignmentsRegistry } from '../capability-assignments.registry.js';
-import { type McpAddress, McpConnectionFactory } from './mcp-connection-factory.service.js';
+import { McpConnectionFactory } from './mcp-connection-factory.service.js';
+import type { AccessTokens, McpAddress } from './mcp-credentials.js';
+import { findAccessDenial } from './mcp-failure.js';
 import { checkedHeaders } from './mcp-headers.js';
-import type { CreateMcpServerDto, UpdateMcpServerDto } from './mcp-server.dto.js';
+import type { CreateMcpServerDto, McpOAuthDto, UpdateMcpServerDto } from './mcp-server.dto.js';
 import { McpServer } from './mcp-server.entity.js';
 import { mcpServerView, type McpServerView } from './mcp-server.view.js';
+import { McpTokensService } from './oauth/mcp-tokens.service.js';
+import { seal } from './oauth/oauth-records.js';
 
 const MAX_SERVERS = 50;
-const LISTING_MILLISECONDS = 20_000;
 
-/** A workspace's remote MCP servers. One is saved only once it has listed its tools. */
+/** A workspace's remote MCP servers. One is saved only once it has listed its tools, or asked for a sign-in. */
 @Injectable()
 export class McpServersService {
   constructor(
     private readonly database: Database,
     private readonly connections: McpConnectionFactory,
+    private readonly tokens: McpTokensService,
+    private readonly secrets: SecretBox,
     private readonly outbound: OutboundHttpClient,
     private readonly assignments: CapabilityAssignmentsRegistry,
   ) {}
 
-  async create({ name, url, headers = {} }: CreateMcpServerDto): Promise<McpServerView> {
-    const columns = await this.discoverTools({ url: url.trim(), headers: checkedHeaders(headers) });
+  async create({
+    name,
+    url,
+    headers = {},
+    oauth: settings = null,
+  }: CreateMcpServerDto): Promise<McpServerView> {
+    const oauth = this.sealSettings(settings);
+    const address = { url: url.trim(), headers: checkedHeaders(headers) };
+    const columns = await this.discoverTools(address, oauth !== null);
     return this.database.transaction(async (transaction) => {
       const servers = transaction.repository(McpServer);
       await transaction.advisoryLock('count of MCP servers');
@@ -44,7 +56,7 @@ export class McpServersService {
         );
       }
       await servers
-        .insert({ name, ...columns })
+        .insert({ name, oauth, tools: [], ...columns })
         .catch(rethrowAsNameConflict('mcp_servers_name_unique', 'MCP server'));
       return mcpServerView(await servers.findOneByOrFail({ name }));
     });
@@ -55,13 +67,15 @@ export class McpServersService {
   }
 
   async get(id: number): Promise<McpServerView> {
-    return mcpServerView(
-      await this.database.transaction((transaction) => this.find(id, transaction)),
-    );
+    return mcpServerView(await this.getEntity(id));
+  }
+
+  getEntity(id: number): Promise<McpServer> {
+    return this.database.transaction((transaction) => this.find(id, transaction));
   }
 
   async update(id: number, changes: UpdateMcpServerDto): Promise<McpServerView> {
-    const server = await this.database.transaction((transaction) => this.find(id, transaction));
+    const server = await this.getEntity(id);
     const old = this.connections.decryptAddress(server);
     const url = changes.url?.trim() ?? old.url;
     // Otherwise an editor of the server could read its key, by pointing it at their own server.
@@ -69,8 +83,25 @@ export class McpServersService {
     if (moves && server.headerNames.length > 0 && !changes.headers) {
       throw invalidRequest('headers', 'must be given again when url moves to another host');
     }
-    const headers = changes.headers ? checkedHeaders(changes.headers) : old.headers;
-    const columns = await this.discoverTools({ url, headers });
+    if (moves && server.oauth !== null && changes.oauth === undefined) {
+      throw invalidRequest('oauth', 'must be given again when url moves to another host');
+    }
+    const address = {
+      url,
+      headers: changes.headers ? checkedHeaders(changes.headers) : old.headers,
+    };
+    const oauth = changes.oauth === undefined ? server.oauth : this.sealSettings(changes.oauth);
+    // Tokens are for one address and one client.
+    const signsOut = changes.oauth !== undefined || url !== old.url;
+    const isConnected = server.oauthGrant !== null && !signsOut;
+    const columns = {
+      ...(await this.discoverTools(
+        address,
+        oauth !== null,
+        isConnected ? this.tokens.forServer(server, url) : undefined,
+      )),
+      ...(signsOut && { oauth, oauthGrant: null, oauthAttempt: null, oauthState: null }),
+    };
     return this.database.transaction(async (transaction) => {
       await transaction.repository(McpServer).update({ id }, columns);
       return mcpServerView(await this.find(id, transaction));
@@ -93,19 +124,35 @@ export class McpServersService {
     });
   }
 
-  private async discoverTools(address: McpAddress): Promise<Partial<McpServer>> {
+  private sealSettings(oauth: McpOAuthDto | null): string | null {
+    if (oauth?.client_secret && !oauth.client_id) {
+      throw invalidRequest('oauth.client_id', 'is required beside client_secret');
+    }
+    return oauth && seal(this.secrets, oauth);
+  }
+
+  private async discoverTools(
+    address: McpAddress,
+    usesOAuth: boolean,
+    tokens?: AccessTokens,
+  ): Promise<Partial<McpServer>> {
     await this.outbound.requireAllowed(address.url, 'url');
-    const connection = this.connections.create(address);
-    using timeout = new Timeout(LISTING_MILLISECONDS);
+    const columns = this.connections.toEncryptedColumns(address);
     try {
-      const tools = await connection.listTools(timeout.signal);
-      return { ...this.connections.toEncryptedColumns(address), tools };
+      return { ...columns, ...(await this.connections.listTools(address, tokens)) };
     } catch (error) {
-      const cause =
-        error instanceof ApiError ? error.message : 'The MCP server did not answer in time.';
-      throw new ApiError('invalid_request', `${cause} Check url and headers.`, { param: 'url' });
-    } finally {
-      await connection.close();
+      if (!(error instanceof ApiError)) throw error;
+      const denial = findAccessDenial(error);
+      // Its tools are read once someone has signed in.
+      if (denial && usesOAuth && !tokens) return columns;
+      if (tokens) throw new ApiError('invalid_request', error.message);
+      const offersOAuth = denial?.answer.headers
+        .get('www-authenticate')
+        ?.includes('resource_metadata');
+      const advice = offersOAuth
+        ? 'To sign in with OAuth, add "oauth": {}.'
+        : 'Check url and headers.';
+      throw new ApiError('invalid_request', `${error.message} ${advice}`, { param: 'url' });
     }
   }
 

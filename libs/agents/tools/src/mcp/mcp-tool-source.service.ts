@@ -11,6 +11,7 @@ import {
 import type { Tool } from '../tool.js';
 import { McpConnectionFactory } from './mcp-connection-factory.service.js';
 import { McpServer } from './mcp-server.entity.js';
+import { notConnectedError } from './oauth/mcp-tokens.service.js';
 
 /** `mcp:crm` is every tool of the server `crm`, and `mcp:crm/find` is one. */
 @Injectable()
@@ -42,18 +43,19 @@ export class McpToolSource implements ToolSource {
     );
     if (!server)
       throw unusableToolError(`There is no MCP server ${name}. Add it at /api/mcp-servers.`);
+    if (server.oauth !== null && server.oauthGrant === null) throw notConnectedError(server);
     const tools = server.tools.filter((tool) => wanted === undefined || tool.name === wanted);
     if (wanted !== undefined && tools.length === 0) {
       throw unusableToolError(`The MCP server ${name} has no tool ${wanted}. See GET /api/tools.`);
     }
     const connection = session.getOrOpenConnection(`mcp:${name}`, () =>
-      this.connections.create(this.connections.decryptAddress(server)),
+      this.connections.create(server),
     );
     return tools.map((tool) => ({
       ...tool,
       name: `${name}__${tool.name}`,
-      run: (args, { signal }) =>
-        connection.callTool(tool.name, withPlainNumbers(args) as typeof args, signal),
+      run: (args, context) =>
+        connection.callTool(tool, withPlainNumbers(args) as typeof args, context),
     }));
   }
 }
