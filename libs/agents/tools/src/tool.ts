@@ -21,7 +21,7 @@ export interface ToolResult {
 
 export interface ToolContext {
   readonly signal: AbortSignal;
-  /** Names this call, and stays the same when the call is sent again. */
+  /** The same whenever this call is sent again, so that its receiver can tell a repeat. */
   readonly idempotencyKey?: string;
   /** Asks another agent, within the limits of the agent that calls the tool. */
   askAgent(agentId: number, input: string): Promise<ToolResult>;

@@ -29,12 +29,12 @@ export {
   ToolCallAccumulator,
   toRecords,
 } from './completions/chunks.js';
-export type { Endpoint } from './protocols/protocol.js';
 export { RemoteProvider } from './remote-provider.js';
 export { PlatformModelService } from './platform-model.service.js';
 export type { MeteredCall } from './routing/failover.service.js';
 export type { ModelRoute, ProviderPool } from './routing/model-route.js';
 export { ModelRouter } from './routing/model-router.service.js';
+export type { Endpoint } from './protocols/protocol.js';
 export { BudgetService } from './usage/budget.service.js';
 export { estimateJsonTokens, estimatePromptTokens } from './usage/estimate.js';
 export { MeteringService } from './usage/metering.service.js';
