@@ -155,6 +155,7 @@ export const BODIES = {
 /** Routes that need no key. One is added here on purpose, or the sweep fails. */
 export const PUBLIC = [
   'GET /api/auth/config',
+  'GET /api/mcp-servers/oauth-client',
   'GET /health',
   'GET /health/ready',
   'GET /webhooks/recipe/{webhook_id}',

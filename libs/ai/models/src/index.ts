@@ -34,6 +34,7 @@ export { PlatformModelService } from './platform-model.service.js';
 export type { MeteredCall } from './routing/failover.service.js';
 export type { ModelRoute, ProviderPool } from './routing/model-route.js';
 export { ModelRouter } from './routing/model-router.service.js';
+export type { Endpoint } from './protocols/protocol.js';
 export { BudgetService } from './usage/budget.service.js';
 export { estimateJsonTokens, estimatePromptTokens } from './usage/estimate.js';
 export { MeteringService } from './usage/metering.service.js';
