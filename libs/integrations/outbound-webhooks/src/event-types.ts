@@ -4,6 +4,7 @@ export const EVENT_TYPES = [
   'execution.cancelled',
   'execution.waiting',
   'execution.low_quality',
+  'approval.requested',
   'document.processed',
   'document.failed',
 ] as const;

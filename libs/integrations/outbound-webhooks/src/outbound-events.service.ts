@@ -60,10 +60,15 @@ export class OutboundEventsService {
     return result;
   }
 
+  /** Commit these with the change that they report. The reconciler sends them within a second. */
+  async buildEmitSql(type: EventType, data: object): Promise<Statement[]> {
+    return (await this.filterSubscribed([type])).map(() => insertDeliveriesStatement(type, data));
+  }
+
   /** Deletes the deliveries, sent or not, of the events about one run. */
   buildDeleteForExecutionSql(executionId: string): Statement {
     return sql`
-      DELETE FROM event_deliveries WHERE starts_with(event_type, 'execution.')
+      DELETE FROM event_deliveries WHERE event_type ~ '^(execution|approval)[.]'
         AND strpos(left(payload, 300), ${`"data":{"execution_id":"${executionId}"`}) > 0`;
   }
 

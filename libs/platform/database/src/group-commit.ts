@@ -1,5 +1,5 @@
 import { runOutsideContext } from '#platform/context';
-import { isUnavailable } from './failures.js';
+import { isUnavailable, sqlStateOf } from './failures.js';
 import type { PlanCaching } from './round-trip.js';
 import { sql, type Statement } from './sql.js';
 import { setScopeStatement, type WorkspaceScope } from './workspace-scope.js';
@@ -15,6 +15,8 @@ interface PendingWrite {
   readonly reject: (error: unknown) => void;
 }
 
+const DEADLOCK = '40P01';
+const MAX_DEADLOCK_TRIES = 5;
 const MAX_GROUP_SIZE = 200;
 const MAX_GROUP_CHARACTERS = 1_000_000;
 
@@ -23,8 +25,9 @@ export function parameterSize(statements: readonly Statement[]): number {
   let size = 0;
   for (const { values } of statements) {
     for (const value of values) {
-      if (typeof value === 'string' || Array.isArray(value) || Buffer.isBuffer(value))
-        size += value.length;
+      if (typeof value === 'string' || Buffer.isBuffer(value)) size += value.length;
+      else if (Array.isArray(value))
+        for (const item of value) size += typeof item === 'string' ? item.length : 1;
     }
   }
   return size;
@@ -101,7 +104,14 @@ export class GroupCommit {
     }
   }
 
+  /** Postgres rolls back the loser of a deadlock, so it is safe to send again. */
   private async commitAlone({ scope, statements }: PendingWrite): Promise<Results> {
-    return (await this.send([setScopeStatement(scope), ...statements])).slice(1);
+    for (let tries = 1; ; tries++) {
+      try {
+        return (await this.send([setScopeStatement(scope), ...statements])).slice(1);
+      } catch (error) {
+        if (sqlStateOf(error) !== DEADLOCK || tries === MAX_DEADLOCK_TRIES) throw error;
+      }
+    }
   }
 }

@@ -1,3 +1,7 @@
-export { OutboundHttpClient } from './outbound-http-client.service.js';
+export {
+  findUrlProblem,
+  OutboundHttpClient,
+  type OutboundRequest,
+} from './outbound-http-client.service.js';
 export { OutboundRefusedError } from './outbound-refused-error.js';
 export { OutboundModule } from './outbound.module.js';

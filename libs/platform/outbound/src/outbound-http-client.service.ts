@@ -19,9 +19,12 @@ export interface OutboundRequest {
   readonly signal?: AbortSignal;
   /** After this many redirects, the next one is returned as the response. Default: 3. */
   readonly maxRedirects?: number;
+  /** Whether to follow a redirect. If not, it is returned as the response. Default: follow. */
+  readonly mayRedirectTo?: (target: URL) => boolean;
 }
 
-function findUrlProblem(url: string, base?: URL): string | undefined {
+/** Continues a sentence that begins with the URL. Undefined if the URL is usable. */
+export function findUrlProblem(url: string, base?: URL): string | undefined {
   const parsed = URL.canParse(url, base?.href) ? new URL(url, base) : undefined;
   if (!parsed || !['http:', 'https:'].includes(parsed.protocol)) {
     return 'must be a URL that starts with http:// or https://';
@@ -78,6 +81,12 @@ export class OutboundHttpClient {
       const { location } = answer.headers;
       const follows = REDIRECTS.includes(answer.statusCode) && redirects < maxRedirects;
       if (!follows || typeof location !== 'string') return answer;
+      if (
+        options.mayRedirectTo &&
+        URL.canParse(location, target.href) &&
+        !options.mayRedirectTo(new URL(location, target))
+      )
+        return answer;
       await answer.body.dump();
       target = parseTargetUrl(location, target);
       request = toRedirectedRequest(request, answer.statusCode, target.origin === origin);

@@ -21,6 +21,8 @@ export interface JobKind {
   readonly claimedColumns?: Statement;
   /** For jobs that come in bulk: the least time between two wake-ups to other processes, in ms. */
   readonly wakeUpGap?: number;
+  /** For jobs that can wait long in great numbers: one due later than this, in ms, is left to the reconciler. */
+  readonly maxWakeUpDelay?: number;
 }
 
 export interface JobRow {

@@ -67,6 +67,7 @@ export class JobQueue<Row extends JobRow> {
   wake(at?: Date): void {
     const workspaceId = currentWorkspaceId();
     const delay = Math.max(0, (at?.getTime() ?? 0) - Date.now());
+    if (delay > (this.kind.maxWakeUpDelay ?? Infinity)) return;
     if (delay === 0) this.markWorkspaceHasDueJobs(workspaceId);
     this.services.wakeUps.send({ table: this.kind.table, workspaceId }, delay, this.kind.wakeUpGap);
   }

@@ -97,7 +97,8 @@ export function cleanText(text: string): string {
     .normalize();
 }
 
-function decoded(bytes: Buffer, encoding: string): string {
+/** The text as it was written, with its line ends and control characters. */
+export function decodeExactly(bytes: Buffer, encoding: string): string {
   if (encoding.toLowerCase() === JIS) return new TextDecoder(JIS).decode(bytes);
   const superset = SUPERSETS.find(([name]) => name.test(encoding))?.[1];
   return iconv.decode(bytes, superset ?? encoding);
@@ -105,7 +106,7 @@ function decoded(bytes: Buffer, encoding: string): string {
 
 /** A file's text, whatever its encoding and line ends, in a form that Postgres can store. */
 export function decodeText(bytes: Buffer, encoding = detectEncoding(bytes)): string {
-  return cleanText(decoded(bytes, encoding));
+  return cleanText(decodeExactly(bytes, encoding));
 }
 
 /**
@@ -113,5 +114,5 @@ export function decodeText(bytes: Buffer, encoding = detectEncoding(bytes)): str
  * still needs `cleanText`.
  */
 export function decodeData(bytes: Buffer, encoding: string): string {
-  return withoutControls(decoded(bytes, encoding));
+  return withoutControls(decodeExactly(bytes, encoding));
 }

@@ -1,6 +1,8 @@
+export { closestWord } from './closest-word.js';
 export {
   cleanText,
   decodeData,
+  decodeExactly,
   decodeText,
   detectEncoding,
   isKnownEncoding,

@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import type { Type } from '@nestjs/common';
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, getSchemaPath } from '@nestjs/swagger';
 import * as check from 'class-validator';
 import { isRecord, withPlainNumbers } from '#platform/json';
 
@@ -25,6 +25,8 @@ export interface FieldSpec extends Options {
   readonly schema: object;
   readonly rules: (each: check.ValidationOptions) => PropertyDecorator[];
   readonly nested?: Type<object>;
+  /** For a union: picks the DTO of an object, or throws a 400 for the field at `path`. */
+  readonly selectDto?: (value: Record<string, unknown>, path: string) => Type<object>;
   /** Converts a value to its type where that is safe, such as a number from a query string. */
   readonly convert?: (value: unknown) => unknown;
 }
@@ -42,9 +44,8 @@ function rule(problem: string, test: (value: unknown) => boolean, each = {}): Pr
 
 function declare(spec: FieldSpec): PropertyDecorator {
   const { description, optional, nullable, list } = spec;
-  const schema = list
-    ? { type: 'array', items: spec.schema, minItems: list.min, maxItems: list.max }
-    : spec.schema;
+  const bounds = spec.selectDto ? {} : { minItems: list?.min, maxItems: list?.max };
+ const schema = list ? { type: 'array', items: spec.schema, ...bounds } : spec.schema;
   const shape = spec.nested ? { type: spec.nested, isArray: list !== undefined } : schema;
   const decorators = [
     ApiProperty({ ...shape, description, nullable, required: !optional }),
@@ -87,7 +88,8 @@ function isDay(value: unknown): boolean {
   return /^[1-9]\d{3}-\d\d-\d\d$/.test(String(value)) && check.isISO8601(value, { strict: true });
 }
 
-function isTimestamp(value: unknown): value is string {
+/** Whether it is a moment in ISO 8601, with its offset. */
+export function isTimestamp(value: unknown): value is string {
   const time = /^T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d)$/;
   return typeof value === 'string' && isDay(value.slice(0, 10)) && time.test(value.slice(10));
 }
@@ -182,7 +184,24 @@ export const Field = {
       nested: dto,
       rules: (each) => [rule('must be an object', isRecord, each), check.ValidateNested()],
     }),
+
+  /** One of several DTOs. A controller must name them in `@ApiExtraModels`. */
+  union: (
+    dtos: readonly Type<object>[],
+    selectDto: FieldSpec['selectDto'],
+    options: Options = {},
+  ): PropertyDecorator =>
+    declare({
+      ...options,
+      selectDto,
+      schema: oneOfSchema(dtos),
+      rules: (each) => [rule('must be an object', isRecord, each), check.ValidateNested()],
+    }),
 };
+
+export function oneOfSchema(dtos: readonly Type<object>[]): { oneOf: { $ref: string }[] } {
+  return { oneOf: dtos.map((dto) => ({ $ref: getSchemaPath(dto) })) };
+}
 
 export const ANY_JSON = {
   oneOf: [

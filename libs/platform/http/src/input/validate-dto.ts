@@ -19,7 +19,9 @@ function pathTo(parent: string, key: string): string {
 function convertField(spec: FieldSpec, value: unknown, path: string): unknown {
   const one = (item: unknown, at: string): unknown => {
     const given = spec.convert ? spec.convert(item) : item;
-    return spec.nested && isRecord(given) ? instantiateDto(spec.nested, given, at) : given;
+    if (!isRecord(given)) return given;
+    const dto = spec.nested ?? spec.selectDto?.(given, at);
+    return dto ? instantiateDto(dto, given, at) : given;
   };
   if (!spec.list || !Array.isArray(value)) return one(value, path);
   if (value.length > spec.list.max) {
