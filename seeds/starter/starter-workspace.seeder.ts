@@ -11,6 +11,7 @@ import { ApiError, validateDto } from '#platform/http';
 import { writeKeyFile } from '#platform/secrets';
 import { AdminWorkspacesService } from '#tenancy/workspaces';
 import { SeedHistoryRepository } from '../seed-history.across-workspaces.js';
+import { reviewedReplies } from './reviewed-replies.js';
 import { RESPONDER, SAMPLE_TICKET, supportTriage, TEMPLATE_ID, TRIAGER } from './support-triage.js';
 
 const SEED = 'starter';
@@ -27,7 +28,7 @@ export interface Starter {
   readonly sampleInput: object;
 }
 
-/** A workspace with help articles, two agents and a recipe, so that there is something to try. */
+/** A workspace with help articles, two agents and two recipes, so that there is something to try. */
 @Injectable()
 export class StarterWorkspaceSeeder {
   private readonly keyFile: string;
@@ -85,8 +86,11 @@ export class StarterWorkspaceSeeder {
         await this.intake.add({ filename, description: 'A sample help article.' }, bytes),
       );
     }
-    const recipe = supportTriage(await this.addAgent(TRIAGER), await this.addAgent(RESPONDER));
-    await this.recipes.create(validateDto(CreateRecipeDto, recipe));
+    const triagerId = await this.addAgent(TRIAGER);
+    const responderId = await this.addAgent(RESPONDER);
+    for (const recipe of [supportTriage(triagerId, responderId), reviewedReplies(responderId)]) {
+      await this.recipes.create(validateDto(CreateRecipeDto, recipe));
+    }
 
     // Workers may be waiting for this very start to end.
     if (this.config.server.role === 'api') return;
@@ -101,7 +105,7 @@ export class StarterWorkspaceSeeder {
   private async addAgent({ name, description, persona, tools }: typeof RESPONDER): Promise<number> {
     const { id } = await this.agents.create({ name, description, agent_type: 'custom' });
     await this.agents.setPersona(id, { system_prompt: persona });
-    await this.capabilities.setTools(id, tools);
+    await this.capabilities.setTools(id, { tools });
     await this.agents.update(id, { status: 'active' });
     return id;
   }

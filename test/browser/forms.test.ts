@@ -3,8 +3,8 @@ import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished 
 import { ADMIN_KEY, Galley } from '../support/galley.js';
 import { CHECKS, verdict } from '../support/judge.js';
 import { startToolServer } from '../support/mcp-servers.js';
-import { startOAuthMcpServer } from '../support/oauth-mcp-server.js';
 import { MODEL_KEY, ModelServer } from '../support/model-server.js';
+import { startOAuthMcpServer } from '../support/oauth-mcp-server.js';
 import { startReceiver } from '../support/receiver.js';
 import { RECIPES } from '../support/workspace.js';
 import { withBrowser } from './browser.js';

@@ -1,5 +1,5 @@
-import { zipSync } from 'fflate';
 import fc from 'fast-check';
+import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { detectFileType } from '../../dist/libs/knowledge/extraction/src/file-type.js';
 import { readParts } from '../../dist/libs/knowledge/extraction/src/read-parts.js';

@@ -71,7 +71,7 @@ describe.concurrent('execution_config', () => {
     for (const attempts of [1, 2]) {
       await untilWaiting(attempts);
       await galley.sql(`
-        UPDATE execution_steps SET progress = progress::jsonb - 'retry_at' WHERE execution_id = '${run.execution_id}';
+        UPDATE execution_waits SET until = now() WHERE execution_id = '${run.execution_id}';
         UPDATE executions SET due_at = now() WHERE execution_id = '${run.execution_id}'`);
     }
 
@@ -231,7 +231,10 @@ describe.concurrent('steps', () => {
     [{ contains: 'bug' }, ['ui', 'bug'], ['bugs']],
     [{ contains: 'fund' }, 'refund', 'return'],
     [{ greater_than: 3 }, 4, 3],
-    [{ less_than: 3 }, 2, '2'],
+    [{ less_than: 3 }, '2', 'two'],
+    [{ equals: 250 }, ' 250.0', '25'],
+    [{ equals: true }, 'True', 'yes'],
+    [{ equals: '007' }, '007', '7'],
     [{ exists: true }, 0, null],
   ])('runs a step when %j holds', async (comparison, yes, no) => {
     const recipe = await acme.recipe([

@@ -27,7 +27,9 @@ class SchemaComparison {
   private compare(old, now, at) {
     if (old.oneOf) return old.oneOf.flatMap((choice) => this.breaks(choice, now, at));
     if (now.oneOf) {
-      const results = now.oneOf.map((choice) => this.breaks(old, choice, at));
+      const results = now.oneOf.map((choice) =>
+        this.breaks(old, { nullable: now.nullable, ...choice }, at),
+      );
       return results.toSorted((a, b) => a.length - b.length)[0];
     }
     const [written, read] = this.side === 'request' ? [old, now] : [now, old];

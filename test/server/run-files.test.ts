@@ -1,7 +1,5 @@
-import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { createCanvas } from '@napi-rs/canvas';
 import { getDocument } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -168,13 +166,19 @@ describe("a run's file", () => {
 });
 
 describe('as messages for a model', () => {
+  /** For each list: the messages that a step with those `files` adds to its prompt, or its error. */
   async function toMessages(...lists) {
-    const { stdout } = await promisify(execFile)(
-      process.execPath,
-      ['test/support/files-as-messages.js', acme.id, JSON.stringify(lists)],
-      { env: galley.env },
-    );
-    return JSON.parse(stdout);
+    const prompt = `read ${randomBytes(8).toString('hex')}`;
+    const execution_config = { memory_isolation: 'isolated' };
+    const recipe = await acme.recipe([{ prompt_template: prompt, files: '{input.files}' }], {
+      execution_config,
+    });
+    const results = [];
+    for (const files of lists) {
+      const { error_code: code, error_message: message } = await acme.run(recipe, { files });
+      results.push(code ? { code, message } : model.callsFor(prompt).at(-1).body.messages);
+    }
+    return results;
   }
 
   it('gives the text of documents, and pictures as images', async () => {

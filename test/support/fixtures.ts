@@ -52,6 +52,11 @@ function storedUnder(base, pathOf) {
 export const FIXTURES = {
   agents: (w) => w.agent({ name: w.mark }),
   'api-keys': (w) => w.post('/api/api-keys', { name: w.mark, role: 'viewer' }),
+  approvals: async (w) => {
+    const run = await w.execute(await w.recipe([{ kind: 'human', message: w.mark }]));
+    await w.untilStatus(run, 'waiting');
+    return (await w.get('/api/approvals')).items[0];
+  },
   chats: (w) => w.post('/api/chats', { title: w.mark }),
   'chats/{id}/documents': chatFile,
   'chats/{id}/uploads': async (w) => {
@@ -85,6 +90,8 @@ export const FIXTURES = {
     const { webhook_url } = await w.recipe([w.mark], { schedule_config: { type: 'trigger' } });
     return (await w.galley.as().post(`${webhook_url}?wait=30`, formOf(w))).input_data.file.file_id;
   },
+  'http-tools': (w) =>
+    w.post('/api/http-tools', { name: w.mark, request: { method: 'GET', url: w.sink } }),
   'mcp-servers': async (w) => {
     const { url, stop } = await startToolServer({ [w.mark]: () => '' });
     const headers = { 'x-key': TENANT_SECRET };
@@ -105,6 +112,13 @@ export const FIXTURES = {
   },
   providers: (w) =>
     w.post('/api/providers', { name: w.mark, base_url: w.modelUrl, api_key: MODEL_KEY }),
+  secrets: async (w) => {
+    await w.put(`/api/secrets/s${w.mark}`, {
+      value: TENANT_SECRET,
+      allowed_hosts: ['shop.example'],
+    });
+    return `s${w.mark}`;
+  },
   skills: async (w) => {
     await w.galley.sql(
       `INSERT INTO skills VALUES ('sample', '', '', '', '') ON CONFLICT DO NOTHING`,

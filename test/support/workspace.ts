@@ -37,7 +37,7 @@ export class Workspace extends Client {
       steps: steps.map((step, index) => ({
         step_id: `s${index + 1}`,
         order: index + 1,
-        agent_id: agent.id,
+        ...(!step.kind && { agent_id: agent.id }),
         ...(typeof step === 'string' ? { prompt_template: step } : step),
       })),
       ...fields,

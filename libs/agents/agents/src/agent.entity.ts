@@ -1,5 +1,5 @@
 import { Column, Entity } from 'typeorm';
-import type { AgentCapabilities } from '#agents/tools';
+import type { AgentCapabilities, ToolRules } from '#agents/tools';
 import type { ModelChoice } from '#ai/models';
 import type { Variables } from '#ai/prompts';
 import { TenantEntity } from '#platform/database';
@@ -51,6 +51,9 @@ export class Agent extends TenantEntity implements AgentCapabilities {
   @Column('json') persona!: Persona | null;
   @Column('json') modelConfig!: ModelChoice;
   @Column('text', { array: true }) tools!: string[];
+  @Column('json') toolRules!: ToolRules;
+  /** It is a copy that came without some of its tools, and nobody has set its tools since. */
+  @Column('boolean') lacksTools!: boolean;
   @Column('text', { array: true }) skills!: string[];
   @Column('text', { array: true }) plugins!: string[];
   @Column('integer', { array: true }) patterns!: number[];
@@ -60,6 +63,14 @@ export class Agent extends TenantEntity implements AgentCapabilities {
 
 /** An unsaved agent with only a model, for a caller that brings its own tools. */
 export function bareAgent(model: string): Agent {
-  const nothing = { persona: null, config: {}, tools: [], skills: [], plugins: [], patterns: [] };
+  const nothing = {
+    persona: null,
+    config: {},
+    toolRules: {},
+    tools: [],
+    skills: [],
+    plugins: [],
+    patterns: [],
+  };
   return Object.assign(new Agent(), nothing, { id: 0, name: model, modelConfig: { model } });
 }

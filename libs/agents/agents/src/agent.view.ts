@@ -19,6 +19,13 @@ export class AgentView {
   @ApiNullable(Object) persona!: Persona | null;
   @ApiProperty({ type: Object }) model_config!: ModelChoice;
   @ApiProperty({ type: [String] }) tools!: string[];
+  @ApiProperty({ type: [String] }) requires_approval!: string[];
+  @ApiProperty({ type: [String] }) at_most_once!: string[];
+  @ApiNullable(Number) approval_timeout_seconds!: number | null;
+  @ApiProperty({
+    description: 'It is a copy that came without some of its tools. Setting its tools clears this.',
+  })
+  lacks_tools!: boolean;
   @ApiProperty({ type: [String] }) skills!: string[];
   @ApiProperty({ type: [String] }) plugins!: string[];
   @ApiProperty({ type: [Number] }) patterns!: number[];
@@ -42,6 +49,10 @@ export function agentView(agent: Agent): AgentView {
     persona: agent.persona,
     model_config: agent.modelConfig,
     tools: agent.tools,
+    requires_approval: agent.toolRules.requires_approval ?? [],
+    at_most_once: agent.toolRules.at_most_once ?? [],
+    approval_timeout_seconds: agent.toolRules.approval_timeout_seconds ?? null,
+    lacks_tools: agent.lacksTools,
     skills: agent.skills,
     plugins: agent.plugins,
     patterns: agent.patterns,

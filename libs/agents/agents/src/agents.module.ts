@@ -27,6 +27,7 @@ import { AgentRouter } from './router/agent-router.service.js';
 import { AgentAbortService } from './runtime/agent-abort.service.js';
 import { AgentRuntime } from './runtime/agent-runtime.service.js';
 import { AgentTransferService } from './transfer/agent-transfer.service.js';
+import { PortableToolsService } from './transfer/portable-tools.js';
 
 const EXPORTED = [
   AgentTransferService,
@@ -51,6 +52,7 @@ const EXPORTED = [
     AgentRouterController,
   ],
   providers: [
+    PortableToolsService,
     ...EXPORTED,
     AgentReportsService,
     AgentToolSource,

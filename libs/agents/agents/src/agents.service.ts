@@ -14,8 +14,8 @@ import type {
 import { Agent } from './agent.entity.js';
 import { AgentRepository, explainRefusedWrite } from './agent.repository.js';
 import { agentView, type AgentView } from './agent.view.js';
-import { checkExtraBody } from './extra-body.js';
 import { AgentCapabilitiesService } from './capabilities/agent-capabilities.service.js';
+import { checkExtraBody } from './extra-body.js';
 import { AgentLifecycleService } from './lifecycle/agent-lifecycle.service.js';
 import { AgentStatusService } from './lifecycle/agent-status.service.js';
 import { PersonaService } from './persona.service.js';

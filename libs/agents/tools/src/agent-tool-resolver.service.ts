@@ -8,6 +8,7 @@ import { skillFileTool, skillInstructions } from './skills/skill-instructions.js
 import { SkillsService } from './skills/skills.service.js';
 import { ToolCatalogService } from './tool-catalog.service.js';
 import { withCallableNames } from './tool-names.js';
+import { type ToolRules, withRules } from './tool-rules.js';
 import { type ToolSession, unusableToolError } from './tool-source.registry.js';
 import type { Tool } from './tool.js';
 
@@ -41,7 +42,7 @@ export class AgentToolResolver {
 
   /** An agent that has nothing costs no query. */
   async resolve(
-    capabilities: AgentCapabilities,
+    capabilities: AgentCapabilities & { readonly toolRules: ToolRules },
     session: ToolSession,
     extra: readonly Tool[] = [],
   ): Promise<ResolvedCapabilities> {
@@ -52,11 +53,13 @@ export class AgentToolResolver {
     const skills = await this.skills.findByIds(withBundled('skills'));
     const patterns = await this.patterns.findByIds(capabilities.patterns);
     const tools = [...extra];
-    for (const name of withBundled('tools'))
-      tools.push(...(await this.toolCatalog.resolveTools(name, session)));
+    for (const name of withBundled('tools')) {
+      for (const tool of await this.toolCatalog.resolveTools(name, session))
+        tools.push(withRules(tool, name, capabilities.toolRules));
+    }
     if (skills.some(({ files }) => files.length > 0))
       tools.push(skillFileTool(skills, this.skills));
-    const distinct = [...new Map(tools.map((tool) => [tool.name, tool])).values()];
+    const distinct = [...new Map(tools.map((tool) => [tool.fullName ?? tool.name, tool])).values()];
     if (distinct.length > MAX_TOOLS) {
       throw unusableToolError(
         `The agent has ${distinct.length} tools, and a model takes ${MAX_TOOLS}. Give it fewer.`,

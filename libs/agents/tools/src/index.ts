@@ -5,9 +5,12 @@ export {
   CapabilityAssignmentsRegistry,
   type CapabilityKind,
 } from './capability-assignments.registry.js';
+export { httpToolNameIn, HttpToolTransferService } from './http/http-tool-transfer.service.js';
+export { HttpToolDto } from './http/http-tool.dto.js';
 export { WorkspacePluginsService } from './plugins/workspace-plugins.service.js';
 export { SearchDocumentsTool, toSourcePassage } from './search-documents-tool.service.js';
 export { ToolCatalogService } from './tool-catalog.service.js';
+export { RULE_LISTS, ToolRules } from './tool-rules.js';
 export {
   ToolSession,
   type ToolSource,
@@ -15,5 +18,11 @@ export {
   ToolView,
   unusableToolError,
 } from './tool-source.registry.js';
-export { SourcePassage, type Tool, type ToolContext, type ToolResult } from './tool.js';
+export {
+  SourcePassage,
+  type Tool,
+  ToolCallError,
+  type ToolContext,
+  type ToolResult,
+} from './tool.js';
 export { ToolsModule } from './tools.module.js';

@@ -36,14 +36,23 @@ export class ToolCatalogService {
    * Throws a 400 for a name that is not a tool. It may call Composio, so use it outside a
    * transaction.
    */
-  async validateNames(names: readonly string[]): Promise<void> {
+  async validateNames(names: readonly string[], field = 'tools'): Promise<void> {
     for (const [index, name] of names.entries()) {
       await this.resolveTools(name, new ToolSession()).catch((error: unknown) => {
         if (!(error instanceof ApiError) || error.status >= 500) throw error;
-        const param = `tools[${index}]`;
+        const param = `${field}[${index}]`;
         throw new ApiError('invalid_request', `${param} is refused: ${error.message}`, { param });
       });
     }
+  }
+
+  /** For a name that must stand for a single tool, and not for all of a server's. */
+  async resolveOneTool(name: string, session: ToolSession): Promise<Tool> {
+    const [tool, other] = await this.resolveTools(name, session);
+    if (tool && !other) return tool;
+    throw unusableToolError(
+      `${name} is not one tool. Name one, such as ${tool?.fullName ?? `${name}/<tool>`}.`,
+    );
   }
 
   async resolveTools(name: string, session: ToolSession): Promise<Tool[]> {

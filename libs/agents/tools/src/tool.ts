@@ -1,6 +1,6 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { ToolDefinition } from '#ai/models';
-import { ApiNullable } from '#platform/http';
+import { ApiError, ApiNullable } from '#platform/http';
 
 /** A passage that a model was shown. */
 @ApiSchema({ name: 'Source' })
@@ -27,7 +27,20 @@ export interface ToolContext {
   askAgent(agentId: number, input: string): Promise<ToolResult>;
 }
 
+/** A tool's failure, for the model to read. Its `cause` says whether the call may be repeated. */
+export class ToolCallError extends ApiError {
+  constructor(override readonly cause: Error) {
+    super('invalid_request', cause.message);
+  }
+}
+
 export interface Tool extends ToolDefinition {
+  /** The name by which an agent is given this tool alone, such as `mcp:crm/find`. */
+  readonly fullName?: string;
+  readonly requiresApproval?: boolean;
+  readonly atMostOnce?: boolean;
+  /** It only reads, and its caller needs to see it run, so the journal does not keep its calls. */
+  readonly isRunOnReplay?: boolean;
   /** An `ApiError` goes back to the model, which may then try again. */
   run(args: Record<string, unknown>, context: ToolContext): Promise<ToolResult>;
 }

@@ -1,11 +1,18 @@
 import { Module } from '@nestjs/common';
 import { ComposioModule } from '#integrations/composio';
+import { HttpRequestsModule } from '#integrations/http-requests';
 import { DocumentsModule } from '#knowledge/documents';
 import { RetrievalModule } from '#knowledge/retrieval';
 import { OutboundModule } from '#platform/outbound';
 import { AgentToolResolver } from './agent-tool-resolver.service.js';
 import { AppToolSource } from './apps/app-tool-source.service.js';
 import { CapabilityAssignmentsRegistry } from './capability-assignments.registry.js';
+import { HttpToolSource } from './http/http-tool-source.service.js';
+import { HttpToolTransferService } from './http/http-tool-transfer.service.js';
+import { HttpToolRepository } from './http/http-tool.repository.js';
+import { HttpToolsController } from './http/http-tools.controller.js';
+import { HttpToolsService } from './http/http-tools.service.js';
+import { OpenApiImportService } from './http/openapi/openapi-import.service.js';
 import { MCP_CONTROLLERS, MCP_PROVIDERS } from './mcp/mcp-providers.js';
 import { PatternsController } from './patterns/patterns.controller.js';
 import { PatternsService } from './patterns/patterns.service.js';
@@ -22,8 +29,9 @@ import { ToolSourceRegistry } from './tool-source.registry.js';
 import { ToolsController } from './tools.controller.js';
 
 @Module({
-  imports: [DocumentsModule, ComposioModule, OutboundModule, RetrievalModule],
+  imports: [HttpRequestsModule, DocumentsModule, ComposioModule, OutboundModule, RetrievalModule],
   controllers: [
+    HttpToolsController,
     ...MCP_CONTROLLERS,
     PatternsController,
     PluginCatalogController,
@@ -32,6 +40,11 @@ import { ToolsController } from './tools.controller.js';
     ToolsController,
   ],
   providers: [
+    HttpToolRepository,
+    HttpToolSource,
+    HttpToolsService,
+    HttpToolTransferService,
+    OpenApiImportService,
     AppToolSource,
     CapabilityAssignmentsRegistry,
     ...MCP_PROVIDERS,
@@ -46,6 +59,7 @@ import { ToolsController } from './tools.controller.js';
     ToolSourceRegistry,
   ],
   exports: [
+    HttpToolTransferService,
     CapabilityAssignmentsRegistry,
     AgentToolResolver,
     WorkspacePluginsService,

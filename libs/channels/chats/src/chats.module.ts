@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents/agents';
+import { ApprovalsModule } from '#agents/approvals';
 import { ModelsModule } from '#ai/models';
 import { PromptsModule } from '#ai/prompts';
 import { DocumentsModule } from '#knowledge/documents';
@@ -16,9 +17,12 @@ import { ChatMessagesController } from './messages/chat-messages.controller.js';
 import { ChatMessagesRepository } from './messages/chat-messages.repository.js';
 import { ChatReplyService } from './messages/chat-reply.service.js';
 import { FollowUpQuestionsService } from './messages/follow-up-questions.service.js';
+import { SuspendedAnswerProcessor } from './messages/suspended-answer.processor.js';
+import { SuspendedAnswerRepository } from './messages/suspended-answer.repository.js';
 
 @Module({
   imports: [
+    ApprovalsModule,
     AgentsModule,
     DocumentsModule,
     ModelsModule,
@@ -33,6 +37,8 @@ import { FollowUpQuestionsService } from './messages/follow-up-questions.service
     ResumableUploadsController,
   ],
   providers: [
+    SuspendedAnswerProcessor,
+    SuspendedAnswerRepository,
     ChatFilesService,
     ChatMessagesRepository,
     ChatsService,

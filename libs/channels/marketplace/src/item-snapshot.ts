@@ -1,6 +1,6 @@
 import { ApiSchema } from '@nestjs/swagger';
 import { PortableAgent } from '#agents/agents';
-import { MAX_STEPS, PortableRecipe } from '#orchestration/recipes';
+import { MAX_AGENTS_IN_FILE, PortableRecipe, RecipeParts } from '#orchestration/recipes';
 import { Field, validateDto } from '#platform/http';
 import { parseJson, stringifyJson } from '#platform/json';
 
@@ -8,11 +8,11 @@ const WARNINGS = { min: 1, max: 1000, list: { max: 400 }, optional: true };
 
 /** What is published: one agent, or a recipe with its agents. */
 @ApiSchema({ name: 'Snapshot' })
-export class ItemSnapshot {
+export class ItemSnapshot extends RecipeParts {
   @Field.nested(PortableRecipe, { optional: true })
   recipe?: PortableRecipe;
 
-  @Field.nested(PortableAgent, { list: { min: 1, max: MAX_STEPS } })
+  @Field.nested(PortableAgent, { list: { max: MAX_AGENTS_IN_FILE } })
   agents!: [PortableAgent, ...PortableAgent[]];
 
   @Field.text({ ...WARNINGS, description: 'What is left to do after an install.' })

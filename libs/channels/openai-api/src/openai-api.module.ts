@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AgentsModule } from '#agents/agents';
+import { ApprovalsModule } from '#agents/approvals';
 import { ModelsModule } from '#ai/models';
 import { RetrievalModule } from '#knowledge/retrieval';
 import { QueueModule } from '#platform/queue';
@@ -39,6 +40,7 @@ import { TiersController } from './tiers/tiers.controller.js';
 
 @Module({
   imports: [
+    ApprovalsModule,
     AgentsModule,
     ModelsModule,
     QueueModule,

@@ -1,11 +1,10 @@
 import { detectFileType, UnsupportedFileError } from './file-type.js';
-
 import {
   type Block,
+  type FormatRequest,
   heading,
   oneLine,
   type ReadReport,
-  type FormatRequest,
   truncate,
   UnreadableFileError,
 } from './reading.js';

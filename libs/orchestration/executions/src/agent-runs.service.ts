@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { type AgentRuns, AgentRunsRegistry, type OpenRunCounts } from '#agents/agents';
-import { json, sql, type Transaction } from '#platform/database';
+import { sql, type Transaction } from '#platform/database';
 import { ExecutionProcessor } from './engine/execution.processor.js';
+import { agentWaitKey, buildSignalByKeySql } from './waits/signals.js';
 
 /** Counts and resumes an agent's runs, for the agents library. */
 @Injectable()
@@ -14,11 +15,13 @@ export class AgentRunsService implements AgentRuns {
   }
 
   async countOpenRuns(agentId: number, transaction: Transaction): Promise<OpenRunCounts> {
-    // A run that has not ended is due or waiting, and each of those has a small index.
+    // A run that has not ended is due, waiting, or has child runs at work. Each has a small index.
     const counts = await transaction.query(sql<{ status: string; count: number }>`
       SELECT status, count(*) FROM executions
-      WHERE (due_at IS NOT NULL OR status = 'waiting') AND (recipe_id, recipe_version) IN (
-        SELECT recipe_id, version FROM recipe_versions WHERE ${agentId} = ANY(agent_ids))
+      WHERE (due_at IS NOT NULL OR status = 'waiting'
+          OR execution_id = ANY(ARRAY(SELECT execution_id FROM execution_waits WHERE type = 'children')))
+        AND loop_ids IS NULL AND (recipe_id, recipe_version) IN (
+          SELECT recipe_id, version FROM recipe_versions WHERE ${agentId} = ANY(agent_ids))
       GROUP BY status`);
     const countOf = (wanted: string): number =>
       counts.find(({ status }) => status === wanted)?.count ?? 0;
@@ -30,11 +33,7 @@ export class AgentRunsService implements AgentRuns {
   }
 
   async resumeFrozenRuns(agentId: number, transaction: Transaction): Promise<void> {
-    const thawed = await transaction.query(sql`
-      UPDATE executions SET status = 'pending', due_at = now(), frozen_by = NULL, updated_at = now(),
-        revision = revision + 1,
-        timeline = timeline || ${json([{ type: 'execution.queued', at: Date.now() }])}
-      WHERE status = 'waiting' AND ${agentId} = ANY(frozen_by) RETURNING 1`);
+    const thawed = await transaction.query(buildSignalByKeySql([agentWaitKey(agentId)]));
     if (thawed.length > 0) transaction.afterCommit(() => this.runner.queue.wake());
   }
 }

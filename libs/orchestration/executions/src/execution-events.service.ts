@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { RecipePlan } from '#orchestration/recipes';
+import { findStep, type StepList } from '#orchestration/recipes';
 import { EventStreamResponse, invalidRequest } from '#platform/http';
-import { stepResultView } from './api/execution.view.js';
-import { hasEnded, type TimelineEvent } from './engine/plan/run-state.js';
+import { stepResultView } from './api/step-result.view.js';
+import type { TimelineEvent } from './engine/plan/run-state.js';
 import { ExecutionWatcher } from './execution-watcher.service.js';
 import { toEventPayload } from './execution-webhook.service.js';
 import { ExecutionQueryRepository } from './store/execution-query.repository.js';
-import type { Execution } from './store/execution.row.js';
+import type { ExecutionRow } from './store/execution.row.js';
 
 /**
  * After these events the step or run never changes, so its data can be sent with them on a replay
@@ -20,7 +20,7 @@ const RUN_ENDS = ['execution.completed', 'execution.failed', 'execution.cancelle
 export class ExecutionEventsService {
   constructor(
     private readonly history: ExecutionQueryRepository,
-    private readonly watch: ExecutionWatcher,
+    private readonly watcher: ExecutionWatcher,
   ) {}
 
   async openStream(executionId: string, lastEventId = ''): Promise<EventStreamResponse> {
@@ -28,38 +28,46 @@ export class ExecutionEventsService {
       throw invalidRequest('Last-Event-ID', 'must be the id of an event of this stream');
     }
     // Before the stream opens, so that an unknown run is still a 404.
-    const plan = await this.history.getPlan(await this.history.getOutline(executionId));
+    const outline = await this.history.getOutline(executionId);
+    const plan = await this.history.getPlan(outline);
     let sent = Number(lastEventId);
-    return new EventStreamResponse(async (stream) => {
-      for await (const outline of this.watch.watchOutline(executionId, stream.signal)) {
-        for (const event of outline.row.timeline.slice(sent)) {
-          await stream.send({
-            id: ++sent,
-            event: event.type,
-            data: await this.loadEventData(event, outline, plan),
-          });
+    return new EventStreamResponse((stream) =>
+      this.watcher.watch(executionId, stream.signal, async () => {
+        for (;;) {
+          const { events, hasMore, isEnd } = await this.history.findEventsAfter(executionId, sent);
+          for (const event of events) {
+            await stream.send({
+              id: ++sent,
+              event: event.type,
+              data: await this.loadEventData(event, outline.row, plan),
+            });
+          }
+          if (isEnd) stream.finish();
+          if (!hasMore || stream.signal.aborted) return isEnd;
         }
-        if (hasEnded(outline.row.status)) stream.finish();
-      }
-    });
+      }),
+    );
   }
 
   /** Reads only the text that this event carries. */
   private async loadEventData(
-    event: TimelineEvent,
-    outline: Execution,
-    plan: RecipePlan,
+    { type, at, ...details }: TimelineEvent,
+    row: ExecutionRow,
+    plan: StepList,
   ): Promise<object> {
-    const { type, step_id, attempt } = event;
-    const { execution_id } = outline.row;
-    const data = { type, execution_id, at: new Date(event.at), step_id, attempt };
-    const step = STEP_ENDS.includes(type) && plan.steps.find(({ id }) => id === step_id);
+    const { execution_id } = row;
+    const data = { type, execution_id, at: new Date(at), ...details };
+    const step = STEP_ENDS.includes(type) && findStep(plan, details.step_id);
     if (step) {
-      const { steps } = await this.history.findStepsById(execution_id, [step.id]);
-      return { ...data, step: stepResultView(step, { row: outline.row, steps }) };
+      const steps = await this.history.findStep({ execution_id, step_id: step.id });
+      return { ...data, step: stepResultView(step, { row: { ...row, timeline: [] }, steps }) };
     }
     if (!RUN_ENDS.includes(type)) return data;
-    const row = { ...outline.row, output_data: await this.history.getOutput(execution_id) };
-    return { ...data, ...toEventPayload({ row, steps: outline.steps }) };
+    const ended = await this.history.getOutline(execution_id);
+    const output_data = await this.history.getOutput(execution_id);
+    return {
+      ...data,
+      ...toEventPayload({ row: { ...ended.row, output_data }, steps: ended.steps }),
+    };
   }
 }

@@ -9,6 +9,7 @@ import { Pacer } from '#platform/semaphore';
 import { BacklogLimitService } from './backlog-limit.service.js';
 import { ExecutionProcessor } from './engine/execution.processor.js';
 import { renderLabels } from './engine/plan/labels.js';
+import { TrackedRun } from './engine/tracked-run.js';
 import { ExecutionQueryRepository } from './store/execution-query.repository.js';
 import { ExecutionRepository } from './store/execution.repository.js';
 import type { Execution } from './store/execution.row.js';
@@ -21,7 +22,11 @@ export interface RunRequest {
   readonly triggeredBy: string;
   /** Identifies what started the run, such as a delivery's id. A recipe runs once for each key. */
   readonly idempotencyKey?: string;
-  readonly retryOf?: { readonly executionId: string; readonly keptSteps: Execution['steps'] };
+  readonly retryOf?: {
+    readonly executionId: string;
+    readonly chain: readonly string[];
+    readonly keptSteps: Execution['steps'];
+  };
   /** Commits with the run, or not at all. */
   readonly alongside?: (executionId: string) => Statement[];
 }
@@ -66,7 +71,7 @@ export class ExecutionIntakeService {
   }
 
   private async validate({ recipe: { plan }, input }: RunRequest): Promise<void> {
-    await this.budget.requireBudget();
+    if (plan.agentIds.length > 0) await this.budget.requireBudget();
     const { inputs } = plan;
     const violation =
       inputs &&
@@ -83,20 +88,22 @@ export class ExecutionIntakeService {
   private async insertAndDispatch(request: RunRequest): Promise<AcceptedRun> {
     const { recipe, idempotencyKey, retryOf, alongside = () => [] } = request;
     const steps = retryOf?.keptSteps ?? new Map<never, never>();
+    const given = { input_data: request.input, request: request.request ?? null };
     const fields = {
       recipe_id: recipe.recipeId,
       recipe_version: recipe.version,
-      input_data: request.input,
-      labels: renderLabels(recipe.plan, request.input),
+      labels: renderLabels(recipe.plan, given),
       triggered_by: request.triggeredBy,
       occasion: idempotencyKey ?? null,
       retry_of: retryOf?.executionId ?? null,
+      retry_chain: retryOf?.chain ?? null,
+      ...given,
     };
     const reservation = this.runner.queue.reserveSlot();
     if (!reservation) await this.backlog.reserveBacklogSlot();
     let row;
     try {
-      row = await this.store.insert(fields, steps, reservation, alongside);
+      row = await this.store.insert(fields, { plan: recipe.plan, steps }, reservation, alongside);
     } finally {
       if (!row) reservation?.abandon();
     }
@@ -107,7 +114,7 @@ export class ExecutionIntakeService {
     const execution = { row, steps };
     if (!reservation) this.runner.queue.wake();
     const released = reservation?.start(row, (lease) =>
-      this.runner.run(lease, recipe.plan, execution),
+      this.runner.run(lease, new TrackedRun(execution, recipe.plan)),
     );
     return { execution, isDuplicate: false, released };
   }

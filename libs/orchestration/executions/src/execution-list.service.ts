@@ -1,17 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { RecipeVersionsService } from '#orchestration/recipes';
+import { findStep, RecipeVersionsService } from '#orchestration/recipes';
 import { containsPattern, joinSql, sql, Statement } from '#platform/database';
-import { type Page, PageQuery, paginate } from '#platform/http';
-import { ListExecutionsQuery } from './api/execution.dto.js';
+import { type Page, paginate } from '#platform/http';
+import { ListExecutionsQuery, ListStepsQuery } from './api/execution.dto.js';
 import {
   executionSummaryView,
   type ExecutionSummaryView,
   executionView,
-  stepResultView,
-  StepResultView,
 } from './api/execution.view.js';
+import { stepResultView, StepResultView } from './api/step-result.view.js';
 import { normalizeLabelValue } from './engine/plan/labels.js';
-import { ExecutionQueryRepository } from './store/execution-query.repository.js';
+import { ExecutionQueryRepository, type StepKey } from './store/execution-query.repository.js';
+import type { Execution } from './store/execution.row.js';
+import { StepListRepository } from './store/step-list.repository.js';
 
 function labelCondition(label: string): Statement {
   const valueStart = label.indexOf(':') + 1;
@@ -30,6 +31,7 @@ function toFilter(
 ): Statement {
   const conditions = [
     ...[ofRecipe, recipe_id].map((id) => id !== undefined && sql`recipe_id = ${id}`),
+    sql`depth = 0`,
     status && sql`status = ${status}`,
     label && labelCondition(label),
     from && sql`created_at >= ${from}`,
@@ -49,6 +51,7 @@ function toFilter(
 export class ExecutionListService {
   constructor(
     private readonly executions: ExecutionQueryRepository,
+    private readonly steps: StepListRepository,
     private readonly versions: RecipeVersionsService,
   ) {}
 
@@ -67,22 +70,45 @@ export class ExecutionListService {
     );
   }
 
-  /** The steps that the run has reached, in the recipe's order. */
-  async listSteps(executionId: string, query: PageQuery): Promise<Page<StepResultView>> {
+  /** The steps that the run has reached, in the recipe's order, each followed by those inside it. */
+  async listSteps(executionId: string, query: ListStepsQuery): Promise<Page<StepResultView>> {
     const outline = await this.executions.getOutline(executionId);
-    const plan = await this.executions.getPlan(outline);
-    const reached = plan.steps.filter((step) => stepResultView(step, outline));
-    return paginate(query, async (skip, limit) => {
-      const wanted = reached.slice(skip, skip + limit);
-      const { steps, firstLeftOut } = await this.executions.findStepsById(
-        executionId,
-        wanted.map(({ id }) => id),
-      );
-      const end = wanted.findIndex(({ id }) => id === firstLeftOut);
-      const views = wanted
-        .slice(0, end < 0 ? undefined : end)
-        .flatMap((step) => stepResultView(step, { row: outline.row, steps }) ?? []);
-      return [views, reached.length];
+    const own = (await this.executions.getPlan(outline)).steps.flatMap((step, position) => {
+      const view = stepResultView(step, outline);
+      return view ? { step_id: step.id, position, status: view.status } : [];
     });
+    return paginate(query, async (skip, limit) => {
+      const [keys, total] = await this.steps.findAndCount(outline.row, own, {
+        skip,
+        limit,
+        status: query.status,
+      });
+      return [await this.loadSteps(keys, outline), total];
+    });
+  }
+
+  /** It gives fewer than it is asked for, if their texts are large. */
+  private async loadSteps(keys: readonly StepKey[], listed: Execution): Promise<StepResultView[]> {
+    const childIds = keys
+      .map(({ execution_id }) => execution_id)
+      .filter((id) => id !== listed.row.execution_id);
+    const runs = [
+      listed,
+      ...(childIds.length > 0 ? await this.executions.findOutlines(childIds) : []),
+    ];
+    const views: StepResultView[] = [];
+    for (const [index, content] of (await this.executions.findStepContents(keys)).entries()) {
+      const { execution_id, step_id } = keys[index] as StepKey;
+      const run = runs.find(({ row }) => row.execution_id === execution_id);
+      const step = run && findStep(await this.executions.getPlan(run), step_id);
+      if (!step) continue;
+      const state = run.steps.get(step_id);
+      const view = stepResultView(step, {
+        row: run.row,
+        steps: new Map(state && [[step_id, { ...state, content }]]),
+      });
+      if (view) views.push(view);
+    }
+    return views;
   }
 }

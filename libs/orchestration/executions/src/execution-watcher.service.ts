@@ -8,7 +8,6 @@ import { hasEnded } from './engine/plan/run-state.js';
 import type { AcceptedRun } from './execution-intake.service.js';
 import { ExecutionQueryRepository } from './store/execution-query.repository.js';
 import { ExecutionRepository } from './store/execution.repository.js';
-import type { Execution } from './store/execution.row.js';
 
 /** Follows a run, whichever process has it. Postgres notifies of each change, so nothing polls. */
 @Injectable()
@@ -39,14 +38,18 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
     const latest = (await Promise.race([released, timeUp])) ?? execution;
     if (hasEnded(latest.row.status)) return await this.history.toView(latest);
     const { execution_id } = execution.row;
-    for await (const { row } of this.watchOutline(execution_id, timeout.signal)) {
-      if (hasEnded(row.status)) break;
-    }
+    await this.watch(execution_id, timeout.signal, async () =>
+      hasEnded((await this.history.findStatus(execution_id)) ?? 'cancelled'),
+    );
     return await this.history.getView(execution_id);
   }
 
-  /** The run without its texts, now and after each change, until it ends, `signal` aborts or the process stops. */
-  async *watchOutline(executionId: string, signal: AbortSignal): AsyncGenerator<Execution> {
+  /** Calls `read` now and after each change, until it returns true, `signal` aborts or the process stops. */
+  async watch(
+    executionId: string,
+    signal: AbortSignal,
+    read: () => Promise<boolean>,
+  ): Promise<void> {
     const topic = `${currentWorkspaceId()} ${executionId}`;
     let wake = (): void => undefined;
     const listener = (): void => wake();
@@ -57,9 +60,7 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
       for (;;) {
         // Made before the read, so that a change during the read is not missed.
         const changed = new Promise<void>((resolve) => (wake = resolve));
-        const execution = await this.history.getOutline(executionId);
-        yield execution;
-        if (hasEnded(execution.row.status) || signal.aborted || this.closing) return;
+        if ((await read()) || signal.aborted || this.closing) return;
         await changed;
       }
     } finally {

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { type EventType, OutboundEventsService } from '#integrations/outbound-webhooks';
 import { totalUsage } from './insights/run-quality.js';
-import type { RunChange } from './store/execution.repository.js';
 import type { Execution } from './store/execution.row.js';
+import type { RunChange } from './store/run-change.js';
 
 const ANNOUNCED = [
   'execution.completed',
@@ -27,7 +27,7 @@ export function toEventPayload({ row, steps }: Execution): object {
       .map(([id]) => id),
     quality_score: row.quality?.score ?? null,
     quality: row.quality,
-    usage: totalUsage({ input: row.input_data, steps }),
+    usage: totalUsage(steps),
   };
 }
 
@@ -42,6 +42,8 @@ export class ExecutionWebhookService {
     change: RunChange,
     write: (change: RunChange) => Promise<T>,
   ): Promise<T> {
+    // A child run is part of its root, which is the one that subscribers know.
+    if (change.row.parent_id !== null) return write(change);
     const types: EventType[] = ANNOUNCED.filter((type) =>
       change.events.some((event) => event.type === type),
     );

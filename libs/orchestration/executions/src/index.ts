@@ -7,5 +7,4 @@ export { ExecutionsModule } from './executions.module.js';
 export { createRunFile, MAX_RUN_FILES, type NewRunFile } from './files/run-file.js';
 export { buildInsertRunFilesSql } from './files/run-file.repository.js';
 export { RunFilesModule } from './files/run-files.module.js';
-export { RunFilesService } from './files/run-files.service.js';
 export { ExecutionQueryRepository } from './store/execution-query.repository.js';

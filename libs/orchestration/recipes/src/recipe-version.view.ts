@@ -1,6 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { ApiNullable } from '#platform/http';
-import { ExecutionConfig, StepDto } from './definition/definition.dto.js';
+import { ApiNullable, oneOfSchema } from '#platform/http';
+import { ExecutionConfig } from './definition/definition.dto.js';
+import { STEP_DTOS, type StepDefinition } from './definition/step.dto.js';
 
 /** The fields that each version fixes. */
 export class RecipeDefinitionDto {
@@ -9,7 +10,7 @@ export class RecipeDefinitionDto {
   @ApiProperty() description!: string;
   @ApiNullable(Object) inputs!: Record<string, unknown> | null;
   @ApiNullable(Object) outputs!: Record<string, unknown> | null;
-  @ApiProperty({ type: [StepDto] }) steps!: StepDto[];
+  @ApiProperty({ type: 'array', items: oneOfSchema(STEP_DTOS) }) steps!: StepDefinition[];
   @ApiProperty() execution_config!: ExecutionConfig;
   @ApiProperty({ type: Object }) labels!: Record<string, unknown>;
 }

@@ -13,6 +13,7 @@ import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platfor
 import { Pacer } from '#platform/semaphore';
 import type { RecipeDefinition } from './definition/definition.dto.js';
 import { RecipePlan } from './definition/recipe-plan.js';
+import type { Syntax } from './definition/reference.js';
 import type { RecipeVersionView } from './recipe-version.view.js';
 import type { Recipe } from './recipe.entity.js';
 
@@ -20,6 +21,11 @@ export interface RecipeVersion {
   readonly recipeId: number;
   readonly version: number;
   readonly plan: RecipePlan;
+}
+
+export interface StoredDefinition {
+  readonly definition: RecipeDefinition;
+  readonly syntax: Syntax;
 }
 
 type StoredVersion = Omit<RecipeVersionView, keyof RecipeDefinition> & {
@@ -54,6 +60,13 @@ export class RecipeVersionsService {
     return this.get(recipe.id, recipe.version);
   }
 
+  /** The id of the recipe that a step names, or undefined if there is none. */
+  async findId(name: string, transaction: Transaction): Promise<number | undefined> {
+    const [recipe] = await transaction.query(sql<{ id: number }>`
+      SELECT id FROM recipes WHERE ${named(name)} AND deleted_at IS NULL`);
+    return recipe?.id;
+  }
+
   /** Also finds a deleted recipe, whose history stays. */
   async resolveRecipeId(name: string): Promise<number> {
     const recipe = await this.database.lookup(sql<{ id: number }>`
@@ -64,12 +77,12 @@ export class RecipeVersionsService {
 
   get(recipeId: number, version: number): Promise<RecipeVersion> {
     return this.plans.getOrLoad(`${recipeId} ${version}`, async () => {
-      const row = await this.database.lookup(sql<{ definition: RecipeDefinition }>`
-        SELECT definition FROM recipe_versions WHERE recipe_id = ${recipeId} AND version = ${version}`);
+      const row = await this.database.lookup(sql<StoredDefinition>`
+        SELECT definition, syntax FROM recipe_versions WHERE recipe_id = ${recipeId} AND version = ${version}`);
       if (!row) throw notFound('recipe', recipeId);
       const plan = await this.compilations.run(
         currentWorkspaceId(),
-        () => new RecipePlan(row.definition, 'saved'),
+        () => new RecipePlan(row.definition, 'saved', row.syntax),
       );
       return { recipeId, version, plan };
     });
@@ -87,24 +100,28 @@ export class RecipeVersionsService {
     );
   }
 
-  async add(recipe: Recipe, definition: RecipeDefinition, transaction: Transaction): Promise<void> {
+  async add(
+    recipe: Recipe,
+    { definition, syntax, agentIds }: RecipePlan,
+    transaction: Transaction,
+  ): Promise<void> {
     await transaction.query(sql`
-      INSERT INTO recipe_versions (recipe_id, version, name, description, definition, agent_ids)
+      INSERT INTO recipe_versions (recipe_id, version, name, description, definition, syntax, agent_ids)
       VALUES (${recipe.id}, ${recipe.version}, ${recipe.name}, ${recipe.description},
-        ${json(definition)}, ${definition.steps.map((step) => step.agent_id)})`);
+        ${json(definition)}, ${syntax}, ${agentIds})`);
   }
 
   /** Reads the current definitions of these recipes, and returns a look-up by recipe. */
   async loadDefinitions(
     recipes: readonly Recipe[],
     transaction: Transaction,
-  ): Promise<(recipe: Recipe) => RecipeDefinition> {
-    const rows = await transaction.query(sql<{ recipe_id: number; definition: RecipeDefinition }>`
-      SELECT recipe_id, definition FROM recipe_versions
+  ): Promise<(recipe: Recipe) => StoredDefinition> {
+    const rows = await transaction.query(sql<StoredDefinition & { recipe_id: number }>`
+      SELECT recipe_id, definition, syntax FROM recipe_versions
       JOIN unnest(${recipes.map(({ id }) => id)}::integer[],
                   ${recipes.map(({ version }) => version)}::integer[]) AS wanted (recipe_id, version)
       USING (recipe_id, version)`);
-    const definitions = new Map(rows.map((row) => [row.recipe_id, row.definition]));
+    const definitions = new Map(rows.map((row) => [row.recipe_id, row]));
     return ({ id }) => {
       const definition = definitions.get(id);
       if (!definition) throw notFound('recipe', id);

@@ -1,6 +1,7 @@
 import { ApiSchema } from '@nestjs/swagger';
 import { Field, partialOf } from '#platform/http';
-import { ExecutionConfig, MAX_STEPS, StepDto } from './definition/definition.dto.js';
+import { ExecutionConfig } from './definition/definition.dto.js';
+import { type StepDefinition, StepsField } from './definition/step.dto.js';
 import { ScheduleDto } from './schedule.dto.js';
 
 /** In a path it stands where an integer id or another route's word could, so it may be neither. */
@@ -23,8 +24,8 @@ export class PortableRecipe {
   @Field.record({ optional: true, nullable: true, description: 'A JSON Schema for its result.' })
   outputs?: Record<string, unknown> | null;
 
-  @Field.nested(StepDto, { list: { min: 1, max: MAX_STEPS } })
-  steps!: StepDto[];
+  @StepsField()
+  steps!: StepDefinition[];
 
   @Field.nested(UpdateExecutionConfigDto, { optional: true })
   execution_config?: UpdateExecutionConfigDto;

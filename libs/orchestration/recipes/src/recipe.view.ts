@@ -1,9 +1,10 @@
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
-import type { RecipeDefinition } from './definition/definition.dto.js';
+import { SaveWarning } from '#platform/http';
 import { complexityOf, maxRunSeconds } from './definition/estimates.js';
 import { RecipeLearningData } from './recipe-learning-data.js';
 import { RecipeScheduleView } from './recipe-scheduler.registry.js';
 import { RecipeDefinitionDto } from './recipe-version.view.js';
+import type { StoredDefinition } from './recipe-versions.service.js';
 import type { Recipe } from './recipe.entity.js';
 
 export class RecipeView extends IntersectionType(RecipeDefinitionDto, RecipeScheduleView) {
@@ -19,6 +20,11 @@ export class RecipeView extends IntersectionType(RecipeDefinitionDto, RecipeSche
   @ApiProperty() updated_at!: Date;
 }
 
+export class SavedRecipeView extends RecipeView {
+  @ApiProperty({ type: [SaveWarning], description: 'What is allowed, but is probably a mistake.' })
+  warnings!: SaveWarning[];
+}
+
 export class RecipeDetailView extends RecipeView {
   @ApiProperty() learning_data!: RecipeLearningData;
 }
@@ -29,7 +35,7 @@ export class ImportedRecipeView extends RecipeView {
 
 export function recipeView(
   recipe: Recipe,
-  definition: RecipeDefinition,
+  { definition, syntax }: StoredDefinition,
   schedule: RecipeScheduleView,
 ): RecipeView {
   return {
@@ -44,7 +50,7 @@ export function recipeView(
     ...definition,
     ...schedule,
     ...complexityOf(definition, schedule.schedule_config.type),
-    max_duration_seconds: maxRunSeconds(definition),
+    max_duration_seconds: maxRunSeconds(definition, syntax),
     created_at: recipe.createdAt,
     updated_at: recipe.updatedAt,
   };

@@ -1,14 +1,17 @@
 import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
+import { ApiExtraModels, ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, type Page, PageQuery } from '#platform/http';
 import { Requires } from '#tenancy/access';
+import { CONDITION_DTOS } from './definition/condition.dto.js';
+import { STEP_DTOS } from './definition/step.dto.js';
 import { RecipeVersionView } from './recipe-version.view.js';
 import { RecipeVersionsService } from './recipe-versions.service.js';
 import { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
-import { RecipeDetailView, RecipeView } from './recipe.view.js';
+import { RecipeDetailView, RecipeView, SavedRecipeView } from './recipe.view.js';
 import { RecipesService } from './recipes.service.js';
 
 @ApiTags('Recipes')
+@ApiExtraModels(...STEP_DTOS, ...CONDITION_DTOS)
 @Controller('api/workflow-recipes')
 export class RecipesController {
   constructor(
@@ -18,8 +21,8 @@ export class RecipesController {
 
   @Post()
   @Requires('editor')
-  @ApiEndpoint(201, 'Create a recipe', RecipeView)
-  create(@Body() body: CreateRecipeDto): Promise<RecipeView> {
+  @ApiEndpoint(201, 'Create a recipe', SavedRecipeView)
+  create(@Body() body: CreateRecipeDto): Promise<SavedRecipeView> {
     return this.recipes.create(body);
   }
 
@@ -49,8 +52,8 @@ export class RecipesController {
 
   @Put(':id')
   @Requires('editor')
-  @ApiEndpoint(200, 'Change a recipe, which makes a new version', RecipeView)
-  update(@Param('id') id: string, @Body() body: UpdateRecipeDto): Promise<RecipeView> {
+  @ApiEndpoint(200, 'Change a recipe, which makes a new version', SavedRecipeView)
+  update(@Param('id') id: string, @Body() body: UpdateRecipeDto): Promise<SavedRecipeView> {
     return this.recipes.update(id, body);
   }
 

@@ -11,17 +11,27 @@ import {
   type PageQuery,
   paginate,
 } from '#platform/http';
+import { toCanonicalJson } from '#platform/json';
+import { findSyntaxError } from '#platform/sandbox';
 import { makeUniqueSlug } from '#platform/text';
 import { PlanLimitsService } from '#tenancy/workspaces';
 import { ExecutionConfig, type RecipeDefinition } from './definition/definition.dto.js';
 import { labelsIfAny } from './definition/labels.js';
+import { allStepsOf } from './definition/planned-step.js';
 import { RecipePlan } from './definition/recipe-plan.js';
+import { CURRENT_SYNTAX } from './definition/reference.js';
 import { RecipeAnalyzerRegistry } from './recipe-analyzer.registry.js';
 import { RecipeSchedulerRegistry } from './recipe-scheduler.registry.js';
 import { RecipeVersionsService } from './recipe-versions.service.js';
 import type { CreateRecipeDto, UpdateRecipeDto } from './recipe.dto.js';
 import { Recipe } from './recipe.entity.js';
-import { type RecipeDetailView, recipeView, type RecipeView } from './recipe.view.js';
+import {
+  type RecipeDetailView,
+  recipeView,
+  type RecipeView,
+  SavedRecipeView,
+} from './recipe.view.js';
+import { RecipeWarningsService } from './warnings/recipe-warnings.service.js';
 
 const EMPTY: RecipeDefinition = {
   inputs: null,
@@ -56,14 +66,17 @@ export class RecipesService implements AgentRecipes {
     private readonly agentLookup: AgentLookupService,
     private readonly plan: PlanLimitsService,
     private readonly analyzers: RecipeAnalyzerRegistry,
+    private readonly warnings: RecipeWarningsService,
     agentRecipes: AgentRecipesRegistry,
   ) {
     agentRecipes.register(this);
   }
 
-  create(fields: CreateRecipeDto): Promise<RecipeView> {
-    return this.database.transaction((transaction) =>
-      this.createInTransaction(transaction, fields),
+  async create(fields: CreateRecipeDto): Promise<SavedRecipeView> {
+    return this.withWarnings(
+      await this.database.transaction((transaction) =>
+        this.createInTransaction(transaction, fields),
+      ),
     );
   }
 
@@ -75,7 +88,7 @@ export class RecipesService implements AgentRecipes {
     await this.plan.requireCapacityFor('recipes', transaction, () => recipes.count());
     const templateId = makeUniqueSlug(fields.name);
     const draft = recipes.create({ templateId, description: '', version: 0, isSystem: false });
-    return this.save(draft, applyChanges(EMPTY, fields), fields, transaction);
+    return this.save(draft, new RecipePlan(applyChanges(EMPTY, fields)), fields, transaction);
   }
 
   list(query: PageQuery): Promise<Page<RecipeView>> {
@@ -97,10 +110,12 @@ export class RecipesService implements AgentRecipes {
     return { ...view, learning_data: await this.analyzers.getOnly().analyze(current) };
   }
 
-  async update(name: string, changes: UpdateRecipeDto): Promise<RecipeView> {
+  async update(name: string, changes: UpdateRecipeDto): Promise<SavedRecipeView> {
     const id = await this.versions.resolveRecipeId(name);
-    return this.database.transaction((transaction) =>
-      this.updateInTransaction(transaction, id, changes),
+    return this.withWarnings(
+      await this.database.transaction((transaction) =>
+        this.updateInTransaction(transaction, id, changes),
+      ),
     );
   }
 
@@ -110,8 +125,20 @@ export class RecipesService implements AgentRecipes {
     changes: UpdateRecipeDto,
   ): Promise<RecipeView> {
     const recipe = await this.findAndLock(id, transaction);
-    const definitionOf = await this.versions.loadDefinitions([recipe], transaction);
-    return this.save(recipe, applyChanges(definitionOf(recipe), changes), changes, transaction);
+    const { definition, syntax } = (await this.versions.loadDefinitions([recipe], transaction))(
+      recipe,
+    );
+    const changed = applyChanges(definition, changes);
+    // Steps that the save leaves as they were keep their meaning.
+    const isSame =
+      toCanonicalJson([changed.steps, changed.labels ?? {}]) ===
+      toCanonicalJson([definition.steps, definition.labels ?? {}]);
+    return this.save(
+      recipe,
+      new RecipePlan(changed, 'new', isSame ? syntax : CURRENT_SYNTAX),
+      changes,
+      transaction,
+    );
   }
 
   /** Its runs go on with their version, and its history stays. */
@@ -140,9 +167,14 @@ export class RecipesService implements AgentRecipes {
     return (await this.createViewMapper([recipe], transaction))(recipe);
   }
 
+  private async withWarnings(recipe: RecipeView): Promise<SavedRecipeView> {
+    const { plan } = await this.versions.get(recipe.id, recipe.version);
+    return { ...recipe, warnings: await this.warnings.findAll(plan) };
+  }
+
   private async save(
     recipe: Recipe,
-    definition: RecipeDefinition,
+    plan: RecipePlan,
     {
       name,
       description,
@@ -153,18 +185,29 @@ export class RecipesService implements AgentRecipes {
     transaction: Transaction,
   ): Promise<RecipeView> {
     if (isSystem) requireOperator('Only the operator makes a system recipe. Leave is_system out.');
-    const plan = new RecipePlan(definition);
+
     const known = await this.agentLookup.lockByIds(plan.agentIds, transaction);
-    const stranger = plan.steps.find(({ settings }) => !known.has(settings.agent_id));
+    const stranger = allStepsOf(plan).find(
+      (step) => step.kind === 'agent' && !known.has(step.settings.agent_id),
+    );
     if (stranger)
       throw invalidRequest(`${stranger.param}.agent_id`, 'is no agent of this workspace');
+
+    for (const step of allStepsOf(plan)) {
+      const problem = step.kind === 'code' && findSyntaxError(step.settings.code);
+      if (problem)
+        throw invalidRequest(
+          `${step.param}.code`,
+          `is not valid JavaScript: ${problem.replace(/\.$/, '')}`,
+        );
+    }
 
     const recipes = transaction.repository(Recipe);
     const version = recipe.version + 1;
     recipes.merge(recipe, { name, description, templateId, isSystem, version });
     recipe.agentIds = [...plan.agentIds];
     await recipes.save(recipe).catch(explainTakenId);
-    await this.versions.add(recipe, definition, transaction);
+    await this.versions.add(recipe, plan, transaction);
     const saved = { recipeId: recipe.id, version, plan };
     await this.schedules.getOnly().save(saved, schedule_config, transaction);
     return this.getView(recipe.id, transaction);

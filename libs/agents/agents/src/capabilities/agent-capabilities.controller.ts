@@ -1,5 +1,6 @@
 import { Body, Controller, Param, Put } from '@nestjs/common';
 import { ApiSchema, ApiTags } from '@nestjs/swagger';
+import { ToolRules } from '#agents/tools';
 import { ApiEndpoint, Field } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { AGENT_ID } from '../agent.dto.js';
@@ -7,7 +8,7 @@ import { AgentView } from '../agent.view.js';
 import { AgentCapabilitiesService } from './agent-capabilities.service.js';
 
 @ApiSchema({ name: 'ToolsDto' })
-class SetAgentToolsDto {
+class SetAgentToolsDto extends ToolRules {
   @Field.text({ min: 1, max: 200, list: { max: 100 }, description: 'See `GET /api/tools`.' })
   tools!: string[];
 }
@@ -39,7 +40,7 @@ export class AgentCapabilitiesController {
   @Requires('editor')
   @ApiEndpoint(200, "Set an agent's tools", AgentView)
   setTools(@Param('id', AGENT_ID) id: number, @Body() body: SetAgentToolsDto): Promise<AgentView> {
-    return this.capabilities.setTools(id, body.tools);
+    return this.capabilities.setTools(id, body);
   }
 
   @Put('skills')

@@ -5,7 +5,9 @@ import {
   type CapabilityAssignments,
   CapabilityAssignmentsRegistry,
   type CapabilityKind,
+  RULE_LISTS,
   ToolCatalogService,
+  ToolRules,
 } from '#agents/tools';
 import { identifier, sql, type Transaction } from '#platform/database';
 import { invalidRequest } from '#platform/http';
@@ -26,12 +28,21 @@ export class AgentCapabilitiesService implements CapabilityAssignments {
     assignments.register(this);
   }
 
-  async setTools(id: number, tools: readonly string[]): Promise<AgentView> {
+  /** A rule that is not given stays, so that a client that knows no rules cannot lift one. */
+  async setTools(
+    id: number,
+    { tools, ...rules }: ToolRules & { readonly tools: readonly string[] },
+  ): Promise<AgentView> {
     const itself = tools.indexOf(`agent:${id}`);
     if (itself >= 0)
       throw invalidRequest(`tools[${itself}]`, 'must be another agent than this one');
     await this.toolCatalog.validateNames(tools);
-    return this.rows.lockAndUpdate(id, () => ({ tools: [...new Set(tools)] }));
+    for (const list of RULE_LISTS) await this.toolCatalog.validateNames(rules[list] ?? [], list);
+    return this.rows.lockAndUpdate(id, (agent) => ({
+      tools: [...new Set(tools)],
+      toolRules: { ...agent.toolRules, ...rules },
+      lacksTools: false,
+    }));
   }
 
   setCapabilities<Kind extends Exclude<CapabilityKind, 'tools'>>(

@@ -12,6 +12,7 @@ import { Timeout } from '#platform/timeout';
 import { withDefaults } from '../agent-config.dto.js';
 import { AgentLookupService } from '../agent-lookup.service.js';
 import type { Agent } from '../agent.entity.js';
+import { nestedJournal } from '../journal/call-journal.js';
 import { PersonaService } from '../persona.service.js';
 import { AgentAbortService } from './agent-abort.service.js';
 import { AnswerLimits } from './answer-limits.js';
@@ -85,6 +86,7 @@ export class AgentRuntime {
         answerLimits,
         isClientTool: (called) => isClientTool(called.function.name),
         maxRounds: limits.max_tool_rounds,
+        approvalTimeoutSeconds: agent.toolRules.approval_timeout_seconds ?? undefined,
         complete: ({ isFirst, ...request }, onText) =>
           this.models.complete(
             agent.modelConfig,
@@ -131,11 +133,16 @@ export class AgentRuntime {
     return [...system, ...fitHistory(task.history, room), ...task.messages];
   }
 
+  /** Lets a caller that is no agent use the tool `agent:<id>`. */
+  askAgent(agentId: number, input: string, call: AgentCall): Promise<ToolResult> {
+    return this.askOtherAgent(agentId, input, 'ask', call, new AnswerLimits(null));
+  }
+
   private async askOtherAgent(
     agentId: number,
     input: string,
     key: string,
-    { signal, meter, pool, limitMs, journal }: AgentCall,
+    { signal, meter, pool, limitMs, journal, approvals }: AgentCall,
     parentLimits: AnswerLimits,
   ): Promise<ToolResult> {
     parentLimits.countDelegation();
@@ -146,13 +153,17 @@ export class AgentRuntime {
       pool,
       limitMs,
       meter: meter.forAgent(agentId),
-      journal: journal && {
-        find: (inner) => journal.find(`${key}/${inner}`),
-        save: (inner, result) => journal.save(`${key}/${inner}`, result),
+      journal: journal && nestedJournal(journal, key),
+      approvals: approvals && {
+        ask: (inner, request) => approvals.ask(`${key}/${inner}`, request),
       },
     };
     const { text, sources } = await this.answer(agent, task, call, parentLimits).catch(
-      rethrowAsApiError,
+      (error: unknown) => {
+        // Told of this, the asking model might ask again, and the call would be made twice.
+        if (error instanceof ModelError && error.code === 'outcome_unknown') throw error;
+        return rethrowAsApiError(error);
+      },
     );
     return { content: text, sources };
   }

@@ -1,13 +1,21 @@
+import { randomUUID } from 'node:crypto';
 import type { Tool, ToolContext, ToolResult } from '#agents/tools';
-import type { ToolCall } from '#ai/models';
+import { ModelError, type ToolCall } from '#ai/models';
 import { ApiError, parseJsonBody } from '#platform/http';
-import { isRecord } from '#platform/json';
-import { instrument, type Operation } from '#platform/observability';
+import { isRecord, stringifyJson, toCanonicalJson } from '#platform/json';
+import { instrument } from '#platform/observability';
+import { sendAtMostOnce } from '../journal/at-most-once.js';
+import { approvedArguments } from './approve-tool-call.js';
+import type { ToolLoopContext } from './tool-loop.js';
 
 const MAX_RESULT_CHARACTERS = 50_000;
 const MAX_ERROR_CHARACTERS = 2000;
 
-export type ToolOutcome = ToolResult & { readonly error?: string };
+export type ToolOutcome = ToolResult & {
+  readonly error?: string;
+  /** JSON. Set if a person changed what the model wrote. */
+  readonly editedArguments?: string;
+};
 
 function bounded(content: string): string {
   if (content.length <= MAX_RESULT_CHARACTERS) return content;
@@ -15,38 +23,60 @@ function bounded(content: string): string {
   return `${start}\n[Cut short: the result had ${content.length} characters.]`;
 }
 
-function operationOf({ name }: Tool, callId: string): Operation<ToolResult> {
+/** Runs a tool in a span of its own. */
+export function runTool(
+  tool: Tool,
+  args: Record<string, unknown>,
+  context: ToolContext,
+  callId?: string,
+): Promise<ToolResult> {
+  const { name } = tool;
   const attributes = {
     'gen_ai.operation.name': 'execute_tool',
     'gen_ai.tool.name': name,
     'gen_ai.tool.call.id': callId,
   };
-  return { kind: 'tool', name: `execute_tool ${name}`, attributes };
+  return instrument(
+    () => ({ kind: 'tool', name: `execute_tool ${name}`, attributes }),
+    () => tool.run(args, context),
+  );
 }
 
 /**
  * Runs one tool call. A bad call or a tool's failure is returned to the model, which may try again.
  */
 export async function executeTool(
-  tools: readonly Tool[],
   { id, function: called }: ToolCall,
-  context: ToolContext,
+  key: string,
+  loop: ToolLoopContext,
 ): Promise<ToolOutcome> {
+  const { tools, journal, signal } = loop;
+  let editedArguments: string | undefined;
   try {
     const tool = tools.find(({ name }) => name === called.name);
     if (!tool) throw new ApiError('not_found', `There is no tool named ${called.name}.`);
-    const args = parseJsonBody(called.arguments);
-    if (!isRecord(args))
+    const written = parseJsonBody(called.arguments);
+    if (!isRecord(written))
       throw new ApiError('invalid_request', 'The arguments must be a JSON object.');
-    const result = await instrument(
-      () => operationOf(tool, id),
-      () => tool.run(args, context),
-    );
-    return { ...result, content: bounded(result.content) };
+    const args = await approvedArguments(tool, written, key, loop);
+    if (args !== written && toCanonicalJson(args) !== toCanonicalJson(written))
+      editedArguments = stringifyJson(args);
+    const context: ToolContext = {
+      signal,
+      // A step that starts afresh may make another call in the same place.
+      idempotencyKey:
+        journal?.idempotencyKeyOf(`${key} ${tool.name} ${stringifyJson(args)}`) ?? randomUUID(),
+      askAgent: (agentId, input) => loop.askAgent(agentId, input, key),
+    };
+    const send = (): Promise<ToolResult> => runTool(tool, args, context, id);
+    // An agent that is asked keeps a journal of its own calls, and may wait for an approval.
+    const isGuarded = tool.atMostOnce && !tool.fullName?.startsWith('agent:');
+    const result = await (isGuarded ? sendAtMostOnce(journal, key, send) : send());
+    return { ...result, content: bounded(result.content), editedArguments };
   } catch (cause) {
-    context.signal.throwIfAborted();
+    if (!(cause instanceof ModelError)) signal.throwIfAborted();
     if (!(cause instanceof ApiError)) throw cause;
     const error = cause.message.slice(0, MAX_ERROR_CHARACTERS).toWellFormed();
-    return { content: JSON.stringify({ error }), error };
+    return { content: JSON.stringify({ error }), error, editedArguments };
   }
 }

@@ -1,4 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
+import { ApprovalGate } from '#agents/approvals';
 import type { SourcePassage, Tool } from '#agents/tools';
 import type {
   ChatMessage,
@@ -10,6 +11,7 @@ import type {
 } from '#ai/models';
 import type { PromptVersionRef } from '#ai/prompts';
 import { ApiNullable } from '#platform/http';
+import type { CallJournal } from '../journal/call-journal.js';
 
 export interface AgentTask {
   /** Added to the persona, for this task only. */
@@ -28,15 +30,10 @@ export interface AgentTask {
 
 export class ToolUse {
   @ApiProperty() readonly name!: string;
-  @ApiProperty({ description: 'JSON, as the model wrote it.' }) readonly arguments!: string;
+  @ApiProperty({ description: 'JSON, as the model wrote it or as a person edited it.' })
+  readonly arguments!: string;
   @ApiProperty({ description: 'The start of what the model was given.' }) readonly result!: string;
   @ApiNullable(String) readonly error!: string | null;
-}
-
-/** Stores finished calls, so that a resumed answer repeats none of them. */
-export interface CallJournal {
-  find(call: string): Promise<unknown>;
-  save(call: string, result: object): Promise<void>;
 }
 
 /** Follows an answer as it is written. It gets the same text whether or not the model streams. */
@@ -52,6 +49,8 @@ export interface AgentCall extends MeteredCall {
   /** The agent's own `timeout_seconds` applies as well. */
   readonly limitMs?: number;
   readonly journal?: CallJournal;
+  /** Without it, a tool call that needs approval is refused. It goes with `journal`. */
+  readonly approvals?: Pick<ApprovalGate, 'ask'>;
   readonly observer?: AnswerObserver;
   /** Awaited before each further round of calls. If it throws, the answer ends there. */
   readonly assertCanContinue?: () => Promise<unknown>;

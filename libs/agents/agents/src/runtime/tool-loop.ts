@@ -19,6 +19,7 @@ export interface ToolLoopContext extends AgentCall {
   readonly tools: readonly Tool[];
   readonly isClientTool: (call: ToolCall) => boolean;
   readonly maxRounds: number;
+  readonly approvalTimeoutSeconds?: number;
   readonly answerLimits: AnswerLimits;
   complete(
     request: Pick<ChatRequest, 'messages' | 'mustAnswer'> & { isFirst: boolean },
@@ -72,8 +73,9 @@ export class ToolLoop {
   private async replayOrCallModel(round: number): Promise<Completion> {
     const { journal, tools, answerLimits, maxRounds } = this.context;
     const kept = tools.length > 0 ? await journal?.find(`${round}`) : undefined;
-    const completion =
-      (kept as Completion | undefined) ?? (await this.callModel(round >= maxRounds));
+    const completion = kept
+      ? await this.replay(kept as Completion)
+      : await this.callModel(round >= maxRounds);
     answerLimits.addTokens(completion.usage.total_tokens);
     const { length } = completion.toolCalls;
     if (kept || length === 0 || completion.toolCalls.some(this.context.isClientTool))
@@ -86,19 +88,33 @@ export class ToolLoop {
     return completion;
   }
 
+  /** The observer hears a stored answer too, so that resumed work has all of its text. */
+  private async replay(completion: Completion): Promise<Completion> {
+    if (completion.text) await this.createSpeaker()?.(completion.text);
+    return completion;
+  }
+
+  /** Passes one round's text to the observer, with a blank line after that of the rounds before. */
+  private createSpeaker(): TextListener | undefined {
+    const { observer } = this.context;
+    let gap = this.hasSpoken ? '\n\n' : '';
+    return (
+      observer &&
+      ((text) => {
+        const said = gap + text;
+        gap = '';
+        this.hasSpoken = true;
+        return observer.onText(said);
+      })
+    );
+  }
+
   private async callModel(mustAnswer: boolean): Promise<Completion> {
     const { observer, answerLimits } = this.context;
     answerLimits.requireTokensLeft();
     const request = { messages: this.messages, mustAnswer, isFirst: this.uses.length === 0 };
-    if (!observer) return this.context.complete(request);
-    let gap = this.hasSpoken ? '\n\n' : '';
-    const say: TextListener = (text) => {
-      const said = gap + text;
-      gap = '';
-      this.hasSpoken = true;
-      return observer.onText(said);
-    };
-    if (observer.streams) return this.context.complete(request, say);
+    const say = this.createSpeaker();
+    if (!say || observer?.streams) return this.context.complete(request, say);
     const completion = await this.context.complete(request);
     if (completion.text) await say(completion.text);
     return completion;
@@ -109,29 +125,40 @@ export class ToolLoop {
     await observer?.onToolsCalled?.(calls.map((call) => call.function.name));
     const running = calls.map((call, index) => this.runToolCall(call, `${round}.${index}`));
     // When one throws, the others still finish and are kept.
-    await Promise.allSettled(running);
-    for (const { call, content, error = null, sources = [] } of await Promise.all(running)) {
-      this.messages.push({ role: 'tool', tool_call_id: call.id, content });
+    const settled = await Promise.allSettled(running);
+    const finished = settled.flatMap((result) =>
+      result.status === 'fulfilled' ? [result.value] : [],
+    );
+    for (const { call, content, error = null, sources = [], editedArguments } of finished) {
+      const note = editedArguments
+        ? `A person changed the arguments to ${editedArguments} before the call.\n`
+        : '';
+      this.messages.push({ role: 'tool', tool_call_id: call.id, content: note + content });
       const result = content.slice(0, SHOWN_RESULT_CHARACTERS).toWellFormed();
-      this.uses.push({ ...call.function, result, error });
+      this.uses.push({
+        name: call.function.name,
+        arguments: editedArguments ?? call.function.arguments,
+        result,
+        error,
+      });
       for (const source of sources)
         this.sources.set(`${source.document_id} ${source.chunk_index}`, source);
     }
-    await observer?.onToolsUsed?.(this.uses.slice(-calls.length));
+    if (finished.length > 0) await observer?.onToolsUsed?.(this.uses.slice(-finished.length));
+    await Promise.all(running);
   }
 
   private async runToolCall(
     call: ToolCall,
     key: string,
   ): Promise<ToolOutcome & { call: ToolCall }> {
-    const { tools, journal, signal } = this.context;
+    const { tools, journal } = this.context;
     const kept = (await journal?.find(key)) as ToolOutcome | undefined;
     if (kept) return { ...kept, call };
-    const outcome = await executeTool(tools, call, {
-      signal,
-      askAgent: (agentId, input) => this.context.askAgent(agentId, input, key),
-    });
-    if (tools.length > 0) await journal?.save(key, outcome);
+    const outcome = await executeTool(call, key, this.context);
+    const isKept =
+      tools.length > 0 && !tools.find(({ name }) => name === call.function.name)?.isRunOnReplay;
+    if (isKept) await journal?.save(key, outcome);
     return { ...outcome, call };
   }
 }

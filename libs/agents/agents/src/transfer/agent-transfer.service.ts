@@ -13,13 +13,14 @@ import { AgentsService, withoutNulls } from '../agents.service.js';
 import { AgentReadinessService } from '../lifecycle/agent-readiness.service.js';
 import { personaOf } from '../persona.service.js';
 import type { PortableAgent } from './portable-agent.dto.js';
+import { PortableToolsService, type ToolColumns } from './portable-tools.js';
 
 /** The workspace's ids of agents, by their ids in a file. */
 export type AgentIds = ReadonlyMap<number, number>;
 
 type PortableColumns = Pick<
   Agent,
-  'agentType' | 'description' | 'tags' | 'persona' | 'modelConfig' | 'config' | 'tools' | 'skills'
+  'agentType' | 'description' | 'tags' | 'persona' | 'modelConfig' | 'config' | 'skills'
 >;
 
 function lockedOrGone(id: number | undefined, transaction: Transaction): Promise<Agent | null> {
@@ -60,6 +61,7 @@ export class AgentTransferService {
     private readonly agents: AgentsService,
     private readonly rows: AgentRepository,
     private readonly toolCatalog: ToolCatalogService,
+    private readonly portableTools: PortableToolsService,
     private readonly toolResolver: AgentToolResolver,
     private readonly readiness: AgentReadinessService,
     private readonly models: ModelsService,
@@ -81,7 +83,12 @@ export class AgentTransferService {
       for (const part of this.listOmittedSettings(agent, ownModel)) {
         warnings.push(`The agent "${agent.name}" came without its ${part}. Set that again.`);
       }
-      agents.push({ id: index + 1, name: agent.name, ...this.toPortableFields(agent, ownModel) });
+      agents.push({
+        id: index + 1,
+        name: agent.name,
+        ...this.toPortableFields(agent, ownModel),
+        ...(await this.portableTools.exportTools(agent, transaction)),
+      });
     }
     return { agents, warnings };
   }
@@ -105,11 +112,19 @@ export class AgentTransferService {
       const skills = agent.skills.filter((skill) => !missing.includes(skill));
       const columns = this.toAgentColumns({ ...agent, skills }, `agents[${index}]`);
       const old = await lockedOrGone(over.get(agent.id), transaction);
+      const tools = await this.portableTools.importTools(
+        agent,
+        old,
+        `agents[${index}]`,
+        transaction,
+      );
+      warnings.push(...tools.warnings);
       if (old) {
         const merged = this.mergeLocalSettings(old, columns, await hasOwnModel(old, transaction));
-        await this.rows.update(old.id, merged, transaction);
+        await this.rows.update(old.id, { ...merged, ...tools.columns }, transaction);
       }
-      const { id, name } = old ?? (await this.insert(agent.name, columns, transaction));
+      const { id, name } =
+        old ?? (await this.insert(agent.name, { ...columns, ...tools.columns }, transaction));
       ids.set(agent.id, id);
       for (const skill of missing) {
         warnings.push(`The agent "${name}" had the skill ${skill}. Ask the operator to import it.`);
@@ -185,18 +200,7 @@ export class AgentTransferService {
   }
 
   private toAgentColumns(agent: PortableAgent, param: string): PortableColumns {
-    const {
-      agent_type,
-      description = '',
-      tags = [],
-      persona,
-      resource_limits,
-      tools,
-      skills,
-    } = agent;
-    if (!tools.every((tool) => this.toolCatalog.isBuiltIn(tool))) {
-      throw invalidRequest(`${param}.tools`, 'may hold only built-in tools');
-    }
+    const { agent_type, description = '', tags = [], persona, resource_limits, skills } = agent;
     return {
       agentType: agent_type,
       description,
@@ -204,14 +208,13 @@ export class AgentTransferService {
       persona: persona ? personaOf(persona, `${param}.persona.`) : null,
       modelConfig: withoutNulls(agent.model_config ?? {}),
       config: { resource_limits },
-      tools,
       skills,
     };
   }
 
   private async insert(
     wanted: string,
-    columns: PortableColumns,
+    columns: PortableColumns & ToolColumns,
     transaction: Transaction,
   ): Promise<Agent> {
     const name = await findFreeName(wanted, (name) =>
@@ -233,7 +236,6 @@ export class AgentTransferService {
         ? old.modelConfig
         : { ...columns.modelConfig, fallback_models, extra_body },
       config: { ...old.config, ...columns.config },
-      tools: [...columns.tools, ...old.tools.filter((tool) => !this.toolCatalog.isBuiltIn(tool))],
     };
   }
 
@@ -245,7 +247,7 @@ export class AgentTransferService {
       configuration: Object.keys(configuration).length > 0,
       'provider or fallback models': ownModel || Boolean(modelConfig.fallback_models?.length),
       extra_body: modelConfig.extra_body !== undefined,
-      'MCP, app or agent tools': tools.some((tool) => !this.toolCatalog.isBuiltIn(tool)),
+      'MCP, app or agent tools': tools.some((tool) => !this.portableTools.travels(tool)),
       plugins: plugins.length > 0,
       patterns: patterns.length > 0,
     };

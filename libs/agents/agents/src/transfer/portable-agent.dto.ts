@@ -1,3 +1,4 @@
+import { HttpToolDto, ToolRules } from '#agents/tools';
 import { Field } from '#platform/http';
 import { UpdateResourceLimitsDto } from '../agent-config.dto.js';
 import { AgentBaseDto, ModelSettings, PersonaDto } from '../agent.dto.js';
@@ -15,6 +16,22 @@ export class PortableAgent extends AgentBaseDto {
 
   @Field.text({ min: 1, max: 200, list: { max: 100 }, optional: true })
   tools: string[] = [];
+
+  @Field.nested(HttpToolDto, {
+    list: { max: 100 },
+    optional: true,
+    description: 'Those that `tools` names.',
+  })
+  http_tools?: HttpToolDto[];
+
+  @Field.nested(ToolRules, { optional: true })
+  tool_rules?: ToolRules;
+
+  @Field.boolean({
+    optional: true,
+    description: 'It had MCP, app or agent tools, which do not travel.',
+  })
+  lacks_tools?: boolean;
 
   @Field.text({ min: 1, max: 64, list: { max: 20 }, optional: true })
   skills: string[] = [];

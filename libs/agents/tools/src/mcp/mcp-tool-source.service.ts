@@ -54,6 +54,7 @@ export class McpToolSource implements ToolSource {
     return tools.map((tool) => ({
       ...tool,
       name: `${name}__${tool.name}`,
+      fullName: `mcp:${name}/${tool.name}`,
       run: (args, context) =>
         connection.callTool(tool, withPlainNumbers(args) as typeof args, context),
     }));

@@ -7,9 +7,9 @@ import { FREE } from '../catalog/model-price.js';
 import type { ChatProvider, ModelChoice } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import { OFFLINE, OfflineModel } from '../offline/offline-model.js';
-import { RemoteProvider } from '../remote-provider.js';
 import { ProviderClientService } from '../providers/provider-client.service.js';
 import { RemovedModelsService } from '../providers/removed-models.service.js';
+import { RemoteProvider } from '../remote-provider.js';
 import type { ModelRoute, ProviderClient } from './model-route.js';
 
 function builtIn(revision: string, chat: ChatProvider): ProviderClient {

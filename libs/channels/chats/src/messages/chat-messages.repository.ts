@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { ChatMessage } from '#ai/models';
+import { type ChatMessage, NO_USAGE, TokenUsage } from '#ai/models';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
 import { invalidRequest, type Page, paginate, sqlRows } from '#platform/http';
 import { ChatsService } from '../chats.service.js';
@@ -34,6 +34,8 @@ function branchTo(chatId: number, id: number | null, length: number): Statement 
       WHERE depth < ${length}
     ) SELECT id FROM branch)`;
 }
+
+export type StoredAnswer = Pick<ChatMessageView, 'status' | 'content'> & MessageDetails;
 
 export interface StoredTurn {
   readonly questionId: number;
@@ -109,12 +111,46 @@ export class ChatMessagesRepository {
   async updateAnswer(
     chatId: number,
     answerId: number,
-    { status, content, ...details }: Pick<ChatMessageView, 'status' | 'content'> & MessageDetails,
+    answer: StoredAnswer,
+    ...alongside: Statement[]
   ): Promise<void> {
-    await this.database.write(sql`
+    await this.database.write(this.buildUpdateAnswerSql(chatId, answerId, answer), ...alongside);
+  }
+
+  buildUpdateAnswerSql(
+    chatId: number,
+    answerId: number,
+    { status, content, ...details }: StoredAnswer,
+  ): Statement {
+    return sql`
       UPDATE chat_messages
       SET status = ${status}, content = ${json(content)}, details = ${json(details)}, updated_at = now()
-      WHERE chat_id = ${chatId} AND id = ${answerId} AND status = 'writing'`);
+      WHERE chat_id = ${chatId} AND id = ${answerId} AND status = 'writing'`;
+  }
+
+  /** Marks a suspended answer as being written again. */
+  buildResumeAnswerSql(chatId: number, answerId: number): Statement {
+    return sql`UPDATE chat_messages SET status = 'writing', updated_at = now() WHERE chat_id = ${chatId} AND id = ${answerId}`;
+  }
+
+  /** What came before a question, and what its answer has used so far. */
+  loadForResume(
+    chatId: number,
+    answerId: number,
+  ): Promise<{ history: ChatMessage[]; usage: TokenUsage }> {
+    return this.database.transaction(async (transaction) => {
+      const [row] = await transaction.query(sql<{
+        before_id: number | null;
+        details: MessageDetails;
+      }>`
+        SELECT question.parent_id AS before_id, answer.details FROM chat_messages AS answer
+        JOIN chat_messages AS question ON question.chat_id = answer.chat_id AND question.id = answer.parent_id
+        WHERE answer.chat_id = ${chatId} AND answer.id = ${answerId}`);
+      return {
+        history: await this.loadHistory(chatId, row?.before_id ?? null, transaction),
+        usage: row?.details.usage ?? NO_USAGE,
+      };
+    });
   }
 
   private async resolveParentId(

@@ -1,7 +1,14 @@
 import type { AnswerObserver, ToolUse } from '#agents/agents';
 import type { EventStream } from '#platform/http';
 import { tryParseJson } from '#platform/json';
-import type { ChatReplyView, ChatSource, ChatToolCallView } from './message.view.js';
+import type { StoredAnswer } from './chat-messages.repository.js';
+import {
+  ChatMessageView,
+  type ChatReplyView,
+  type ChatSource,
+  type ChatToolCallView,
+  type MessageDetails,
+} from './message.view.js';
 
 /** Parses a tool's JSON. Prose, and a result that was cut short, stay text. */
 function valueOf(text: string): unknown {
@@ -53,6 +60,16 @@ export class ChatReplyBuilder implements AnswerObserver {
 
   setFollowUps(questions: string[]): Promise<void> {
     return this.setField('follow_up_questions', questions);
+  }
+
+  setPendingApprovals(ids: string[]): Promise<void> {
+    return this.setField('pending_approvals', ids);
+  }
+
+  /** The reply as its message is stored. */
+  toAnswer(status: ChatMessageView['status'], details: MessageDetails): StoredAnswer {
+    const { message: content, ...rest } = this.view;
+    return { status, content, ...rest, ...details };
   }
 
   private async setField<Field extends keyof ChatReplyView>(

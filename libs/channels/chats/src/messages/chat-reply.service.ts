@@ -1,10 +1,19 @@
 import { Injectable } from '@nestjs/common';
-import { type Agent, AgentLookupService, AgentRouter, AgentRuntime } from '#agents/agents';
+import {
+  type Agent,
+  AgentLookupService,
+  AgentRouter,
+  AgentRuntime,
+  ApprovalPendingError,
+  StoredJournal,
+} from '#agents/agents';
+import { ApprovalGate, ApprovalsService } from '#agents/approvals';
 import {
   BudgetService,
   MeteringService,
   ModelError,
   rethrowAsApiError,
+  TokenUsage,
   type UsageMeter,
 } from '#ai/models';
 import { AGENT_NAME, LiveScoringService } from '#ai/prompts';
@@ -15,14 +24,23 @@ import { ChatFileContextService } from '../files/chat-file-context.service.js';
 import {
   ChatMessagesRepository,
   SAVE_MILLISECONDS,
+  type StoredAnswer,
   type StoredTurn,
 } from './chat-messages.repository.js';
 import { ChatReplyBuilder } from './chat-reply-builder.js';
 import { FollowUpQuestionsService } from './follow-up-questions.service.js';
 import type { SendMessageDto } from './message.dto.js';
-import { type ChatMessageView, ChatReplyView, type MessageDetails } from './message.view.js';
+import { ChatReplyView, type MessageDetails } from './message.view.js';
+import { SuspendedAnswerRepository } from './suspended-answer.repository.js';
 
-interface ChatTurn extends StoredTurn {
+interface ReplyCall {
+  readonly signal: AbortSignal;
+  readonly meter: UsageMeter;
+  readonly journal: StoredJournal;
+  readonly approvals: ApprovalGate;
+}
+
+interface ChatTurn extends Omit<StoredTurn, 'questionId'> {
   readonly chatId: number;
   readonly sent: SendMessageDto;
   readonly agent: Agent;
@@ -44,6 +62,8 @@ export class ChatReplyService {
     private readonly liveScoring: LiveScoringService,
     private readonly budget: BudgetService,
     private readonly metering: MeteringService,
+    private readonly approvals: ApprovalsService,
+    private readonly suspended: SuspendedAnswerRepository,
 
     private readonly logger: Logger,
   ) {}
@@ -77,36 +97,83 @@ export class ChatReplyService {
     return reply.view;
   }
 
+  /**
+   * Writes the answer, and saves it now and then. Returns it, completed or waiting for approvals,
+   * for the caller to store. Throws an `ApiError`, or the reason of the signal.
+   */
+  async write(
+    turn: ChatTurn,
+    reply: ChatReplyBuilder,
+    call: ReplyCall,
+    usageSoFar: () => TokenUsage,
+  ): Promise<StoredAnswer> {
+    const saving = setInterval(() => {
+      this.messages
+        .updateAnswer(
+          turn.chatId,
+          turn.answerId,
+          reply.toAnswer('writing', { usage: usageSoFar() }),
+        )
+        .catch((err: unknown) => this.logger.warn({ err }, 'cannot save an answer'));
+    }, SAVE_MILLISECONDS);
+    try {
+      const details = await this.generate(turn, reply, call).catch(rethrowAsApiError);
+      return reply.toAnswer('completed', { ...details, usage: usageSoFar() });
+    } catch (error) {
+      if (!(error instanceof ApprovalPendingError)) throw error;
+      return reply.toAnswer('waiting', {
+        pending_approvals: call.approvals.pending.map(({ id }) => id),
+        usage: usageSoFar(),
+      });
+    } finally {
+      clearInterval(saving);
+    }
+  }
+
   private generateAndSave(
     turn: ChatTurn,
     reply: ChatReplyBuilder,
     signal: AbortSignal,
   ): Promise<void> {
-    return this.metering.runAndRecordUsage({ agentId: turn.agent.id }, async (meter) => {
-      const save = (status: ChatMessageView['status'], details?: MessageDetails): Promise<void> => {
-        const { message: content, ...rest } = reply.view;
-        return this.messages.updateAnswer(turn.chatId, turn.answerId, {
-          status,
-          content,
-          usage: meter.total,
-          ...rest,
-          ...details,
-        });
-      };
-      const saving = setInterval(() => {
-        save('writing').catch((err: unknown) => this.logger.warn({ err }, 'cannot save an answer'));
-      }, SAVE_MILLISECONDS);
+    const { chatId, answerId, sent, agent, reason } = turn;
+    const approvals = this.approvals.createGate({ chat_id: chatId, message_id: answerId });
+    const { journal, writes } = this.suspended.createUnwrittenJournal(answerId);
+    return this.metering.runAndRecordUsage({ agentId: agent.id }, async (meter) => {
       try {
-        await save(
-          'completed',
-          await this.generate(turn, reply, { signal, meter }).catch(rethrowAsApiError),
+        const answer = await this.write(
+          turn,
+          reply,
+          { signal, meter, journal, approvals },
+          () => meter.total,
         );
+        if (!answer.pending_approvals)
+          return await this.messages.updateAnswer(chatId, answerId, answer);
+        const job = this.suspended.buildInsertSql(
+          chatId,
+          answerId,
+          { sent, agentId: agent.id, reason },
+          approvals.nextExpiry,
+        );
+        await this.messages.updateAnswer(
+          chatId,
+          answerId,
+          answer,
+          job,
+          ...writes,
+          ...(await approvals.listWrites()),
+        );
+        await reply.setPendingApprovals(answer.pending_approvals);
       } catch (cause) {
         const error = cause instanceof ApiError ? cause.message : 'Galley failed.';
-        await (signal.aborted ? save('interrupted') : save('failed', { error }));
+        const usage = meter.total;
+        await this.messages.updateAnswer(
+          chatId,
+          answerId,
+          signal.aborted
+            ? reply.toAnswer('interrupted', { usage })
+            : reply.toAnswer('failed', { error, usage }),
+        );
         throw cause;
-      } finally {
-        clearInterval(saving);
       }
     });
   }
@@ -114,7 +181,7 @@ export class ChatReplyService {
   private async generate(
     { chatId, sent, agent, reason, history }: ChatTurn,
     reply: ChatReplyBuilder,
-    call: { signal: AbortSignal; meter: UsageMeter },
+    call: ReplyCall,
   ): Promise<MessageDetails> {
     if (reason) await reply.addStep(`Chose ${agent.name}. ${reason}`);
     const files = await this.files.build(chatId, sent.content);

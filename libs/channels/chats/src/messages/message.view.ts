@@ -29,9 +29,22 @@ export class ChatReplyView {
   @ApiProperty() message!: string;
   @ApiProperty({ type: [ChatSource] }) sources!: ChatSource[];
   @ApiProperty({ type: [String] }) follow_up_questions!: string[];
+  @ApiProperty({
+    type: [String],
+    required: false,
+    description:
+      'Set if the answer waits for these approvals. It goes on in the background once they are decided.',
+  })
+  pending_approvals?: string[];
 }
 
-export const MESSAGE_STATUSES = ['writing', 'completed', 'interrupted', 'failed'] as const;
+export const MESSAGE_STATUSES = [
+  'writing',
+  'waiting',
+  'completed',
+  'interrupted',
+  'failed',
+] as const;
 
 @ApiSchema({ name: 'MessageView' })
 export class ChatMessageView {
@@ -46,6 +59,8 @@ export class ChatMessageView {
   @ApiProperty({ type: [ChatStep] }) steps!: ChatStep[];
   @ApiProperty({ type: [ChatSource] }) sources!: ChatSource[];
   @ApiProperty({ type: [String] }) follow_up_questions!: string[];
+  @ApiProperty({ type: [String], required: false, description: 'Set while it is `waiting`.' })
+  pending_approvals?: string[];
   @ApiNullable(TokenUsage) usage!: TokenUsage | null;
   @ApiProperty({ description: 'The model stopped at its token limit.' }) truncated!: boolean;
   @ApiNullable(String) error!: string | null;
@@ -61,6 +76,7 @@ export type MessageDetails = Partial<
     | 'steps'
     | 'sources'
     | 'follow_up_questions'
+    | 'pending_approvals'
     | 'usage'
     | 'truncated'
     | 'error'

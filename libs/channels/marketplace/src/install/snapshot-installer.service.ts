@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type AgentIds, AgentRepository, AgentTransferService } from '#agents/agents';
-import { RecipeTransferService } from '#orchestration/recipes';
+import { RecipeImporter } from '#orchestration/recipes';
 import type { Transaction } from '#platform/database';
 import { ApiError } from '#platform/http';
 import type { ItemSnapshot } from '../item-snapshot.js';
@@ -55,7 +55,7 @@ export class SnapshotInstaller {
   constructor(
     private readonly agents: AgentTransferService,
     private readonly rows: AgentRepository,
-    private readonly recipes: RecipeTransferService,
+    private readonly recipes: RecipeImporter,
   ) {}
 
   async install(
@@ -106,7 +106,7 @@ export class SnapshotInstaller {
     const { recipe, agents } = snapshot;
     const earlier = over && { id: over.id, agentIds: agentsKept(snapshot, over) };
     if (recipe) {
-      const placed = await this.recipes.importRecipe({ recipe, agents }, transaction, earlier);
+      const placed = await this.recipes.importRecipe({ ...snapshot, recipe }, transaction, earlier);
       const { id, name } = placed.recipe;
       return { ...placed, id, name, problems: () => this.recipes.findReadinessWarnings(placed) };
     }

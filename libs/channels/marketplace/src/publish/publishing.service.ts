@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AgentTransferService } from '#agents/agents';
-import { type ExportedRecipe, RecipeTransferService } from '#orchestration/recipes';
+import { type ExportedRecipe, RecipeExporter } from '#orchestration/recipes';
 import { currentWorkspaceId } from '#platform/context';
 import { Database, sql, type Transaction } from '#platform/database';
 import { ApiError, type Page } from '#platform/http';
@@ -48,7 +48,7 @@ export class PublishingService {
   constructor(
     private readonly database: Database,
     private readonly agents: AgentTransferService,
-    private readonly recipes: RecipeTransferService,
+    private readonly recipes: RecipeExporter,
     private readonly submissions: SubmissionsRepository,
   ) {}
 
@@ -74,6 +74,6 @@ export class PublishingService {
     transaction: Transaction,
   ): Promise<object> {
     if (type === 'agent') return this.agents.exportAgents([item_id], transaction);
-    return withoutScheduledInput(await this.recipes.exportRecipe(item_id, transaction));
+    return withoutScheduledInput(await this.recipes.export(item_id, transaction));
   }
 }

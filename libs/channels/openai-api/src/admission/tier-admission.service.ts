@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { StoredJournal } from '#agents/agents';
+import { ApprovalGate } from '#agents/approvals';
 import { BudgetService, type MeteredCall, UsageMeter } from '#ai/models';
 import { currentWorkspaceId } from '#platform/context';
 import type { Statement } from '#platform/database';
@@ -17,6 +19,9 @@ export interface AdmittedCall extends MeteredCall {
   readonly gateway: GatewayContext;
   /** Call it for each chunk of a stream. After the first, the idle time-out applies. */
   readonly keepAlive: () => void;
+  /** Set for a background response, which survives a crash and can wait for an approval. */
+  readonly journal?: StoredJournal;
+  readonly approvals?: ApprovalGate;
 }
 
 interface AdmissionRequest {

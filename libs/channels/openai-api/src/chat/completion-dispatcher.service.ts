@@ -101,7 +101,7 @@ export class CompletionDispatcher {
     agent: Agent,
     model: string,
     body: CompletionCall['body'],
-    { signal, pool, meter }: AdmittedCall,
+    { signal, pool, meter, journal, approvals }: AdmittedCall,
     tools: readonly Tool[],
     observer: { streams: boolean; onText: TextListener },
     unsent: () => string,
@@ -109,7 +109,15 @@ export class CompletionDispatcher {
     const { clientToolCalls, truncated, providerData } = await this.runtime.answer(
       agent,
       { ...toAgentTask(body), tools },
-      { signal, pool, meter: meter.forAgent(agent.id), observer, limitMs: NO_LIMIT_MILLISECONDS },
+      {
+        signal,
+        pool,
+        meter: meter.forAgent(agent.id),
+        observer,
+        journal,
+        approvals,
+        limitMs: NO_LIMIT_MILLISECONDS,
+      },
     );
     const hasCalls = clientToolCalls.length > 0;
     const message = {
@@ -120,7 +128,7 @@ export class CompletionDispatcher {
       tool_calls: hasCalls ? clientToolCalls : undefined,
     };
     const finish_reason = hasCalls ? 'tool_calls' : truncated ? 'length' : 'stop';
-    const { prompt_tokens, completion_tokens, total_tokens } = meter.total;
+    const { prompt_tokens, completion_tokens, total_tokens } = journal?.usage ?? meter.total;
     return {
       model,
       choices: [{ index: 0, message, logprobs: null, finish_reason }],

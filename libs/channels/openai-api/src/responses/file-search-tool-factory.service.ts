@@ -76,6 +76,7 @@ export class FileSearchToolFactory {
     };
     return {
       name: 'file_search',
+      isRunOnReplay: true,
       description: "Finds the passages of the user's files that best match a query.",
       parameters: { type: 'object', required: ['query'], properties },
       run: async (args) => {

@@ -105,10 +105,12 @@ export class ResponsesRepository {
     changes: Statement,
     condition: Statement,
     revocation: Statement,
+    ...alongside: Statement[]
   ): Promise<boolean> {
     const rows = await this.database.write(
       sql`UPDATE responses SET ${changes}, request = NULL, due_at = NULL, lease_token = NULL
           WHERE id = ${id} AND ${this.objects.buildVisibilityFilter(gateway)} AND ${condition} RETURNING ${revocation}`,
+      ...alongside,
     );
     return rows.length > 0;
   }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { ApprovalRepository } from '#agents/approvals';
 import { BudgetService, type JsonObject } from '#ai/models';
 import { json, sql } from '#platform/database';
 import { ApiError, EventStreamResponse, Field, invalidRequest } from '#platform/http';
@@ -51,6 +52,7 @@ export class ResponsesService {
     private readonly responder: ResponseGenerator,
     private readonly stored: ResponsesRepository,
     private readonly background: BackgroundResponseProcessor,
+    private readonly approvals: ApprovalRepository,
     private readonly live: LiveCallService,
     private readonly budget: BudgetService,
   ) {}
@@ -112,6 +114,7 @@ export class ResponsesService {
       sql`response = ${json(cancelled)}`,
       sql`request IS NOT NULL`,
       revocation,
+      ...this.background.buildCleanUpSql(id),
     );
     const response = await this.stored.get(gateway, id);
     if (response.status === 'cancelled') return response;
@@ -134,6 +137,8 @@ export class ResponsesService {
       emptied,
       sql`true`,
       this.background.queue.buildRevokeLeaseSql(id),
+      ...this.background.buildCleanUpSql(id),
+      this.approvals.buildDeleteSql({ response_id: id }),
     );
     return { id, object: 'response', deleted: true };
   }

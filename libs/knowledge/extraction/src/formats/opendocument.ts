@@ -14,9 +14,9 @@ import { sourceOf } from '../source.js';
 import { cellText } from '../tables/grid.js';
 import {
   MAX_SHEET_COLUMNS,
+  sheetBlocks,
   SheetLayout,
   type SheetRow,
-  sheetBlocks,
   withSheetName,
 } from '../tables/sheet-layout.js';
 

@@ -13,9 +13,9 @@ import { readPage } from '../pdf/page.js';
 import { hasOnlyStamps, MAX_IMAGE_PIXELS, warningsOfScans } from '../pdf/scans.js';
 import {
   type FormatReader,
+  type FormatRequest,
   passwordProtected,
   type ReadReport,
-  type FormatRequest,
   UnreadableFileError,
 } from '../reading.js';
 import { bytesOf } from '../source.js';

@@ -10,7 +10,7 @@ import {
   UnreadableFileError,
 } from '../reading.js';
 import { bytesOf } from '../source.js';
-import { SheetLayout, sheetBlocks, withSheetName } from '../tables/sheet-layout.js';
+import { sheetBlocks, SheetLayout, withSheetName } from '../tables/sheet-layout.js';
 
 const RECORD = {
   formula: 0x06,

@@ -5,7 +5,7 @@ import { graphicsOf, linesOfShape } from '../office/drawings.js';
 import { OfficePackage } from '../office/office-package.js';
 import { type Block, type FormatReader, paragraph } from '../reading.js';
 import { sourceOf } from '../source.js';
-import { SheetLayout, type SheetRow, sheetBlocks, withSheetName } from '../tables/sheet-layout.js';
+import { sheetBlocks, SheetLayout, type SheetRow, withSheetName } from '../tables/sheet-layout.js';
 
 const LAYOUT_TAG = /<(?:\w+:)?(mergeCell|hyperlink|col)\s([^<>]*)>/g;
 const MAX_LAYOUT_TAG = 4000;

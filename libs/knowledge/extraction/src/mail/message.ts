@@ -1,11 +1,11 @@
 import { type Attachment, attachmentBlocks } from '../attachments.js';
 import {
   type Block,
+  type FormatRequest,
   heading,
   oneLine,
   paragraph,
   type ReadReport,
-  type FormatRequest,
   UnreadableFileError,
 } from '../reading.js';
 

@@ -5,7 +5,8 @@ import { Requires } from '#tenancy/access';
 import { IdempotencyKey } from '#tenancy/idempotency';
 import { ExecutionControlsService } from '../execution-controls.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
-import { ApprovalDecisionDto, RetryExecutionDto } from './execution.dto.js';
+import { RunDecisionsService } from '../waits/run-decisions.service.js';
+import { ApprovalDecisionDto, RetryExecutionDto, RunRejectionDto } from './execution.dto.js';
 import { ExecutionView } from './execution.view.js';
 
 @ApiTags('Executions')
@@ -13,6 +14,7 @@ import { ExecutionView } from './execution.view.js';
 export class ExecutionControlsController {
   constructor(
     private readonly controls: ExecutionControlsService,
+    private readonly decisions: RunDecisionsService,
     private readonly history: ExecutionQueryRepository,
   ) {}
 
@@ -48,16 +50,17 @@ export class ExecutionControlsController {
     @Param('execution_id') id: string,
     @Body() body: ApprovalDecisionDto,
   ): Promise<ExecutionView> {
-    return this.controls.decideApproval(id, true, body);
+    return this.decisions.decideInRun(id, 'approved', body);
   }
 
   @Post('reject')
   @Requires('editor')
-  @ApiEndpoint(200, 'Refuse a waiting step, which cancels the run', ExecutionView)
-  reject(
-    @Param('execution_id') id: string,
-    @Body() body: ApprovalDecisionDto,
-  ): Promise<ExecutionView> {
-    return this.controls.decideApproval(id, false, body);
+  @ApiEndpoint(
+    200,
+    'Reject what a run waits for. For a step that needs approval, that cancels the run',
+    ExecutionView,
+  )
+  reject(@Param('execution_id') id: string, @Body() body: RunRejectionDto): Promise<ExecutionView> {
+    return this.decisions.decideInRun(id, 'rejected', body);
   }
 }

@@ -1,4 +1,5 @@
 import { ApiSchema } from '@nestjs/swagger';
+import { ApproveDto, RejectDto } from '#agents/approvals';
 import { Field, PageQuery } from '#platform/http';
 import { type ExecutionStatus, STATUSES } from '../engine/plan/run-state.js';
 
@@ -56,6 +57,11 @@ export class ListExecutionsQuery extends PageQuery {
   fields?: 'summary';
 }
 
+export class ListStepsQuery extends PageQuery {
+  @Field.oneOf([...STATUSES, 'skipped'], { optional: true })
+  status?: string;
+}
+
 export class RetryExecutionDto {
   @Field.oneOf(['latest'], {
     optional: true,
@@ -65,11 +71,18 @@ export class RetryExecutionDto {
   version?: 'latest';
 }
 
-@ApiSchema({ name: 'DecisionDto' })
-export class ApprovalDecisionDto {
-  @Field.text({ min: 1, max: 64, optional: true, description: 'Needed when several steps wait.' })
-  step_id?: string;
+const STEP = {
+  min: 1,
+  max: 1000,
+  optional: true,
+  description: "The step's id or path. Needed when several steps wait.",
+};
 
-  @Field.text({ min: 0, max: 2000, optional: true })
-  comment?: string;
+export class RunRejectionDto extends RejectDto {
+  @Field.text(STEP) step_id?: string;
+}
+
+@ApiSchema({ name: 'DecisionDto' })
+export class ApprovalDecisionDto extends ApproveDto {
+  @Field.text(STEP) step_id?: string;
 }

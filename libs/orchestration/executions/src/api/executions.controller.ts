@@ -3,7 +3,7 @@ import { ApiOkResponse, ApiProduces, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { RecipeVersionsService } from '#orchestration/recipes';
 import { currentActorName } from '#platform/context';
-import { ApiEndpoint, EventStreamService, type Page, PageQuery } from '#platform/http';
+import { ApiEndpoint, EventStreamService, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { IdempotencyKey } from '#tenancy/idempotency';
 import { hasEnded } from '../engine/plan/run-state.js';
@@ -17,8 +17,14 @@ import {
   RunStatsView,
 } from '../insights/execution-stats.service.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
-import { ExecuteRecipeDto, ListExecutionsQuery, WaitForResultQuery } from './execution.dto.js';
-import { type ExecutionSummaryView, ExecutionView, StepResultView } from './execution.view.js';
+import {
+  ExecuteRecipeDto,
+  ListExecutionsQuery,
+  ListStepsQuery,
+  WaitForResultQuery,
+} from './execution.dto.js';
+import { type ExecutionSummaryView, ExecutionView } from './execution.view.js';
+import { StepResultView } from './step-result.view.js';
 
 @ApiTags('Executions')
 @Controller('api/workflow-recipes')
@@ -90,10 +96,12 @@ export class ExecutionsController {
 
   @Get('executions/:execution_id/steps')
   @Requires('viewer')
-  @ApiEndpoint(200, "List a run's steps", { pageOf: StepResultView })
+  @ApiEndpoint(200, "List a run's steps, with those inside loops and sub-recipes", {
+    pageOf: StepResultView,
+  })
   listSteps(
     @Param('execution_id') id: string,
-    @Query() query: PageQuery,
+    @Query() query: ListStepsQuery,
   ): Promise<Page<StepResultView>> {
     return this.lists.listSteps(id, query);
   }

@@ -1,5 +1,5 @@
-import type { PlannedStep } from '#orchestration/recipes';
 import { instrument } from '#platform/observability';
+import { StepContext } from '../steps/step-handler.js';
 import type { Execution } from '../store/execution.row.js';
 import type { StepAttempt } from './plan/attempt-outcome.js';
 
@@ -18,6 +18,7 @@ export function instrumentRun(
         'galley.workspace.id': row.workspace_id,
         'galley.execution.id': row.execution_id,
         'galley.recipe.id': row.recipe_id,
+        'galley.execution.parent_id': row.parent_id ?? undefined,
       },
       outcomeOf: ({ row: { status, error } }) => ({
         error: error?.code,
@@ -28,22 +29,26 @@ export function instrumentRun(
   );
 }
 
-export function instrumentStep(
-  step: PlannedStep,
-  attempt: number,
-  work: () => Promise<StepAttempt>,
-): Promise<StepAttempt> {
-  return instrument(
+export function instrumentStep<Attempt extends StepAttempt>(
+  { step, before }: StepContext,
+  work: () => Promise<Attempt>,
+): Promise<Attempt> {
+  return instrument<Attempt>(
     () => ({
       kind: 'step',
-      name: 'invoke_agent',
+      name: step.kind === 'agent' ? 'invoke_agent' : `step ${step.kind}`,
       attributes: {
-        'gen_ai.operation.name': 'invoke_agent',
-        'gen_ai.agent.id': String(step.settings.agent_id),
+        ...(step.kind === 'agent' && {
+          'gen_ai.operation.name': 'invoke_agent',
+          'gen_ai.agent.id': String(step.settings.agent_id),
+        }),
         'galley.step.id': step.id,
-        'galley.step.attempt': attempt,
+        'galley.step.kind': step.kind,
+        'galley.step.attempt': before.progress.attempts + 1,
       },
-      outcomeOf: ({ failure }) => ({ error: failure?.code }),
+      outcomeOf: ({ outcome }) => ({
+        error: outcome.status === 'failed' ? outcome.failure.code : undefined,
+      }),
     }),
     work,
   );

@@ -20,7 +20,14 @@ async function simulate({ steps, execution_config }, lives, scheduler) {
     execution_config: { ...new ExecutionConfig(), ...execution_config },
   });
   const stored = {
-    row: { status: 'pending', timeline: [], elapsed_ms: 0, interruptions: 0, input_data: {} },
+    row: {
+      status: 'pending',
+      timeline: [],
+      elapsed_ms: 0,
+      interruptions: 0,
+      input_data: {},
+      updated_at: new Date(),
+    },
     steps: new Map(),
   };
   const statusOf = (id) => stored.steps.get(id)?.progress.status;
@@ -45,14 +52,15 @@ async function simulate({ steps, execution_config }, lives, scheduler) {
         const fault = faults[stored.steps.get(id)?.progress.attempts ?? 0];
         await scheduler.schedule(Promise.resolve());
         inFlight--;
-        const failure = fault && { code: fault, message: fault, transient: fault === 'transient' };
+        const failure = { code: fault, message: fault, transient: fault === 'transient' };
         return {
+          outcome: fault ? { status: 'failed', failure } : { status: 'completed' },
           content: { output: id },
+          facts: {},
           usage: NO_USAGE,
           durationMs: 1,
-          failure,
           usageWrites: [],
-          endWrites: [],
+          outcomeWrites: [],
         };
       },
       async checkpoint(change, next) {
@@ -67,7 +75,7 @@ async function simulate({ steps, execution_config }, lives, scheduler) {
         act();
       },
     };
-    const driving = new RunDriver(plan, new TrackedRun(stored), world).drive().catch((error) => {
+    const driving = new RunDriver(new TrackedRun(stored, plan), world).drive().catch((error) => {
       if (!(error instanceof Crash)) throw error;
     });
     await scheduler.waitFor(driving);

@@ -1,23 +1,31 @@
 import { performance } from 'node:perf_hooks';
-import type { PlannedStep, RecipePlan } from '#orchestration/recipes';
-import type { Statement } from '#platform/database';
-import type { JobContinuation, Lease } from '#platform/queue';
+import type { PlannedStep } from '#orchestration/recipes';
+import { Statement } from '#platform/database';
+import { type JobContinuation, Lease } from '#platform/queue';
 import { scoreQuality } from '../insights/run-quality.js';
-import type { RunChange } from '../store/execution.repository.js';
+import type { RunChange } from '../store/run-change.js';
 import { afterAttempt, type StepAttempt } from './plan/attempt-outcome.js';
 import { type NextAction, planNextAction } from './plan/next-action.js';
 import { buildRunResult, type RunOutput } from './plan/outputs.js';
-import { INITIAL_STEP_STATE, type RunFailure, type RunState } from './plan/run-state.js';
+import {
+  INITIAL_STEP_STATE,
+  type RunFailure,
+  type StepState,
+  type Wait,
+} from './plan/run-state.js';
 import { fitAttemptToRun } from './plan/size-limit.js';
-import type { TrackedRun } from './tracked-run.js';
+import { TrackedRun } from './tracked-run.js';
 
 /** A `step.started` event waits this long to share a checkpoint, before it is written alone. */
 const EVENT_FLUSH_MILLISECONDS = 25;
+/** After one of these a step goes on. After any other wait it starts again. */
+const WAITS_WITHIN_A_STEP: readonly Wait['type'][] = ['person', 'timer', 'event', 'children'];
 
-interface AttemptWrites {
-  readonly usageWrites: Statement[];
-  /** Committed only if the step completes. */
-  readonly endWrites: Statement[];
+export interface AttemptWrites {
+  /** Committed however the attempt ends. */
+  readonly usageWrites: readonly Statement[];
+  /** Committed with the attempt's outcome, unless that is changed into a failure. */
+  readonly outcomeWrites: readonly Statement[];
 }
 
 /** What `RunDriver` needs from outside. Its tests provide a simulated one. */
@@ -26,43 +34,65 @@ export interface RunDriverContext {
   /** Settles within `limitMs`, and rejects only when the lease is lost or Galley itself fails. */
   attemptStep(step: PlannedStep, limitMs: number): Promise<StepAttempt & AttemptWrites>;
   checkpoint(change: RunChange, next: JobContinuation): Promise<void>;
-  storedSteps(): Promise<RunState['steps']>;
+  readSignals(): Promise<ReadonlyMap<string, number>>;
+}
+
+/** The event for a step's new state. A step that goes on waiting for the same thing has none. */
+function eventOf({ progress, wait }: StepState, before: StepState | undefined): string | undefined {
+  if (!wait) return `step.${progress.status}`;
+  if (wait.type === 'retry') return 'step.retrying';
+  if (wait.type === 'agent') return 'step.frozen';
+  if (progress.status === 'running')
+    return before?.progress.status === 'running' ? undefined : 'step.running';
+  const isAsBefore =
+    WAITS_WITHIN_A_STEP.includes(wait.type) &&
+    wait.type === before?.wait?.type &&
+    before.progress.status === 'waiting';
+  return isAsBefore ? undefined : 'step.waiting';
+}
+
+/** How long the run has been in back-off since it was last written. That counts as running. */
+function backOffSinceLastWrite({ row, waits }: TrackedRun): number {
+  const ends = waits.flatMap(({ type, until }) => (type === 'retry' && until ? until : []));
+  return ends.length > 0
+    ? Math.max(0, Math.min(Date.now(), ...ends) - row.updated_at.getTime())
+    : 0;
 }
 
 /**
  * Drives one run for the length of one lease. It does what `planNextAction` says, and checkpoints.
  */
 export class RunDriver {
+  /** Set when one of the run's waits has been signalled, until the driver has read which. */
+  isSignalled = false;
   private readonly inFlight = new Set<string>();
-  /**
-   * The steps whose agent is paused, with that agent's id. They are not started again in this
-   * lease.
-   */
-  private readonly frozen = new Map<string, number>();
   private readonly startedAt: number;
   private crash?: { readonly error: unknown };
   private wake?: () => void;
 
   constructor(
-    private readonly plan: RecipePlan,
     private readonly run: TrackedRun,
     private readonly context: RunDriverContext,
   ) {
-    this.startedAt = performance.now() - run.row.elapsed_ms;
+    this.startedAt = performance.now() - run.row.elapsed_ms - backOffSinceLastWrite(run);
   }
 
-  /** Goes on until the run ends, must wait for a person or a retry, or the process stops. */
+  /** Goes on until the run ends, has only waits left, or the process stops. */
   async drive(): Promise<void> {
-    if (this.run.row.status === 'pending') {
-      const { started_at } = this.run.row;
+    const { status, started_at } = this.run.row;
+    if (status !== 'running') {
       const event = started_at ? 'execution.resumed' : 'execution.started';
       this.run.setStatus('running', event, { started_at: started_at ?? new Date() });
     }
     for (;;) {
       this.context.lease.signal.throwIfAborted();
       if (this.crash) return this.saveSiblingsAndThrow(this.crash.error);
+      if (this.isSignalled) {
+        this.isSignalled = false;
+        this.run.setSignals(await this.context.readSignals());
+        continue;
+      }
       const { starting, action } = this.planNextSteps();
-      if (action.type === 'ask' && (await this.reloadApprovals(action.steps))) continue;
       if (this.inFlight.size === 0) return this.finishOrSuspend(action);
       // A result is committed before any step that depends on it starts.
       if (this.run.hasUnwrittenResults) await this.checkpoint('continue');
@@ -71,23 +101,44 @@ export class RunDriver {
     }
   }
 
+  /** Call it when one of the run's waits is signalled while this driver has the run. */
+  signal(): void {
+    this.isSignalled = true;
+    this.wake?.();
+  }
+
+  finish(error: RunFailure | undefined, output: RunOutput | null = null): Promise<void> {
+    const status = error ? 'failed' : 'completed';
+    this.run.setStatus(status, `execution.${status}`, {
+      error: error ?? null,
+      output_data: output,
+      quality: scoreQuality(this.run, this.elapsedMs, error),
+      completed_at: new Date(),
+    });
+    return this.checkpoint('done');
+  }
+
   /** Skips and starts every step that is ready. `action` is the first action that is neither. */
   private planNextSteps(): { starting: PlannedStep[]; action: NextAction } {
     const starting: PlannedStep[] = [];
     for (;;) {
-      const has = (id: string): boolean => this.inFlight.has(id) || this.frozen.has(id);
-      const action = planNextAction(
-        this.plan,
-        this.run,
-        { has, size: this.inFlight.size },
-        Date.now(),
-      );
+      const action = planNextAction(this.run, this.inFlight, Date.now());
+      const mayStart = !this.context.lease.stopping && this.remainingMs > 0;
       if (action.type === 'skip') {
         const progress = { ...INITIAL_STEP_STATE.progress, status: 'skipped' } as const;
-        this.run.setStep(action.step.id, { progress, content: {} }, 'step.skipped');
-      } else if (action.type === 'start' && !this.context.lease.stopping && this.remainingMs > 0) {
-        const { attempts } = (this.run.steps.get(action.step.id) ?? INITIAL_STEP_STATE).progress;
-        this.run.addEvent('step.started', { step_id: action.step.id, attempt: attempts + 1 });
+        this.run.setStep(
+          action.step.id,
+          { progress, content: { condition: action.condition } },
+          'step.skipped',
+        );
+      } else if ((action.type === 'start' || action.type === 'ask') && mayStart) {
+        const { progress, wait } = this.run.steps.get(action.step.id) ?? INITIAL_STEP_STATE;
+        if (action.type === 'start' && !(wait && WAITS_WITHIN_A_STEP.includes(wait.type))) {
+          this.run.addEvent('step.started', {
+            step_id: action.step.id,
+            attempt: progress.attempts + 1,
+          });
+        }
         this.inFlight.add(action.step.id);
         starting.push(action.step);
       } else return { starting, action };
@@ -95,10 +146,11 @@ export class RunDriver {
   }
 
   private startStep(step: PlannedStep): void {
-    const { config } = this.plan;
-    this.context.attemptStep(step, Math.min(config.per_step_timeout * 1000, this.remainingMs)).then(
+    const limitMs = Math.min(this.run.plan.config.per_step_timeout * 1000, this.remainingMs);
+    const seen = this.run.steps.get(step.id)?.wait?.signals ?? 0;
+    this.context.attemptStep(step, limitMs).then(
       (attempt) => {
-        this.recordAttempt(step, attempt);
+        this.recordAttempt(step, attempt, seen);
         this.inFlight.delete(step.id);
         this.wake?.();
       },
@@ -120,24 +172,30 @@ export class RunDriver {
     }
   }
 
-  private recordAttempt(step: PlannedStep, attempt: StepAttempt & AttemptWrites): void {
-    this.run.addWritesToNextCheckpoint(attempt.usageWrites);
-    if (attempt.frozen) {
-      this.frozen.set(step.id, step.settings.agent_id);
-      this.run.addEvent('step.frozen', { step_id: step.id });
-      return;
-    }
-    const chance = { step, config: this.plan.config, now: Date.now(), random: Math.random() };
-    const fitted = fitAttemptToRun(attempt, step.id, this.run);
-    const state = afterAttempt(this.run.steps.get(step.id) ?? INITIAL_STEP_STATE, fitted, chance);
-    const { status } = state.progress;
-    this.run.setStep(step.id, state, status === 'pending' ? 'step.retrying' : `step.${status}`);
-    if (status === 'completed') this.run.addWritesToNextCheckpoint(attempt.endWrites);
+  private recordAttempt(
+    step: PlannedStep,
+    attempt: StepAttempt & AttemptWrites,
+    seen: number,
+  ): void {
+    const { run } = this;
+    const before = run.steps.get(step.id);
+    const fitted = fitAttemptToRun(attempt, step.id, run);
+    const circumstances = {
+      step,
+      config: run.plan.config,
+      seen,
+      now: Date.now(),
+      random: Math.random(),
+    };
+    const state = afterAttempt(before ?? INITIAL_STEP_STATE, fitted, circumstances);
+    run.setStep(step.id, state, eventOf(state, before));
+    run.addWritesToNextCheckpoint(attempt.usageWrites);
+    if (fitted.outcome === attempt.outcome) run.addWritesToNextCheckpoint(attempt.outcomeWrites);
   }
 
   private async waitForProgress(until: number): Promise<void> {
     // A step may have ended during the last write.
-    if (this.run.hasUnwrittenResults || this.crash) return;
+    if (this.run.hasUnwrittenResults || this.crash || this.isSignalled) return;
     const hasEvents = this.run.hasUnwrittenEvents;
     const delay = Math.min(until - Date.now(), hasEvents ? EVENT_FLUSH_MILLISECONDS : Infinity);
     const timedOut = await new Promise<boolean>((resolve) => {
@@ -150,27 +208,14 @@ export class RunDriver {
     if (timedOut && hasEvents) await this.checkpoint('continue');
   }
 
-  /** Reloads waiting steps. Returns true if one was approved while this worker had the run. */
-  private async reloadApprovals(unapproved: readonly PlannedStep[]): Promise<boolean> {
-    const asked = unapproved.filter(({ id }) => this.run.steps.has(id));
-    if (asked.length === 0) return false;
-    if (this.run.hasUnwrittenResults) await this.checkpoint('continue');
-    const stored = await this.context.storedSteps();
-    const approved = [...stored].filter(
-      ([stepId, { progress }]) => progress.approval && asked.some(({ id }) => id === stepId),
-    );
-    for (const [stepId, state] of approved) this.run.steps.set(stepId, state);
-    return approved.length > 0;
-  }
-
   /** With no step in flight, ends the run or releases its lease. */
   private finishOrSuspend(action: NextAction): Promise<void> {
-    if (action.type === 'complete' && this.frozen.size === 0 && !this.hitTotalTimeout) {
-      const { output, error } = buildRunResult(this.plan, this.run);
+    if (action.type === 'complete' && !this.hitTotalTimeout) {
+      const { output, error } = buildRunResult(this.run);
       return this.finish(error, output);
     }
     if (this.remainingMs <= 0) {
-      const message = `The run timed out: it passed its total_timeout of ${this.plan.config.total_timeout} s.`;
+      const message = `The run timed out: it passed its total_timeout of ${this.run.plan.config.total_timeout} s.`;
       return this.finish({ code: 'total_timeout', message });
     }
     if (action.type === 'fail') {
@@ -178,46 +223,26 @@ export class RunDriver {
       const message = `Step "${action.step.id}" failed: ${content.error ?? ''}`;
       return this.finish({ code: progress.faults.at(-1) ?? 'failed', message });
     }
-    if (action.type === 'ask') return this.suspend(action.steps);
-    if (action.type === 'complete') return this.suspend([]);
-    const pauseMs =
-      action.type === 'wait' ? Math.min(action.until - Date.now(), this.remainingMs) : 0;
-    return this.checkpoint(new Date(Date.now() + pauseMs), Math.max(0, Math.ceil(pauseMs)));
+    // With a step still to start, the process is stopping. Another takes the run at once.
+    return action.type === 'wait' ? this.suspend(action.until) : this.checkpoint(new Date());
   }
 
-  /** Suspends the run until a person approves a step, or an agent's pause ends. */
-  private suspend(unapproved: readonly PlannedStep[]): Promise<void> {
-    const waiting = {
-      progress: { ...INITIAL_STEP_STATE.progress, status: 'waiting' },
-      content: {},
-    } as const;
-    for (const { id } of unapproved) {
-      if (!this.run.steps.has(id)) this.run.setStep(id, waiting, 'step.waiting');
-    }
-    this.run.setStatus('waiting', 'execution.waiting');
-    return this.checkpoint('done');
+  /** A run in back-off, or with child runs at work, has no worker but is still `running`. */
+  private suspend(until: number): Promise<void> {
+    const isInBackOff = this.run.waits.some(({ type }) => type === 'retry');
+    const hasChildAtWork = [...this.run.steps.values()].some(
+      ({ progress }) => progress.status === 'running',
+    );
+    if (!isInBackOff && !hasChildAtWork) this.run.setStatus('waiting', 'execution.waiting');
+    const due = isInBackOff ? Math.min(until, Date.now() + this.remainingMs + 1) : until;
+    return this.checkpoint(due === Infinity ? 'done' : new Date(due));
   }
 
-  finish(error: RunFailure | undefined, output: RunOutput | null = null): Promise<void> {
-    const status = error ? 'failed' : 'completed';
-    this.run.setStatus(status, `execution.${status}`, {
-      error: error ?? null,
-      output_data: output,
-      quality: scoreQuality(this.plan, this.run, this.elapsedMs, error),
-      completed_at: new Date(),
-    });
-    return this.checkpoint('done');
-  }
-
-  private checkpoint(next: JobContinuation, pauseMs = 0): Promise<void> {
-    const change = this.run.takeUnsavedChanges({ elapsed_ms: this.elapsedMs + pauseMs });
-    const unapproved =
-      next instanceof Date
-        ? [...this.run.steps]
-            .filter(([, { progress }]) => progress.status === 'waiting')
-            .map(([id]) => id)
-        : [];
-    return this.context.checkpoint({ frozen: this.frozen, unapproved, ...change }, next);
+  private checkpoint(next: JobContinuation): Promise<void> {
+    return this.context.checkpoint(
+      this.run.takeUnsavedChanges({ elapsed_ms: this.elapsedMs }),
+      next,
+    );
   }
 
   /**
@@ -236,6 +261,6 @@ export class RunDriver {
   }
 
   private get remainingMs(): number {
-    return this.plan.config.total_timeout * 1000 - this.elapsedMs;
+    return this.run.plan.config.total_timeout * 1000 - this.elapsedMs;
   }
 }

@@ -36,7 +36,7 @@ export class ExecutionStatsService {
           count(*) FILTER (WHERE status = 'completed') AS completed,
           count(*) FILTER (WHERE status = 'failed') AS failed
         FROM executions
-        WHERE id > 0 AND created_at > now() - make_interval(days => ${days}::integer + 1)
+        WHERE id > 0 AND depth = 0 AND created_at > now() - make_interval(days => ${days}::integer + 1)
         GROUP BY 1
       ) AS counted USING (ago)
       ORDER BY ago DESC`);

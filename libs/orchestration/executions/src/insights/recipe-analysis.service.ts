@@ -52,7 +52,7 @@ export class RecipeAnalysisService implements RecipeAnalyzer {
          FROM execution_steps WHERE execution_id = recent.execution_id) AS steps
       FROM (
         SELECT execution_id, recipe_version, status, error, elapsed_ms, quality FROM executions
-        WHERE recipe_id = ${recipeId} AND status IN ('completed', 'failed')
+        WHERE recipe_id = ${recipeId} AND depth = 0 AND status IN ('completed', 'failed')
         ORDER BY id DESC LIMIT ${RECENT_RUNS}
       ) AS recent
       WHERE recipe_version IN (

@@ -1,12 +1,14 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { addUsage, NO_USAGE, type TokenUsage } from '#ai/models';
-import type { RecipePlan } from '#orchestration/recipes';
 import { BAD_ANSWERS } from '../engine/plan/attempt-outcome.js';
 import type { RunFailure, RunState } from '../engine/plan/run-state.js';
 
 /** A step that stays within these scores full marks for cost. Tokens count when a price is unknown. */
 const USD_PER_STEP = 0.05;
 const TOKENS_PER_STEP = 10_000;
+
+/** A run that went on past a failed tool call or item is no grade A, however smooth the rest was. */
+const BEST_SCORE_WITH_FAILED_PARTS = 0.85;
 
 const GRADES = { A: 0.9, B: 0.75, C: 0.6, D: 0.4 };
 
@@ -18,7 +20,10 @@ export class RunQuality {
   @ApiProperty() readonly efficiency!: number;
   @ApiProperty() readonly reliability!: number;
   @ApiProperty() readonly cost!: number;
-  @ApiProperty({ description: 'The mean of the five.' }) readonly score!: number;
+  @ApiProperty({
+    description: 'The mean of the five. At most 0.85 if a tool call or an item failed.',
+  })
+  readonly score!: number;
   @ApiProperty({ enum: [...Object.keys(GRADES), 'F'] }) readonly grade!: string;
   @ApiProperty() readonly below_threshold!: boolean;
 }
@@ -36,19 +41,15 @@ export function gradeOf(score: number): string {
 }
 
 /** What this run has paid for: steps that it kept from an earlier one are not counted again. */
-export function totalUsage(run: RunState): TokenUsage {
-  return [...run.steps.values()]
+export function totalUsage(steps: RunState['steps']): TokenUsage {
+  return [...steps.values()]
     .filter(({ progress }) => !progress.reused)
     .reduce((total, { progress }) => addUsage(total, progress.usage), NO_USAGE);
 }
 
 /** Scores an ended run from its own facts. It says how the run went, not whether it is right. */
-export function scoreQuality(
-  plan: RecipePlan,
-  run: RunState,
-  elapsedMs: number,
-  error?: RunFailure,
-): RunQuality {
+export function scoreQuality(run: RunState, elapsedMs: number, error?: RunFailure): RunQuality {
+  const { plan } = run;
   const { per_step_timeout, total_timeout, quality_threshold } = plan.config;
   const steps = [...run.steps.values()].map(({ progress }) => progress);
   const completed = steps.filter(({ status }) => status === 'completed');
@@ -65,16 +66,26 @@ export function scoreQuality(
     elapsedMs / total_timeout,
     ...steps.map(({ duration_ms }) => duration_ms / per_step_timeout),
   );
-  const { cost_usd, total_tokens } = totalUsage(run);
+  const { cost_usd, total_tokens } = totalUsage(run.steps);
+  const nested = sum(steps.map(({ nested_steps = 0 }) => nested_steps));
+  const failedParts = sum(steps.map(({ failed_parts = 0 }) => failed_parts));
   const spent = cost_usd === null ? total_tokens / TOKENS_PER_STEP : cost_usd / USD_PER_STEP;
 
   const marks = {
     completeness: rounded(share(completed.length, wanted)),
     accuracy: error?.code === 'invalid_result' ? 0 : rounded(accuracy),
     efficiency: rounded(1 - timeUsed / 1000),
-    reliability: rounded(share(completed.length, sum(steps.map(({ attempts }) => attempts)))),
-    cost: spent > 0 ? rounded(wanted / spent) : 1,
+    reliability: rounded(
+      share(
+        completed.length + nested,
+        sum(steps.map(({ attempts }) => attempts)) + nested + failedParts,
+      ),
+    ),
+    cost: spent > 0 ? rounded((wanted + nested) / spent) : 1,
   };
-  const score = rounded(sum(Object.values(marks)) / 5);
+  const score = Math.min(
+    rounded(sum(Object.values(marks)) / 5),
+    failedParts > 0 ? BEST_SCORE_WITH_FAILED_PARTS : 1,
+  );
   return { score, grade: gradeOf(score), below_threshold: score < quality_threshold, ...marks };
 }

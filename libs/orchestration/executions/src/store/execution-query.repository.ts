@@ -1,12 +1,20 @@
 import { Injectable } from '@nestjs/common';
-import { RecipePlan, RecipeVersionsService } from '#orchestration/recipes';
+import { RecipeVersionsService, type StepList } from '#orchestration/recipes';
 import { currentWorkspaceId } from '#platform/context';
 import { Database, sql, Statement } from '#platform/database';
 import { notFound } from '#platform/http';
 import { KeyedSemaphore, Pacer } from '#platform/semaphore';
 import { executionView, ExecutionView } from '../api/execution.view.js';
 import type { RunOutput } from '../engine/plan/outputs.js';
-import type { StepContent, StepProgress } from '../engine/plan/run-state.js';
+import {
+  type ExecutionStatus,
+  hasEnded,
+  type StepContent,
+  type StepProgress,
+  type StepState,
+  type StoredWait,
+  type TimelineEvent,
+} from '../engine/plan/run-state.js';
 import type { Execution, ExecutionRow } from './execution.row.js';
 
 /** A page ends early once it holds this much, so that no `limit` can exhaust the memory. */
@@ -16,8 +24,15 @@ const MAX_CHARACTERS_READ_WHOLE = 64_000_000;
 /** A larger run is read on a connection of its own, so that it holds up no shared look-up. */
 const MAX_LOOKUP_CHARACTERS = 64_000;
 const LARGE_READS_PER_WORKSPACE = 2;
+const EVENTS_PER_READ = 200;
 
-type StoredSteps = [stepId: string, progress: StepProgress, content: StepContent][] | null;
+export interface StepKey {
+  readonly execution_id: string;
+  readonly step_id: string;
+}
+
+type StoredSteps =
+  [stepId: string, progress: StepProgress, content: StepContent, wait: StoredWait | null][] | null;
 type StoredExecution = ExecutionRow & { steps: StoredSteps; retries?: string[] };
 
 /** It cuts the text, because Postgres's JSON functions refuse a value that holds `\\u0000`. */
@@ -26,9 +41,17 @@ const CONTENT_WITHOUT_PROMPT = sql`coalesce(
     nullif(strpos(content::text, '","output":'), 0), nullif(strpos(content::text, '","error":'), 0))))::json,
   content)`;
 
+/** The wait of a row of `execution_steps`, as JSON. */
+const WAIT_OF_STEP = sql`(
+  SELECT json_strip_nulls(json_build_object('type', type, 'key', key, 'signals', signals, 'seen', seen,
+    'until', round(extract(epoch FROM until) * 1000)))
+  FROM execution_waits AS wait
+  WHERE wait.execution_id = execution_steps.execution_id AND wait.step_id = execution_steps.step_id)`;
+
 const STEPS = sql`(
   SELECT json_agg(json_build_array(step_id, progress, CASE
-    WHEN stored_size <= ${MAX_CHARACTERS_READ_WHOLE} THEN content ELSE ${CONTENT_WITHOUT_PROMPT} END))
+    WHEN stored_size <= ${MAX_CHARACTERS_READ_WHOLE} THEN content ELSE ${CONTENT_WITHOUT_PROMPT} END,
+    ${WAIT_OF_STEP}))
   FROM execution_steps WHERE execution_id = executions.execution_id) AS steps`;
 
 const RETRIES = sql`ARRAY(
@@ -38,12 +61,18 @@ const RETRIES = sql`ARRAY(
 /** Everything but the input, the output and the steps' content. */
 const OUTLINE = sql`
   id, workspace_id, execution_id, recipe_id, recipe_version, status, triggered_by, retry_of, labels,
-  error, quality, timeline, created_at, updated_at, started_at, completed_at, ${RETRIES}, (
-    SELECT json_agg(json_build_array(step_id, progress, '{}'::json))
+  error, quality, timeline, created_at, updated_at, started_at, completed_at, descendants, depth,
+  root_id, parent_id, parent_step_path, item_index, place, loop_ids, ${RETRIES}, (
+    SELECT json_agg(json_build_array(step_id, progress, '{}'::json, ${WAIT_OF_STEP}))
     FROM execution_steps WHERE execution_id = executions.execution_id) AS steps`;
 
 function toSteps(stored: StoredSteps | undefined): Execution['steps'] {
-  return new Map(stored?.map(([id, progress, content]) => [id, { progress, content }]));
+  return new Map(
+    stored?.map(([id, progress, content, wait]) => [
+      id,
+      { progress, content, wait: wait ?? undefined },
+    ]),
+  );
 }
 
 function toExecution({ steps, retries, ...row }: StoredExecution): Execution {
@@ -97,37 +126,77 @@ export class ExecutionQueryRepository {
     return execution;
   }
 
-  async getSteps(executionId: string): Promise<Execution['steps']> {
-    const [row] = await this.readLarge(sql<{ steps: StoredSteps }>`
-      SELECT ${STEPS} FROM executions WHERE execution_id = ${executionId}`);
-    return toSteps(row?.steps);
+  findOutlines(executionIds: readonly string[]): Promise<Execution[]> {
+    return this.findOutlinesWhere(sql`execution_id = ANY(${executionIds})`);
   }
 
-  /** Reads the steps in the given order, and stops after the one that fills a page. */
-  async findStepsById(
+  async findStatus(executionId: string): Promise<ExecutionStatus | undefined> {
+    const row = await this.database.lookup(sql<Pick<ExecutionRow, 'status'>>`
+      SELECT status FROM executions WHERE execution_id = ${executionId}`);
+    return row?.status;
+  }
+
+  /** The next events after the `seq`th, and whether they are the run's last. */
+  async findEventsAfter(
     executionId: string,
-    stepIds: readonly string[],
-  ): Promise<{ steps: Execution['steps']; firstLeftOut?: string }> {
-    const rows = await this.readLarge(sql<{
-      step_id: string;
-      progress: StepProgress;
-      content: StepContent | null;
-    }>`
-      SELECT step_id, progress, CASE WHEN size_before < ${MAX_PAGE_CHARACTERS} THEN content END AS content
-      FROM (
-        SELECT step_id, progress, content, place, coalesce(sum(octet_length(content::text)) OVER (
-          ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS size_before
-        FROM execution_steps JOIN unnest(${stepIds}::text[]) WITH ORDINALITY AS wanted (step_id, place) USING (step_id)
-        WHERE execution_id = ${executionId}
-      ) AS sized ORDER BY place`);
+    seq: number,
+  ): Promise<{ events: TimelineEvent[]; isEnd: boolean; hasMore: boolean }> {
+    const row = await this.database.lookup(sql<
+      Pick<ExecutionRow, 'status' | 'timeline'> & {
+        archived_events: number;
+        archived: TimelineEvent[] | null;
+      }
+    >`
+      SELECT status, timeline, archived_events, (
+        SELECT json_agg(event ORDER BY seq) FROM execution_events
+        WHERE execution_id = ${executionId} AND seq > ${seq} AND seq <= ${seq + EVENTS_PER_READ}) AS archived
+      FROM executions WHERE execution_id = ${executionId}`);
+    if (!row) throw notFound('execution', executionId);
+    const hasMore = seq + EVENTS_PER_READ < row.archived_events;
+    const newest = hasMore ? [] : row.timeline.slice(Math.max(0, seq - row.archived_events));
     return {
-      steps: new Map(
-        rows.flatMap(({ step_id, progress, content }) =>
-          content ? [[step_id, { progress, content }]] : [],
-        ),
-      ),
-      firstLeftOut: rows.find(({ content }) => !content)?.step_id,
+      events: [...(row.archived ?? []), ...newest],
+      hasMore,
+      isEnd: !hasMore && hasEnded(row.status),
     };
+  }
+
+  async findSignals(executionId: string): Promise<Map<string, number>> {
+    const row = await this.database.lookup(sql<{ signals: [string, number][] | null }>`
+      SELECT json_agg(json_build_array(step_id, signals)) AS signals
+      FROM execution_waits WHERE execution_id = ${executionId}`);
+    return new Map(row?.signals);
+  }
+
+  /** A retry of the run, or of one of its retries, that has not ended. */
+  async findOpenRetry(executionId: string): Promise<string | undefined> {
+    const [retry] = await this.database.query(sql<{ execution_id: string }>`
+      WITH RECURSIVE retries AS (
+        SELECT execution_id, completed_at FROM executions WHERE retry_of = ${executionId}
+        UNION ALL
+        SELECT later.execution_id, later.completed_at
+        FROM retries JOIN executions AS later ON later.retry_of = retries.execution_id
+      ) SELECT execution_id FROM retries WHERE completed_at IS NULL LIMIT 1`);
+    return retry?.execution_id;
+  }
+
+  async findStep({ execution_id, step_id }: StepKey): Promise<Execution['steps']> {
+    const rows = await this.readLarge(sql<StepState>`
+      SELECT progress, content FROM execution_steps WHERE execution_id = ${execution_id} AND step_id = ${step_id}`);
+    return new Map(rows.map((state) => [step_id, state]));
+  }
+
+  /** Reads the steps' texts in the given order, and stops after the one that fills a page. */
+  async findStepContents(steps: readonly StepKey[]): Promise<StepContent[]> {
+    const rows = await this.readLarge(sql<{ content: StepContent | null }>`
+      SELECT content FROM (
+        SELECT content, n, coalesce(sum(octet_length(content::text)) OVER (
+          ORDER BY n ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), 0) AS size_before
+        FROM unnest(${steps.map((step) => step.execution_id)}::text[], ${steps.map((step) => step.step_id)}::text[])
+          WITH ORDINALITY AS wanted (execution_id, step_id, n)
+        LEFT JOIN execution_steps USING (execution_id, step_id)
+      ) AS sized WHERE size_before < ${MAX_PAGE_CHARACTERS} ORDER BY n`);
+    return rows.map(({ content }) => content ?? {});
   }
 
   async getOutput(executionId: string): Promise<RunOutput | null> {
@@ -140,8 +209,10 @@ export class ExecutionQueryRepository {
     return this.toView(await this.get(executionId));
   }
 
-  async getPlan({ row }: Execution): Promise<RecipePlan> {
-    return (await this.versions.get(row.recipe_id, row.recipe_version)).plan;
+  /** The steps that the run executes. For an item or a round, those inside its loop. */
+  async getPlan({ row }: Execution): Promise<StepList> {
+    const { plan } = await this.versions.get(row.recipe_id, row.recipe_version);
+    return row.loop_ids ? plan.stepsInside(row.loop_ids) : plan;
   }
 
   async toView(execution: Execution): Promise<ExecutionView> {
@@ -163,11 +234,11 @@ export class ExecutionQueryRepository {
       ids.push(execution_id);
       characters += stored_size;
     }
-    const onPage = sql`execution_id = ANY(${ids})`;
+
     // The last page gives the total, which spares a search its second scan.
     const isLastPage = page.length < limit && (page.length > 0 || skip === 0);
     const [executions, total] = await Promise.all([
-      isOutline ? this.findOutlinesWhere(onPage) : this.findWhere(onPage),
+      isOutline ? this.findOutlines(ids) : this.findWhere(sql`execution_id = ANY(${ids})`),
       isLastPage ? skip + page.length : this.count(filter),
     ]);
     return [executions.sort((a, b) => b.row.id - a.row.id), total];

@@ -10,7 +10,7 @@ export class ExecutionRetentionService {
     if (historyDays === undefined) return;
     retention.addExpiryRule(
       'executions',
-      sql`completed_at < now() - make_interval(days => ${historyDays})`,
+      sql`depth = 0 AND completed_at < now() - make_interval(days => ${historyDays})`,
     );
   }
 }

@@ -9,8 +9,39 @@ import type {
 } from '../engine/plan/run-state.js';
 import type { RunQuality } from '../insights/run-quality.js';
 
+/** Where a child run stands: an item of `for_each`, a round of `repeat`, or a sub-recipe. */
+export interface Nesting {
+  readonly depth: number;
+  readonly root_id: string | null;
+  readonly parent_id: string | null;
+  readonly parent_step_id: string | null;
+  readonly parent_step_path: string | null;
+  readonly item_index: number | null;
+  /** Sorts it among its root's steps: a step's position and an index, for each level. */
+  readonly place: readonly number[] | null;
+  /** The loops that lead to its steps, within its recipe. Null for a sub-recipe. */
+  readonly loop_ids: readonly string[] | null;
+  /** The path of the innermost item that holds it. Steps in one lane share out events. */
+  readonly lane: string | null;
+  /** A digest of its place and its input. See `identityOf`. */
+  readonly identity: string | null;
+}
+
+export const NOT_NESTED: Nesting = {
+  depth: 0,
+  root_id: null,
+  parent_id: null,
+  parent_step_id: null,
+  parent_step_path: null,
+  item_index: null,
+  place: null,
+  loop_ids: null,
+  lane: null,
+  identity: null,
+};
+
 /** A row of `executions`. The engine is all conditional SQL, so it has no entity. */
-export interface ExecutionRow extends JobRow {
+export interface ExecutionRow extends JobRow, Nesting {
   readonly id: number;
   readonly workspace_id: string;
   readonly execution_id: string;
@@ -25,7 +56,14 @@ export interface ExecutionRow extends JobRow {
   readonly output_data: RunOutput | null;
   readonly error: RunFailure | null;
   readonly quality: RunQuality | null;
+  /** The newest events. Earlier ones are rows of `execution_events`. */
   readonly timeline: readonly TimelineEvent[];
+  /** The webhook request that started it. */
+  readonly request: { readonly query: Record<string, string | string[]> } | null;
+  /** The root runs that its root run retries, the first one first. */
+  readonly retry_chain: readonly string[] | null;
+  /** For a root run: how many child runs it has started, at any depth. */
+  readonly descendants: number;
   readonly elapsed_ms: number;
   readonly created_at: Date;
   readonly updated_at: Date;

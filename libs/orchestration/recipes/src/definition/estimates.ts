@@ -1,6 +1,8 @@
 import type { RecipeDefinition } from './definition.dto.js';
 import type { PlannedStep } from './planned-step.js';
 import { planSteps } from './recipe-plan.js';
+import type { Syntax } from './reference.js';
+import { flattenSteps } from './step-tree.js';
 
 const LEVELS = { simple: 25, moderate: 50, complex: 75, advanced: 100 };
 const SCHEDULE_POINTS: Partial<Record<string, number>> = { cron: 5, trigger: 10 };
@@ -10,7 +12,7 @@ export function complexityOf(
   scheduleType: string,
 ): { complexity_score: number; complexity_level: string } {
   const points =
-    Math.min(40, steps.length * 8) +
+    Math.min(40, flattenSteps(steps).length * 8) +
     steps.filter((step) => step.pass_to).length * 5 +
     (mode === 'parallel' ? 10 : 0) +
     (max_retries > 5 ? 10 : max_retries > 2 ? 5 : 0) +
@@ -35,11 +37,11 @@ function countSequentialRounds(steps: readonly PlannedStep[], parallelLimit: num
 }
 
 /** In seconds, if every step takes its whole time-out once. */
-export function maxRunSeconds(definition: RecipeDefinition): number {
+export function maxRunSeconds(definition: RecipeDefinition, syntax: Syntax): number {
   const { mode, parallel_limit, per_step_timeout, total_timeout } = definition.execution_config;
   const rounds =
     mode === 'sequential'
       ? definition.steps.length
-      : countSequentialRounds(planSteps(definition), parallel_limit);
+      : countSequentialRounds(planSteps(definition, syntax), parallel_limit);
   return Math.min(total_timeout, rounds * per_step_timeout);
 }

@@ -1,15 +1,17 @@
 import { invalidRequest } from '#platform/http';
-import { parseTemplate, type Template } from './template.js';
+import { parseTemplate, type Template } from '#platform/templates';
+import { type Names, parseReference, type Reference, withFallbacks } from './reference.js';
 
 const MAX_LABELS = 10;
 const MAX_TEMPLATE_CHARACTERS = 200;
+const KNOWN_ON_ACCEPTANCE = ['input', 'request', 'end_user'];
 const NAME = /^[\w.-]{1,40}$/;
 
 /** A recipe's labels, by name. They are filled when a run is accepted, so they read only its input. */
 export function parseLabels(
   labels: Record<string, unknown>,
-  declared: ReadonlySet<string>,
-): Map<string, Template> {
+  names: Names,
+): Map<string, Template<Reference>> {
   const entries = Object.entries(labels);
   if (entries.length > MAX_LABELS)
     throw invalidRequest('labels', `must have at most ${MAX_LABELS} entries`);
@@ -23,8 +25,13 @@ export function parseLabels(
           `must be a text of 1 to ${MAX_TEMPLATE_CHARACTERS} characters`,
         );
       }
-      const template = parseTemplate(text, declared);
-      if (template.some((part) => typeof part !== 'string' && part.source !== 'input')) {
+      const template = parseTemplate(text, `labels.${name}`, (expression, param) =>
+        parseReference(expression, names, param),
+      );
+      const references = template.flatMap((part) =>
+        typeof part === 'string' ? [] : withFallbacks(part),
+      );
+      if (references.some(({ source }) => !KNOWN_ON_ACCEPTANCE.includes(source))) {
         throw invalidRequest(
           `labels.${name}`,
           "can use only the run's input, since no step has run when it is filled",

@@ -1,104 +1,96 @@
 import { invalidRequest } from '#platform/http';
 import { InvalidSchemaError, isRecord, JsonSchema } from '#platform/json';
-import { COMPARISONS } from './condition.js';
-import type { ExecutionConfig, RecipeDefinition, StepCondition } from './definition.dto.js';
+import type { Template } from '#platform/templates';
+import { ExecutionConfig, type RecipeDefinition } from './definition.dto.js';
 import { parseLabels } from './labels.js';
-import type { ParsedStep, PlannedStep } from './planned-step.js';
-import { MalformedReferenceError, parseReference } from './reference.js';
-import { linkSteps } from './step-graph.js';
-import { parseTemplate, type Template } from './template.js';
+import { findStep, type PlannedStep, type StepList } from './planned-step.js';
+import { CURRENT_SYNTAX, type Reference, type Syntax } from './reference.js';
+import { type ParseContext, parseSteps, type PlainBraces } from './step-parser.js';
+import { agentIdsOf, flattenSteps } from './step-tree.js';
 
+/** Including those inside loops. */
+const MAX_STEPS_IN_ALL = 200;
 /**
  * The time for compiling all of a recipe's schemas. A saved recipe gets longer, so that a busy
  * machine cannot refuse it.
  */
 const COMPILE_MILLISECONDS = { new: 1500, saved: 60_000 };
 
-function schemaOf(
-  source: Record<string, unknown> | null | undefined,
-  param: string,
-  deadline: number,
-): JsonSchema | undefined {
-  try {
-    return source ? new JsonSchema(source, deadline - Date.now()) : undefined;
-  } catch (error) {
-    if (!(error instanceof InvalidSchemaError)) throw error;
-    throw invalidRequest(param, `is not a usable JSON Schema: ${error.message}`);
-  }
+function compileSchemaBy(deadline: number): ParseContext['compileSchema'] {
+  return (source, param) => {
+    try {
+      return source ? new JsonSchema(source, deadline - Date.now()) : undefined;
+    } catch (error) {
+      if (!(error instanceof InvalidSchemaError)) throw error;
+      throw invalidRequest(param, `is not a usable JSON Schema: ${error.message}`);
+    }
+  };
 }
 
-function withReferences<T>(param: string, parse: () => T): T {
-  try {
-    return parse();
-  } catch (error) {
-    if (!(error instanceof MalformedReferenceError)) throw error;
-    throw invalidRequest(param, `names ${error.message}. Write steps.<step_id>.output`);
-  }
-}
-
-function parseCondition(
-  condition: StepCondition,
-  param: string,
-  declared: Set<string>,
-): ParsedStep['when'] {
-  if (COMPARISONS.filter((name) => condition[name] !== undefined).length !== 1) {
-    throw invalidRequest(param, `must have exactly one of: ${COMPARISONS.join(', ')}`);
-  }
-  const subject = withReferences(`${param}.path`, () => parseReference(condition.path, declared));
-  if (subject) return { subject, condition };
-  throw invalidRequest(`${param}.path`, 'must start with input, steps or previous_output');
-}
-
-function declaredInputsOf({ inputs }: RecipeDefinition): Set<string> {
-  return new Set(isRecord(inputs?.properties) ? Object.keys(inputs.properties) : []);
+function createContext(
+  { inputs, execution_config: config }: RecipeDefinition,
+  syntax: Syntax,
+  compileSchema: ParseContext['compileSchema'],
+): ParseContext {
+  const declared = new Set(isRecord(inputs?.properties) ? Object.keys(inputs.properties) : []);
+  const names = { syntax, declared, loopVariables: new Set<string>() };
+  return { config, names, outerIds: [], depth: 0, plainBraces: [], compileSchema };
 }
 
 /** The steps and their dependencies, without their schemas, which are slow to compile. */
-export function planSteps(definition: RecipeDefinition): PlannedStep[] {
-  const declared = declaredInputsOf(definition);
-  const parsed = definition.steps.map((settings, index): ParsedStep => {
-    const param = `steps[${index}]`;
-    return {
-      id: settings.step_id,
-      param,
-      settings,
-      template: withReferences(`${param}.prompt_template`, () =>
-        parseTemplate(settings.prompt_template, declared),
-      ),
-      when: settings.when ? parseCondition(settings.when, `${param}.when`, declared) : undefined,
-    };
-  });
-  return linkSteps(parsed, definition.execution_config.mode);
+export function planSteps(definition: RecipeDefinition, syntax: Syntax): PlannedStep[] {
+  return parseSteps(
+    definition.steps,
+    'steps',
+    createContext(definition, syntax, () => undefined),
+  );
 }
 
 /**
  * A recipe definition, parsed and ready to run. The constructor validates it, and names a bad
  * field.
  */
-export class RecipePlan {
+export class RecipePlan implements StepList {
   readonly config: ExecutionConfig;
   readonly inputs?: JsonSchema;
   readonly outputs?: JsonSchema;
-  /** By `order`. */
   readonly steps: readonly PlannedStep[];
+  /** Including those inside loops. */
   readonly agentIds: readonly number[];
-  readonly labels: ReadonlyMap<string, Template>;
+  readonly labels: ReadonlyMap<string, Template<Reference>>;
+  readonly plainBraces: readonly PlainBraces[];
 
   constructor(
     readonly definition: RecipeDefinition,
     origin: keyof typeof COMPILE_MILLISECONDS = 'new',
+    readonly syntax = CURRENT_SYNTAX,
   ) {
-    const deadline = Date.now() + COMPILE_MILLISECONDS[origin];
-    this.config = definition.execution_config;
-    this.inputs = schemaOf(definition.inputs, 'inputs', deadline);
-    this.outputs = schemaOf(definition.outputs, 'outputs', deadline);
-    this.steps = planSteps(definition).map((step) => ({
-      ...step,
-      outputSchema: schemaOf(step.settings.output_schema, `${step.param}.output_schema`, deadline),
-    }));
-    this.labels = withReferences('labels', () =>
-      parseLabels(definition.labels ?? {}, declaredInputsOf(definition)),
+    if (flattenSteps(definition.steps).length > MAX_STEPS_IN_ALL) {
+      throw invalidRequest(
+        'steps',
+        `must hold at most ${MAX_STEPS_IN_ALL} steps, with those inside loops`,
+      );
+    }
+    const context = createContext(
+      definition,
+      syntax,
+      compileSchemaBy(Date.now() + COMPILE_MILLISECONDS[origin]),
     );
-    this.agentIds = [...new Set(definition.steps.map((step) => step.agent_id))];
+    this.config = definition.execution_config;
+    this.inputs = context.compileSchema(definition.inputs, 'inputs');
+    this.outputs = context.compileSchema(definition.outputs, 'outputs');
+    this.steps = parseSteps(definition.steps, 'steps', context);
+    this.labels = parseLabels(definition.labels ?? {}, context.names);
+    this.agentIds = agentIdsOf(definition.steps);
+    this.plainBraces = context.plainBraces;
+  }
+
+  /** The steps inside a loop. `loopIds` lead to it from the outermost one. */
+  stepsInside(loopIds: readonly string[]): StepList {
+    return loopIds.reduce<StepList>((list, id) => {
+      const step = findStep(list, id);
+      if (step && 'body' in step) return step.body;
+      throw new Error(`The recipe has no loop ${id}.`);
+    }, this);
   }
 }

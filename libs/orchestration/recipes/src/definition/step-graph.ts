@@ -1,4 +1,5 @@
 import { invalidRequest } from '#platform/http';
+import { closestWord } from '#platform/text';
 import type { ExecutionConfig } from './definition.dto.js';
 import type { ParsedStep, PlannedStep } from './planned-step.js';
 
@@ -22,16 +23,15 @@ function previousAmong(earlier: readonly ParsedStep[]): string[] {
     .reverse();
 }
 
-function edgesOf(step: Omit<PlannedStep, 'after'>): Edge[] {
-  const { id, param, template, when, settings } = step;
-  const uses = [
-    ...template.map((part) => ({ part, param: `${param}.prompt_template` })),
-    ...(when ? [{ part: when.subject, param: `${param}.when.path` }] : []),
-  ];
-  const edges = uses.flatMap(({ part, param }) => {
-    if (typeof part === 'string' || part.source === 'input') return [];
-    const needed = part.source === 'step' ? [part.stepId] : step.previous;
-    if (needed.length > 0) return needed.map((from) => ({ from, to: id, param }));
+function edgesOf(
+  step: ParsedStep & Pick<PlannedStep, 'previous'>,
+  isOuter: (id: string) => boolean,
+): Edge[] {
+  const { id, param, uses, settings } = step;
+  const edges = uses.flatMap(({ reference: { source, stepId }, param }) => {
+    if (stepId !== undefined) return isOuter(stepId) ? [] : [{ from: stepId, to: id, param }];
+    if (source !== 'previous') return [];
+    if (step.previous.length > 0) return step.previous.map((from) => ({ from, to: id, param }));
     throw invalidRequest(param, 'uses previous_output, but no step comes before this one');
   });
   if (settings.pass_to) edges.push({ from: id, to: settings.pass_to, param: `${param}.pass_to` });
@@ -58,6 +58,7 @@ function refuseCycles(edges: readonly Edge[]): void {
 export function linkSteps(
   given: readonly ParsedStep[],
   mode: ExecutionConfig['mode'],
+  outerIds: readonly string[],
 ): PlannedStep[] {
   const ordered = given.toSorted((a, b) => a.settings.order - b.settings.order);
   const ids = ordered.map(({ id }) => id);
@@ -72,11 +73,21 @@ export function linkSteps(
     return { ...step, passedFrom, previous };
   });
 
-  const distinct = new Map(steps.flatMap(edgesOf).map((edge) => [`${edge.from} ${edge.to}`, edge]));
+  const isOuter = (id: string): boolean => !ids.includes(id) && outerIds.includes(id);
+  const distinct = new Map(
+    steps
+      .flatMap((step) => edgesOf(step, isOuter))
+      .map((edge) => [`${edge.from} ${edge.to}`, edge]),
+  );
   const edges = [...distinct.values()];
   for (const { from, to, param } of edges) {
     const unknown = [from, to].find((id) => !ids.includes(id));
-    if (unknown !== undefined) throw invalidRequest(param, `names "${unknown}", which is no step`);
+    if (unknown === undefined) continue;
+    const likely = closestWord(unknown, [...ids, ...outerIds]);
+    throw invalidRequest(
+      param,
+      `names "${unknown}", which is no step${likely ? `. Write "${likely}"` : ''}`,
+    );
   }
   refuseCycles(edges);
   const backward = edges.find(({ from, to }) => ids.indexOf(from) > ids.indexOf(to));

@@ -1,12 +1,33 @@
 import { PortableAgent } from '#agents/agents';
+import { HttpToolDto } from '#agents/tools';
 import { Field } from '#platform/http';
-import { MAX_STEPS } from '../definition/definition.dto.js';
 import { PortableRecipe } from '../recipe.dto.js';
 
 export const FORMAT = { format: 'galley.recipe', format_version: 1 };
 
+export const MAX_SUB_RECIPES = 20;
+export const MAX_AGENTS_IN_FILE = 200;
+
+/** What travels with a recipe besides its agents. */
+export class RecipeParts {
+  @Field.nested(PortableRecipe, {
+    list: { max: MAX_SUB_RECIPES },
+    optional: true,
+    description:
+      'The recipes that it calls. A `recipe` step names them by number, from 2. 1 is the recipe itself.',
+  })
+  sub_recipes?: PortableRecipe[];
+
+  @Field.nested(HttpToolDto, {
+    list: { max: 200 },
+    optional: true,
+    description: 'Those that its `tool` steps call.',
+  })
+  http_tools?: HttpToolDto[];
+}
+
 /** A recipe with its agents, as one JSON file. A step's `agent_id` is the `id` of one of them. */
-export class RecipeFile {
+export class RecipeFile extends RecipeParts {
   @Field.oneOf([FORMAT.format])
   format!: string;
 
@@ -16,7 +37,7 @@ export class RecipeFile {
   @Field.nested(PortableRecipe)
   recipe!: PortableRecipe;
 
-  @Field.nested(PortableAgent, { list: { min: 1, max: MAX_STEPS } })
+  @Field.nested(PortableAgent, { list: { max: MAX_AGENTS_IN_FILE } })
   agents!: PortableAgent[];
 
   @Field.text({
@@ -28,3 +49,5 @@ export class RecipeFile {
   })
   warnings: string[] = [];
 }
+
+export type RecipeContents = Pick<RecipeFile, 'recipe' | 'agents' | keyof RecipeParts>;

@@ -123,7 +123,7 @@ export class TriggerLogService {
         FROM trigger_log WHERE recipe_id = ${recipeId}
         UNION ALL (
           SELECT id, triggered_by, 'accepted', NULL, NULL, NULL, occasion, execution_id, created_at
-          FROM executions WHERE recipe_id = ${recipeId} ORDER BY id DESC LIMIT ${LISTED_RUNS})
+          FROM executions WHERE recipe_id = ${recipeId} AND depth = 0 ORDER BY id DESC LIMIT ${LISTED_RUNS})
       ) AS entries
       WHERE source = ANY(${sources}) AND status = coalesce(${query.status}, status)
       ORDER BY created_at DESC, status = 'accepted', id DESC`);

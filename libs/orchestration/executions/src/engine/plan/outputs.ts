@@ -1,10 +1,14 @@
 import type { AgentAnswer } from '#agents/agents';
-import type { PlannedStep, RecipePlan } from '#orchestration/recipes';
-import { findJsonInText, type JsonSchema, stringifyJson } from '#platform/json';
-import { type RunFailure, type RunState, StepError } from './run-state.js';
-import { outputOf } from './values.js';
+import type { PlannedStep } from '#orchestration/recipes';
+import { findJsonInText, type JsonSchema, nestsDeeperThan, stringifyJson } from '#platform/json';
+import { type RunFailure, type RunState, type StepContent, StepError } from './run-state.js';
+import { outputOf, structuredOutputOf } from './values.js';
 
 export const MAX_OUTPUT_CHARACTERS = 500_000;
+
+/** For the result of a step of any other kind than `agent`. */
+export const MAX_VALUE_CHARACTERS = 16_000_000;
+const MAX_VALUE_DEPTH = 100;
 
 export interface RunOutput {
   readonly final_output: string | null;
@@ -41,19 +45,60 @@ export function acceptedOutput({ text, truncated }: AgentAnswer, step: PlannedSt
   throw new StepError('invalid_output', `The answer misses output_schema: ${problem}.${cause}`);
 }
 
-export function lastCompletedStep(plan: RecipePlan, run: RunState): PlannedStep | undefined {
-  return plan.steps.findLast(({ id }) => outputOf(id, run) !== undefined);
+/** How to store the result of a step of any other kind than `agent`. Throws `StepError`. */
+export function toStoredOutput(value: unknown): Pick<StepContent, 'output' | 'is_json'> {
+  const output = typeof value === 'string' ? value : stringifyJson(value);
+  if (output.length > MAX_VALUE_CHARACTERS) {
+    throw new StepError(
+      'output_too_large',
+      `The result is over ${MAX_VALUE_CHARACTERS} characters.`,
+    );
+  }
+  if (typeof value === 'string') return { output };
+  if (!nestsDeeperThan(output, MAX_VALUE_DEPTH)) return { output, is_json: true };
+  throw new StepError(
+    'output_too_large',
+    `The result nests more than ${MAX_VALUE_DEPTH} levels deep.`,
+  );
+}
+
+/** The result as its step's schema reads it, which for a text may be the JSON in it. Throws `StepError`. */
+export function acceptedValue(result: unknown, { outputSchema }: PlannedStep): unknown {
+  if (!outputSchema || !outputSchema.findViolation(result)) return result;
+  const { value, problem } = parseAgainstSchema(
+    typeof result === 'string' ? result : stringifyJson(result),
+    outputSchema,
+  );
+  if (!problem && typeof result === 'string') return value;
+  throw new StepError(
+    'invalid_output',
+    `The result misses output_schema: ${problem ?? 'it has another type'}.`,
+  );
+}
+
+/** What an ended child run gives to the step that started it. */
+export function valueOfOutput(output: RunOutput | null): unknown {
+  return output?.structured_output ?? output?.final_output ?? null;
+}
+
+export function lastCompletedStep(run: RunState): PlannedStep | undefined {
+  return run.plan.steps.findLast(({ id }) => outputOf(id, run) !== undefined);
 }
 
 /** The result of a run whose steps have all ended, validated against the recipe's `outputs`. */
-export function buildRunResult(
-  plan: RecipePlan,
-  run: RunState,
-): { output: RunOutput; error?: RunFailure } {
-  const last = lastCompletedStep(plan, run);
-  const text = outputOf(last?.id, run) ?? null;
-  const schema = plan.outputs ?? last?.outputSchema;
-  if (!schema) return { output: { final_output: text, structured_output: null } };
+export function buildRunResult(run: RunState): { output: RunOutput; error?: RunFailure } {
+  const last = lastCompletedStep(run);
+  const content = run.steps.get(last?.id ?? '')?.content ?? {};
+  const text = content.is_json && content.output === 'null' ? null : (content.output ?? null);
+  const schema = run.plan.outputs;
+  if (!schema) {
+    return {
+      output: {
+        final_output: text,
+        structured_output: (last && structuredOutputOf(last, content)) ?? null,
+      },
+    };
+  }
   const { value, problem } =
     text === null ? { value: null, problem: 'no step gave one' } : parseAgainstSchema(text, schema);
   if (!problem) return { output: { final_output: text, structured_output: value } };

@@ -2,6 +2,8 @@ import type { ToolUse } from '#agents/agents';
 import type { SourcePassage } from '#agents/tools';
 import { NO_USAGE, type TokenUsage } from '#ai/models';
 import type { PromptVersionRef } from '#ai/prompts';
+import type { StepList } from '#orchestration/recipes';
+import type { ExecutionRow } from '../../store/execution.row.js';
 
 export const STATUSES = [
   'pending',
@@ -23,17 +25,20 @@ export interface RunFailure {
   readonly message: string;
 }
 
-export interface Approval {
+/** A person's decision on a step. */
+export interface StepDecision {
   readonly approved: boolean;
   readonly by: string;
+  readonly by_name?: string;
   readonly at: string;
   readonly comment: string | null;
 }
 
 /** Stored as it is, in `execution_steps.progress`: add fields, rename none. */
 export interface StepProgress {
-  /** `pending` is between attempts, or approved and yet to start. A running step is not stored. */
-  readonly status: 'pending' | 'waiting' | 'completed' | 'failed' | 'skipped' | 'cancelled';
+  /** `pending` is between attempts, or approved and yet to start. `running` is stored only for a step whose child runs are. */
+  readonly status:
+    'pending' | 'running' | 'waiting' | 'completed' | 'failed' | 'skipped' | 'cancelled';
   readonly attempts: number;
   /** The code of each failed attempt. */
   readonly faults: readonly string[];
@@ -42,9 +47,15 @@ export interface StepProgress {
   /** The usage of all attempts. */
   readonly usage: TokenUsage;
   readonly truncated?: boolean;
-  /** Epoch milliseconds. */
-  readonly retry_at?: number;
-  readonly approval?: Approval;
+  readonly approval?: StepDecision;
+  /** When the step first waited for a timer, an event, a person or a child run, in epoch milliseconds. */
+  readonly waiting_since?: number;
+  /** From then to its end. */
+  readonly waited_ms?: number;
+  /** Its tool calls and items that failed, without failing the step. */
+  readonly failed_parts?: number;
+  /** The steps that its child runs made. */
+  readonly nested_steps?: number;
   /** It was finished, and paid for, in the run that this one retries. */
   readonly reused?: boolean;
 }
@@ -53,18 +64,72 @@ export interface StepProgress {
 export interface StepContent {
   readonly prompt?: string;
   readonly prompt_truncated?: boolean;
+  /** What a step of another kind than `agent` was given, such as its request. */
+  readonly input?: unknown;
   readonly output?: string;
+  /** `output` is the JSON of a value that is not a text. */
+  readonly is_json?: boolean;
   readonly error?: string;
   readonly model?: string;
   readonly tool_calls?: readonly ToolUse[];
   readonly reasoning?: string;
   readonly sources?: readonly SourcePassage[];
   readonly system_prompt?: PromptVersionRef;
+  readonly logs?: readonly string[];
+  readonly condition?: TestedCondition;
+  readonly child_runs?: ChildRunCounts;
+  readonly child_execution_id?: string;
+  /** The newest event that had arrived when the step began to wait for one. */
+  readonly last_event_id?: number;
+}
+
+/** A condition that did not hold, and the value at each of its paths. */
+export interface TestedCondition {
+  readonly when: unknown;
+  readonly values: Readonly<Record<string, unknown>>;
+}
+
+export interface ChildRunCounts {
+  readonly total: number;
+  readonly completed: number;
+  readonly failed: number;
+}
+
+export const WAIT_TYPES = [
+  'retry',
+  'agent',
+  'approval',
+  'tool_call',
+  'person',
+  'timer',
+  'event',
+  'children',
+] as const;
+
+/** What a suspended step waits for. It runs again when it is signalled, or at `until`. */
+export interface Wait {
+  readonly type: (typeof WAIT_TYPES)[number];
+  /** Lets a signal find it: an agent's id, or an event's name and key. */
+  readonly key?: string;
+  /** Epoch milliseconds. */
+  readonly until?: number;
+}
+
+/** A row of `execution_waits`. */
+export interface StoredWait extends Wait {
+  readonly signals: number;
+  /** How many signals it had when its step last began to run. */
+  readonly seen: number;
 }
 
 export interface StepState {
   readonly progress: StepProgress;
   readonly content: StepContent;
+  readonly wait?: StoredWait;
+}
+
+export function hasStepEnded({ progress: { status } }: StepState): boolean {
+  return status === 'skipped' || hasEnded(status);
 }
 
 export const INITIAL_STEP_STATE: StepState = {
@@ -74,8 +139,11 @@ export const INITIAL_STEP_STATE: StepState = {
 
 /** All that planning needs to know of a run. */
 export interface RunState {
-  readonly input: unknown;
+  readonly plan: StepList;
+  readonly row: Pick<ExecutionRow, 'execution_id' | 'input_data' | 'request' | 'item_index'>;
   readonly steps: ReadonlyMap<string, StepState>;
+  /** For an item or a round: the run that has the loop. */
+  readonly outer?: RunState;
 }
 
 export interface TimelineEvent {
@@ -84,6 +152,9 @@ export interface TimelineEvent {
   readonly at: number;
   readonly step_id?: string;
   readonly attempt?: number;
+  /** For the end of a child run. */
+  readonly index?: number;
+  readonly child_execution_id?: string;
 }
 
 /**
@@ -93,6 +164,7 @@ export class StepError extends Error {
   constructor(
     readonly code: string,
     message: string,
+    readonly transient = false,
   ) {
     super(message);
   }
