@@ -3,6 +3,7 @@ import gt from 'semver/functions/gt.js';
 import { labelsOf, MarketplaceItemsRepository, parseSnapshot } from '#channels/marketplace';
 import { AcrossWorkspaces, sql, type Transaction } from '#platform/database';
 import { SeedHistoryRepository } from '../seed-history.across-workspaces.js';
+import { ACTING_RECIPES } from './acting-recipes.js';
 import { AGENTS } from './agents.js';
 import type { BuiltInItem } from './built-in-item.js';
 import { RECIPES } from './recipes.js';
@@ -22,7 +23,7 @@ export class MarketplaceSeeder {
 
   async seed(): Promise<void> {
     const offered = (await this.ledger.read<Offered>(SEED)) ?? {};
-    const fresh = [...RECIPES, ...AGENTS].filter(({ key, version }) =>
+    const fresh = [...RECIPES, ...ACTING_RECIPES, ...AGENTS].filter(({ key, version }) =>
       gt(version, offered[key]?.version ?? '0.0.0'),
     );
     if (fresh.length === 0) return;
