@@ -1066,6 +1066,74 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/approvals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List what waits for a person, or has, newest first */
+        get: operations["ApprovalsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/approvals/{approval_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an approval */
+        get: operations["ApprovalsController_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/approvals/{approval_id}/approve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Approve, as it is or edited */
+        post: operations["ApprovalsController_approve"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/approvals/{approval_id}/reject": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Reject */
+        post: operations["ApprovalsController_reject"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/auth/config": {
         parameters: {
             query?: never;
@@ -1592,6 +1660,94 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/events": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Send an event to the runs that wait for it */
+        post: operations["InboundEventsController_send"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List HTTP tools */
+        get: operations["HttpToolsController_list"];
+        put?: never;
+        /** Create a tool that calls an HTTP API */
+        post: operations["HttpToolsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an HTTP tool, by id or name */
+        get: operations["HttpToolsController_get"];
+        /** Change an HTTP tool */
+        put: operations["HttpToolsController_update"];
+        post?: never;
+        /** Delete an HTTP tool that no agent has */
+        delete: operations["HttpToolsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools/{id}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Call an HTTP tool by hand. The request is really sent */
+        post: operations["HttpToolsController_test"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Create a tool for each operation of an OpenAPI description */
+        post: operations["HttpToolsController_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/marketplace/featured": {
         parameters: {
             query?: never;
@@ -2112,6 +2268,42 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/secrets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List secrets, without their values */
+        get: operations["SecretsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/secrets/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a secret, without its value */
+        get: operations["SecretsController_get"];
+        /** Create or replace a secret */
+        put: operations["SecretsController_set"];
+        post?: never;
+        /** Delete a secret */
+        delete: operations["SecretsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/tiers": {
         parameters: {
             query?: never;
@@ -2554,7 +2746,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Refuse a waiting step, which cancels the run */
+        /** Reject what a run waits for. For a step that needs approval, that cancels the run */
         post: operations["ExecutionControlsController_reject"];
         delete?: never;
         options?: never;
@@ -2586,7 +2778,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** List a run's steps */
+        /** List a run's steps, with those inside loops and sub-recipes */
         get: operations["ExecutionsController_listSteps"];
         put?: never;
         post?: never;
@@ -3343,6 +3535,8 @@ export interface components {
         };
         AgentView: {
             agent_type: string;
+            approval_timeout_seconds: number | null;
+            at_most_once: string[];
             auto_start: boolean;
             config: components["schemas"]["AgentConfig"];
             configuration: Record<string, unknown>;
@@ -3350,11 +3544,14 @@ export interface components {
             created_at: string;
             description: string;
             id: number;
+            /** @description It is a copy that came without some of its tools. Setting its tools clears this. */
+            lacks_tools: boolean;
             model_config: Record<string, unknown>;
             name: string;
             patterns: number[];
             persona: Record<string, unknown> | null;
             plugins: string[];
+            requires_approval: string[];
             /** @description Set while a stop waits for runs to end. */
             shutdown_type: string | null;
             skills: string[];
@@ -3365,6 +3562,9 @@ export interface components {
             /** Format: date-time */
             updated_at: string;
             workspace_id: string;
+        };
+        AllCondition: {
+            all: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"])[];
         };
         AnalyticsView: {
             /** @description Of those that are processed. */
@@ -3378,6 +3578,9 @@ export interface components {
             total_documents: number;
             total_storage_bytes: number;
             total_storage_mb: number;
+        };
+        AnyCondition: {
+            any: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"])[];
         };
         ApiKeyView: {
             /** Format: date-time */
@@ -3400,6 +3603,48 @@ export interface components {
             scopes: string[] | null;
             /** @description The member whom it never outranks or outlasts. */
             user_id: string | null;
+        };
+        ApprovalView: {
+            /** @description A tool call's arguments as they were approved, or what a step will be given. */
+            arguments: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            chat_id: number | null;
+            /** @description Set if the step is inside a loop or a sub-recipe. */
+            child_execution_id: string | null;
+            comment: string | null;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            decided_at: string | null;
+            decided_by: string | null;
+            /** @description The member's or the key's name. */
+            decided_by_name: string | null;
+            execution_id: string | null;
+            /** Format: date-time */
+            expires_at: string | null;
+            id: string;
+            /** @enum {string} */
+            kind: "step" | "tool_call" | "human";
+            message: string | null;
+            message_id: number | null;
+            /** @description The arguments or the value before a person edited them. */
+            original: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            response_id: string | null;
+            /** @description The JSON Schema that an edit must match. */
+            schema: Record<string, unknown> | null;
+            /** @enum {string} */
+            status: "pending" | "approved" | "rejected" | "expired" | "cancelled";
+            step_id: string | null;
+            /** @description Such as `enrich[17].send`. */
+            step_path: string | null;
+            tool: string | null;
+            /** @description A `human` step's value, as the person left it. */
+            value: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
         };
         ApproveDto: {
             /** @description The one that you read. Refused if it has been replaced. */
@@ -3425,6 +3670,13 @@ export interface components {
         AuthorizeMcpServerDto: {
             /** @description Where the browser comes back to. Default: the console's `/settings/mcp`. */
             redirect_uri?: string;
+        };
+        AwaitedEventDto: {
+            /** @description A text or a number that the event must have too. */
+            key?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            name: string;
         };
         BudgetView: {
             monthly_cost_usd: number | null;
@@ -3549,6 +3801,11 @@ export interface components {
             /** Format: date-time */
             updated_at: string;
         };
+        ChildRunCounts: {
+            completed: number;
+            failed: number;
+            total: number;
+        };
         ChunkView: {
             chunk_index: number;
             content: string;
@@ -3572,6 +3829,29 @@ export interface components {
             sync_status: "synced" | "skipped" | "failed";
             /** Format: date-time */
             synced_at: string;
+        };
+        CodeStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @description The body of a JavaScript function of `input`. */
+            code: string;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @description Default: `{}`. */
+            input?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "code";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
         };
         ComposioReceiptView: {
             executions: components["schemas"]["ReceiptView"][];
@@ -3763,7 +4043,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             schedule_config?: components["schemas"]["ScheduleDto"];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description A name for use in URLs. By default it is made from `name`. */
             template_id?: string;
         };
@@ -3777,7 +4057,7 @@ export interface components {
             description?: string;
             /** @description While false, nothing is sent to it. */
             enabled?: boolean;
-            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             url: string;
         };
         CreateWorkspaceDto: {
@@ -3872,9 +4152,17 @@ export interface components {
             unpriced_calls: number;
         };
         DecisionDto: {
+            /** @description For a tool call: all the arguments to send in its place. */
+            arguments?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
             comment?: string;
-            /** @description Needed when several steps wait. */
+            /** @description The step's id or path. Needed when several steps wait. */
             step_id?: string;
+            /** @description For a `human` step: the edited value. */
+            value?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
         };
         DeliveryAttempt: {
             at: string;
@@ -4019,7 +4307,7 @@ export interface components {
             /** @description The `webhook-id` header: the same for every attempt. */
             event_id: string;
             /** @enum {string} */
-            event_type: "execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed";
+            event_type: "execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed";
             id: number;
             /** Format: date-time */
             next_attempt_at: string | null;
@@ -4092,6 +4380,10 @@ export interface components {
             labels: Record<string, unknown>;
             /** @description `final_output` and `structured_output`. */
             output_data: Record<string, unknown> | null;
+            /** @description For an item, a round or a sub-recipe: the run that started it. */
+            parent_execution_id: string | null;
+            /** @description A child run's place in its root run, such as `enrich[17]`. */
+            path: string | null;
             quality: components["schemas"]["Quality"] | null;
             quality_score: number | null;
             recipe_id: number;
@@ -4130,6 +4422,31 @@ export interface components {
             /** @description Default: the opposite of what it is. */
             featured?: boolean;
         };
+        ForEachStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            concurrency?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @description A list, or a placeholder for one. */
+            items: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "for_each";
+            /** @enum {string} */
+            on_item_error?: "stop" | "continue";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         HealthView: {
             status: string;
             version: string;
@@ -4154,6 +4471,98 @@ export interface components {
             /** @description In a row. */
             failures: number;
         };
+        HttpRequestDto: {
+            /** @description A text is sent as text and anything else as JSON, unless `Content-Type` names a form. */
+            body?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            headers?: {
+                [key: string]: unknown;
+            };
+            /** @enum {string} */
+            method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "HEAD" | "OPTIONS";
+            /** @description A list repeats its name. A null is left out. */
+            query?: {
+                [key: string]: unknown;
+            };
+            /** @description Values are percent-encoded, and cannot change the host. */
+            url: string;
+        };
+        HttpStepDto: {
+            /** @description Statuses that count as success, besides 2xx. */
+            accept_status?: number[];
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @description A call whose outcome is unknown is not sent again, and the step fails. */
+            at_most_once?: boolean;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "http";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            request: components["schemas"]["HttpRequestDto"];
+            requires_approval?: boolean;
+            step_id: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
+        HttpToolDto: {
+            /** @description Tells the model when to use it. */
+            description?: string;
+            /** @description A JSON Schema for the arguments, which the request has as `{args.x}`. */
+            input_schema?: {
+                [key: string]: unknown;
+            };
+            /** @description An agent has it as `http:<name>`. */
+            name: string;
+            request: components["schemas"]["HttpRequestDto"];
+        };
+        HttpToolTrialView: {
+            error: string | null;
+            ok: boolean;
+            /** @description What was sent, with placeholders for its secrets. */
+            request: Record<string, unknown> | null;
+            /** @description `status`, `headers` and `body`. */
+            response: Record<string, unknown> | null;
+        };
+        HttpToolView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            id: number;
+            input_schema: Record<string, unknown>;
+            name: string;
+            request: components["schemas"]["HttpRequestDto"];
+            /** Format: date-time */
+            updated_at: string;
+        };
+        HumanStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "human";
+            message: string;
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            timeout_seconds?: number;
+            /** @description What the person may edit. */
+            value?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         ImpactView: {
             active_executions: number;
             agent_id: number;
@@ -4167,6 +4576,24 @@ export interface components {
             recommendations: components["schemas"]["Recommendation"][];
             /** @enum {string} */
             target_status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+        };
+        ImportedHttpTool: {
+            /** @description Tells the model when to use it. */
+            description?: string;
+            /** @description A JSON Schema for the arguments, which the request has as `{args.x}`. */
+            input_schema?: {
+                [key: string]: unknown;
+            };
+            /** @description An agent has it as `http:<name>`. */
+            name: string;
+            /** @description Such as `GET /orders/{id}`. */
+            operation: string;
+            request: components["schemas"]["HttpRequestDto"];
+        };
+        ImportedHttpToolsView: {
+            items: components["schemas"]["ImportedHttpTool"][];
+            skipped: components["schemas"]["SkippedOperation"][];
+            warnings: components["schemas"]["SaveWarning"][];
         };
         ImportedRecipeView: {
             complexity_level: string;
@@ -4193,7 +4620,7 @@ export interface components {
             schedule_config: Record<string, unknown>;
             /** @description What keeps its trigger from working. */
             schedule_warnings: string[];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description For a Composio trigger. */
             subscription: components["schemas"]["SubscriptionView"] | null;
             template_id: string;
@@ -4205,6 +4632,24 @@ export interface components {
             /** @description Not shown to viewers, because it starts runs. */
             webhook_url: string | null;
             workspace_id: string;
+        };
+        ImportHttpToolsDto: {
+            /** @description Default: the description's first server. */
+            base_url?: string;
+            /** @description Lists the tools, and saves none. */
+            dry_run?: boolean;
+            /** @description For every tool, such as `{"Authorization": "Bearer {secrets.SHOP}"}`. */
+            headers?: {
+                [key: string]: unknown;
+            };
+            /** @description An OpenAPI 3.0 or 3.1 description: an object, or its JSON or YAML as text. */
+            openapi: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description Operation ids, or such as `GET /orders/{id}`. Default: all. */
+            operations?: string[];
+            /** @description Put before each tool's name. */
+            prefix?: string;
         };
         ImportSkillsDto: {
             /** @description What `git clone` takes: a URL, or a path on the server. */
@@ -4401,13 +4846,15 @@ export interface components {
             id: number;
             model: string | null;
             parent_id: number | null;
+            /** @description Set while it is `waiting`. */
+            pending_approvals?: string[];
             /** @description The model's reasoning, if it shows any. */
             reasoning: string | null;
             /** @enum {string} */
             role: "user" | "assistant";
             sources: components["schemas"]["ChatSource"][];
             /** @enum {string} */
-            status: "writing" | "completed" | "interrupted" | "failed";
+            status: "writing" | "waiting" | "completed" | "interrupted" | "failed";
             steps: components["schemas"]["ChatStep"][];
             /** @description The model stopped at its token limit. */
             truncated: boolean;
@@ -4520,7 +4967,7 @@ export interface components {
             created_at: string;
             description: string;
             enabled: boolean;
-            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             id: number;
             /** @description Verifies deliveries. It is shown only this once. */
             secret: string;
@@ -4532,6 +4979,9 @@ export interface components {
             /** @description An owner's key. It is shown only this once. */
             api_key: string;
             workspace: components["schemas"]["WorkspaceView"];
+        };
+        NotCondition: {
+            not: components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"];
         };
         OutdatedDocumentsView: {
             /** @description How many documents this request queued. */
@@ -4620,8 +5070,12 @@ export interface components {
             /** @enum {string} */
             agent_type: "code_architect" | "security_expert" | "performance_optimizer" | "data_analyst" | "infrastructure_manager" | "custom" | "system" | "specialized";
             description?: string;
+            /** @description Those that `tools` names. */
+            http_tools?: components["schemas"]["HttpToolDto"][];
             /** @description Its name within the file. */
             id: number;
+            /** @description It had MCP, app or agent tools, which do not travel. */
+            lacks_tools?: boolean;
             model_config?: components["schemas"]["ModelSettings"];
             /** @description Unique in the workspace. */
             name: string;
@@ -4629,6 +5083,7 @@ export interface components {
             resource_limits?: components["schemas"]["LimitChanges"];
             skills?: string[];
             tags?: string[];
+            tool_rules?: components["schemas"]["ToolRules"];
             tools?: string[];
         };
         PortableRecipe: {
@@ -4648,7 +5103,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             schedule_config?: components["schemas"]["ScheduleDto"];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
         };
         Price: {
             /** @description Default: the input price. */
@@ -4753,7 +5208,7 @@ export interface components {
             /** @enum {string} */
             grade: "A" | "B" | "C" | "D" | "F";
             reliability: number;
-            /** @description The mean of the five. */
+            /** @description The mean of the five. At most 0.85 if a tool call or an item failed. */
             score: number;
         };
         QueuedSubmissionView: {
@@ -4817,7 +5272,7 @@ export interface components {
             schedule_config: Record<string, unknown>;
             /** @description What keeps its trigger from working. */
             schedule_warnings: string[];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description For a Composio trigger. */
             subscription: components["schemas"]["SubscriptionView"] | null;
             template_id: string;
@@ -4833,9 +5288,38 @@ export interface components {
             /** @enum {string} */
             format: "galley.recipe";
             format_version: number;
+            /** @description Those that its `tool` steps call. */
+            http_tools?: components["schemas"]["HttpToolDto"][];
             recipe: components["schemas"]["PortableRecipe"];
+            /** @description The recipes that it calls. A `recipe` step names them by number, from 2. 1 is the recipe itself. */
+            sub_recipes?: components["schemas"]["PortableRecipe"][];
             /** @description What did not travel, and is left to do after an import. */
             warnings?: string[];
+        };
+        RecipeStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @description Default: `{}`. */
+            input?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "recipe";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            /** @description A recipe's id or `template_id`. */
+            recipe: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            requires_approval?: boolean;
+            step_id: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
         };
         RecipeUsage: {
             calls: number;
@@ -4861,7 +5345,7 @@ export interface components {
             name: string;
             outputs: Record<string, unknown> | null;
             recipe_id: number;
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             version: number;
         };
         RecipeView: {
@@ -4889,7 +5373,7 @@ export interface components {
             schedule_config: Record<string, unknown>;
             /** @description What keeps its trigger from working. */
             schedule_warnings: string[];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description For a Composio trigger. */
             subscription: components["schemas"]["SubscriptionView"] | null;
             template_id: string;
@@ -4914,9 +5398,32 @@ export interface components {
             /** @description The one that you read. Refused if it has been replaced. */
             version?: string;
         };
+        RepeatStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "repeat";
+            max_iterations?: number;
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
+            /** @description Tested after each round. */
+            until: components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"];
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         ReplyView: {
             follow_up_questions: string[];
             message: string;
+            /** @description Set if the answer waits for these approvals. It goes on in the background once they are decided. */
+            pending_approvals?: string[];
             sources: components["schemas"]["ChatSource"][];
             steps: components["schemas"]["ChatStep"][];
         };
@@ -5015,9 +5522,70 @@ export interface components {
             method: "model" | "keyword";
             reason: string;
         };
+        RunRejectionDto: {
+            comment?: string;
+            /** @description The step's id or path. Needed when several steps wait. */
+            step_id?: string;
+        };
         RunStatsView: {
             /** @description Oldest first, with days that had no run. */
             by_day: components["schemas"]["DayRuns"][];
+        };
+        SavedHttpToolView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            id: number;
+            input_schema: Record<string, unknown>;
+            name: string;
+            request: components["schemas"]["HttpRequestDto"];
+            /** Format: date-time */
+            updated_at: string;
+            warnings: components["schemas"]["SaveWarning"][];
+        };
+        SavedRecipeView: {
+            complexity_level: string;
+            /** @description From 0 to 100. */
+            complexity_score: number;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            execution_config: components["schemas"]["ExecutionConfig"];
+            id: number;
+            inputs: Record<string, unknown> | null;
+            /** @description Provided by the platform, and read-only. */
+            is_system: boolean;
+            labels: Record<string, unknown>;
+            /** @description If every step takes its whole time-out, once. */
+            max_duration_seconds: number;
+            name: string;
+            /**
+             * Format: date-time
+             * @description When its cron schedule fires next.
+             */
+            next_run_at: string | null;
+            outputs: Record<string, unknown> | null;
+            schedule_config: Record<string, unknown>;
+            /** @description What keeps its trigger from working. */
+            schedule_warnings: string[];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
+            /** @description For a Composio trigger. */
+            subscription: components["schemas"]["SubscriptionView"] | null;
+            template_id: string;
+            /** Format: date-time */
+            updated_at: string;
+            version: number;
+            /** @description What is allowed, but is probably a mistake. */
+            warnings: components["schemas"]["SaveWarning"][];
+            /** @description Not shown to viewers, because it starts runs. */
+            webhook_url: string | null;
+            workspace_id: string;
+        };
+        SaveWarning: {
+            code: string;
+            message: string;
+            /** @description The field, such as `steps[1].prompt_template`. */
+            param: string;
         };
         ScheduleDto: {
             /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`, or a macro such as `@daily`. */
@@ -5099,6 +5667,24 @@ export interface components {
             /** @enum {string} */
             stage: "enhance" | "vectors" | "rerank";
         };
+        SecretView: {
+            allowed_hosts: string[];
+            /** Format: date-time */
+            created_at: string;
+            name: string;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        SendEventDto: {
+            data?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description A text or a number, such as a ticket's id. */
+            key?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            name: string;
+        };
         SendMessageDto: {
             content: string;
             /** @description Costs one more call to the model. */
@@ -5106,6 +5692,18 @@ export interface components {
             /** @description The answer that it follows. Default: the newest one. Null starts from the top. */
             parent_id?: number | null;
             stream?: boolean;
+        };
+        SentEventView: {
+            key: string | null;
+            name: string;
+            /** @description How many steps were waiting for it. A run that reaches its wait later gets it too. */
+            woken: number;
+        };
+        SetSecretDto: {
+            /** @description The only hosts to which it is sent. */
+            allowed_hosts: string[];
+            /** @description It is never shown again. */
+            value: string;
         };
         SignatureDto: {
             /** @enum {string} */
@@ -5143,11 +5741,19 @@ export interface components {
             path: string;
             reason: string;
         };
+        SkippedOperation: {
+            operation: string;
+            reason: string;
+        };
         Snapshot: {
             agents: components["schemas"]["PortableAgent"][];
+            /** @description Those that its `tool` steps call. */
+            http_tools?: components["schemas"]["HttpToolDto"][];
             recipe?: components["schemas"]["PortableRecipe"];
             /** @description The same, for its schedule or trigger. */
             schedule_warnings?: string[];
+            /** @description The recipes that it calls. A `recipe` step names them by number, from 2. 1 is the recipe itself. */
+            sub_recipes?: components["schemas"]["PortableRecipe"][];
             /** @description What is left to do after an install. */
             warnings?: string[];
         };
@@ -5191,9 +5797,17 @@ export interface components {
         };
         StepDto: {
             agent_id: number;
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
             /** @enum {string} */
             error_handling?: "stop" | "continue" | "retry";
             expected_output?: string | null;
+            /** @description A placeholder for a file or a list of files, or a list of placeholders. */
+            files?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind?: "agent";
             order: number;
             /** @description A JSON Schema. */
             output_schema?: {
@@ -5203,22 +5817,39 @@ export interface components {
             prompt_template: string;
             requires_approval?: boolean;
             step_id: string;
-            when?: components["schemas"]["Condition"] | null;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
         };
         StepResultView: {
+            /** @description 0 for a step of another kind. */
             agent_id: number;
             approval: Record<string, unknown> | null;
             attempts: number;
+            /** @description A sub-recipe's run, or the latest round. */
+            child_execution_id: string | null;
+            /** @description A loop's items or rounds. */
+            child_runs: components["schemas"]["ChildRunCounts"] | null;
+            /** @description The `when` that skipped it, or the `until` that never held. */
+            condition: components["schemas"]["TestedCondition"] | null;
             duration_ms: number;
             error: string | null;
+            /** @description The run that has the step. Inside a loop or a sub-recipe, a child run. */
+            execution_id: string;
             /** @description Its agent is paused or in training. */
             frozen: boolean;
+            /** @description What a step of another kind than `agent` is given, such as its request. */
+            input: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "agent" | "http" | "tool" | "code" | "for_each" | "repeat" | "recipe" | "wait" | "human";
+            /** @description What its code printed. */
+            logs: string[];
             model: string | null;
             output: string | null;
             /** @description The step's place in the run. For a top-level step, its id. */
             path: string;
             prompt: string | null;
-            /** @description The run is very large, so only the start of the prompt is shown. */
+            /** @description Only the start of the prompt or the input is shown. */
             prompt_truncated: boolean;
             /** @description If the model shows any. */
             reasoning?: string;
@@ -5230,7 +5861,7 @@ export interface components {
             /** @enum {string} */
             status: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled" | "skipped";
             step_id: string;
-            /** @description The output, parsed, when the step has a schema. */
+            /** @description The output, parsed, when it is JSON or the step has a schema. */
             structured_output: ({
                 [key: string]: unknown;
             } | null) | unknown[] | string | number | boolean;
@@ -5240,6 +5871,7 @@ export interface components {
             /** @description The model stopped at its token limit. */
             truncated: boolean;
             usage: components["schemas"]["Usage"];
+            waiting_for: components["schemas"]["WaitView"] | null;
         };
         StopDto: {
             /**
@@ -5348,6 +5980,13 @@ export interface components {
             sync_interval_minutes: number | null;
             tags: string[];
         };
+        TestedCondition: {
+            /** @description The value at each of its paths. */
+            values: Record<string, unknown>;
+            when: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+        };
         TierChanges: {
             /** @description Lines of one batch in flight. */
             batch_concurrency?: number;
@@ -5415,12 +6054,51 @@ export interface components {
             /** @description For calls that the tier's pool serves. Null: the catalog's price. */
             usd_per_million_tokens: number | null;
         };
+        ToolRules: {
+            /** @description A call that nobody approves in this time is refused. */
+            approval_timeout_seconds?: number | null;
+            /** @description A call of these whose outcome is unknown is not sent again. */
+            at_most_once?: string[];
+            /** @description A person approves each call of these, and may edit its arguments. */
+            requires_approval?: string[];
+        };
         ToolsDto: {
+            /** @description A call that nobody approves in this time is refused. */
+            approval_timeout_seconds?: number | null;
+            /** @description A call of these whose outcome is unknown is not sent again. */
+            at_most_once?: string[];
+            /** @description A person approves each call of these, and may edit its arguments. */
+            requires_approval?: string[];
             /** @description See `GET /api/tools`. */
             tools: string[];
         };
+        ToolStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @description An object, or a placeholder for one. */
+            arguments?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description A call whose outcome is unknown is not sent again, and the step fails. */
+            at_most_once?: boolean;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "tool";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            /** @description One tool, by the name that an agent would be given. */
+            tool: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         ToolUse: {
-            /** @description JSON, as the model wrote it. */
+            /** @description JSON, as the model wrote it or as a person edited it. */
             arguments: string;
             error: string | null;
             name: string;
@@ -5451,6 +6129,11 @@ export interface components {
             /** @description Such as `GITHUB_COMMIT_EVENT`. */
             trigger_name?: string;
         };
+        TryHttpToolDto: {
+            arguments?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+        };
         UpdateAgentDto: {
             /** @enum {string} */
             agent_type?: "code_architect" | "security_expert" | "performance_optimizer" | "data_analyst" | "infrastructure_manager" | "custom" | "system" | "specialized";
@@ -5476,6 +6159,17 @@ export interface components {
             model?: string;
             /** @description One of `/api/tiers`. Default: `default`. */
             tier?: string;
+        };
+        UpdateHttpToolDto: {
+            /** @description Tells the model when to use it. */
+            description?: string;
+            /** @description A JSON Schema for the arguments, which the request has as `{args.x}`. */
+            input_schema?: {
+                [key: string]: unknown;
+            };
+            /** @description An agent has it as `http:<name>`. */
+            name?: string;
+            request?: components["schemas"]["HttpRequestDto"];
         };
         UpdateMcpServerDto: {
             /** @description Such as `Authorization`. Stored encrypted, and never shown. */
@@ -5554,7 +6248,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             schedule_config?: components["schemas"]["ScheduleDto"];
-            steps?: components["schemas"]["StepDto"][];
+            steps?: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description A name for use in URLs. By default it is made from `name`. */
             template_id?: string;
         };
@@ -5583,7 +6277,7 @@ export interface components {
             description?: string;
             /** @description While false, nothing is sent to it. */
             enabled?: boolean;
-            events?: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events?: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             url?: string;
         };
         UpdateWorkspaceDto: {
@@ -5697,6 +6391,41 @@ export interface components {
             status: "draft" | "active" | "archived";
             version_number: number;
         };
+        WaitStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            event?: components["schemas"]["AwaitedEventDto"];
+            /** @enum {string} */
+            kind: "wait";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            /** @description A number, or a placeholder for one. */
+            seconds?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            step_id: string;
+            /** @description How long to wait for the event. */
+            timeout_seconds?: number;
+            /** @description A time in ISO 8601, with its offset. */
+            until?: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
+        WaitView: {
+            /** @enum {string} */
+            type: "retry" | "agent" | "approval" | "tool_call" | "person" | "timer" | "event" | "children";
+            /**
+             * Format: date-time
+             * @description When the step goes on at the latest.
+             */
+            until: string | null;
+        };
         WebhookDeliveryView: {
             /** @description Why no run was started, for programs. */
             code: string | null;
@@ -5719,7 +6448,7 @@ export interface components {
             created_at: string;
             description: string;
             enabled: boolean;
-            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             id: number;
             /** Format: date-time */
             updated_at: string;
@@ -5772,11 +6501,15 @@ export type AgentStatsView = components['schemas']['AgentStatsView'];
 export type AgentStatusView = components['schemas']['AgentStatusView'];
 export type AgentUsage = components['schemas']['AgentUsage'];
 export type AgentView = components['schemas']['AgentView'];
+export type AllCondition = components['schemas']['AllCondition'];
 export type AnalyticsView = components['schemas']['AnalyticsView'];
+export type AnyCondition = components['schemas']['AnyCondition'];
 export type ApiKeyView = components['schemas']['ApiKeyView'];
+export type ApprovalView = components['schemas']['ApprovalView'];
 export type ApproveDto = components['schemas']['ApproveDto'];
 export type AuditEntryView = components['schemas']['AuditEntryView'];
 export type AuthorizeMcpServerDto = components['schemas']['AuthorizeMcpServerDto'];
+export type AwaitedEventDto = components['schemas']['AwaitedEventDto'];
 export type BudgetView = components['schemas']['BudgetView'];
 export type CaseDto = components['schemas']['CaseDto'];
 export type CatalogModelView = components['schemas']['CatalogModelView'];
@@ -5788,8 +6521,10 @@ export type ChatFileView = components['schemas']['ChatFileView'];
 export type ChatSource = components['schemas']['ChatSource'];
 export type ChatStep = components['schemas']['ChatStep'];
 export type ChatView = components['schemas']['ChatView'];
+export type ChildRunCounts = components['schemas']['ChildRunCounts'];
 export type ChunkView = components['schemas']['ChunkView'];
 export type CloudFileView = components['schemas']['CloudFileView'];
+export type CodeStepDto = components['schemas']['CodeStepDto'];
 export type ComposioReceiptView = components['schemas']['ComposioReceiptView'];
 export type Condition = components['schemas']['Condition'];
 export type ConnectDto = components['schemas']['ConnectDto'];
@@ -5837,12 +6572,22 @@ export type ExecutionView = components['schemas']['ExecutionView'];
 export type Expiry = components['schemas']['Expiry'];
 export type FailurePattern = components['schemas']['FailurePattern'];
 export type FeatureDto = components['schemas']['FeatureDto'];
+export type ForEachStepDto = components['schemas']['ForEachStepDto'];
 export type HealthView = components['schemas']['HealthView'];
 export type HeartbeatChanges = components['schemas']['HeartbeatChanges'];
 export type HeartbeatSettings = components['schemas']['HeartbeatSettings'];
 export type HeartbeatView = components['schemas']['HeartbeatView'];
+export type HttpRequestDto = components['schemas']['HttpRequestDto'];
+export type HttpStepDto = components['schemas']['HttpStepDto'];
+export type HttpToolDto = components['schemas']['HttpToolDto'];
+export type HttpToolTrialView = components['schemas']['HttpToolTrialView'];
+export type HttpToolView = components['schemas']['HttpToolView'];
+export type HumanStepDto = components['schemas']['HumanStepDto'];
 export type ImpactView = components['schemas']['ImpactView'];
+export type ImportedHttpTool = components['schemas']['ImportedHttpTool'];
+export type ImportedHttpToolsView = components['schemas']['ImportedHttpToolsView'];
 export type ImportedRecipeView = components['schemas']['ImportedRecipeView'];
+export type ImportHttpToolsDto = components['schemas']['ImportHttpToolsDto'];
 export type ImportSkillsDto = components['schemas']['ImportSkillsDto'];
 export type InstallDto = components['schemas']['InstallDto'];
 export type InstalledView = components['schemas']['InstalledView'];
@@ -5873,6 +6618,7 @@ export type NewApiKeyView = components['schemas']['NewApiKeyView'];
 export type NewConnectionView = components['schemas']['NewConnectionView'];
 export type NewWebhookEndpointView = components['schemas']['NewWebhookEndpointView'];
 export type NewWorkspaceView = components['schemas']['NewWorkspaceView'];
+export type NotCondition = components['schemas']['NotCondition'];
 export type OutdatedDocumentsView = components['schemas']['OutdatedDocumentsView'];
 export type OwnWorkspaceView = components['schemas']['OwnWorkspaceView'];
 export type PatternsDto = components['schemas']['PatternsDto'];
@@ -5901,11 +6647,13 @@ export type ReadinessView = components['schemas']['ReadinessView'];
 export type ReceiptView = components['schemas']['ReceiptView'];
 export type RecipeDetailView = components['schemas']['RecipeDetailView'];
 export type RecipeFile = components['schemas']['RecipeFile'];
+export type RecipeStepDto = components['schemas']['RecipeStepDto'];
 export type RecipeUsage = components['schemas']['RecipeUsage'];
 export type RecipeVersionView = components['schemas']['RecipeVersionView'];
 export type RecipeView = components['schemas']['RecipeView'];
 export type Recommendation = components['schemas']['Recommendation'];
 export type RejectDto = components['schemas']['RejectDto'];
+export type RepeatStepDto = components['schemas']['RepeatStepDto'];
 export type ReplyView = components['schemas']['ReplyView'];
 export type ReprocessOutdatedDto = components['schemas']['ReprocessOutdatedDto'];
 export type ResourceLimits = components['schemas']['ResourceLimits'];
@@ -5915,20 +6663,29 @@ export type ReviewView = components['schemas']['ReviewView'];
 export type RotateDto = components['schemas']['RotateDto'];
 export type RouteDto = components['schemas']['RouteDto'];
 export type RouteView = components['schemas']['RouteView'];
+export type RunRejectionDto = components['schemas']['RunRejectionDto'];
 export type RunStatsView = components['schemas']['RunStatsView'];
+export type SavedHttpToolView = components['schemas']['SavedHttpToolView'];
+export type SavedRecipeView = components['schemas']['SavedRecipeView'];
+export type SaveWarning = components['schemas']['SaveWarning'];
 export type ScheduleDto = components['schemas']['ScheduleDto'];
 export type ScopesView = components['schemas']['ScopesView'];
 export type SearchQuery = components['schemas']['SearchQuery'];
 export type SearchResult = components['schemas']['SearchResult'];
 export type SearchView = components['schemas']['SearchView'];
 export type SearchWarning = components['schemas']['SearchWarning'];
+export type SecretView = components['schemas']['SecretView'];
+export type SendEventDto = components['schemas']['SendEventDto'];
 export type SendMessageDto = components['schemas']['SendMessageDto'];
+export type SentEventView = components['schemas']['SentEventView'];
+export type SetSecretDto = components['schemas']['SetSecretDto'];
 export type SignatureDto = components['schemas']['SignatureDto'];
 export type SignInView = components['schemas']['SignInView'];
 export type SkillImportView = components['schemas']['SkillImportView'];
 export type SkillsDto = components['schemas']['SkillsDto'];
 export type SkillView = components['schemas']['SkillView'];
 export type SkippedFile = components['schemas']['SkippedFile'];
+export type SkippedOperation = components['schemas']['SkippedOperation'];
 export type Snapshot = components['schemas']['Snapshot'];
 export type Source = components['schemas']['Source'];
 export type StartEvaluationDto = components['schemas']['StartEvaluationDto'];
@@ -5945,14 +6702,19 @@ export type Suggestion = components['schemas']['Suggestion'];
 export type SyncJobView = components['schemas']['SyncJobView'];
 export type SyncSettingsDto = components['schemas']['SyncSettingsDto'];
 export type SyncSettingsView = components['schemas']['SyncSettingsView'];
+export type TestedCondition = components['schemas']['TestedCondition'];
 export type TierChanges = components['schemas']['TierChanges'];
 export type TierView = components['schemas']['TierView'];
+export type ToolRules = components['schemas']['ToolRules'];
 export type ToolsDto = components['schemas']['ToolsDto'];
+export type ToolStepDto = components['schemas']['ToolStepDto'];
 export type ToolUse = components['schemas']['ToolUse'];
 export type ToolView = components['schemas']['ToolView'];
 export type TriggerConfigDto = components['schemas']['TriggerConfigDto'];
+export type TryHttpToolDto = components['schemas']['TryHttpToolDto'];
 export type UpdateAgentDto = components['schemas']['UpdateAgentDto'];
 export type UpdateEndpointDto = components['schemas']['UpdateEndpointDto'];
+export type UpdateHttpToolDto = components['schemas']['UpdateHttpToolDto'];
 export type UpdateMcpServerDto = components['schemas']['UpdateMcpServerDto'];
 export type UpdatePatternDto = components['schemas']['UpdatePatternDto'];
 export type UpdatePluginDto = components['schemas']['UpdatePluginDto'];
@@ -5971,6 +6733,8 @@ export type UsageSum = components['schemas']['UsageSum'];
 export type UseOperatorDto = components['schemas']['UseOperatorDto'];
 export type UserView = components['schemas']['UserView'];
 export type VersionView = components['schemas']['VersionView'];
+export type WaitStepDto = components['schemas']['WaitStepDto'];
+export type WaitView = components['schemas']['WaitView'];
 export type WebhookDeliveryView = components['schemas']['WebhookDeliveryView'];
 export type WebhookEndpointView = components['schemas']['WebhookEndpointView'];
 export type WorkspacePluginView = components['schemas']['WorkspacePluginView'];
@@ -8945,6 +9709,153 @@ export interface operations {
             };
         };
     };
+    ApprovalsController_list: {
+        parameters: {
+            query?: {
+                chat_id?: number;
+                execution_id?: string;
+                kind?: "step" | "tool_call" | "human";
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "approved" | "rejected" | "expired" | "cancelled";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ApprovalView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApprovalsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                approval_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApprovalView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApprovalsController_approve: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                approval_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ApproveDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApprovalView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApprovalsController_reject: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                approval_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RejectDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApprovalView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     SignInController_read: {
         parameters: {
             query?: never;
@@ -10510,6 +11421,279 @@ export interface operations {
             };
         };
     };
+    InboundEventsController_send: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SendEventDto"];
+            };
+        };
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SentEventView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["HttpToolView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["HttpToolDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedHttpToolView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HttpToolView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateHttpToolDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedHttpToolView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_test: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TryHttpToolDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HttpToolTrialView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_import: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ImportHttpToolsDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportedHttpToolsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     BrowseController_featured: {
         parameters: {
             query?: {
@@ -11900,6 +13084,137 @@ export interface operations {
             };
         };
     };
+    SecretsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SecretView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SecretsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecretView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SecretsController_set: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SetSecretDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecretView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SecretsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     TiersController_list: {
         parameters: {
             query?: {
@@ -12412,7 +13727,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["RecipeView"];
+                    "application/json": components["schemas"]["SavedRecipeView"];
                 };
             };
             /** @description A refusal. */
@@ -12476,7 +13791,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["RecipeView"];
+                    "application/json": components["schemas"]["SavedRecipeView"];
                 };
             };
             /** @description A refusal. */
@@ -13109,7 +14424,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["DecisionDto"];
+                "application/json": components["schemas"]["RunRejectionDto"];
             };
         };
         responses: {
@@ -13177,6 +14492,7 @@ export interface operations {
                 /** @description Same as `skip`. */
                 offset?: number;
                 skip?: number;
+                status?: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled" | "skipped";
             };
             header?: never;
             path: {
