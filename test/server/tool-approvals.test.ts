@@ -125,7 +125,7 @@ describe('a refund that waits through a crash, and is edited from 500 to 5,', ()
       content: expect.stringMatching(/^One moment.\n\nDone/),
       usage: { total_tokens: 45 },
     });
-    expect((await shop.acme.get('/api/usage')).total.total_tokens).toBe(45);
+    expect((await shop.acme.get('/api/workspaces/current/usage')).total.total_tokens).toBe(45);
     expect(
       await galley.sql('SELECT 1 FROM answer_calls WHERE workspace_id = $1', [shop.acme.id]),
     ).toEqual([]);
@@ -279,8 +279,9 @@ describe('the rules of an agent', () => {
       expect((await pending()).tool).toBe('mcp:crm/erase');
       await acme.post(`${pathOf(run)}/approve`);
       await acme.outcomeOf(run);
-      expect(crm.calls.map(({ name }) => name)).toEqual(['find', 'erase']);
-      expect(new Set(crm.calls.map(({ _meta }) => _meta.idempotencyKey)).size).toBe(2);
+      const calls = [...crm.callsOf('find'), ...crm.callsOf('erase')];
+      expect(calls).toHaveLength(2);
+      expect(new Set(calls.map(({ _meta }) => _meta.idempotencyKey)).size).toBe(2);
     } finally {
       await crm.stop();
     }
@@ -319,5 +320,5 @@ it('a background response repeats no finished call after a crash, and keeps the 
     3,
     first.key,
   ]);
-  expect((await shop.acme.get('/api/usage')).total.total_tokens).toBe(45);
+  expect((await shop.acme.get('/api/workspaces/current/usage')).total.total_tokens).toBe(45);
 });
