@@ -1,5 +1,5 @@
 // Some workspaces put each kind of heavy load on Galley, while another runs a small recipe.
-//   npm run bench:neighbours -- [part of a load's name]
+//   npm run bench:neighbours -- [part of a load's name, or "together"]
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -12,6 +12,11 @@ import { runnerAt, THREE_STEPS } from './support/workload.js';
 const P99_LIMIT_MS = 250;
 const MEMORY_LIMIT_MB = 1000;
 const PAUSE_MS = 20;
+
+const ROUNDS = [
+  ...Object.keys(LOADS).map((name) => [name, [name]]),
+  ['all of them together', Object.keys(LOADS)],
+];
 
 const percentile99 = (times) => times.toSorted((a, b) => a - b)[Math.floor(times.length * 0.99)];
 
@@ -29,9 +34,9 @@ const rows = {};
 const allTimes = [];
 try {
   for (let count = 0; count < 200; count++) await run();
-  for (const name of Object.keys(LOADS).filter((name) => name.includes(process.argv[2] ?? ''))) {
+  for (const [name, names] of ROUNDS.filter(([name]) => name.includes(process.argv[2] ?? ''))) {
     // In a process of its own, so that making the load does not delay the measuring.
-    const load = fork(new URL('neighbours/run-load.js', import.meta.url), [name, galley.url]);
+    const load = fork(new URL('neighbours/run-load.js', import.meta.url), [galley.url, ...names]);
     const [times, startedAt] = [[], Date.now()];
     let megabytes = 0;
     while (load.exitCode === null && load.signalCode === null) {

@@ -1,3 +1,4 @@
+import { addEveryKind, EFFECTS } from './every-kind.js';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ADMIN_KEY } from '../support/processes.js';
@@ -7,6 +8,8 @@ const PATIENCE_MILLISECONDS = 120_000;
 const BATCH_LINES = 20;
 /** One event in so many waits for an approval. */
 const APPROVED_EVERY = 25;
+/** One event in so many runs the recipe with every kind of step. */
+const EVERY_KIND_EVERY = 20;
 
 function formOf(filename, content, fields = {}) {
   const form = new FormData();
@@ -59,8 +62,14 @@ export class Tenant {
   async sendEvent() {
     const count = ++this.#events;
     const event = `e${this.number}-${count}`;
-    const { webhook_url } = count % APPROVED_EVERY === 0 ? this.guarded : this.plain;
+    const hasEveryKind = count % EVERY_KIND_EVERY === 1;
+    const { webhook_url } = hasEveryKind
+      ? this.everyKind
+      : count % APPROVED_EVERY === 0
+        ? this.guarded
+        : this.plain;
     this.accepted.set(event, (await this.call('POST', webhook_url, { event })).execution_id);
+    if (hasEveryKind) await this.call('POST', '/api/events', { name: 'chaos', key: event });
   }
 
   async upload() {
@@ -96,9 +105,9 @@ export class Tenant {
   }
 
   async approveWaiting() {
-    for (const { execution_id } of await this.#all(`${RECIPES}/executions?status=waiting`)) {
+    for (const { id } of await this.#all('/api/approvals?status=pending')) {
       // An approval whose answer was lost has been given already.
-      await this.call('POST', `${RECIPES}/executions/${execution_id}/approve`, {}, [409]);
+      await this.call('POST', `/api/approvals/${id}/approve`, {}, [409]);
     }
   }
 
@@ -161,6 +170,11 @@ export class Tenant {
         isDone,
         `${event}: its run is ${run?.status ?? 'lost'}. ${run?.error_message ?? ''}`,
       );
+      if (run?.recipe_id === this.everyKind.id) {
+        const missing = EFFECTS.filter((name) => !witness.effects.has(`${event} ${name}`));
+        witness.expect(missing.length === 0, `${event}: it lacks the effects ${missing}`);
+        continue;
+      }
       const seen = witness.builtOn.get(event) ?? [];
       const isKept = [2, 3].every((step) => run?.step_results[step - 2]?.output === seen[step]);
       witness.expect(isKept || !isDone, `${event}: a finished step's result was overwritten`);
@@ -210,6 +224,7 @@ export class Tenant {
     this.guarded = await recipeOf(steps.with(1, { ...steps[1], requires_approval: true }), {
       type: 'trigger',
     });
+    this.everyKind = await addEveryKind(this.call.bind(this), this.witness.url, id);
     this.timed = await recipeOf([{ prompt_template: 'tick' }], {
       type: 'cron',
       cron_expression: '* * * * *',

@@ -17,6 +17,8 @@ export class Witness {
   thawedAt = 0;
   /** By event: for each step, the answer that it built on. */
   builtOn = new Map();
+  /** By name: the value and the idempotency key with which an effect first came. */
+  effects = new Map();
   #answers = 0;
   #failsUntil = 0;
 
@@ -24,13 +26,18 @@ export class Witness {
     const witness = new Witness();
     const server = createServer((request, response) =>
       text(request).then(
-        (body) => witness.#answer(body, response),
+        (body) =>
+          request.url === '/effects'
+            ? witness.#receiveEffect(body, request, response)
+            : witness.#answer(body, response),
         () => response.destroy(),
       ),
     );
     await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+    witness.url = `http://127.0.0.1:${server.address().port}`;
     witness.env = {
-      LLM_BASE_URL: `http://127.0.0.1:${server.address().port}/v1`,
+      GALLEY_OUTBOUND_ALLOW: '127.0.0.1',
+      LLM_BASE_URL: `${witness.url}/v1`,
       LLM_MODEL: 'chaos',
     };
     return witness;
@@ -67,6 +74,19 @@ export class Witness {
     };
     const message = searches ? { tool_calls: [search] } : { content: `answer${this.#answers++}` };
     response.end(JSON.stringify({ choices: [{ message }], usage: { prompt_tokens: 1 } }));
+  }
+
+  async #receiveEffect(body, { headers }, response) {
+    const { name, value } = JSON.parse(body);
+    const print = JSON.stringify([value, headers['idempotency-key']]);
+    if (this.effects.has(name)) this.repeats++;
+    else this.effects.set(name, print);
+    this.expect(
+      this.effects.get(name) === print,
+      `${name}: it came again with another value or key`,
+    );
+    await sleep(THINK_MILLISECONDS);
+    response.end(`answer${this.#answers++}`);
   }
 
   #see(event, step, before) {

@@ -78,6 +78,22 @@ export const LOADS = {
     for (const tenant of tenants) await tenant.untilCompleted(100);
   },
 
+  async 'two webhook endpoints that never answer'(url) {
+    const released = sleep(8000);
+    const endpoint = createServer((_request, response) => released.then(() => response.end()));
+    await once(endpoint.listen(0, '127.0.0.1'), 'listening');
+    for (const tenant of await Promise.all(times(2, () => newTenant(url)))) {
+      await tenant.call('POST', '/api/webhook-endpoints', {
+        url: `http://127.0.0.1:${endpoint.address().port}/`,
+        events: ['execution.completed'],
+      });
+      const webhook = await tenant.addWebhook(['Work']);
+      await inParallel(100, 32, () => deliver(webhook, '{}'));
+      await tenant.untilCompleted(100);
+    }
+    await released;
+  },
+
   async '40 webhooks with uniqueItems'(url) {
     const tenant = await newTenant(url);
     const webhook = await tenant.addWebhook(['Work'], {

@@ -1,5 +1,5 @@
 import { LOADS } from './loads.js';
 
-const [name, url] = process.argv.slice(2);
-await LOADS[name](url);
+const [url, ...names] = process.argv.slice(2);
+await Promise.all(names.map((name) => LOADS[name](url)));
 process.exit(0);
