@@ -1,10 +1,10 @@
 // What loops and waits cost.
 //   npm run bench:steps -- [loops|waits]
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeMachine, inParallel, median, residentMegabytes } from './support/measure.js';
 import { embeddedPostgresIn, scratchFolder, startGalley } from './support/processes.js';

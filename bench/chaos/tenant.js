@@ -1,7 +1,7 @@
-import { addEveryKind, EFFECTS } from './every-kind.js';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ADMIN_KEY } from '../support/processes.js';
+import { addEveryKind, EFFECTS } from './every-kind.js';
 
 const RECIPES = '/api/workflow-recipes';
 const PATIENCE_MILLISECONDS = 120_000;

@@ -62,11 +62,11 @@ describe('the seeded items', () => {
     });
   const ticket = { message: 'When do refunds arrive?' };
 
-  it('are six agents and the four recipes below', async () => {
+  it('are six agents and seven recipes', async () => {
     const { galley, acme } = await untouchedInstallation();
     expect((await acme.get(`${MARKET}/stats`)).by_type).toMatchObject({
       agent: 6,
-      recipe: 4,
+      recipe: 7,
       tool: 1,
     });
     const workspace = await galley.newWorkspace();
@@ -89,7 +89,7 @@ describe('the seeded items', () => {
   });
 
   it("sum up GitHub's issues once they have a secret", async () => {
-    const { workspace, recipe, warnings } = await installed('GitHub');
+    const { workspace, recipe, warnings } = await installed('GitHub issue summary');
     const events = examples.find(({ name }) => name === 'issues').examples;
     const send = async (wanted) => {
       const body = JSON.stringify(events.find(wanted));
@@ -159,7 +159,7 @@ describe('browsing', () => {
 
     expect(paged).toEqual(items);
     expect(new Set(items.map(({ id }) => id)).size).toBe(total);
-    expect((await acme.get(`${MARKET}/featured`)).items).toEqual(items.slice(0, 5));
+    expect((await acme.get(`${MARKET}/featured`)).items).toEqual(items.slice(0, 8));
     expect(await namesIn(acme, `${ITEMS}?category=engineering&tag=github&type=agent`)).toEqual([
       'Issue summariser',
     ]);

@@ -85,7 +85,9 @@ it('stops Postgres on SIGTERM, and does not bring back what was deleted', async 
   expect(existsSync(join(dataDir, 'postgres', 'postmaster.pid'))).toBe(false);
 
   await galley.start();
-  expect((await starter.get('/api/workflow-recipes')).total).toBe(0);
+  expect((await starter.get('/api/workflow-recipes')).items).toMatchObject([
+    { template_id: 'reviewed-reply' },
+  ]);
 });
 
 describe('a start that cannot work gives one clear line', () => {

@@ -11,11 +11,16 @@ withGalley((stack) => ({ galley, model, acme } = stack), {
   GALLEY_LEASE_SECONDS: '2',
 });
 
-/** Holds back each write of a step, until the function that it returns is called. */
+/**
+ * Holds back some writes of steps, until the function that it returns is called. In a shared commit
+ * the error is a plain one, which splits the group. Alone it is one that a worker waits out.
+ */
 async function holdCheckpoints(condition) {
   await galley.sql(`
     CREATE OR REPLACE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $$
-    BEGIN RAISE 'held' USING ERRCODE = '53100'; END $$;
+    BEGIN
+      RAISE 'held' USING ERRCODE = CASE current_setting('lock_timeout') WHEN '200ms' THEN 'XX000' ELSE '53300' END;
+    END $$;
     CREATE TRIGGER hold BEFORE INSERT ON execution_steps FOR EACH ROW WHEN (${condition}) EXECUTE FUNCTION hold()`);
   return () => galley.sql('DROP TRIGGER hold ON execution_steps');
 }

@@ -113,11 +113,11 @@ export const FIXTURES = {
   providers: (w) =>
     w.post('/api/providers', { name: w.mark, base_url: w.modelUrl, api_key: MODEL_KEY }),
   secrets: async (w) => {
-    await w.put(`/api/secrets/s${w.mark}`, {
+    await w.put(`/api/secrets/of-${w.id}`, {
       value: TENANT_SECRET,
-      allowed_hosts: ['shop.example'],
+      allowed_hosts: [`${w.mark}.example`],
     });
-    return `s${w.mark}`;
+    return `of-${w.id}`;
   },
   skills: async (w) => {
     await w.galley.sql(
@@ -165,6 +165,9 @@ export const REFERENCES = {
 export const BODIES = {
   'PUT /api/agents/{id}/persona': { system_prompt: 'sample' },
 };
+
+/** Routes that create what the caller names. With another workspace's name, they make the caller's own. */
+export const UPSERTS = ['PUT /api/secrets/{name}'];
 
 /** Routes that need no key. One is added here on purpose, or the sweep fails. */
 export const PUBLIC = [

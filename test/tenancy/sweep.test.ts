@@ -5,7 +5,7 @@ import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { answerCheckOf } from '../support/answer-check.js';
 import { Clerk } from '../support/clerk.js';
 import { ComposioServer } from '../support/composio-server.js';
-import { furnish, PUBLIC, REFERENCES, SHARED } from '../support/fixtures.js';
+import { furnish, PUBLIC, REFERENCES, SHARED, UPSERTS } from '../support/fixtures.js';
 import { oddValues } from '../support/odd-values.js';
 import { routesOf } from '../support/routes.js';
 import { placesWith, SECRETS } from '../support/secrets.js';
@@ -129,8 +129,9 @@ it("gives another workspace's ids and a spoofed header none of its data, and cha
       expect.soft(status, `${route.name}: ${text}`).toBeLessThan(500);
       expect.soft(text, route.name).not.toContain(acme.mark);
       expect.soft(headers.get('x-workspace-id'), route.name).not.toBe(acme.id);
+      if (mustMiss && UPSERTS.includes(route.name)) await client.delete(request.url);
       // A 400 would not show that the id was looked at.
-      if (mustMiss) expect.soft(status, `${route.name} (see BODIES): ${text}`).toBe(404);
+      else if (mustMiss) expect.soft(status, `${route.name} (see BODIES): ${text}`).toBe(404);
     }
   }
   expect(await contentsOf(acme)).toEqual(before);

@@ -2,7 +2,7 @@ import { Approval } from '#agents/approvals';
 import type { Tool } from '#agents/tools';
 import { ApiError } from '#platform/http';
 import { isRecord } from '#platform/json';
-import type { ToolLoopContext } from './tool-loop.js';
+import type { ToolCallContext } from './task.js';
 
 /** The answer cannot go on until a person decides. Its caller suspends it, and later runs it again. */
 export class ApprovalPendingError extends Error {}
@@ -23,15 +23,11 @@ export async function approvedArguments(
   tool: Tool,
   args: Record<string, unknown>,
   call: string,
-  {
-    journal,
-    approvals,
-    approvalTimeoutSeconds,
-  }: Pick<ToolLoopContext, 'journal' | 'approvals' | 'approvalTimeoutSeconds'>,
+  { journal, approvals, approvalTimeoutSeconds }: ToolCallContext,
 ): Promise<Record<string, unknown>> {
   // A retry of a run has this run's journal, but not its approvals.
   const kept = await journal?.find(`${call} approved`);
- if (kept) return kept as Record<string, unknown>;
+  if (kept) return kept as Record<string, unknown>;
   if (!tool.requiresApproval) return args;
   if (!approvals) throw new ApiError('permission_denied', CANNOT_WAIT);
   const approval = await approvals.ask(call, {

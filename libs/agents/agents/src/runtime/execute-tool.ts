@@ -6,7 +6,7 @@ import { isRecord, stringifyJson, toCanonicalJson } from '#platform/json';
 import { instrument } from '#platform/observability';
 import { sendAtMostOnce } from '../journal/at-most-once.js';
 import { approvedArguments } from './approve-tool-call.js';
-import type { ToolLoopContext } from './tool-loop.js';
+import type { ToolCallContext } from './task.js';
 
 const MAX_RESULT_CHARACTERS = 50_000;
 const MAX_ERROR_CHARACTERS = 2000;
@@ -48,7 +48,7 @@ export function runTool(
 export async function executeTool(
   { id, function: called }: ToolCall,
   key: string,
-  loop: ToolLoopContext,
+  loop: ToolCallContext,
 ): Promise<ToolOutcome> {
   const { tools, journal, signal } = loop;
   let editedArguments: string | undefined;

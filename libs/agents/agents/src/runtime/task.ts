@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ApprovalGate } from '#agents/approvals';
-import type { SourcePassage, Tool } from '#agents/tools';
+import type { SourcePassage, Tool, ToolResult } from '#agents/tools';
 import type {
   ChatMessage,
   MeteredCall,
@@ -54,6 +54,14 @@ export interface AgentCall extends MeteredCall {
   readonly observer?: AnswerObserver;
   /** Awaited before each further round of calls. If it throws, the answer ends there. */
   readonly assertCanContinue?: () => Promise<unknown>;
+}
+
+/** What running one of an agent's tool calls needs. */
+export interface ToolCallContext extends AgentCall {
+  readonly tools: readonly Tool[];
+  readonly approvalTimeoutSeconds?: number;
+  /** `call` names the tool call, for the journal of the agent that is asked. */
+  askAgent(agentId: number, input: string, call: string): Promise<ToolResult>;
 }
 
 export interface AgentAnswer {

@@ -1,4 +1,4 @@
-import type { SourcePassage, Tool, ToolResult } from '#agents/tools';
+import type { SourcePassage } from '#agents/tools';
 import {
   type ChatMessage,
   type ChatRequest,
@@ -9,24 +9,21 @@ import {
 } from '#ai/models';
 import type { AnswerLimits } from './answer-limits.js';
 import { executeTool, type ToolOutcome } from './execute-tool.js';
-import type { AgentAnswer, AgentCall, ToolUse } from './task.js';
+import type { AgentAnswer, ToolCallContext, ToolUse } from './task.js';
 
 const MAX_CALLS_PER_ROUND = 16;
 const SHOWN_RESULT_CHARACTERS = 2000;
 const SHOWN_REASONING_CHARACTERS = 20_000;
 
-export interface ToolLoopContext extends AgentCall {
-  readonly tools: readonly Tool[];
+export interface ToolLoopContext extends ToolCallContext {
   readonly isClientTool: (call: ToolCall) => boolean;
   readonly maxRounds: number;
-  readonly approvalTimeoutSeconds?: number;
+
   readonly answerLimits: AnswerLimits;
   complete(
     request: Pick<ChatRequest, 'messages' | 'mustAnswer'> & { isFirst: boolean },
     onText?: TextListener,
   ): Promise<Completion>;
-  /** `call` names the tool call, for the journal of the agent that is asked. */
-  askAgent(agentId: number, input: string, call: string): Promise<ToolResult>;
 }
 
 /** Calls the model, runs the tools that it asks for, and repeats until it answers. */

@@ -4,6 +4,7 @@ import type { RunOutput } from '../engine/plan/outputs.js';
 import type {
   ExecutionStatus,
   RunFailure,
+  RunInput,
   StepState,
   TimelineEvent,
 } from '../engine/plan/run-state.js';
@@ -41,10 +42,10 @@ export const NOT_NESTED: Nesting = {
 };
 
 /** A row of `executions`. The engine is all conditional SQL, so it has no entity. */
-export interface ExecutionRow extends JobRow, Nesting {
+export interface ExecutionRow extends JobRow, RunInput, Nesting {
   readonly id: number;
   readonly workspace_id: string;
-  readonly execution_id: string;
+
   readonly recipe_id: number;
   readonly recipe_version: number;
   readonly status: ExecutionStatus;
@@ -52,14 +53,13 @@ export interface ExecutionRow extends JobRow, Nesting {
   readonly retry_of: string | null;
   readonly labels: Labels | null;
   readonly trace_parent: string | null;
-  readonly input_data: unknown;
+
   readonly output_data: RunOutput | null;
   readonly error: RunFailure | null;
   readonly quality: RunQuality | null;
   /** The newest events. Earlier ones are rows of `execution_events`. */
   readonly timeline: readonly TimelineEvent[];
-  /** The webhook request that started it. */
-  readonly request: { readonly query: Record<string, string | string[]> } | null;
+
   /** The root runs that its root run retries, the first one first. */
   readonly retry_chain: readonly string[] | null;
   /** For a root run: how many child runs it has started, at any depth. */

@@ -1,6 +1,6 @@
 import { RecipePlan } from '#orchestration/recipes';
 import { valueAsText } from '#platform/templates';
-import type { ExecutionRow } from '../../store/execution.row.js';
+import type { RunInput } from './run-state.js';
 import { StepValues } from './values.js';
 
 const MAX_VALUE_CHARACTERS = 200;
@@ -15,7 +15,7 @@ export function normalizeLabelValue(value: string): string {
 /** Fills a recipe's labels from a run's input. A label whose value is missing is left out. */
 export function renderLabels(
   plan: RecipePlan,
-  { input_data, request }: Pick<ExecutionRow, 'input_data' | 'request'>,
+  { input_data, request }: Pick<RunInput, 'input_data' | 'request'>,
 ): Labels | null {
   const [step] = plan.steps;
   if (plan.labels.size === 0 || !step) return null;

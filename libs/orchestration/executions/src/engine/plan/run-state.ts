@@ -3,7 +3,6 @@ import type { SourcePassage } from '#agents/tools';
 import { NO_USAGE, type TokenUsage } from '#ai/models';
 import type { PromptVersionRef } from '#ai/prompts';
 import type { StepList } from '#orchestration/recipes';
-import type { ExecutionRow } from '../../store/execution.row.js';
 
 export const STATUSES = [
   'pending',
@@ -137,10 +136,20 @@ export const INITIAL_STEP_STATE: StepState = {
   content: {},
 };
 
+/** What a run's placeholders can read of its row. */
+export interface RunInput {
+  readonly execution_id: string;
+  /** For an item, the item. For a round, the result of the round before. */
+  readonly input_data: unknown;
+  /** The webhook request that started it. */
+  readonly request: { readonly query: Record<string, string | string[]> } | null;
+  readonly item_index: number | null;
+}
+
 /** All that planning needs to know of a run. */
 export interface RunState {
   readonly plan: StepList;
-  readonly row: Pick<ExecutionRow, 'execution_id' | 'input_data' | 'request' | 'item_index'>;
+  readonly row: RunInput;
   readonly steps: ReadonlyMap<string, StepState>;
   /** For an item or a round: the run that has the loop. */
   readonly outer?: RunState;
