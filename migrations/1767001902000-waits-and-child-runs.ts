@@ -83,7 +83,8 @@ export class WaitsAndChildRuns1767001902000 extends SqlMigration {
       root_id text COLLATE "C" NOT NULL,
       event_id bigint NOT NULL,
       lane text COLLATE "C" NOT NULL,
-      PRIMARY KEY (root_id, workspace_id, event_id, lane),
+      step_path text COLLATE "C" NOT NULL,
+      PRIMARY KEY (root_id, workspace_id, event_id, step_path),
       FOREIGN KEY (root_id, workspace_id) REFERENCES executions ON DELETE CASCADE
     );
     CALL isolate_by_workspace('event_receipts');

@@ -335,6 +335,32 @@ describe('secrets', () => {
       expect(everything).not.toContain(part);
   });
 
+  it('leaves ordinary data alone that resembles a part of one', async () => {
+    const own = await galley.newWorkspace();
+    const data = { from: 'support@acme.example', total: 912345, price: 1234.5 };
+    const api = await startApi(() => ({ ...data, note: 'PIN 1234.' }));
+    await own.put('/api/secrets/LOGIN', {
+      value: 'support@acme.example:token-0123456789',
+      allowed_hosts: [api.host],
+    });
+    await own.put('/api/secrets/PIN', { value: '1234', allowed_hosts: [api.host] });
+    const run = await own.run(await own.recipe([http('GET', `${api.url}/?pin={secrets.PIN}`)]));
+
+    expect(resultOf(run).body).toEqual({ ...data, note: 'PIN {secrets.PIN}.' });
+  });
+
+  it('hides the path of one that is a URL', async () => {
+    const api = await startApi(({ path }) => reply(404, `Cannot POST ${path}`));
+    await acme.put('/api/secrets/HOOK', {
+      value: `${api.url}/services/T01/0123456789abcdef`,
+      allowed_hosts: [api.host],
+    });
+
+    expect((await runOf([http('POST', '{secrets.HOOK}')])).error_message).toMatch(
+      /404: Cannot POST \{secrets.HOOK\}$/,
+    );
+  });
+
   it('names one that is missing, and refuses one outside a request', async () => {
     const run = await runOf([
       http('GET', 'http://127.0.0.1:9/', { query: { key: '{secrets.ABSENT}' } }),

@@ -23,8 +23,7 @@ withGalley((stack) => ({ galley, acme } = stack), { GALLEY_OUTBOUND_ALLOW: '127.
 const runOf = async (steps, input = {}, fields = {}) =>
   acme.run(await acme.recipe(steps, fields), input);
 const range = (length) => Array.from({ length }, (_, index) => index);
-const retry = async (run, body = {}) =>
-  acme.outcomeOf(await acme.post(`${pathOf(run)}/retry`, body));
+const retry = (run, body = {}) => acme.post(`${pathOf(run)}/retry?wait=50`, body);
 const openRuns = (run) =>
   galley.sql('SELECT 1 FROM executions WHERE root_id = $1 AND completed_at IS NULL', [
     run.execution_id,
@@ -185,9 +184,8 @@ describe('for_each', () => {
     await own.post(`${pathOf(run)}/approve`, { step_id: 's1[1].i1', value: 'B' });
     await until(async () => (await untilAsked(own, run, 2)).some(({ value }) => value === 'c'));
     await own.post(`${pathOf(run)}/reject`, { step_id: 's1[0].i1', comment: 'Not this one' });
-    await own.post(`${pathOf(run)}/approve`);
 
-    expect(resultOf(await own.outcomeOf(run))).toEqual({
+    expect(resultOf(await own.post(`${pathOf(run)}/approve?wait=50`))).toEqual({
       results: [null, 'B', 'c'],
       failed: [{ index: 0, error: expect.stringContaining('Not this one') }],
     });
@@ -223,6 +221,7 @@ describe('for_each', () => {
 
   it.each([
     [{ leads: [1] }, 'invalid_value', 'Add ".leads"'],
+    ['I found no leads, see [1].', 'invalid_value', 'not a list'],
     [range(10_001), 'too_many_items', '10001 items'],
   ])('refuses items that it cannot take', async (list, error_code, cause) => {
     expect(await runOf([forEach('{input.list}', [echo(1)])], { list })).toMatchObject({

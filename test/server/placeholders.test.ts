@@ -197,7 +197,7 @@ describe('code', () => {
 
   it.each([
     ['for (;;);', 'code_timeout'],
-    ['const all = []; for (;;) all.push("x".repeat(1e6) + all.length);', 'code_out_of_memory'],
+    ['const all = []; for (;;) all.push(new ArrayBuffer(2e7));', 'code_out_of_memory'],
     ['const f = () => f() + 1; return f();', 'code_error'],
   ])('%s fails that step alone', async (body, error_code) => {
     const [failed, other] = await Promise.all([runOf([code(body)]), runOf([echo('fine')])]);

@@ -178,6 +178,19 @@ describe('a call that is not approved', () => {
     expect(api.to('/refund')).toEqual([]);
   });
 
+  it('stays unsent even if its rule is lifted while it waits', async () => {
+    const { acme, api, agent, start } = await shopWith();
+    const run = await start();
+    await untilAsked(acme, run);
+    await acme.put(`/api/agents/${agent.id}/tools`, {
+      tools: ['http:order', 'http:refund'],
+      requires_approval: [],
+    });
+
+    expect((await acme.post(`${pathOf(run)}/reject?wait=50`)).status).toBe('completed');
+    expect(api.to('/refund')).toEqual([]);
+  });
+
   it('is refused when its time runs out, in a run and in a chat', async () => {
     const rules = { requires_approval: ['http:refund'], approval_timeout_seconds: 1 };
     const [inRun, inChat] = [await shopWith(rules), await shopWith(rules)];
@@ -240,6 +253,44 @@ describe('a call that is not approved', () => {
 
     expect((await shop.acme.get('/api/approvals?status=pending')).total).toBe(0);
     expect((await shop.acme.send('POST', `/api/approvals/${id}/approve`, {})).status).toBe(status);
+  });
+});
+
+describe('an approved call in a chat', () => {
+  async function waitingChat(...afterRefund) {
+    const shop = await shopWith();
+    model.on(shop.prompt, { tool_calls: [['refund', { amount: 5 }]] }, ...afterRefund);
+    const chat = await shop.acme.post('/api/chats', { agent_id: shop.agent.id });
+    const { pending_approvals } = await shop.acme.post(`/api/chats/${chat.id}/messages`, {
+      content: shop.prompt,
+    });
+    return {
+      ...shop,
+      chat,
+      approve: () => shop.acme.post(`/api/approvals/${pending_approvals[0]}/approve`),
+    };
+  }
+
+  it("waits for a paused agent, and outlasts a model's failure", async () => {
+    const { acme, api, agent, chat, approve } = await waitingChat({ status: 500 }, 'Refunded');
+    await acme.put(`/api/agents/${agent.id}`, { status: 'paused' });
+    await approve();
+    await until(async () => !(await answerOf(acme, chat, 'waiting')).pending_approvals);
+    await acme.put(`/api/agents/${agent.id}`, { status: 'active' });
+
+    expect((await answerOf(acme, chat, 'completed')).content).toBe('Refunded');
+    expect(api.to('/refund')).toHaveLength(1);
+  });
+
+  it('is known to the next answer if its own one fails', async () => {
+    const { acme, chat, approve } = await waitingChat({ status: 400 });
+    await approve();
+    await answerOf(acme, chat, 'failed');
+    await acme.post(`/api/chats/${chat.id}/messages`, { content: 'Did it work?' });
+
+    expect(model.callsFor('Did it work?')[0].body.messages.at(-2).content).toContain(
+      '"type":"refund","input":{"amount":5}',
+    );
   });
 });
 

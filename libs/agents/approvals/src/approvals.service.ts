@@ -10,6 +10,7 @@ import {
   withPlainNumbers,
 } from '#platform/json';
 import { isNoRowChanged } from '#platform/queue';
+import { shareMainThread } from '#platform/semaphore';
 import { ApprovalGate } from './approval-gate.js';
 import { ApproveDto } from './approval.dto.js';
 import { Approval, type ApprovalOwner } from './approval.js';
@@ -82,7 +83,7 @@ export class ApprovalsService {
     if (approval.status !== 'pending') throw notPending(approval);
     const decided = {
       ...approval,
-      ...(status === 'approved' && applyEdit(approval, given)),
+      ...(status === 'approved' && (await shareMainThread(() => applyEdit(approval, given)))),
       status,
       decided_by: currentActorName(),
       decided_by_name: await this.rows.findActorName(),

@@ -10,7 +10,7 @@ export { HttpToolDto } from './http/http-tool.dto.js';
 export { WorkspacePluginsService } from './plugins/workspace-plugins.service.js';
 export { SearchDocumentsTool, toSourcePassage } from './search-documents-tool.service.js';
 export { ToolCatalogService } from './tool-catalog.service.js';
-export { RULE_LISTS, ToolRules } from './tool-rules.js';
+export { requireCanBeAtMostOnce, RULE_LISTS, ToolRules } from './tool-rules.js';
 export {
   ToolSession,
   type ToolSource,

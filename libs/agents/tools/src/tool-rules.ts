@@ -1,4 +1,4 @@
-import { Field } from '#platform/http';
+import { Field, invalidRequest } from '#platform/http';
 import { copyTool } from './tool-names.js';
 import type { Tool } from './tool.js';
 
@@ -45,4 +45,10 @@ export function withRules(
   const requiresApproval = requires_approval.some((name) => coversTool(name, fullName));
   const atMostOnce = at_most_once.some((name) => coversTool(name, fullName));
   return copyTool(tool, { fullName, requiresApproval, atMostOnce });
+}
+
+/** An agent that is asked makes calls of its own, and it is those that can be sent once. */
+export function requireCanBeAtMostOnce(tool: string, param: string): void {
+  if (tool.startsWith('agent:'))
+    throw invalidRequest(param, "cannot apply to an agent. Set it on that agent's own tools");
 }

@@ -6,6 +6,7 @@ import {
   OutboundRefusedError,
   type OutboundRequest,
 } from '#platform/outbound';
+import { shareMainThread } from '#platform/semaphore';
 import { type PlaceholderValues, valueAsText } from '#platform/templates';
 import { encodeBody } from './encode-body.js';
 import { type FilledRequest, fillRequest } from './fill-request.js';
@@ -13,7 +14,7 @@ import { HttpRequestError } from './http-request-error.js';
 import { readResponse, type ReceivedResponse } from './read-response.js';
 import { RequestTemplate } from './request-template.js';
 import { allowsHost } from './secrets/host-rule.js';
-import { Redactor } from './secrets/redactor.js';
+import { MIN_PIECE_CHARACTERS, redactSecrets } from './secrets/redact-secrets.js';
 import {
   type WorkspaceSecret,
   WorkspaceSecretsService,
@@ -103,7 +104,9 @@ export class HttpRequestSender {
     values: PlaceholderValues<Placeholder>,
   ): Promise<PreparedRequest> {
     const all = await this.secrets.loadValues();
-    const request = fillRequest(template, values, (name) => requireSecret(all, name).value);
+    const request = await shareMainThread(() =>
+      fillRequest(template, values, (name) => requireSecret(all, name).value),
+    );
     const problem = findUrlProblem(request.url);
     if (problem) throw new HttpRequestError('invalid_value', `The URL ${problem}.`);
     const url = new URL(request.url);
@@ -113,30 +116,29 @@ export class HttpRequestSender {
       const message = `The secret ${misplaced.name} may go only to ${misplaced.allowed_hosts.join(', ')}, and not to ${url.host}.`;
       throw new HttpRequestError('secret_not_allowed', message);
     }
-    return { send: (options) => this.send(request, options, all, used.length > 0) };
+    return { send: (options) => this.send(request, options, all, used) };
   }
 
   private async send(
     request: FilledRequest,
     options: SendOptions,
     secrets: readonly WorkspaceSecret[],
-    holdsSecrets: boolean,
+    used: readonly WorkspaceSecret[],
   ): Promise<ReceivedResponse> {
     const start = new URL(request.url);
     const visited = [start];
     // Any secret of a host may come back from it, since an earlier request may have stored it there.
-    const createRedactor = (): Redactor =>
-      new Redactor(
-        secrets.filter(({ allowed_hosts }) =>
-          visited.some((url) => allowsHost(allowed_hosts, url)),
-        ),
-      );
+    const mayComeBack = (secret: WorkspaceSecret): boolean =>
+      used.includes(secret) ||
+      (secret.value.length >= MIN_PIECE_CHARACTERS &&
+        visited.some((url) => allowsHost(secret.allowed_hosts, url)));
+    const redact = <T>(value: T): Promise<T> => redactSecrets(value, secrets.filter(mayComeBack));
     let received: ReceivedResponse;
     try {
       const response = await this.outbound.request(request.url, {
         ...toOutboundRequest(request, options),
         mayRedirectTo: (target) =>
-          (!holdsSecrets || target.origin === start.origin) && visited.push(target) > 0,
+          (used.length === 0 || target.origin === start.origin) && visited.push(target) > 0,
       });
       received = await readResponse(response);
     } catch (error) {
@@ -144,16 +146,12 @@ export class HttpRequestSender {
       if (error instanceof HttpRequestError) throw error;
       if (!(error instanceof OutboundRefusedError))
         throw networkError(start.host, error, visited.length > 1);
-      throw new HttpRequestError('address_refused', createRedactor().redactText(error.message), {
+      throw new HttpRequestError('address_refused', await redact(error.message), {
         isOutcomeUnknown: visited.length > 1,
       });
     }
-    const redactor = createRedactor();
-    const response = {
-      ...received,
-      headers: redactor.redactJson(received.headers) as ReceivedResponse['headers'],
-      body: redactor.redactJson(received.body),
-    };
+    const [headers, body] = await redact([received.headers, received.body] as const);
+    const response = { ...received, headers, body };
     const { status } = response;
     if ((status >= 200 && status < 300) || options.acceptStatus?.includes(status)) return response;
     throw statusError(start.host, response);

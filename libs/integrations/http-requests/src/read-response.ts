@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
 import type { Dispatcher } from 'undici';
 import { tryParseJson } from '#platform/json';
+import { shareMainThread } from '#platform/semaphore';
 import { decodeExactly, detectEncoding, isKnownEncoding } from '#platform/text';
 import { HttpRequestError } from './http-request-error.js';
 
@@ -93,9 +94,6 @@ export async function readResponse(response: Dispatcher.ResponseData): Promise<R
   );
   const encoding = (headers['content-encoding'] ?? '').trim().toLowerCase();
   const bytes = await decompress(await readBytes(response.body), encoding);
-  return {
-    status: response.statusCode,
-    headers,
-    ...parseBody(bytes, headers['content-type'] ?? ''),
-  };
+  const parsed = await shareMainThread(() => parseBody(bytes, headers['content-type'] ?? ''));
+  return { status: response.statusCode, headers, ...parsed };
 }

@@ -13,6 +13,7 @@ import { HttpRequestDto } from './http-request.dto.js';
 import { SECRET_NAME } from './secrets/secret.dto.js';
 
 const MAX_HEADERS = 50;
+const MAX_SECRETS = 20;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]{1,100}$/;
 /** `Host` could take a secret to another site on the same server. The client sets the others. */
 const RESERVED_HEADER =
@@ -48,7 +49,8 @@ export class RequestTemplate<Placeholder extends object> {
     const parse: PlaceholderParser<RequestPart<Placeholder>> = (expression, field) => {
       const name = secretNameIn(expression);
       if (name === undefined) return parseOther(expression, field);
-      this.secrets.set(name, field);
+      if (this.secrets.set(name, field).size > MAX_SECRETS)
+        throw invalidRequest(param, `must use at most ${MAX_SECRETS} secrets`);
       return new SecretPlaceholder(name);
     };
     const { method, url, headers = {}, query, body } = request;

@@ -6,19 +6,21 @@ import { currentActorName, currentWorkspaceId } from '#platform/context';
 import { sql, Statement } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { isNoRowChanged } from '#platform/queue';
+import { shareMainThread } from '#platform/semaphore';
 import { IdempotencyHook } from '#tenancy/idempotency';
 import { RetryExecutionDto } from './api/execution.dto.js';
 import { executionView, ExecutionView } from './api/execution.view.js';
 import { ExecutionProcessor } from './engine/execution.processor.js';
-import { inheritanceOf } from './engine/plan/inheritance.js';
+import { findLoopsWithFailedItems, inheritanceOf } from './engine/plan/inheritance.js';
 import { hasEnded, INITIAL_STEP_STATE, type RunFailure } from './engine/plan/run-state.js';
 import { TrackedRun } from './engine/tracked-run.js';
 import { type AcceptedRun, ExecutionIntakeService } from './execution-intake.service.js';
 import { ExecutionWebhookService } from './execution-webhook.service.js';
 import { describeRejection, toStepDecision } from './steps/step-decision.js';
 import { ExecutionQueryRepository } from './store/execution-query.repository.js';
-import { buildCopyJournalsSql, ExecutionRepository } from './store/execution.repository.js';
+import { ExecutionRepository } from './store/execution.repository.js';
 import type { Execution } from './store/execution.row.js';
+import { buildInheritSql } from './store/inherited-steps.js';
 
 /** A longer chain keeps its first run, which names it, and its latest ones. */
 const MAX_RETRY_CHAIN = 50;
@@ -102,22 +104,21 @@ export class ExecutionControlsService {
     const run = await this.loadRun(id);
     const { row } = run;
     requireRoot(run, 'Retry');
-    if (row.status !== 'failed' && row.status !== 'cancelled')
-      throw wrongState(run, 'a failed or cancelled one can be retried');
+    if (
+      !hasEnded(row.status) ||
+      (row.status === 'completed' && findLoopsWithFailedItems(run).length === 0)
+    )
+      throw wrongState(run, 'a failed or cancelled one can be retried, or one with failed items');
     // A deleted recipe starts no more runs.
     const latest = await this.versions.getCurrent(String(row.recipe_id));
     const recipe =
       version === 'latest' ? latest : await this.versions.get(row.recipe_id, row.recipe_version);
-    const next = { plan: recipe.plan, row, steps: new Map<never, never>() };
-    const { keptSteps, resumedStepIds } = inheritanceOf(
-      run,
-      row.error,
-      next,
-      recipe.version === row.recipe_version,
+    const inheritance = await shareMainThread(() =>
+      inheritanceOf(run, recipe.plan, recipe.version === row.recipe_version),
     );
     const chain = [...(row.retry_chain ?? []), id];
     return this.intake.accept({
-      alongside: (retryId) => [buildCopyJournalsSql(id, retryId, resumedStepIds)],
+      alongside: (retryId) => buildInheritSql(id, retryId, inheritance),
       recipe,
       input: row.input_data,
       request: row.request ?? undefined,
@@ -126,7 +127,7 @@ export class ExecutionControlsService {
       retryOf: {
         executionId: id,
         chain: chain.length > MAX_RETRY_CHAIN ? chain.toSpliced(1, 1) : chain,
-        keptSteps,
+        keptSteps: inheritance.keptSteps,
       },
     });
   }

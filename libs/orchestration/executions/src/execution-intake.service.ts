@@ -2,10 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { AgentLookupService } from '#agents/agents';
 import { BudgetService } from '#ai/models';
 import type { RecipeVersion } from '#orchestration/recipes';
-import { currentWorkspaceId } from '#platform/context';
 import type { Statement } from '#platform/database';
 import { ApiError, invalidRequest } from '#platform/http';
-import { Pacer } from '#platform/semaphore';
+import { shareMainThread } from '#platform/semaphore';
 import { BacklogLimitService } from './backlog-limit.service.js';
 import { ExecutionProcessor } from './engine/execution.processor.js';
 import { renderLabels } from './engine/plan/labels.js';
@@ -42,8 +41,6 @@ export interface AcceptedRun {
 /** Accepts every new run, whatever starts it. */
 @Injectable()
 export class ExecutionIntakeService {
-  private readonly validations = new Pacer();
-
   constructor(
     private readonly store: ExecutionRepository,
     private readonly history: ExecutionQueryRepository,
@@ -73,9 +70,7 @@ export class ExecutionIntakeService {
   private async validate({ recipe: { plan }, input }: RunRequest): Promise<void> {
     if (plan.agentIds.length > 0) await this.budget.requireBudget();
     const { inputs } = plan;
-    const violation =
-      inputs &&
-      (await this.validations.run(currentWorkspaceId(), () => inputs.findViolation(input)));
+    const violation = inputs && (await shareMainThread(() => inputs.findViolation(input)));
     if (violation) {
       throw invalidRequest(
         ['input_data', violation.path].filter(Boolean).join('.'),

@@ -37,11 +37,14 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
     // A run that ends under its first lease, as most do, is answered with no further read.
     const latest = (await Promise.race([released, timeUp])) ?? execution;
     if (hasEnded(latest.row.status)) return await this.history.toView(latest);
-    const { execution_id } = execution.row;
-    await this.watch(execution_id, timeout.signal, async () =>
-      hasEnded((await this.history.findStatus(execution_id)) ?? 'cancelled'),
-    );
-    return await this.history.getView(execution_id);
+    return await this.readWhenEndedOrAborted(execution.row.execution_id, timeout.signal);
+  }
+
+  /** Like `waitForOutcome`, for a run that was accepted earlier. */
+  async readOnceEnded(executionId: string, seconds = 0): Promise<ExecutionView> {
+    if (seconds === 0) return this.history.getView(executionId);
+    using timeout = new Timeout(seconds * 1000);
+    return await this.readWhenEndedOrAborted(executionId, timeout.signal);
   }
 
   /** Calls `read` now and after each change, until it returns true, `signal` aborts or the process stops. */
@@ -67,6 +70,16 @@ export class ExecutionWatcher implements BeforeApplicationShutdown {
       this.changes.off(topic, listener);
       signal.removeEventListener('abort', listener);
     }
+  }
+
+  private async readWhenEndedOrAborted(
+    executionId: string,
+    signal: AbortSignal,
+  ): Promise<ExecutionView> {
+    await this.watch(executionId, signal, async () =>
+      hasEnded((await this.history.findStatus(executionId)) ?? 'cancelled'),
+    );
+    return this.history.getView(executionId);
   }
 
   private wakeAllWatchers(): void {

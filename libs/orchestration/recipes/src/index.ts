@@ -3,7 +3,7 @@ export { ExecutionConfig } from './definition/definition.dto.js';
 export { findStep, type PlannedStep, type StepList } from './definition/planned-step.js';
 export { RecipePlan } from './definition/recipe-plan.js';
 export { describeReference, type Reference } from './definition/reference.js';
-export { isWaitInSeconds, reachesOutside } from './definition/step-parser.js';
+export { isWaitInSeconds } from './definition/step-parser.js';
 export { flattenSteps } from './definition/step-tree.js';
 export {
   EVENT_NAME,

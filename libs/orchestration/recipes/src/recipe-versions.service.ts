@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { currentWorkspaceId } from '#platform/context';
 import {
   Database,
   json,
@@ -10,7 +9,7 @@ import {
   WorkspaceCacheFactory,
 } from '#platform/database';
 import { notFound, type Page, type PageQuery, paginate, sqlRows } from '#platform/http';
-import { Pacer } from '#platform/semaphore';
+import { shareMainThread } from '#platform/semaphore';
 import type { RecipeDefinition } from './definition/definition.dto.js';
 import { RecipePlan } from './definition/recipe-plan.js';
 import type { Syntax } from './definition/reference.js';
@@ -44,7 +43,6 @@ function named(name: string): Statement {
 @Injectable()
 export class RecipeVersionsService {
   private readonly plans: WorkspaceCache<RecipeVersion>;
-  private readonly compilations = new Pacer();
 
   constructor(
     private readonly database: Database,
@@ -80,10 +78,7 @@ export class RecipeVersionsService {
       const row = await this.database.lookup(sql<StoredDefinition>`
         SELECT definition, syntax FROM recipe_versions WHERE recipe_id = ${recipeId} AND version = ${version}`);
       if (!row) throw notFound('recipe', recipeId);
-      const plan = await this.compilations.run(
-        currentWorkspaceId(),
-        () => new RecipePlan(row.definition, 'saved', row.syntax),
-      );
+      const plan = await shareMainThread(() => new RecipePlan(row.definition, 'saved', row.syntax));
       return { recipeId, version, plan };
     });
   }

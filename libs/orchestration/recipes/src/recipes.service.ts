@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { ArrayContains } from 'typeorm';
 import { AgentLookupService, type AgentRecipes, AgentRecipesRegistry } from '#agents/agents';
-import { currentContext } from '#platform/context';
+import { currentContext, currentWorkspaceId } from '#platform/context';
 import { Database, type Transaction, violatedConstraint } from '#platform/database';
 import {
   ApiError,
@@ -13,6 +13,7 @@ import {
 } from '#platform/http';
 import { toCanonicalJson } from '#platform/json';
 import { findSyntaxError } from '#platform/sandbox';
+import { chargeMainThread, KeyedSemaphore, shareMainThread } from '#platform/semaphore';
 import { makeUniqueSlug } from '#platform/text';
 import { PlanLimitsService } from '#tenancy/workspaces';
 import { ExecutionConfig, type RecipeDefinition } from './definition/definition.dto.js';
@@ -59,6 +60,8 @@ function requireOperator(message: string): void {
 
 @Injectable()
 export class RecipesService implements AgentRecipes {
+  private readonly saves = new KeyedSemaphore(1);
+
   constructor(
     private readonly database: Database,
     private readonly versions: RecipeVersionsService,
@@ -74,9 +77,7 @@ export class RecipesService implements AgentRecipes {
 
   async create(fields: CreateRecipeDto): Promise<SavedRecipeView> {
     return this.withWarnings(
-      await this.database.transaction((transaction) =>
-        this.createInTransaction(transaction, fields),
-      ),
+      await this.saveInTurn((transaction) => this.createInTransaction(transaction, fields)),
     );
   }
 
@@ -88,7 +89,20 @@ export class RecipesService implements AgentRecipes {
     await this.plan.requireCapacityFor('recipes', transaction, () => recipes.count());
     const templateId = makeUniqueSlug(fields.name);
     const draft = recipes.create({ templateId, description: '', version: 0, isSystem: false });
-    return this.save(draft, new RecipePlan(applyChanges(EMPTY, fields)), fields, transaction);
+    return this.save(
+      draft,
+      chargeMainThread(() => new RecipePlan(applyChanges(EMPTY, fields))),
+      fields,
+      transaction,
+    );
+  }
+
+  /** A transaction that saves recipes. Their schemas are costly to compile, so it waits for its turn without a connection. */
+  saveInTurn<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    return this.saves.run(currentWorkspaceId(), async () => {
+      await shareMainThread(() => undefined);
+      return this.database.transaction(work);
+    });
   }
 
   list(query: PageQuery): Promise<Page<RecipeView>> {
@@ -113,9 +127,7 @@ export class RecipesService implements AgentRecipes {
   async update(name: string, changes: UpdateRecipeDto): Promise<SavedRecipeView> {
     const id = await this.versions.resolveRecipeId(name);
     return this.withWarnings(
-      await this.database.transaction((transaction) =>
-        this.updateInTransaction(transaction, id, changes),
-      ),
+      await this.saveInTurn((transaction) => this.updateInTransaction(transaction, id, changes)),
     );
   }
 
@@ -135,7 +147,7 @@ export class RecipesService implements AgentRecipes {
       toCanonicalJson([definition.steps, definition.labels ?? {}]);
     return this.save(
       recipe,
-      new RecipePlan(changed, 'new', isSame ? syntax : CURRENT_SYNTAX),
+      chargeMainThread(() => new RecipePlan(changed, 'new', isSame ? syntax : CURRENT_SYNTAX)),
       changes,
       transaction,
     );
@@ -194,7 +206,8 @@ export class RecipesService implements AgentRecipes {
       throw invalidRequest(`${stranger.param}.agent_id`, 'is no agent of this workspace');
 
     for (const step of allStepsOf(plan)) {
-      const problem = step.kind === 'code' && findSyntaxError(step.settings.code);
+      const problem =
+        step.kind === 'code' && chargeMainThread(() => findSyntaxError(step.settings.code));
       if (problem)
         throw invalidRequest(
           `${step.param}.code`,

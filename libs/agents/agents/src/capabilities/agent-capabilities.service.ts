@@ -5,6 +5,7 @@ import {
   type CapabilityAssignments,
   CapabilityAssignmentsRegistry,
   type CapabilityKind,
+  requireCanBeAtMostOnce,
   RULE_LISTS,
   ToolCatalogService,
   ToolRules,
@@ -37,6 +38,9 @@ export class AgentCapabilitiesService implements CapabilityAssignments {
     if (itself >= 0)
       throw invalidRequest(`tools[${itself}]`, 'must be another agent than this one');
     await this.toolCatalog.validateNames(tools);
+    rules.at_most_once?.forEach((tool, index) =>
+      requireCanBeAtMostOnce(tool, `at_most_once[${index}]`),
+    );
     for (const list of RULE_LISTS) await this.toolCatalog.validateNames(rules[list] ?? [], list);
     return this.rows.lockAndUpdate(id, (agent) => ({
       tools: [...new Set(tools)],

@@ -101,6 +101,16 @@ export class StoredJournal implements CallJournal {
     for (const write of usageWrites) this.unwritten.delete(write);
   }
 
+  /** Forgets every call, or only the one that is named. */
+  async forget(call?: string): Promise<void> {
+    await this.lease.writeWhileHeld(
+      sql`DELETE FROM ${this.ownRows} AND call = coalesce(${call}, call)`,
+    );
+    this.calls = Promise.resolve(
+      ((await this.calls) ?? []).filter((kept) => call !== undefined && kept.call !== call),
+    );
+  }
+
   /** It has the form of a UUID, which some APIs demand. */
   idempotencyKeyOf(call: string): string {
     const digest = sha256Hex(JSON.stringify([currentWorkspaceId(), this.owner.identity, call]));

@@ -8,6 +8,7 @@ import {
   rethrowAsApiError,
 } from '#ai/models';
 import { ApiError } from '#platform/http';
+import { shareMainThread } from '#platform/semaphore';
 import { Timeout } from '#platform/timeout';
 import { withDefaults } from '../agent-config.dto.js';
 import { AgentLookupService } from '../agent-lookup.service.js';
@@ -101,7 +102,10 @@ export class AgentRuntime {
         askAgent: (agentId, input, key) =>
           this.askOtherAgent(agentId, input, key, { ...call, signal }, answerLimits),
       }).run();
-      const again = offered.length > 0 ? messagesToRestateAsJson(answer, responseSchema) : [];
+      const again =
+        offered.length > 0
+          ? await shareMainThread(() => messagesToRestateAsJson(answer, responseSchema))
+          : [];
       if (again.length === 0) return { systemPrompt: persona.use, ...answer };
       answerLimits.requireTokensLeft();
       const { text, truncated } = await this.models.complete(

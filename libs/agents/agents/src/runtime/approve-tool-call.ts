@@ -28,8 +28,11 @@ export async function approvedArguments(
   // A retry of a run has this run's journal, but not its approvals.
   const kept = await journal?.find(`${call} approved`);
   if (kept) return kept as Record<string, unknown>;
-  if (!tool.requiresApproval) return args;
+  // Once a person has been asked, their decision holds, even if the rule is lifted meanwhile.
+  const wasAsked = await journal?.find(`${call} asked`);
+  if (!tool.requiresApproval && !wasAsked) return args;
   if (!approvals) throw new ApiError('permission_denied', CANNOT_WAIT);
+  if (!wasAsked) await journal?.save(`${call} asked`, {});
   const approval = await approvals.ask(call, {
     kind: 'tool_call',
     tool: tool.fullName,

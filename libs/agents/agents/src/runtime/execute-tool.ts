@@ -69,9 +69,7 @@ export async function executeTool(
       askAgent: (agentId, input) => loop.askAgent(agentId, input, key),
     };
     const send = (): Promise<ToolResult> => runTool(tool, args, context, id);
-    // An agent that is asked keeps a journal of its own calls, and may wait for an approval.
-    const isGuarded = tool.atMostOnce && !tool.fullName?.startsWith('agent:');
-    const result = await (isGuarded ? sendAtMostOnce(journal, key, send) : send());
+    const result = await (tool.atMostOnce ? sendAtMostOnce(journal, key, send) : send());
     return { ...result, content: bounded(result.content), editedArguments };
   } catch (cause) {
     if (!(cause instanceof ModelError)) signal.throwIfAborted();

@@ -1,5 +1,5 @@
 import { HttpRequestError, RequestTemplate } from '#integrations/http-requests';
-import { invalidRequest, SaveWarning } from '#platform/http';
+import { invalidRequest, MAX_WARNINGS, SaveWarning } from '#platform/http';
 import { InvalidSchemaError, isRecord, JsonSchema, valueAt } from '#platform/json';
 import {
   parseLiteral,
@@ -18,6 +18,7 @@ interface ToolPlaceholder {
   readonly fallback?: unknown;
 }
 
+const MAX_COMPARED_NAMES = 1000;
 const LOOKS_LIKE_A_NAME = /^\s*[A-Za-z_][\w.-]*\s*$/;
 
 /** An HTTP tool, parsed and ready to call. The constructor validates it, and names a bad field. */
@@ -26,6 +27,7 @@ export class CompiledHttpTool {
   /** Placeholders that are probably mistakes. */
   readonly warnings: SaveWarning[] = [];
   private schema?: JsonSchema;
+  private readonly argumentNames: string[];
 
   /** `prefix` comes before the names of its fields, in errors. */
   constructor(
@@ -34,6 +36,10 @@ export class CompiledHttpTool {
   ) {
     if (definition.input_schema.type !== 'object')
       throw invalidRequest(`${prefix}input_schema.type`, 'must be "object"');
+    const { properties } = definition.input_schema;
+    this.argumentNames = isRecord(properties)
+      ? Object.keys(properties).slice(0, MAX_COMPARED_NAMES)
+      : [];
     this.template = new RequestTemplate(
       definition.request,
       `${prefix}request`,
@@ -83,13 +89,13 @@ export class CompiledHttpTool {
   private parse(expression: string, param: string): ToolPlaceholder | undefined {
     const [subject, rest] = splitFallback(expression);
     const path = parsePath(subject) ?? [];
-    const { properties } = this.definition.input_schema;
-    const known = isRecord(properties) ? Object.keys(properties) : [];
+    const known = this.argumentNames;
     if (path[0] !== 'args' && subject !== 'end_user.id') {
+      if (!LOOKS_LIKE_A_NAME.test(subject) || this.warnings.length >= MAX_WARNINGS)
+        return undefined;
       const name = subject.trim().split('.').at(-1) ?? '';
       const message = `{${expression}} is no placeholder, and is sent as it is. Write {args.${closestWord(name, known) ?? name}}.`;
-      if (LOOKS_LIKE_A_NAME.test(subject))
-        this.warnings.push({ code: 'unknown_placeholder', param, message });
+      this.warnings.push({ code: 'unknown_placeholder', param, message });
       return undefined;
     }
     const [root, name] = path;

@@ -9,6 +9,7 @@ import {
 } from '#integrations/http-requests';
 import { notFound } from '#platform/http';
 import { stringifyJson } from '#platform/json';
+import { shareMainThread } from '#platform/semaphore';
 import { TemplateError } from '#platform/templates';
 import { Timeout } from '#platform/timeout';
 import {
@@ -77,7 +78,7 @@ export class HttpToolSource implements ToolSource {
     if (!tool) throw notFound('HTTP tool', idOrName);
     let request: FilledRequest | null = null;
     try {
-      request = previewRequest(tool.template, tool.valuesFor(args));
+      request = await shareMainThread(() => previewRequest(tool.template, tool.valuesFor(args)));
       return {
         ok: true,
         request,
@@ -95,7 +96,10 @@ export class HttpToolSource implements ToolSource {
     args: unknown,
     { signal, idempotencyKey }: Omit<ToolContext, 'askAgent'>,
   ): Promise<ReceivedResponse> {
-    const request = await this.sender.prepare(tool.template, tool.valuesFor(args));
+    const request = await this.sender.prepare(
+      tool.template,
+      await shareMainThread(() => tool.valuesFor(args)),
+    );
     const message = `${tool.template.origin?.host} did not answer within ${CALL_SECONDS} s.`;
     const reason = (): Error =>
       new HttpRequestError('timeout', message, { transient: true, isOutcomeUnknown: true });

@@ -2,10 +2,19 @@ import { Injectable } from '@nestjs/common';
 import { findSecretProblems, WorkspaceSecretsService } from '#integrations/http-requests';
 import { Database, Transaction } from '#platform/database';
 import { ApiError, distinctWarnings } from '#platform/http';
+import { shareMainThread } from '#platform/semaphore';
 import { CapabilityAssignmentsRegistry } from '../capability-assignments.registry.js';
 import { CompiledHttpTool } from './compiled-http-tool.js';
 import { HttpToolDto, SavedHttpToolView, UpdateHttpToolDto } from './http-tool.dto.js';
 import { definitionOfHttpTool, HttpToolRepository } from './http-tool.repository.js';
+
+function compile(fields: HttpToolDto): Promise<CompiledHttpTool> {
+  return shareMainThread(() => {
+    const tool = new CompiledHttpTool(fields);
+    tool.compileSchema();
+    return tool;
+  });
+}
 
 /** Creates, changes and deletes a workspace's HTTP tools. */
 @Injectable()
@@ -17,15 +26,18 @@ export class HttpToolsService {
     private readonly assignments: CapabilityAssignmentsRegistry,
   ) {}
 
-  create(fields: HttpToolDto): Promise<SavedHttpToolView> {
+  async create(fields: HttpToolDto): Promise<SavedHttpToolView> {
+    const tool = await compile(fields);
     return this.database.transaction(async (transaction) => {
       await this.rows.lockAll(transaction);
       await this.requireFreeName(fields.name, transaction);
-      return this.save(fields, transaction);
+      return this.save(tool, transaction);
     });
   }
 
-  update(idOrName: string, changes: UpdateHttpToolDto): Promise<SavedHttpToolView> {
+  async update(idOrName: string, changes: UpdateHttpToolDto): Promise<SavedHttpToolView> {
+    // Only to check a new schema, which is too slow for a transaction.
+    if (changes.input_schema) await compile({ ...(await this.rows.get(idOrName)), ...changes });
     return this.database.transaction(async (transaction) => {
       await this.rows.lockAll(transaction);
       const old = await this.rows.get(idOrName, transaction);
@@ -35,7 +47,7 @@ export class HttpToolsService {
         await this.requireFreeName(changed.name, transaction);
         await this.rows.rename(old.id, changed.name, transaction);
       }
-      return this.save(changed, transaction);
+      return this.save(new CompiledHttpTool(changed), transaction);
     });
   }
 
@@ -48,9 +60,8 @@ export class HttpToolsService {
     });
   }
 
-  private async save(fields: HttpToolDto, transaction: Transaction): Promise<SavedHttpToolView> {
-    const tool = new CompiledHttpTool(fields);
-    tool.compileSchema();
+  private async save(tool: CompiledHttpTool, transaction: Transaction): Promise<SavedHttpToolView> {
+    const fields = tool.definition;
     await this.rows.save([fields], transaction);
     const secretProblems = findSecretProblems(
       tool.template,

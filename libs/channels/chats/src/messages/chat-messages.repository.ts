@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { type ChatMessage, NO_USAGE, TokenUsage } from '#ai/models';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
 import { invalidRequest, type Page, paginate, sqlRows } from '#platform/http';
+import { stringifyJson } from '#platform/json';
 import { ChatsService } from '../chats.service.js';
 import type { ListMessagesQuery } from './message.dto.js';
 import {
@@ -33,6 +34,21 @@ function branchTo(chatId: number, id: number | null, length: number): Statement 
       JOIN chat_messages AS earlier ON earlier.chat_id = ${chatId} AND earlier.id = branch.parent_id
       WHERE depth < ${length}
     ) SELECT id FROM branch)`;
+}
+
+/** Tells the model which calls an unfinished answer has made or awaits, so that it does not make them again. */
+function describeUnfinished(details: MessageDetails | null): string {
+  const calls =
+    details?.steps?.flatMap(({ description, actions }) =>
+      description.startsWith('Using ') ? actions : [],
+    ) ?? [];
+  const made =
+    calls.length > 0
+      ? `\n[This answer is unfinished. Its tool calls so far: ${stringifyJson(calls)}]`
+      : '';
+  return (
+    made + (details?.pending_approvals ? '\n[A tool call of this answer waits for approval.]' : '')
+  );
 }
 
 export type StoredAnswer = Pick<ChatMessageView, 'status' | 'content'> & MessageDetails;
@@ -174,9 +190,15 @@ export class ChatMessagesRepository {
     id: number | null,
     transaction: Transaction,
   ): Promise<ChatMessage[]> {
-    const turns = await transaction.query(sql<Pick<MessageRow, 'role' | 'content'>>`
-      SELECT role, content FROM chat_messages
+    const rows = await transaction.query(sql<
+      Pick<MessageRow, 'role' | 'content'> & { unfinished: MessageDetails | null }
+    >`
+      SELECT role, content, CASE WHEN status <> 'completed' THEN details END AS unfinished FROM chat_messages
       WHERE chat_id = ${chatId} AND id = ANY(${branchTo(chatId, id, MAX_HISTORY)}) ORDER BY id`);
+    const turns = rows.map(({ role, content, unfinished }) => ({
+      role,
+      content: content + describeUnfinished(unfinished),
+    }));
     return turns.filter(({ content }, index) => content !== '' && turns[index + 1]?.content !== '');
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AgentLookupService } from '#agents/agents';
+import { AgentFrozenError, AgentLookupService } from '#agents/agents';
 import {
   Approval,
   ApprovalRepository,
@@ -10,8 +10,9 @@ import {
   DecisionListenerRegistry,
 } from '#agents/approvals';
 import { addUsage, TokenUsage, UsageMeter } from '#ai/models';
-import { Database, sql, Statement } from '#platform/database';
+import { Database, json, sql, Statement } from '#platform/database';
 import { ApiError } from '#platform/http';
+import { valueAt } from '#platform/json';
 import { JobQueue, JobService, Lease } from '#platform/queue';
 import { ChatMessagesRepository, type StoredAnswer } from './chat-messages.repository.js';
 import { ChatReplyBuilder } from './chat-reply-builder.js';
@@ -23,8 +24,15 @@ import {
 } from './suspended-answer.repository.js';
 
 const MAX_INTERRUPTIONS = 5;
+const RETRY_SECONDS = [1, 5, 30, 120];
+/** How often it looks whether its agent's pause has ended. */
+const PAUSED_SECONDS = 5;
 /** A job's commit must set something, and all of this job's state is in other rows. */
 const NO_CHANGE = sql`turn = turn`;
+
+function isTransient(error: unknown): boolean {
+  return error instanceof ApiError && valueAt(error.extras.details, ['0', 'transient']) === true;
+}
 
 /** Goes on with a chat's answer once a person has decided on its tool call. */
 @Injectable()
@@ -75,7 +83,7 @@ export class SuspendedAnswerProcessor implements DecisionListener {
     const usageSoFar = (): TokenUsage => addUsage(usage, meter.total);
     let answer: StoredAnswer;
     try {
-      const agent = await this.agentLookup.requireActive(turn.agentId);
+      const agent = await this.agentLookup.requireRunnable(turn.agentId);
       const call = { signal: lease.signal, meter, journal, approvals };
       answer = await this.replies.write(
         { ...turn, chatId, answerId, agent, history },
@@ -84,6 +92,20 @@ export class SuspendedAnswerProcessor implements DecisionListener {
         usageSoFar,
       );
     } catch (error) {
+      const { failures = 0 } = turn;
+      const isPaused = error instanceof AgentFrozenError;
+      // An approved call may have been made, so the answer is not given up lightly.
+      if (isPaused || (isTransient(error) && failures < RETRY_SECONDS.length)) {
+        const waiting = reply.toAnswer('waiting', { usage: usageSoFar() });
+        return lease.commit(
+          sql`turn = ${json({ ...turn, failures: failures + Number(!isPaused) })}`,
+          new Date(
+            Date.now() + 1000 * (isPaused ? PAUSED_SECONDS : (RETRY_SECONDS[failures] ?? 0)),
+          ),
+          this.messages.buildUpdateAnswerSql(chatId, answerId, waiting),
+          ...journal.listUnwrittenUsage(),
+        );
+      }
       if (!(error instanceof ApiError)) throw error;
       answer = reply.toAnswer('failed', { error: error.message, usage: usageSoFar() });
     }

@@ -11,6 +11,8 @@ export interface SuspendedTurn {
   readonly sent: SendMessageDto;
   readonly agentId: number;
   readonly reason?: string;
+  /** How often its model has failed since it was suspended. */
+  readonly failures?: number;
 }
 
 export interface SuspendedAnswerRow extends JobRow {

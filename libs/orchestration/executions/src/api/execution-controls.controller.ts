@@ -1,12 +1,19 @@
-import { Body, Controller, Delete, Param, Post } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
+import { Body, Controller, Delete, Param, Post, Query, Res } from '@nestjs/common';
+import { ApiOkResponse, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
 import { ApiEndpoint } from '#platform/http';
 import { Requires } from '#tenancy/access';
 import { IdempotencyKey } from '#tenancy/idempotency';
+import { hasEnded } from '../engine/plan/run-state.js';
 import { ExecutionControlsService } from '../execution-controls.service.js';
-import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
+import { ExecutionWatcher } from '../execution-watcher.service.js';
 import { RunDecisionsService } from '../waits/run-decisions.service.js';
-import { ApprovalDecisionDto, RetryExecutionDto, RunRejectionDto } from './execution.dto.js';
+import {
+  ApprovalDecisionDto,
+  RetryExecutionDto,
+  RunRejectionDto,
+  WaitForResultQuery,
+} from './execution.dto.js';
 import { ExecutionView } from './execution.view.js';
 
 @ApiTags('Executions')
@@ -15,7 +22,7 @@ export class ExecutionControlsController {
   constructor(
     private readonly controls: ExecutionControlsService,
     private readonly decisions: RunDecisionsService,
-    private readonly history: ExecutionQueryRepository,
+    private readonly watcher: ExecutionWatcher,
   ) {}
 
   @Post('cancel')
@@ -28,12 +35,20 @@ export class ExecutionControlsController {
   @Post('retry')
   @Requires('editor')
   @ApiEndpoint(202, 'Start a new run that keeps the finished steps', ExecutionView)
+  @ApiOkResponse({ type: ExecutionView, description: 'It ended within `wait`.' })
   async retry(
     @Param('execution_id') id: string,
     @Body() body: RetryExecutionDto,
-    @IdempotencyKey() idempotencyKey?: string,
+    @Query() { wait }: WaitForResultQuery,
+    @IdempotencyKey() idempotencyKey: string | undefined,
+    @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<ExecutionView> {
-    return this.history.toView((await this.controls.retry(id, body, idempotencyKey)).execution);
+    const execution = await this.watcher.waitForOutcome(
+      await this.controls.retry(id, body, idempotencyKey),
+      wait,
+    );
+    if (wait && hasEnded(execution.status)) reply.status(200);
+    return execution;
   }
 
   @Delete()
@@ -46,11 +61,13 @@ export class ExecutionControlsController {
   @Post('approve')
   @Requires('editor')
   @ApiEndpoint(200, 'Let a waiting step run', ExecutionView)
-  approve(
+  async approve(
     @Param('execution_id') id: string,
     @Body() body: ApprovalDecisionDto,
+    @Query() { wait }: WaitForResultQuery,
   ): Promise<ExecutionView> {
-    return this.decisions.decideInRun(id, 'approved', body);
+    await this.decisions.decideInRun(id, 'approved', body);
+    return this.watcher.readOnceEnded(id, wait);
   }
 
   @Post('reject')
@@ -60,7 +77,12 @@ export class ExecutionControlsController {
     'Reject what a run waits for. For a step that needs approval, that cancels the run',
     ExecutionView,
   )
-  reject(@Param('execution_id') id: string, @Body() body: RunRejectionDto): Promise<ExecutionView> {
-    return this.decisions.decideInRun(id, 'rejected', body);
+  async reject(
+    @Param('execution_id') id: string,
+    @Body() body: RunRejectionDto,
+    @Query() { wait }: WaitForResultQuery,
+  ): Promise<ExecutionView> {
+    await this.decisions.decideInRun(id, 'rejected', body);
+    return this.watcher.readOnceEnded(id, wait);
   }
 }

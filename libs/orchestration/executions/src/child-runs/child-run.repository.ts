@@ -1,24 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { addUsage, NO_USAGE, TokenUsage } from '#ai/models';
-import type { PlannedStep, RecipeVersion } from '#orchestration/recipes';
+import type { RecipeVersion } from '#orchestration/recipes';
 import { Database, sql, Statement } from '#platform/database';
 import { stringifyJson } from '#platform/json';
 import { currentTraceParent } from '#platform/observability';
 import { sha256Hex } from '#platform/secrets';
-import type { RunState } from '../engine/plan/run-state.js';
 import { identityOf, stepPathOf } from '../engine/plan/step-path.js';
-import type { ExecutionRow } from '../store/execution.row.js';
+import { withoutRunId } from '../engine/plan/values.js';
+import type { ExecutionRow, StepInRun } from '../store/execution.row.js';
 
 export interface NewChildRun {
   readonly index: number;
   readonly input: unknown;
-}
-
-/** The step that starts child runs, and its run. */
-export interface ParentStep {
-  readonly run: Pick<RunState, 'plan'> & { readonly row: ExecutionRow };
-  readonly step: PlannedStep;
 }
 
 /** How many of a step's child runs are in each state. */
@@ -45,7 +39,7 @@ function rootIdOf({ root_id, execution_id }: ExecutionRow): string {
   return root_id ?? execution_id;
 }
 
-function childrenOf({ run: { row }, step }: ParentStep): Statement {
+function childrenOf({ run: { row }, step }: StepInRun): Statement {
   return sql`root_id = ${rootIdOf(row)} AND parent_step_path = ${stepPathOf(row, step.id)}`;
 }
 
@@ -54,7 +48,7 @@ function childrenOf({ run: { row }, step }: ParentStep): Statement {
 export class ChildRunRepository {
   constructor(private readonly database: Database) {}
 
-  async summarize(parent: ParentStep): Promise<ChildRunSummary> {
+  async summarize(parent: StepInRun): Promise<ChildRunSummary> {
     const [summary] = await this.database.query(sql<ChildRunSummary>`
       SELECT coalesce(max(item_index) + 1, 0) AS created, count(*) FILTER (WHERE ${IS_HELD}) AS held,
         count(*) FILTER (WHERE status IN ('pending', 'running') AND NOT (${IS_HELD})) AS active,
@@ -67,14 +61,14 @@ export class ChildRunRepository {
   }
 
   /** The child with the highest index. */
-  async findLast(parent: ParentStep): Promise<EndedChildRun | undefined> {
+  async findLast(parent: StepInRun): Promise<EndedChildRun | undefined> {
     const [child] = await this.database.query(sql<EndedChildRun>`
       SELECT execution_id, item_index, status, error, output_data FROM executions
       WHERE ${childrenOf(parent)} ORDER BY item_index DESC LIMIT 1`);
     return child;
   }
 
-  async findFirstFailed(parent: ParentStep): Promise<EndedChildRun | undefined> {
+  async findFirstFailed(parent: StepInRun): Promise<EndedChildRun | undefined> {
     const [child] = await this.database.query(sql<EndedChildRun>`
       SELECT execution_id, item_index, status, error, NULL AS output_data FROM executions
       WHERE ${childrenOf(parent)} AND status IN ('failed', 'cancelled') ORDER BY item_index LIMIT 1`);
@@ -82,7 +76,7 @@ export class ChildRunRepository {
   }
 
   /** By index. Returns undefined, and reads none, if their results together are over `maxBytes`. */
-  async findResults(parent: ParentStep, maxBytes: number): Promise<EndedChildRun[] | undefined> {
+  async findResults(parent: StepInRun, maxBytes: number): Promise<EndedChildRun[] | undefined> {
     const [total] = await this.database.query(sql<{ bytes: number | null }>`
       SELECT sum(coalesce(octet_length(output_data::text), 0) + coalesce(octet_length(error::text), 0)) AS bytes
       FROM executions WHERE ${childrenOf(parent)}`);
@@ -94,7 +88,7 @@ export class ChildRunRepository {
 
   /** What the steps of all of a step's child runs add up to. */
   async sumSteps(
-    parent: ParentStep,
+    parent: StepInRun,
   ): Promise<{ usage: TokenUsage; nested_steps: number; failed_parts: number }> {
     const rows = await this.database.query(sql<{
       usage: TokenUsage | null;
@@ -136,17 +130,19 @@ export class ChildRunRepository {
 
   /** Inserts held child runs. `recipe` is given for a sub-recipe. Returns their ids too. */
   buildInsertSql(
-    { run: { row, plan }, step }: ParentStep,
+    { run, step }: StepInRun,
     children: readonly NewChildRun[],
     recipe?: RecipeVersion,
   ): { ids: string[]; writes: Statement[] } {
+    const { row, plan } = run;
     const path = stepPathOf(row, step.id);
     const ids = children.map(() => `exec-${randomBytes(10).toString('hex')}`);
     const inputs = children.map(({ input }) => stringifyJson(input));
     // Another item in the same place must not pass for a repeat of this one.
     const identities = children.map(({ index }, at) =>
       sha256Hex(
-        JSON.stringify([identityOf(row), step.id, index, recipe?.recipeId]) + inputs[at],
+        JSON.stringify([identityOf(row), step.id, index, recipe?.recipeId]) +
+          withoutRunId(inputs[at] ?? '', run),
       ).slice(0, 32),
     );
     const lanes = children.map(({ index }) =>
@@ -170,7 +166,7 @@ export class ChildRunRepository {
   }
 
   /** Lets held children start until `concurrency` have. With `stopsOnFailure`, none starts after a failure. */
-  buildReleaseSql(parent: ParentStep, concurrency: number, stopsOnFailure: boolean): Statement {
+  buildReleaseSql(parent: StepInRun, concurrency: number, stopsOnFailure: boolean): Statement {
     return sql`
       SELECT release_child_runs(${parent.run.row.execution_id}, ${parent.step.id},
         ${concurrency} - count(*) FILTER (WHERE completed_at IS NULL AND NOT (${IS_HELD})))

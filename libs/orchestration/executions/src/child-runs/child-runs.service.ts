@@ -11,7 +11,17 @@ import {
 
 const MAX_DEPTH = 10;
 const MAX_DESCENDANTS = 100_000;
+const MAX_STORED_CHARACTERS = 1_000_000_000;
 const QUOTED_ERROR_CHARACTERS = 2000;
+
+/** Throws `StepError` once a loop's child runs have stored too much. */
+export function requireRoomForMore(storedCharacters: number): void {
+  if (storedCharacters <= MAX_STORED_CHARACTERS) return;
+  throw new StepError(
+    'run_too_large',
+    `The loop has stored over ${MAX_STORED_CHARACTERS} characters. Split the work over several runs.`,
+  );
+}
 
 /** Why a child run did not complete, for its parent's step. */
 export function errorOfChild({ error }: EndedChildRun): RunFailure {

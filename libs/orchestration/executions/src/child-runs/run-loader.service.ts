@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { currentWorkspaceId } from '#platform/context';
+import { shareMainThread } from '#platform/semaphore';
 import { valueAsText } from '#platform/templates';
 import { inheritanceOf } from '../engine/plan/inheritance.js';
 import type { RunState } from '../engine/plan/run-state.js';
 import { TrackedRun } from '../engine/tracked-run.js';
 import { ExecutionQueryRepository } from '../store/execution-query.repository.js';
-import { buildCopyJournalsSql } from '../store/execution.repository.js';
 import type { Execution } from '../store/execution.row.js';
+import { buildInheritSql } from '../store/inherited-steps.js';
 import { ChildRunRepository } from './child-run.repository.js';
 
 const MAX_CACHED_CHARACTERS = 100_000_000;
@@ -63,15 +64,10 @@ export class RunLoader {
     if (!predecessor) return;
     const before = await this.load(predecessor);
     const isSameVersion = before.row.recipe_version === row.recipe_version;
-    const { keptSteps, resumedStepIds } = inheritanceOf(
-      before,
-      before.row.error,
-      run,
-      isSameVersion,
+    const inheritance = await shareMainThread(() => inheritanceOf(before, run.plan, isSameVersion));
+    for (const [stepId, state] of inheritance.keptSteps) run.setStep(stepId, state);
+    run.addWritesToNextCheckpoint(
+      buildInheritSql(before.row.execution_id, row.execution_id, inheritance),
     );
-    for (const [stepId, state] of keptSteps) run.setStep(stepId, state);
-    run.addWritesToNextCheckpoint([
-      buildCopyJournalsSql(before.row.execution_id, row.execution_id, resumedStepIds),
-    ]);
   }
 }

@@ -4,11 +4,14 @@ import { ApprovalPendingError } from '#agents/agents';
 import { STEP_KINDS, type StepKind } from '#orchestration/recipes';
 import { isUnavailable } from '#platform/database';
 import { Logger } from '#platform/observability';
+import { shareMainThread } from '#platform/semaphore';
 import { toStepDecision } from '../steps/step-decision.js';
 import { failureOf } from '../steps/step-failure.js';
 import { StepContext, type StepHandler } from '../steps/step-handler.js';
+import { INHERITED_CALL } from '../store/inherited-steps.js';
 import type { StepAttempt, StepOutcome } from './plan/attempt-outcome.js';
-import { type RunFailure, StepError } from './plan/run-state.js';
+import { type InheritedStep, inputDigestOf } from './plan/inheritance.js';
+import { type RunFailure, StepError, type StepState } from './plan/run-state.js';
 import type { AttemptWrites } from './run-driver.js';
 
 export const STEP_HANDLERS = Symbol('step handlers');
@@ -41,6 +44,21 @@ async function waitForApproval(context: StepContext): Promise<StepOutcome | unde
   return undefined;
 }
 
+/** What a retried run had made of this step, if the step is given the same now. */
+async function findReusableState({
+  step,
+  run,
+  resources: { journal },
+}: StepContext): Promise<StepState | undefined> {
+  const inherited = (await journal.find(INHERITED_CALL)) as InheritedStep | undefined;
+  if (!inherited) return undefined;
+  if (inherited.inputDigest === (await shareMainThread(() => inputDigestOf(step, run))))
+    return inherited.state;
+  // A model's calls were made for the old input. An unknown outcome stays unknown.
+  await journal.forget('at_most_once' in step.settings ? INHERITED_CALL : undefined);
+  return undefined;
+}
+
 /** Makes one attempt at one step, with the handler of its kind. */
 @Injectable()
 export class StepExecutor {
@@ -60,7 +78,8 @@ export class StepExecutor {
     const { journal, approvals } = context.resources;
     const outcome = await this.runHandler(context);
     const { content, facts, writes, childUsage } = context;
-    if (outcome.status === 'completed') writes.push(...journal.buildClearSql());
+    if (outcome.status === 'completed' || outcome.status === 'reused')
+      writes.push(...journal.buildClearSql());
     else if (outcome.status === 'suspended') writes.push(...(await approvals.listWrites()));
     return {
       outcome,
@@ -76,7 +95,11 @@ export class StepExecutor {
   private async runHandler(context: StepContext): Promise<StepOutcome> {
     const { signal, approvals } = context.resources;
     try {
-      const work = (this.handlers.get(context.step.kind) as StepHandler).prepare(context);
+      const inherited = context.run.row.retry_chain && (await findReusableState(context));
+      if (inherited) return { status: 'reused', state: inherited };
+      const handler = this.handlers.get(context.step.kind) as StepHandler;
+      const work = await shareMainThread(() => handler.prepare(context));
+      signal.throwIfAborted();
       return (await waitForApproval(context)) ?? (await work());
     } catch (error) {
       if (error instanceof ApprovalPendingError) {

@@ -3,6 +3,8 @@ import { ApprovalGate } from '#agents/approvals';
 import { TokenUsage } from '#ai/models';
 import type { PlannedStep, Reference, StepKind } from '#orchestration/recipes';
 import { Statement } from '#platform/database';
+import { stringifyJson } from '#platform/json';
+import { shareMainThread } from '#platform/semaphore';
 import { type JsonTemplate, TemplateFiller } from '#platform/templates';
 import { Timeout } from '#platform/timeout';
 import type { AttemptFacts, StepOutcome } from '../engine/plan/attempt-outcome.js';
@@ -14,7 +16,7 @@ import {
   type StepState,
 } from '../engine/plan/run-state.js';
 import { shortened } from '../engine/plan/size-limit.js';
-import { StepValues } from '../engine/plan/values.js';
+import { StepValues, withoutRunId } from '../engine/plan/values.js';
 import { TrackedRun } from '../engine/tracked-run.js';
 import type { StepKey } from '../store/execution-query.repository.js';
 
@@ -87,12 +89,21 @@ export class StepContext<Kind extends StepKind = StepKind> {
     return new TemplateFiller(this.values).fillJson(template);
   }
 
+  /** The key of the step's one call. It stays the same in a retry, unless what is sent has changed. */
+  get idempotencyKey(): string {
+    return this.resources.journal.idempotencyKeyOf(
+      withoutRunId(stringifyJson(this.input), this.run),
+    );
+  }
+
   /** Ends the step with a result, which must match its `output_schema`. */
-  complete(result: unknown): StepOutcome {
-    this.record(toStoredOutput(result));
-    const value = acceptedValue(result, this.step as PlannedStep);
-    if (value !== result) this.record(toStoredOutput(value));
-    return { status: 'completed' };
+  complete(result: unknown): Promise<StepOutcome> {
+    return shareMainThread(() => {
+      this.record(toStoredOutput(result));
+      const value = acceptedValue(result, this.step as PlannedStep);
+      if (value !== result) this.record(toStoredOutput(value));
+      return { status: 'completed' };
+    });
   }
 
   /** The attempt's time limit. Declare it with `using`. */

@@ -35,15 +35,6 @@ function buildInsertLabelsSql(executionId: string, labels: Labels | null): State
   ];
 }
 
-/** Gives a retry the finished calls of these steps, so that it does not make them again. */
-export function buildCopyJournalsSql(fromId: string, toId: string, stepIds: string[]): Statement {
-  // Attempt 0 keeps their usage out of the retry's, since the first run has paid for them.
-  return sql`
-    INSERT INTO execution_calls (execution_id, step_id, call, attempt, usage, result)
-    SELECT ${toId}, step_id, call, 0, usage, result FROM execution_calls
-    WHERE execution_id = ${fromId} AND step_id = ANY(${stepIds})`;
-}
-
 /** Every change to a run's state. Each is conditional, and takes one round trip. */
 @Injectable()
 export class ExecutionRepository {

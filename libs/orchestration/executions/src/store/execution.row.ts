@@ -1,3 +1,4 @@
+import type { PlannedStep } from '#orchestration/recipes';
 import type { JobRow } from '#platform/queue';
 import type { Labels } from '../engine/plan/labels.js';
 import type { RunOutput } from '../engine/plan/outputs.js';
@@ -5,6 +6,7 @@ import type {
   ExecutionStatus,
   RunFailure,
   RunInput,
+  RunState,
   StepState,
   TimelineEvent,
 } from '../engine/plan/run-state.js';
@@ -76,4 +78,10 @@ export interface Execution {
   readonly steps: ReadonlyMap<string, StepState>;
   /** The ids of the runs that retry this one, oldest first. */
   readonly retries?: readonly string[];
+}
+
+/** A step, and the run that has it. */
+export interface StepInRun {
+  readonly run: RunState & { readonly row: ExecutionRow };
+  readonly step: PlannedStep;
 }

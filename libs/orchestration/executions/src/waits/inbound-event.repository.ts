@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Database, json, sql, Statement } from '#platform/database';
 import { RetentionService } from '#platform/queue';
+import { stepPathOf } from '../engine/plan/step-path.js';
 import type { StepKey } from '../store/execution-query.repository.js';
-import type { ExecutionRow } from '../store/execution.row.js';
+import type { StepInRun } from '../store/execution.row.js';
 import { type EventTopic, eventWaitKey } from './event-topic.js';
 import { buildSignalByKeySql } from './signals.js';
 
@@ -56,12 +57,12 @@ export class InboundEventRepository {
 
   /**
    * The oldest event that counts for a run's wait. It came between the run's acceptance and `until`,
-   * and has not ended an earlier wait in the same lane. One that came after `waitingSinceId`, while
+   * and has not ended another wait in the same lane. One that came after `waitingSinceId`, while
    * the step was waiting, always counts. `lastId` is the newest on the topic, or 0.
    */
   async findNext(
     topic: EventTopic,
-    row: ExecutionRow,
+    { run: { row }, step }: StepInRun,
     until: number,
     waitingSinceId?: number,
   ): Promise<{ event?: InboundEvent; lastId: number }> {
@@ -80,6 +81,7 @@ export class InboundEventRepository {
         WHERE ${matches(topic)} AND created_at >= accepted_at AND created_at <= ${new Date(until)}
           AND (id > ${waitingSinceId} OR NOT EXISTS (
             SELECT FROM event_receipts WHERE root_id = ANY(${rootIds}) AND event_id = inbound_events.id
+              AND step_path <> ${stepPathOf(row, step.id)}
               AND (starts_with(lane, ${lane}) OR starts_with(${lane}, lane))))
         ORDER BY id LIMIT 1
       ) AS next ON true`);
@@ -89,10 +91,11 @@ export class InboundEventRepository {
     };
   }
 
-  buildReceiptSql(row: ExecutionRow, eventId: number): Statement {
+  buildReceiptSql({ run: { row }, step }: StepInRun, eventId: number): Statement {
     return sql`
-      INSERT INTO event_receipts (root_id, event_id, lane)
-      VALUES (${row.root_id ?? row.execution_id}, ${eventId}, ${row.lane ?? ''}) ON CONFLICT DO NOTHING`;
+      INSERT INTO event_receipts (root_id, event_id, lane, step_path)
+      VALUES (${row.root_id ?? row.execution_id}, ${eventId}, ${row.lane ?? ''}, ${stepPathOf(row, step.id)})
+      ON CONFLICT DO NOTHING`;
   }
 
   /** For a step that is about to wait: signals it if an event has come since it looked. */

@@ -9,7 +9,6 @@ import {
 import { Statement } from '#platform/database';
 import { ApiError, invalidRequest } from '#platform/http';
 import { ApprovalDecisionDto } from '../api/execution.dto.js';
-import { ExecutionView } from '../api/execution.view.js';
 import { ExecutionProcessor } from '../engine/execution.processor.js';
 import { ExecutionControlsService, wrongState } from '../execution-controls.service.js';
 import { toStepDecision } from '../steps/step-decision.js';
@@ -36,12 +35,12 @@ export class RunDecisionsService implements DecisionListener {
     id: string,
     status: 'approved' | 'rejected',
     { step_id, ...decision }: ApprovalDecisionDto,
-  ): Promise<ExecutionView> {
+  ): Promise<void> {
     const outline = await this.history.getOutline(id);
     const [chosen, other] = await this.approvalRows.findPendingInRun(id, step_id);
     if (chosen && !other) {
       await this.approvals.decide(chosen.id, status, decision);
-      return this.history.getView(id);
+      return;
     }
     const paths = new Set(
       (await this.approvalRows.findPendingInRun(id, undefined)).map(({ step_path }) => step_path),

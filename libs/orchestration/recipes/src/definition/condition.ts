@@ -14,6 +14,7 @@ const COMPARISONS = [
   'less_than',
   'exists',
 ] as const;
+const MAX_COMPARISONS = 20;
 const NUMERAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 export type Condition =
@@ -27,13 +28,21 @@ export function parseCondition(
   param: string,
   parse: PlaceholderParser<Reference>,
 ): Condition {
+  const condition = parseTree(given, param, parse);
+  if (comparisonsOf(condition).length <= MAX_COMPARISONS) return condition;
+  throw invalidRequest(param, `must hold at most ${MAX_COMPARISONS} comparisons`);
+}
+
+function parseTree(
+  given: ConditionDto,
+  param: string,
+  parse: PlaceholderParser<Reference>,
+): Condition {
   const parseEach = (conditions: ConditionDto[], name: string): Condition[] =>
-    conditions.map((condition, index) =>
-      parseCondition(condition, `${param}.${name}[${index}]`, parse),
-    );
+    conditions.map((condition, index) => parseTree(condition, `${param}.${name}[${index}]`, parse));
   if ('all' in given) return { all: parseEach(given.all, 'all') };
   if ('any' in given) return { any: parseEach(given.any, 'any') };
-  if ('not' in given) return { not: parseCondition(given.not, `${param}.not`, parse) };
+  if ('not' in given) return { not: parseTree(given.not, `${param}.not`, parse) };
   if (COMPARISONS.filter((name) => given[name] !== undefined).length !== 1) {
     throw invalidRequest(param, `must have exactly one of: ${COMPARISONS.join(', ')}`);
   }

@@ -1,3 +1,4 @@
+import { requireCanBeAtMostOnce } from '#agents/tools';
 import { RequestTemplate, secretNameIn } from '#integrations/http-requests';
 import { invalidRequest, isTimestamp } from '#platform/http';
 import { isRecord, JsonSchema } from '#platform/json';
@@ -110,6 +111,7 @@ class StepParser {
           ),
         };
       case 'tool':
+        if (settings.at_most_once) requireCanBeAtMostOnce(settings.tool, `${param}.at_most_once`);
         return {
           kind: 'tool',
           settings,

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type AgentIds, AgentTransferService } from '#agents/agents';
 import { HttpToolTransferService } from '#agents/tools';
-import { Database, type Transaction } from '#platform/database';
+import type { Transaction } from '#platform/database';
 import { invalidRequest } from '#platform/http';
 import { findFreeName, makeUniqueSlug } from '#platform/text';
 import { requireScopeTo } from '#tenancy/access';
@@ -69,7 +69,6 @@ function toLocalSteps(
 @Injectable()
 export class RecipeImporter {
   constructor(
-    private readonly database: Database,
     private readonly recipes: RecipesService,
     private readonly versions: RecipeVersionsService,
     private readonly httpTools: HttpToolTransferService,
@@ -79,7 +78,7 @@ export class RecipeImporter {
 
   /** All of it or none. The agents are new and active, so the recipe can run at once. */
   async importRecipeFromFile(file: RecipeFile): Promise<ImportedRecipeView> {
-    const placed = await this.database.transaction((transaction) =>
+    const placed = await this.recipes.saveInTurn((transaction) =>
       this.importRecipe(file, transaction),
     );
     const warnings = [

@@ -3,6 +3,7 @@ import { ToolCatalogService, ToolSession } from '#agents/tools';
 import { findSecretProblems, WorkspaceSecretsService } from '#integrations/http-requests';
 import { Database, Transaction } from '#platform/database';
 import { ApiError, distinctWarnings, SaveWarning } from '#platform/http';
+import { shareMainThread } from '#platform/semaphore';
 import { allStepsOf, type PlannedStep } from '../definition/planned-step.js';
 import { RecipePlan } from '../definition/recipe-plan.js';
 import { RecipeVersionsService } from '../recipe-versions.service.js';
@@ -21,11 +22,11 @@ export class RecipeWarningsService {
 
   /** It may call Composio, so use it outside a transaction. */
   async findAll(plan: RecipePlan): Promise<SaveWarning[]> {
-    return distinctWarnings([
-      ...(await this.findMissingParts(plan)),
+    const mistakes = await shareMainThread(() => [
       ...findPlaceholderWarnings(plan),
       ...findSchemaWarnings(plan),
     ]);
+    return distinctWarnings([...(await this.findMissingParts(plan)), ...mistakes]);
   }
 
   /** The secrets, recipes and tools that the recipe names and the workspace lacks. */

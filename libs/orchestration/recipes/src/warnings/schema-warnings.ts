@@ -1,4 +1,4 @@
-import { SaveWarning } from '#platform/http';
+import { MAX_WARNINGS, SaveWarning } from '#platform/http';
 import { isRecord, stringifyJson, valueAt } from '#platform/json';
 import { valueAsText } from '#platform/templates';
 import { closestWord } from '#platform/text';
@@ -60,13 +60,14 @@ function followPath(
 }
 
 function findUnknownFields(step: PlannedStep, lists: readonly StepList[]): SaveWarning[] {
+  let found = 0;
   return step.uses.flatMap(({ reference, param }) => {
     if (param.startsWith(`${step.param}.steps[`)) return [];
     const { lacking, known = [] } = followPath(
       rootSchemaOf(reference, step, lists),
       reference.path,
     );
-    if (lacking === undefined) return [];
+    if (lacking === undefined || ++found > MAX_WARNINGS) return [];
     const likely = closestWord(lacking, known);
     const advice = likely
       ? `Write "${likely}".`

@@ -28,6 +28,8 @@ export interface StepFailure extends RunFailure {
 export type StepOutcome =
   | { readonly status: 'completed' }
   | { readonly status: 'failed'; readonly failure: StepFailure }
+  /** It was given the same in the run that this one retries, and ended so. */
+  | { readonly status: 'reused'; readonly state: StepState }
   | {
       readonly status: 'suspended';
       readonly wait: Wait;
@@ -64,6 +66,7 @@ export function afterAttempt(
   { outcome, content, facts, usage, durationMs }: StepAttempt,
   { step, config, seen, now, random }: Circumstances,
 ): StepState {
+  if (outcome.status === 'reused') return outcome.state;
   const stored = (wait: Wait): StoredWait => ({ signals: earlier?.signals ?? 0, seen, ...wait });
   if (outcome.status === 'suspended') {
     const { wait, isRunning } = outcome;

@@ -1,117 +1,130 @@
-import { isDeepStrictEqual } from 'node:util';
 import {
   describeReference,
   findStep,
   type PlannedStep,
-  reachesOutside,
+  type Reference,
   type StepList,
 } from '#orchestration/recipes';
-import { toCanonicalJson } from '#platform/json';
-import type { RunFailure, RunState } from './run-state.js';
+import { stringifyJson, toCanonicalJson } from '#platform/json';
+import { sha256Hex } from '#platform/secrets';
+import type { RunFailure, RunState, StepState } from './run-state.js';
 import { stepsToKeep } from './steps-to-keep.js';
-import { SHARED_KINDS, StepValues } from './values.js';
+import { outputOf, SHARED_KINDS, StepValues } from './values.js';
 
-/** These say when a step runs and what follows a failure, and not what it does. */
-const NOT_COMPARED = ['order', 'kind', 'pass_to', 'error_handling', 'concurrency'];
+/** These say whether and when a step runs, and not what it does. */
+const NOT_COMPARED = [
+  'order',
+  'kind',
+  'pass_to',
+  'error_handling',
+  'when',
+  'requires_approval',
+  'approval_timeout_seconds',
+  'timeout_seconds',
+  'at_most_once',
+  'concurrency',
+];
 
-function definitionOf({ kind, settings, uses }: PlannedStep): string {
-  const given = Object.entries(settings).filter(
-    ([name, value]) => value && !NOT_COMPARED.includes(name),
-  );
-  return toCanonicalJson([
-    kind,
-    Object.fromEntries(given),
-    uses.map(({ reference }) => describeReference(reference)),
-  ]);
-}
-
-/** Whether both versions have the step, and ask the same of it. */
-function hasSameDefinition(before: StepList, after: StepList, id: string): boolean {
-  const [old, current] = [findStep(before, id), findStep(after, id)];
-  if (!old || !current) return false;
-  if (old === current) return true;
-  return (
-    before.config.memory_isolation === after.config.memory_isolation &&
-    definitionOf(old) === definitionOf(current)
-  );
-}
-
-/** The steps of its own list whose results a step is given, or on which its condition depends. */
-function inputStepIds(plan: StepList, id: string): string[] {
-  const step = findStep(plan, id);
-  if (!step) return [];
-  const named = step.uses.flatMap(({ reference: { source, stepId } }) =>
-    source === 'previous' ? step.previous : (findStep(plan, stepId)?.id ?? []),
-  );
-  const isShared = step.kind === 'agent' && plan.config.memory_isolation === 'shared';
-  const shared = plan.steps.filter(
-    ({ id, kind }) => isShared && SHARED_KINDS.includes(kind) && step.after.includes(id),
-  );
-  return [...new Set([...named, ...step.passedFrom, ...shared.map(({ id }) => id)])];
-}
-
-/** Whether a step inside a loop is given the same from outside it. */
-function hasSameOuterValues(before: RunState, after: RunState, step: PlannedStep): boolean {
-  if (!after.plan.loop) return true;
-  const [old, current] = [new StepValues(step, before), new StepValues(step, after)];
-  return step.uses.every(
-    ({ reference }) =>
-      reference.source === 'run' ||
-      !reachesOutside(reference, after.plan) ||
-      isDeepStrictEqual(old.comparableOf(reference), current.comparableOf(reference)),
-  );
-}
-
-/** Of the steps that a retry could keep, those whose definition and input are the same in `after`. */
-function selectUnchangedSteps(
-  before: RunState,
-  after: RunState,
-  keepable: RunState['steps'],
-): RunState['steps'] {
-  const known = new Map<string, boolean>();
-  const isUnchanged = (id: string): boolean => {
-    const result = known.get(id) ?? compare(id);
-    known.set(id, result);
-    return result;
-  };
-  const compare = (id: string): boolean => {
-    const step = findStep(after.plan, id);
-    const status = before.steps.get(id)?.progress.status;
-    // A skipped step is not kept, but with the same input it is skipped again.
-    if (!step || (!keepable.has(id) && status !== 'skipped')) return false;
-    if (status === 'failed' && step.settings.error_handling !== 'continue') return false;
-    const inputs = inputStepIds(after.plan, id);
-    return (
-      hasSameDefinition(before.plan, after.plan, id) &&
-      hasSameOuterValues(before, after, step) &&
-      inputs.join() === inputStepIds(before.plan, id).join() &&
-      inputs.every(isUnchanged)
-    );
-  };
-  return new Map([...keepable].filter(([id]) => isUnchanged(id)));
+/** What a step did in the run that is being retried. It holds only if the step is given the same again. */
+export interface InheritedStep {
+  readonly inputDigest: string;
+  /** Set if it had finished. Otherwise its journal has the calls that it had made. */
+  readonly state?: StepState;
 }
 
 /** What a run takes over from the one that it retries. */
 export interface Inheritance {
+  /** Finished steps whose input cannot have changed. */
   readonly keptSteps: RunState['steps'];
-  /** The unfinished steps whose finished calls are not made again. */
-  readonly resumedStepIds: string[];
+  /** Steps whose input is compared when they are reached, since a step before them may run again. */
+  readonly inheritedSteps: ReadonlyMap<string, InheritedStep>;
+  /** The steps whose journals go with them. */
+  readonly journalStepIds: readonly string[];
 }
 
-/** `error` is how `before` ended. `after` has no steps yet. */
+function inputReferencesOf({ uses, param }: PlannedStep): Map<string, Reference> {
+  const inputs = uses.filter(
+    (use) => !use.param.startsWith(`${param}.when`) && use.reference.source !== 'run',
+  );
+  return new Map(inputs.map(({ reference }) => [describeReference(reference), reference]));
+}
+
+function definitionOf(step: PlannedStep, { config }: StepList): string {
+  const given = Object.entries(step.settings).filter(
+    ([name, value]) => value && !NOT_COMPARED.includes(name),
+  );
+  const memory = step.kind === 'agent' && config.memory_isolation;
+  return toCanonicalJson([
+    step.kind,
+    Object.fromEntries(given),
+    [...inputReferencesOf(step).keys()],
+    memory,
+  ]);
+}
+
+/** A digest of all the values that a step is given. The run's id is left out, since no retry shares it. */
+export function inputDigestOf(step: PlannedStep, run: RunState): string {
+  const { comparableOf } = new StepValues(step, run);
+  const isShared = step.kind === 'agent' && run.plan.config.memory_isolation === 'shared';
+  const shared = run.plan.steps.filter(
+    ({ id, kind }) => isShared && SHARED_KINDS.includes(kind) && step.after.includes(id),
+  );
+  const context = [...new Set([...step.passedFrom, ...shared.map(({ id }) => id)])].map((id) =>
+    outputOf(id, run),
+  );
+  const values = [
+    ...[...inputReferencesOf(step).values()].map(comparableOf),
+    ...context.filter(Boolean),
+  ];
+  return sha256Hex(values.map((value) => sha256Hex(stringifyJson(value))).join());
+}
+
+/** The `for_each` steps that went on past a failed item. */
+export function findLoopsWithFailedItems({ steps }: Pick<RunState, 'steps'>): string[] {
+  return [...steps].filter(([, { content }]) => content.child_runs?.failed).map(([id]) => id);
+}
+
+/** `before` has ended. `isSameVersion` says whether `plan` is of its version. */
 export function inheritanceOf(
-  before: RunState,
-  error: RunFailure | null,
-  after: RunState,
+  before: RunState & {
+    readonly row: {
+      readonly status: string;
+      readonly error: RunFailure | null;
+      readonly depth: number;
+    };
+  },
+  plan: StepList,
   isSameVersion: boolean,
 ): Inheritance {
+  const { status, error, depth } = before.row;
   // The result of a new version may be judged by another schema, so its last step can be kept.
-  const hasSameOutputs = isDeepStrictEqual(before.plan.outputs?.source, after.plan.outputs?.source);
-  const keepable = stepsToKeep(before, hasSameOutputs ? error : null);
-  const isSame = isSameVersion && !after.plan.loop;
-  const keptSteps = isSame ? keepable : selectUnchangedSteps(before, after, keepable);
-  const resumedStepIds = after.plan.steps
-    .map(({ id }) => id)
-    .filter((id) => !keptSteps.has(id) && hasSameDefinition(before.plan, after.plan, id));
-  return { keptSteps, resumedStepIds };
+  const hasSameOutputs =
+    toCanonicalJson(before.plan.outputs?.source ?? null) ===
+    toCanonicalJson(plan.outputs?.source ?? null);
+  const finished = new Map(stepsToKeep(before, hasSameOutputs ? error : null));
+  const redoesItems = status === 'completed' && depth === 0;
+  if (redoesItems) for (const id of findLoopsWithFailedItems(before)) finished.delete(id);
+  const keptSteps =
+    isSameVersion && !plan.loop && !redoesItems ? finished : new Map<never, never>();
+
+  const inheritedSteps = new Map<string, InheritedStep>();
+  const journalStepIds: string[] = [];
+  for (const step of plan.steps) {
+    const old = findStep(before.plan, step.id);
+    if (!old || keptSteps.has(step.id)) continue;
+    const isUnchanged =
+      isSameVersion || definitionOf(old, before.plan) === definitionOf(step, plan);
+    // That a call's outcome is unknown stays true, whatever else is changed.
+    if (isUnchanged || ('at_most_once' in step.settings && old.kind === step.kind))
+      journalStepIds.push(step.id);
+    const state = finished.get(step.id);
+    const isUsable =
+      state?.progress.status === 'completed' || step.settings.error_handling === 'continue';
+    if (isUnchanged)
+      inheritedSteps.set(step.id, {
+        inputDigest: inputDigestOf(old, before),
+        state: isUsable ? state : undefined,
+      });
+  }
+  return { keptSteps, inheritedSteps, journalStepIds };
 }

@@ -76,12 +76,13 @@ export function planNextAction(
       stateOf(id).progress.status === 'failed' && settings.error_handling !== 'continue',
   );
   // Steps in flight are already being paid for. They finish first, so that a retry can keep them.
-  if (fatal)
-    return inFlight.size > 0 ? { type: 'wait', until: Infinity } : { type: 'fail', step: fatal };
+  const isAtWork = ({ id }: PlannedStep): boolean => stateOf(id).progress.status === 'running';
+  const steps = fatal ? plan.steps.filter(isAtWork) : plan.steps;
+  if (fatal && steps.length === 0 && inFlight.size === 0) return { type: 'fail', step: fatal };
 
   let unapproved: PlannedStep | undefined;
   const waits: Wait[] = [];
-  for (const step of plan.steps) {
+  for (const step of steps) {
     const state = stateOf(step.id);
     if (hasStepEnded(state) || inFlight.has(step.id) || !step.after.every(isPassed)) continue;
     const { wait, progress } = state;

@@ -187,3 +187,8 @@ export class StepValues implements PlaceholderValues<Reference> {
 
 /** The steps whose outputs `shared` memory holds. Any other result reaches a model only when it is named. */
 export const SHARED_KINDS: readonly StepKind[] = ['agent', 'human'];
+
+/** A text without the value of `{run.id}`, which is all that differs between a run and its retry. */
+export function withoutRunId(text: string, run: RunState): string {
+  return text.replaceAll(enclosingRun(run).row.execution_id, '');
+}

@@ -8,6 +8,7 @@ import {
 } from '#agents/agents';
 import type { ChatMessage } from '#ai/models';
 import type { Reference } from '#orchestration/recipes';
+import { shareMainThread } from '#platform/semaphore';
 import type { JsonTemplate } from '#platform/templates';
 import { BAD_ANSWERS, type StepOutcome } from '../../engine/plan/attempt-outcome.js';
 import { acceptedOutput, MAX_OUTPUT_CHARACTERS } from '../../engine/plan/outputs.js';
@@ -120,7 +121,7 @@ export class AgentStepHandler implements StepHandler<'agent'> {
       truncated,
       failed_parts: (context.facts.failed_parts ?? 0) + Number(agent.lacksTools) || undefined,
     });
-    context.record({ output: acceptedOutput(answer, step) });
+    context.record({ output: await shareMainThread(() => acceptedOutput(answer, step)) });
     return { status: 'completed' };
   }
 }

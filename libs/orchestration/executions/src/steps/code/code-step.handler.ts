@@ -24,7 +24,7 @@ export class CodeStepHandler implements StepHandler<'code'> {
           signal: timeout.signal,
         });
         context.record({ logs });
-        return context.complete(parseJson(outputJson));
+        return await context.complete(parseJson(outputJson));
       } catch (error) {
         if (!(error instanceof CodeError)) throw error;
         context.record({ logs: error.logs });

@@ -2,7 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { MAX_CONCURRENCY, MAX_ITEMS } from '#orchestration/recipes';
 import { findJsonInText, isRecord } from '#platform/json';
 import { ChildRunRepository, type EndedChildRun } from '../../child-runs/child-run.repository.js';
-import { ChildRunsService, errorOfChild } from '../../child-runs/child-runs.service.js';
+import {
+  ChildRunsService,
+  errorOfChild,
+  requireRoomForMore,
+} from '../../child-runs/child-runs.service.js';
 import type { StepOutcome } from '../../engine/plan/attempt-outcome.js';
 import { MAX_VALUE_CHARACTERS, valueOfOutput } from '../../engine/plan/outputs.js';
 import { StepError } from '../../engine/plan/run-state.js';
@@ -10,14 +14,15 @@ import { StepContext, type StepHandler } from '../step-handler.js';
 
 /** Child runs are made this many at a time, so that no write is large and a failure wastes few. */
 const BATCH = MAX_CONCURRENCY;
-const MAX_STORED_CHARACTERS = 1_000_000_000;
+
 /** A result is stored twice in its run, as text and as JSON, and a character has up to three bytes. */
 const MAX_RESULT_BYTES = 3 * MAX_VALUE_CHARACTERS;
 
-/** The empty output of a skipped step is no items. A model's answer may hold the list as JSON. */
+/** The empty output of a skipped step is no items. A model's answer may be the list as JSON, or have it in a code fence. */
 function toItems(value: unknown): unknown[] {
   if (value === null || value === '') return [];
-  const items = typeof value === 'string' ? findJsonInText(value) : value;
+  const items =
+    typeof value === 'string' && /^\s*[[{]|```/.test(value) ? findJsonInText(value) : value;
   if (!Array.isArray(items)) {
     const lists = isRecord(items)
       ? Object.keys(items).filter((key) => Array.isArray(items[key]))
@@ -58,12 +63,7 @@ export class ForEachStepHandler implements StepHandler<'for_each'> {
     if (failed > 0 && body.stopsOnFailure)
       return active > 0 ? this.children.suspend(true) : this.fail(context);
     if (completed + failed === items.length) return this.collect(context, failed);
-    if (stored_size > MAX_STORED_CHARACTERS) {
-      throw new StepError(
-        'run_too_large',
-        `Its items have stored over ${MAX_STORED_CHARACTERS} characters. Split the work over several runs.`,
-      );
-    }
+    requireRoomForMore(stored_size);
     const next = held === 0 ? items.slice(created, created + BATCH) : [];
     if (next.length > 0)
       await this.children.add(

@@ -27,10 +27,10 @@ export class HttpStepHandler implements StepHandler<'http'> {
       const send = (): Promise<ReceivedResponse> =>
         request.send({
           signal: timeout.signal,
-          idempotencyKey: journal.idempotencyKeyOf(CALL),
+          idempotencyKey: context.idempotencyKey,
           acceptStatus: step.settings.accept_status,
         });
-      return context.complete(
+      return await context.complete(
         await (step.settings.at_most_once ? sendAtMostOnce(journal, CALL, send) : send()),
       );
     };

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { RecipeVersionsService } from '#orchestration/recipes';
+import { shareMainThread } from '#platform/semaphore';
 import { ChildRunRepository } from '../../child-runs/child-run.repository.js';
 import { ChildRunsService, errorOfChild } from '../../child-runs/child-runs.service.js';
 import type { StepOutcome } from '../../engine/plan/attempt-outcome.js';
@@ -34,7 +35,7 @@ export class RecipeStepHandler implements StepHandler<'recipe'> {
   private async start(context: StepContext<'recipe'>, input: unknown): Promise<StepOutcome> {
     const name = String(context.step.settings.recipe);
     const recipe = await this.versions.getCurrent(name);
-    const violation = recipe.plan.inputs?.findViolation(input);
+    const violation = await shareMainThread(() => recipe.plan.inputs?.findViolation(input));
     if (violation) {
       const field = ['input', violation.path].filter(Boolean).join('.');
       throw new StepError(

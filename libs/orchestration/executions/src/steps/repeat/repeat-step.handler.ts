@@ -1,7 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { conditionHolds } from '#orchestration/recipes';
 import { ChildRunRepository, type EndedChildRun } from '../../child-runs/child-run.repository.js';
-import { ChildRunsService, errorOfChild } from '../../child-runs/child-runs.service.js';
+import {
+  ChildRunsService,
+  errorOfChild,
+  requireRoomForMore,
+} from '../../child-runs/child-runs.service.js';
 import type { StepOutcome } from '../../engine/plan/attempt-outcome.js';
 import { describeTest } from '../../engine/plan/next-action.js';
 import { valueOfOutput } from '../../engine/plan/outputs.js';
@@ -64,7 +68,10 @@ export class RepeatStepHandler implements StepHandler<'repeat'> {
     );
     if (!conditionHolds(step.until, values.comparableOf)) {
       const next = round.item_index + 1;
-      if (next < step.settings.max_iterations) return this.startRound(context, next, last);
+      if (next < step.settings.max_iterations) {
+        requireRoomForMore((await this.rows.summarize(context)).stored_size);
+        return this.startRound(context, next, last);
+      }
       context.record({ condition: describeTest(step.settings.until, step.until, values) });
     }
     await this.children.countUsage(context, context.content.condition ? 1 : 0);

@@ -27,7 +27,7 @@ export class ToolStepHandler implements StepHandler<'tool'> {
       try {
         const { content, sources } = await this.call(context, args, session);
         context.record({ sources });
-        return context.complete(
+        return await context.complete(
           /^\s*[[{]/.test(content) ? (tryParseJson(content) ?? content) : content,
         );
       } catch (error) {
@@ -57,7 +57,7 @@ export class ToolStepHandler implements StepHandler<'tool'> {
     const send = (): Promise<ToolResult> =>
       runTool(tool, args, {
         signal,
-        idempotencyKey: journal.idempotencyKeyOf(CALL),
+        idempotencyKey: context.idempotencyKey,
         askAgent: (agentId, input) =>
           this.runtime.askAgent(agentId, input, {
             signal,
@@ -67,8 +67,6 @@ export class ToolStepHandler implements StepHandler<'tool'> {
             meter: journal.meter,
           }),
       });
-    return await (at_most_once && !name.startsWith('agent:')
-      ? sendAtMostOnce(journal, CALL, send)
-      : send());
+    return await (at_most_once ? sendAtMostOnce(journal, CALL, send) : send());
   }
 }

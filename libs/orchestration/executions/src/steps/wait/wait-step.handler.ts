@@ -52,14 +52,11 @@ export class WaitStepHandler implements StepHandler<'wait'> {
     );
     const { event } = input;
     if (isRecord(event)) return () => this.waitForEvent(context, topicOf(event));
-    return () => {
+    return async () => {
       const { wait } = context.before;
       const until = (wait?.type === 'timer' ? wait.until : undefined) ?? endOfTimer(input);
-      return Promise.resolve(
-        until > Date.now()
-          ? { status: 'suspended', wait: { type: 'timer', until } }
-          : context.complete({ timed_out: false, data: null }),
-      );
+      if (until > Date.now()) return { status: 'suspended', wait: { type: 'timer', until } };
+      return context.complete({ timed_out: false, data: null });
     };
   }
 
@@ -67,16 +64,16 @@ export class WaitStepHandler implements StepHandler<'wait'> {
     context: StepContext<'wait'>,
     topic: EventTopic,
   ): Promise<StepOutcome> {
-    const { before, run, step } = context;
+    const { before, step } = context;
     const now = Date.now();
     const { timeout_seconds = MAX_WAIT_SECONDS } = step.settings;
     const until =
       (before.wait?.type === 'event' ? before.wait.until : undefined) ??
       now + Math.ceil(timeout_seconds * 1000);
     const waitingSinceId = before.wait?.type === 'event' ? before.content.last_event_id : undefined;
-    const { event, lastId } = await this.events.findNext(topic, run.row, until, waitingSinceId);
+    const { event, lastId } = await this.events.findNext(topic, context, until, waitingSinceId);
     if (event) {
-      context.writes.push(this.events.buildReceiptSql(run.row, event.id));
+      context.writes.push(this.events.buildReceiptSql(context, event.id));
       return context.complete({ timed_out: false, data: event.data });
     }
     if (until <= now) return context.complete({ timed_out: true, data: null });
