@@ -146,8 +146,10 @@ export class ChatReplyService {
           { signal, meter, journal, approvals },
           () => meter.total,
         );
-        if (!answer.pending_approvals)
-          return await this.messages.updateAnswer(chatId, answerId, answer);
+        if (!answer.pending_approvals) {
+          await this.messages.updateAnswer(chatId, answerId, answer);
+          return;
+        }
         const job = this.suspended.buildInsertSql(
           chatId,
           answerId,
