@@ -7,7 +7,7 @@ import {
   WordBinary,
 } from '../legacy/word-binary.js';
 import { addressInField, link, markStruck, tickBox } from '../markup/inline.js';
-import { markSuperscript } from '../markup/superscripts.js';
+import { isLiftedFigure, markSuperscript } from '../markup/superscripts.js';
 import { CompoundFile } from '../office/compound-file.js';
 import type { Block, FormatReader } from '../reading.js';
 import { bytesOf } from '../source.js';
@@ -18,6 +18,7 @@ const PROPERTY = {
   hidden: 0x083c,
   doubleStruck: 0x2a53,
   position: 0x2a48,
+  lift: 0x4845,
   dataOffset: 0x6a03,
   inTable: 0x2416,
   endsRow: 0x2417,
@@ -85,7 +86,10 @@ class Story {
       !(this.fields.length > 1 && this.fields[0]?.start === undefined)
     ) {
       const text = character < ' ' ? (SIGNS[character] ?? '') : character;
-      const placed = properties?.get(PROPERTY.position)?.[0] === 1 ? markSuperscript(text) : text;
+      const isRaised =
+        properties?.get(PROPERTY.position)?.[0] === 1 ||
+        isLiftedFigure(text, properties?.get(PROPERTY.lift)?.readInt16LE(0) ?? 0);
+      const placed = isRaised ? markSuperscript(text) : text;
       flow.line +=
         isSet(properties, 'struck') || isSet(properties, 'doubleStruck')
           ? markStruck(placed)

@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { type Element, elementAt, elementsIn, findAll, isOn, textIn } from '../markup/element.js';
 import { officeEquation } from '../markup/equations.js';
 import { addressInField, link, markStruck, tickBox, withInlineMarks } from '../markup/inline.js';
-import { markSuperscript } from '../markup/superscripts.js';
+import { isLiftedFigure, markSuperscript } from '../markup/superscripts.js';
 import { graphicsOf, type Links } from '../office/drawings.js';
 import { blocksOfImport } from '../office/imported-content.js';
 import { OfficePackage, type Relation } from '../office/office-package.js';
@@ -132,7 +132,10 @@ class WordBodyReader {
       return link(text, address && attributes.anchor ? `${address}#${attributes.anchor}` : address);
     }
     if (name !== 'r') return text;
-    const placed = setting('vertAlign')?.val === 'superscript' ? markSuperscript(text) : text;
+    const isRaised =
+      setting('vertAlign')?.val === 'superscript' ||
+      isLiftedFigure(text, Number(setting('position')?.val));
+    const placed = isRaised ? markSuperscript(text) : text;
     return this.hasEffect(element, 'strike') || this.hasEffect(element, 'dstrike')
       ? markStruck(placed)
       : placed;

@@ -29,6 +29,12 @@ export const read: FormatReader = async function* (request, report) {
         items.get(attributes.idref),
       ),
     );
+    let styleSheets = '';
+    for (const { href, 'media-type': type } of items.values()) {
+      const path = resolve(posix.dirname(main), href);
+      if (type === 'text/css' && file.hasEntry(path))
+        styleSheets += (await buffer(file.streamBytes(path))).toString();
+    }
     for (const item of spine) {
       report.progress += 1 / spine.size;
       if (!item || !/html|xml/.test(item['media-type'] ?? 'html')) continue;
@@ -38,7 +44,7 @@ export const read: FormatReader = async function* (request, report) {
           'encrypted',
           'The book is protected against copying (DRM). Upload a copy without it.',
         );
-      yield* blocksOfPage(await buffer(file.streamBytes(path)));
+      yield* blocksOfPage(await buffer(file.streamBytes(path)), undefined, styleSheets);
     }
   } finally {
     file.close();

@@ -3,7 +3,7 @@ import { decodeText, detectEncoding } from '#platform/text';
 import { type Element, elementsIn, findAll, textIn, treeBuilder } from '../markup/element.js';
 import { mathMlEquation } from '../markup/equations.js';
 import { link, markStruck, tickBox, withInlineMarks } from '../markup/inline.js';
-import { struckSelectors } from '../markup/style-sheets.js';
+import { PageStyles } from '../markup/style-sheets.js';
 import { markSuperscript } from '../markup/superscripts.js';
 import { type Block, type FormatReader, heading, oneLine, paragraph } from '../reading.js';
 import { cellText, tableBlocks } from '../tables/grid.js';
@@ -46,17 +46,17 @@ function valueOf(control: Element): string {
   return /^(hidden|password|image|file)$/i.test(type) ? '' : value;
 }
 
-/** Takes what is not shown out of the tree, and marks what is struck out. */
-function pruned(element: Element, isStruck: (element: Element) => boolean): Element {
+/** Takes what is not shown out of the tree, and marks what is struck out or raised. */
+function pruned(element: Element, styles: PageStyles): Element {
   const { children } = element;
   let kept = 0;
   for (const child of children) {
     if (typeof child === 'string') children[kept++] = child;
-    else if (!isUnseen(child)) children[kept++] = pruned(child, isStruck);
+    else if (!isUnseen(child)) children[kept++] = pruned(child, styles);
   }
   children.length = kept;
-  if (isStruck(element)) strikeOut(element);
-  return element;
+  if (styles.isStruck(element)) strikeOut(element);
+  return styles.isRaised(element) ? { ...element, name: 'sup' } : element;
 }
 
 /** Highlighters end a line of code with `br`, or give each line a block of its own. */
@@ -212,17 +212,17 @@ function treeOf(html: string): Element {
 }
 
 /** A page that is part of another file. */
-export function blocksOfPage(bytes: Buffer, charset?: string): Block[] {
+export function blocksOfPage(bytes: Buffer, charset?: string, styleSheets = ''): Block[] {
   const declared = charset ?? CHARSET.exec(bytes.toString('latin1', 0, 4096))?.[1];
-  return blocksOfHtml(decodeText(bytes, detectEncoding(bytes, declared)));
+  return blocksOfTree(treeOf(decodeText(bytes, detectEncoding(bytes, declared))), styleSheets);
 }
 
 export function blocksOfHtml(html: string): Block[] {
   return blocksOfTree(treeOf(html));
 }
 
-export function blocksOfTree(root: Element): Block[] {
-  return new HtmlTextCollector().read(pruned(root, struckSelectors(root)).children);
+export function blocksOfTree(root: Element, styleSheets = ''): Block[] {
+  return new HtmlTextCollector().read(pruned(root, new PageStyles(root, styleSheets)).children);
 }
 
 export const read: FormatReader = function* (file, report) {

@@ -69,6 +69,10 @@ async function render(page: PDFPageProxy): Promise<Canvas> {
   const { width, height } = page.getViewport({ scale: 1 });
   const viewport = page.getViewport({ scale: Math.sqrt(PAGE_PIXELS / (width * height)) });
   const canvas = createCanvas(Math.ceil(viewport.width), Math.ceil(viewport.height));
+  // pdf.js enlarges a coarse scan in blocks, in which OCR takes a 5 for a 3.
+  const context = canvas.getContext('2d');
+  context.imageSmoothingQuality = 'high';
+  Object.defineProperty(context, 'imageSmoothingEnabled', { get: () => true, set: () => true });
   await page.render({ canvas, viewport }).promise;
   page.cleanup();
   return canvas;

@@ -30,3 +30,8 @@ export function withSuperscripts(line: string): string {
     .replaceAll(START, '')
     .replaceAll(END, '');
 }
+
+/** Some programs write an exponent as a few figures that are lifted by two points or more. */
+export function isLiftedFigure(text: string, halfPoints: number): boolean {
+  return halfPoints >= 4 && /^[\d+−-]{1,3}$/.test(text);
+}

@@ -15,6 +15,7 @@ const PROBE_PIXELS = 1_200_000;
 
 export interface Recognition {
   readonly runs: TextRun[];
+  readonly isBlank: boolean;
   readonly height: number;
   readonly confidence: number;
   /** How many letters and digits are in words that were read with confidence. */
@@ -45,6 +46,23 @@ function greymapOf(canvas: Canvas): Buffer {
     greys[at] =
       ((colours[4 * at] ?? 0) + 2 * (colours[4 * at + 1] ?? 0) + (colours[4 * at + 2] ?? 0)) >> 2;
   return Buffer.concat([Buffer.from(`P5\n${canvas.width} ${canvas.height}\n255\n`), greys]);
+}
+
+function linesIn({ paragraphs }: tesseract.Block): tesseract.Line[] {
+  return paragraphs.flatMap(({ lines }) => lines);
+}
+
+/** Tesseract finds columns of prose, but may also give a table one column after another. */
+function inReadingOrder(blocks: readonly tesseract.Block[]): tesseract.Line[] {
+  const prose = blocks
+    .filter((block) => linesIn(block).filter(({ words }) => words.length > 4).length > 2)
+    .map(({ bbox }) => bbox);
+  const hasColumns = prose.some((a) =>
+    prose.some((b) => a.x1 < b.x0 && a.y0 < b.y1 && b.y0 < a.y1),
+  );
+  const lines = blocks.flatMap(linesIn);
+  const levelOf = ({ baseline }: tesseract.Line): number => baseline.y0 + baseline.y1;
+  return hasColumns ? lines : lines.sort((a, b) => levelOf(a) - levelOf(b));
 }
 
 /** Sizes within a third of the usual one differ only by which letters a line has. */
@@ -87,13 +105,18 @@ export class OcrEngine {
       };
       tesseract
         .createWorker([...languages], tesseract.OEM.LSTM_ONLY, options)
-        .then((worker) => resolve(new OcrEngine(worker)), reject);
+        .then(async (worker) => {
+          // The default takes the page for one block, and drops large headings and ruled rows.
+          await worker.setParameters({ tessedit_pageseg_mode: tesseract.PSM.AUTO });
+          resolve(new OcrEngine(worker));
+        })
+        .catch(reject);
     });
   }
 
   async read(page: Canvas): Promise<Recognition> {
     const first = await this.recognize(page);
-    if (first.confidence >= UPRIGHT_CONFIDENCE || first.runs.length === 0) return first;
+    if (first.confidence >= UPRIGHT_CONFIDENCE || first.isBlank) return first;
     let [turn, most] = [0, 0];
     for (const quarters of [1, 3, 2]) {
       const { sureCharacters, confidence } = await this.recognize(
@@ -123,17 +146,21 @@ export class OcrEngine {
       { rotateAuto: true },
       { text: true, blocks: true },
     );
-    const lines = (data.blocks ?? [])
-      .flatMap(({ paragraphs }) => paragraphs)
-      .flatMap((paragraph) => paragraph.lines);
+    const found = inReadingOrder(data.blocks ?? []);
+    // Tesseract reads lines that run down the page, but their places are of no use for the layout.
+    const lines = found.filter(
+      ({ bbox, text }) => text.trim().length < 4 || bbox.x1 - bbox.x0 > bbox.y1 - bbox.y0,
+    );
+    const isOnItsSide = lines.length * 2 < found.length;
     const words = lines.flatMap((line) => line.words);
     const sure = words.filter(
       ({ confidence, text }) => confidence >= SURE_WORD && /[\p{L}\d]{2}/u.test(text),
     );
     return {
       runs: runsOf(lines),
+      isBlank: data.text.trim() === '',
       height: canvas.height,
-      confidence: data.confidence,
+      confidence: isOnItsSide ? 0 : data.confidence,
       sureCharacters: sure.reduce((sum, { text }) => sum + text.length, 0),
       hasDoubtfulFigures: words.some(
         ({ confidence, text }) => confidence < SURE_WORD && /\d/.test(text),

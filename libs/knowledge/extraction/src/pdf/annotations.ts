@@ -1,4 +1,8 @@
 import type { PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
+import { boundsOf, uprightMatrix } from './drawing.js';
+import type { MarkedArea } from './text-marks.js';
+
+const MAX_AREAS = 2000;
 
 interface Annotation {
   readonly subtype?: string;
@@ -8,6 +12,10 @@ interface Annotation {
   /** Of a list or a drop-down. Its value is a list of their `exportValue`s. */
   readonly options?: { exportValue: unknown; displayValue: unknown }[];
   readonly password?: boolean;
+  readonly url?: string;
+  readonly rect: number[];
+  /** Four corners for each line of text that it covers. */
+  readonly quadPoints?: Float32Array | null;
 }
 
 function textOf(annotation: Annotation): string {
@@ -23,8 +31,26 @@ function textOf(annotation: Annotation): string {
   return shown.length > 0 ? `${fieldName}: ${shown.join(', ')}` : '';
 }
 
-/** The text of form fields and typed annotations, which is not part of the page's own text. */
-export async function entriesOn(page: PDFPageProxy): Promise<string[]> {
-  const texts = ((await page.getAnnotations()) as Annotation[]).map(textOf).filter(Boolean);
-  return [...new Set(texts)].map((text) => `${text}\n`);
+function areasOf({ subtype, url, rect, quadPoints }: Annotation, angle: number): MarkedArea[] {
+  if (subtype !== 'StrikeOut' && !(subtype === 'Link' && url)) return [];
+  const corners = [...(quadPoints ?? rect)].slice(0, 8 * MAX_AREAS);
+  return Array.from({ length: Math.ceil(corners.length / 8) }, (_, at) => ({
+    ...boundsOf(corners.slice(8 * at, 8 * at + 8), uprightMatrix(angle)),
+    address: url,
+  }));
+}
+
+/**
+ * `values` are the texts of form fields and typed annotations, which are not part of the page's own
+ * text. `angle` is that of most of the page's text.
+ */
+export async function readAnnotations(
+  page: PDFPageProxy,
+  angle: number,
+): Promise<{ values: string[]; areas: MarkedArea[] }> {
+  const annotations = (await page.getAnnotations()) as Annotation[];
+  return {
+    values: [...new Set(annotations.map(textOf).filter(Boolean))].map((text) => `${text}\n`),
+    areas: annotations.flatMap((annotation) => areasOf(annotation, angle)).slice(0, MAX_AREAS),
+  };
 }

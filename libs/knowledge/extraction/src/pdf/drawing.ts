@@ -2,7 +2,7 @@ import { AnnotationMode, OPS, type PDFPageProxy } from 'pdfjs-dist/legacy/build/
 
 /** In points. A box that is thinner than this is a line. */
 const MAX_RULE_WIDTH = 3;
-const MIN_RULE_LENGTH = 6;
+const MIN_RULE_LENGTH = 4;
 /** A page with more has a map or a plot, and no table. */
 const MAX_RULES = 5000;
 const STROKES: readonly unknown[] = [
@@ -33,6 +33,8 @@ export interface Drawing {
   pathCount: number;
   /** The text of each glyph, in the order of drawing. */
   readonly glyphs: string[];
+  /** By font and by text, in font sizes. */
+  readonly glyphWidths: Map<string, Map<string, number>>;
 }
 
 function multiply(
@@ -54,6 +56,24 @@ export function uprightMatrix(angle: number): Matrix {
   return [Math.cos(angle), Math.sin(angle), Math.sin(angle), -Math.cos(angle), 0, 0];
 }
 
+/** The box around points that are given as x, y, x, y and so on. */
+export function boundsOf(coordinates: readonly number[], matrix: Matrix = []): Rule {
+  const points = coordinates.flatMap((x, at) =>
+    at % 2 === 0 ? [multiply(matrix, [1, 0, 0, 1, x, coordinates[at + 1] ?? 0]).slice(4)] : [],
+  );
+  const [xs, ys] = [points.map(([x = 0]) => x), points.map(([, y = 0]) => y)];
+  return {
+    left: Math.min(...xs),
+    right: Math.max(...xs),
+    top: Math.min(...ys),
+    bottom: Math.max(...ys),
+  };
+}
+
+export function emptyDrawing(): Drawing {
+  return { rules: [], imageArea: 0, pathCount: 0, glyphs: [], glyphWidths: new Map() };
+}
+
 /** A stroked path's straight sides, or a filled path's parts that are as thin as a line. */
 function* rulesOf(path: ArrayLike<number>, matrix: Matrix, isStroked: boolean): Generator<Rule> {
   const outlines: Matrix[][] = [];
@@ -69,13 +89,7 @@ function* rulesOf(path: ArrayLike<number>, matrix: Matrix, isStroked: boolean): 
     ? outlines.flatMap((points) => points.slice(1).map((_, at) => points.slice(at, at + 2)))
     : outlines;
   for (const points of shapes.filter(({ length }) => length < 10)) {
-    const [xs, ys] = [points.map(([x = 0]) => x), points.map(([, y = 0]) => y)];
-    const rule = {
-      left: Math.min(...xs),
-      right: Math.max(...xs),
-      top: Math.min(...ys),
-      bottom: Math.max(...ys),
-    };
+    const rule = boundsOf(points.flat());
     const sides = [rule.right - rule.left, rule.bottom - rule.top];
     if (Math.min(...sides) <= MAX_RULE_WIDTH && Math.max(...sides) >= MIN_RULE_LENGTH) yield rule;
   }
@@ -86,7 +100,8 @@ export async function drawingOf(page: PDFPageProxy, angle: number): Promise<Draw
   const { fnArray, argsArray } = await page.getOperatorList({
     annotationMode: AnnotationMode.DISABLE,
   });
-  const drawing: Drawing = { rules: [], imageArea: 0, pathCount: 0, glyphs: [] };
+  const drawing = emptyDrawing();
+  let widths = new Map<string, number>();
   const saved: Matrix[] = [];
   let matrix = uprightMatrix(angle);
   for (const [index, operator] of fnArray.entries()) {
@@ -101,9 +116,15 @@ export async function drawingOf(page: PDFPageProxy, angle: number): Promise<Draw
       matrix = multiply(matrix, args as Matrix);
       const [a = 1, b = 0, c = 0, d = 1] = matrix;
       if (fnArray[index + 1] !== OPS.transform) drawing.imageArea += Math.abs(a * d - b * c);
+    } else if (operator === OPS.setFont) {
+      widths = drawing.glyphWidths.get(args[0] as string) ?? new Map<string, number>();
+      drawing.glyphWidths.set(args[0] as string, widths);
     } else if (operator === OPS.showText) {
-      for (const glyph of args[0] as ({ unicode?: string } | null)[])
-        if (glyph?.unicode) drawing.glyphs.push(glyph.unicode);
+      for (const glyph of args[0] as ({ unicode?: string; width: number } | null)[]) {
+        if (!glyph?.unicode) continue;
+        drawing.glyphs.push(glyph.unicode);
+        if (glyph.width > 0) widths.set(glyph.unicode, glyph.width / 1000);
+      }
     } else if (operator === OPS.constructPath && args[0] !== OPS.endPath) {
       drawing.pathCount++;
       const [path] = args[1] as (ArrayLike<number> | null)[];

@@ -1,4 +1,5 @@
-import { markSuperscript, withSuperscripts } from '../markup/superscripts.js';
+import { withInlineMarks } from '../markup/inline.js';
+import { markSuperscript } from '../markup/superscripts.js';
 import type { Rule } from './drawing.js';
 
 const RIGHT_TO_LEFT = /[\p{sc=Hebrew}\p{sc=Arabic}\p{sc=Syriac}\p{sc=Thaana}]/gu;
@@ -81,7 +82,7 @@ function joined(runs: TextRun[]): TextRun {
   return {
     ...main,
     text: withAccentsJoined(
-      withSuperscripts(ordered.map(({ text }) => text).join(''))
+      withInlineMarks(ordered.map(({ text }) => text).join(''))
         .replace(/\s+/g, ' ')
         .trim(),
     ),

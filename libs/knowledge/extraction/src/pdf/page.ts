@@ -1,18 +1,18 @@
 import type { PDFPageProxy } from 'pdfjs-dist/legacy/build/pdf.mjs';
 import { shownIn } from '../office/symbol-fonts.js';
-import { entriesOn } from './annotations.js';
+import { readAnnotations } from './annotations.js';
 import { ligatureFixer } from './arabic-ligatures.js';
-import { type Drawing, drawingOf } from './drawing.js';
+import { drawingOf, emptyDrawing } from './drawing.js';
 import { layOut, type PageText } from './layout.js';
 import type { TextRun } from './lines.js';
 import { isScan } from './scans.js';
+import { withMarks } from './text-marks.js';
 
 /** Ligatures, and the joined shapes of Arabic letters. */
 const PRESENTATION_FORMS = /[\ufb00-\ufdff\ufe70-\ufefc\u2f00-\u2fd5]+/g;
 /** What the ligature becomes in a TeX document that macOS has saved again. */
 const TEX_FF = /(?<=[A-Za-z])↵/g;
 const EMPHASIS = /bold|black|heavy|demi|-medi\b|[-.]bd?\b|cmbx|italic|oblique/i;
-const NOTHING_DRAWN: Drawing = { rules: [], imageArea: 0, pathCount: 0, glyphs: [] };
 
 type TextItem = Extract<
   Awaited<ReturnType<PDFPageProxy['getTextContent']>>['items'][number],
@@ -50,25 +50,29 @@ export async function readPage(page: PDFPageProxy): Promise<PageText> {
   );
   const angle = items.map(angleOf).sort((a, b) => a - b)[items.length >> 1] ?? 0;
   // A page whose drawing is damaged still has its text.
-  const drawing = await drawingOf(page, angle).catch(() => NOTHING_DRAWN);
+  const drawing = await drawingOf(page, angle).catch(emptyDrawing);
   const fontOf = (id: string): string =>
     page.commonObjs.has(id)
       ? ((page.commonObjs.get(id) as { name?: string } | null)?.name ?? '')
       : '';
   const withLigaturesFixed = ligatureFixer(drawing.glyphs);
-  const runs = items.map((item) =>
-    runOf(item, withLigaturesFixed(item.str), fontOf(item.fontName)),
-  );
+  const runs = items.map((item) => ({
+    ...runOf(item, withLigaturesFixed(item.str), fontOf(item.fontName)),
+    glyphWidths: drawing.glyphWidths.get(item.fontName),
+    isReversed: item.dir === 'rtl',
+  }));
+  const { values, areas } = await readAnnotations(page, angle);
+  const marked = withMarks(runs, drawing.rules, areas);
   const [left = 0, bottom = 0, right = 0, top = 0] = page.view;
   const edges = [
     left * Math.sin(angle) - top * Math.cos(angle),
     right * Math.sin(angle) - bottom * Math.cos(angle),
   ];
   return {
-    content: layOut(runs, drawing.rules),
+    content: layOut(marked.runs, marked.rules),
     top: Math.min(...edges),
     bottom: Math.max(...edges),
-    values: await entriesOn(page),
+    values,
     isScan: isScan(runs, drawing, (right - left) * (top - bottom)),
   };
 }

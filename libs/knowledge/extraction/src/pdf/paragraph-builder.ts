@@ -1,5 +1,6 @@
 import { type Block, heading, paragraph } from '../reading.js';
 import type { Line, TextRun } from './lines.js';
+import { joinMarks } from './text-marks.js';
 
 const HEADING_RATIO = 1.08;
 const MAX_HEADING = 200;
@@ -73,7 +74,7 @@ export class ParagraphBuilder {
         !this.partsHeading(group, next, lines[index + 2])
       )
         continue;
-      const text = this.joinLines(group);
+      const text = joinMarks(this.joinLines(group));
       const level = this.findHeadingLevel(group, text, next);
       yield level > 0 ? heading(level, text) : paragraph(text);
       group = [];

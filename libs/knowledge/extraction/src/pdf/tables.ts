@@ -2,6 +2,7 @@
 // The libraries for this are in Python or Java.
 import type { Rule } from './drawing.js';
 import { isRightToLeft, type Line, type TextRun } from './lines.js';
+import { joinMarks } from './text-marks.js';
 
 const MAX_CELL_LINES = 12;
 const MAX_CELL_CHARACTERS = 200;
@@ -107,7 +108,7 @@ function columnsOf(bands: readonly Band[]): Span[] {
 }
 
 function joinLines(above: string, below: string): string {
-  return /\p{L}-$/u.test(above) ? above + below : `${above} ${below}`.trim();
+  return /\p{L}-$/u.test(above) ? above + below : joinMarks(`${above} ${below}`.trim());
 }
 
 function cellsOf({ runs }: Band, columns: readonly Span[]): string[] {
@@ -122,15 +123,23 @@ function cellsOf({ runs }: Band, columns: readonly Span[]): string[] {
   return cells;
 }
 
-/** A name at the left of its column and figures at the right may not overlap at all. */
-function joinNamesToFigures(columns: Span[], rows: string[][]): void {
+/** A name and the cells below it may not overlap at all, when they are aligned differently. */
+function joinNamesToCells(columns: Span[], rows: string[][], borders: readonly Rule[]): void {
   const [names = [], ...body] = rows;
-  const isUnnamed = (at: number): boolean => at > 0 && names[at] === '';
-  for (let at = columns.length - 1; at > 0; at--) {
+  const isOneColumn = (at: number): boolean => {
+    const [first, second] = [columns[at], columns[at + 1]];
+    return (
+      first !== undefined &&
+      second !== undefined &&
+      !(names[at] && names[at + 1]) &&
+      !borders.some(({ left }) => left > first.right && left < second.left)
+    );
+  };
+  for (let at = columns.length - 1; at >= 0; at--) {
     if (!names[at] || body.some((row) => row[at])) continue;
-    const start = isUnnamed(at + 1) ? at : at - 1;
-    const [first, second] = columns.slice(start);
-    if (!first || !second || !isUnnamed(start === at ? at + 1 : start)) continue;
+    const start = [at, at - 1].find(isOneColumn);
+    const [first, second] = start === undefined ? [] : columns.slice(start);
+    if (start === undefined || !first || !second) continue;
     columns.splice(start, 2, { left: first.left, right: second.right });
     for (const row of rows) row.splice(start, 2, row.slice(start, start + 2).join(''));
   }
@@ -215,12 +224,15 @@ function isTabular(
   );
 }
 
-function tableOf(bands: readonly Band[], rules: readonly Rule[]): Table | undefined {
+function tableOf(bands: readonly Band[], drawn: readonly Rule[]): Table | undefined {
   const columns = columnsOf(bands);
   if (columns.length < 2) return undefined;
+  const rules = drawn.filter(({ left, right, top, bottom }) => right - left > bottom - top);
+  const namesY = bands[0]?.top ?? 0;
+  const borders = drawn.filter(({ top, bottom }) => top < namesY && bottom > namesY);
   const grid = bands.map((band) => cellsOf(band, columns));
   let rows = rowsOf(bands, grid, rules);
-  joinNamesToFigures(columns, rows);
+  joinNamesToCells(columns, rows, borders);
   if (!isTabular(bands, columns, rows, rules)) return undefined;
   // Some programs draw a bullet in every cell.
   const cells = rows.flat().filter(Boolean);
@@ -270,12 +282,11 @@ function endOfRows(bands: readonly Band[], start: number): number {
 /** A page's lines in their order, with tables in place of the lines that they are made of. */
 export function withTables(lines: readonly Line[], rules: readonly Rule[]): (Line[] | Table)[] {
   const bands = bandsOf(lines);
-  const level = rules.filter(({ left, right, top, bottom }) => right - left > bottom - top);
   const content: (Line[] | Table)[] = [];
   for (let at = 0; at < bands.length;) {
     const end = (bands[at]?.cellCount ?? 0) > 1 ? endOfRows(bands, at) : at + 1;
     const rows = bands.slice(at, end);
-    const table = rows.length > 1 ? tableOf(rows, level) : undefined;
+    const table = rows.length > 1 ? tableOf(rows, rules) : undefined;
     const last = content.at(-1);
     const own = rows.flatMap((band) => band.lines);
     if (!table && Array.isArray(last)) for (const line of own) last.push(line);

@@ -131,3 +131,27 @@ export function namesMore(row: Row, named: ReadonlyMap<number, string>, below: R
     heads.filter(({ column }) => !named.has(column)).length > 1
   );
 }
+
+/**
+ * Captions such as "2023" and "2022" above `Sales | Tax | Sales | Tax`, as if each were merged across
+ * its columns. Undefined unless the names repeat, and each repeat has one caption.
+ */
+export function spreadCaptions(row: Row, names: Row = []): Row | undefined {
+  if (row.length < 2 || row.length >= names.length || names.some(isValue)) return undefined;
+  if (row.some((cell) => cell.span > 1 || (isValue(cell) && !isPeriod(cell)))) return undefined;
+  const columnsByName = new Map<string, number[]>();
+  for (const { text, column } of names)
+    (columnsByName.get(text) ?? columnsByName.set(text, []).get(text))?.push(column);
+  const starts = [...columnsByName.values()].find(({ length }) => length > 1) ?? [];
+  const [first = 0, second = 0] = starts;
+  const captions = row.filter(({ column }) => column >= first);
+  if (starts.length < 2 || captions.length !== starts.length) return undefined;
+  const spread = captions.flatMap((cell, at) => {
+    const column = starts[at] ?? 0;
+    const span = (starts[at + 1] ?? column + second - first) - column;
+    return cell.column >= column && cell.column < column + span ? { ...cell, column, span } : [];
+  });
+  return spread.length === captions.length
+    ? [...row.filter(({ column }) => column < first), ...spread]
+    : undefined;
+}

@@ -1,5 +1,13 @@
 import { type Block, oneLine, truncate } from '../reading.js';
-import { type Cell, isHeader, isNames, isValue, namesMore, type Row } from './header.js';
+import {
+  type Cell,
+  isHeader,
+  isNames,
+  isValue,
+  namesMore,
+  type Row,
+  spreadCaptions,
+} from './header.js';
 import { recordBlocks } from './record.js';
 
 const LOOK_AHEAD = 30;
@@ -53,9 +61,16 @@ export class SheetReader {
       row.length === 0 || (followsGap && (row.length === 1 || this.isTitle(row, true)));
     if (row.length === 0) return;
     const isHidden = row.some(({ hidden }) => hidden === 'row');
-    if (!isHidden && this.mayBeHeader(row, followsGap) && isHeader(row, this.rows)) {
+    const captions =
+      (this.names.size === 0 || followsGap) && this.rows[1]?.some(isValue)
+        ? spreadCaptions(row, this.rows[0])
+        : undefined;
+    if (
+      !isHidden &&
+      (captions ?? (this.mayBeHeader(row, followsGap) && isHeader(row, this.rows)))
+    ) {
       this.followsGap = false;
-      yield* this.takeHeader(row);
+      yield* this.takeHeader(captions ?? row);
     } else if (!isHidden && this.isTitle(row, followsGap)) {
       this.titles.push(row.map(shown).join(' | '));
       yield* this.releaseTitles(MAX_TITLES);
