@@ -1,6 +1,7 @@
 import { request } from 'node:http';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
+import { createCanvas, loadImage } from '@napi-rs/canvas';
 import { Upload } from 'tus-js-client';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { openStream } from '../support/event-stream.js';
@@ -199,6 +200,46 @@ describe("a chat's files", () => {
     expect(pages.slice(0, 4).join('')).toBe(long);
     expect(pages[4]).toContain(long.slice(0, 4000));
     for (const refusal of sent.slice(-2)) expect(refusal).not.toContain('Clause');
+  });
+
+  it('are waited for, and open a search that asks for a summary', async () => {
+    const chat = await newChat();
+    const call = ['file_search', { query: 'summary', document_id: null, page: null }];
+    model.on('In short', { tool_calls: [call] }, 'Done.');
+
+    await chat.attach('minutes.txt', 'We chose the red van.');
+    const { sources } = await chat.say('In short');
+
+    expect(sentFor('In short').filter((text) => /red van/.test(text))).toHaveLength(2);
+    expect(sources).toMatchObject([{ filename: 'minutes.txt' }]);
+  });
+
+  it('show a picture to a model that sees, and leave it out for one that refuses', async () => {
+    const chat = await newChat();
+    await chat.attach('photo.png', createCanvas(3136, 100).toBuffer('image/png'));
+    const pictureIn = ({ body }) =>
+      body.messages.find(({ content }) => Array.isArray(content))?.content[1].image_url.url;
+    const refusal = { status: 400, body: { error: { message: 'image_url is not supported' } } };
+    model.on('Blind', (call) => (pictureIn(call) ? refusal : 'I cannot see it.'));
+
+    await chat.say('What is this?');
+    const { message, steps } = await chat.say('Blind');
+    await chat.say('Blind again');
+
+    expect(await loadImage(pictureIn(model.callsFor('What is this?')[0]))).toMatchObject({
+      width: 1568,
+      height: 50,
+    });
+    expect([message, steps.at(-1).description]).toEqual([
+      'I cannot see it.',
+      expect.stringContaining('Leaving out the pictures'),
+    ]);
+    expect(model.callsFor('Blind').map((call) => Boolean(pictureIn(call)))).toEqual([
+      true,
+      false,
+      false,
+    ]);
+    expect(await chat.files()).toMatchObject([{ status: 'processed', error: null }]);
   });
 
   it('reach its model, and nothing else', async () => {

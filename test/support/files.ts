@@ -37,11 +37,15 @@ function lockOf(password) {
   };
 }
 
+/** a, l, m and s are alef, lam, meem and seen, and * is the one glyph for lam and alef. */
+const ARABIC = `1 begincodespacerange <00> <ff> endcodespacerange 6 beginbfchar
+<20> <0020> <61> <0627> <6c> <0644> <6d> <0645> <73> <0633> <2a> <06440627> endbfchar`;
+
 /** Among a page's lines: a picture over all of it. */
 export const PICTURE = 'q 600 0 0 800 0 0 cm /I Do Q';
 
 /**
- * Each page is a list of `[x, y, text, size, font]`, where the font B is bold. `\x01` is the ligature fi. Every page gets the
+ * Each page is a list of `[x, y, text, size, font]`, where the font B is bold and A has a few Arabic glyphs. `\x01` is the ligature fi. Every page gets the
  * `annotations`.
  */
 export function pdf(pages, { password, annotations = [], files = {} } = {}) {
@@ -61,7 +65,7 @@ export function pdf(pages, { password, annotations = [], files = {} } = {}) {
       const plain = Buffer.from(drawn.join('\n'), 'latin1');
       const stream = lock?.seal(5 + 2 * n, plain) ?? plain;
       return [
-        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R/B<</Type/Font/Subtype/Type1/BaseFont/Helvetica-Bold>>>>/XObject<</I ${4 + 2 * pages.length} 0 R>>>>/Annots[${notes.join('')}]/Contents ${5 + 2 * n} 0 R>>`,
+        `<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R/B<</Type/Font/Subtype/Type1/BaseFont/Helvetica-Bold>>/A<</Type/Font/Subtype/Type1/BaseFont/Helvetica/ToUnicode ${5 + 2 * pages.length + embedded.length} 0 R>>>>/XObject<</I ${4 + 2 * pages.length} 0 R>>>>/Annots[${notes.join('')}]/Contents ${5 + 2 * n} 0 R>>`,
         `<</Length ${stream.length}>>\nstream\n${stream.toString('latin1')}\nendstream`,
       ];
     }),
@@ -69,6 +73,7 @@ export function pdf(pages, { password, annotations = [], files = {} } = {}) {
     ...Object.values(files).map(
       (bytes) => `<</Length ${bytes.length}>>\nstream\n${bytes.toString('latin1')}\nendstream`,
     ),
+    `<</Length ${ARABIC.length}>>\nstream\n${ARABIC}\nendstream`,
   ];
   let text = '%PDF-1.4\n';
   let table = `xref\n0 ${objects.length + 1}\n0000000000 65535 f \n`;

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   DocumentPagesService,
   READ_PAGE_PROPERTIES,
-  ReadPageArguments,
+  splitToolArguments,
 } from '#knowledge/documents';
 import { DocumentSearchService, type SearchResult } from '#knowledge/retrieval';
 import { Field, validateDto } from '#platform/http';
@@ -42,12 +42,10 @@ export class SearchDocumentsTool implements Tool {
     private readonly pages: DocumentPagesService,
   ) {}
 
-  async run(args: unknown): Promise<ToolResult> {
-    if (typeof args === 'object' && args !== null && 'document_id' in args)
-      return {
-        content: JSON.stringify(await this.pages.read(validateDto(ReadPageArguments, args))),
-      };
-    const { results } = await this.documents.search(validateDto(SearchDocumentsArguments, args));
+  async run(args: Record<string, unknown> = {}): Promise<ToolResult> {
+    const { read, search } = splitToolArguments(args);
+    if (read) return { content: JSON.stringify(await this.pages.read(read)) };
+    const { results } = await this.documents.search(validateDto(SearchDocumentsArguments, search));
     const passages = results.map(({ document_id, filename, headers, page, content }) => ({
       document_id,
       filename,

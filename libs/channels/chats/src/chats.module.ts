@@ -10,6 +10,7 @@ import { ChatsService } from './chats.service.js';
 import { ChatFileContextService } from './files/chat-file-context.service.js';
 import { ChatFilesController } from './files/chat-files.controller.js';
 import { ChatFilesService } from './files/chat-files.service.js';
+import { ChatPicturesService } from './files/chat-pictures.service.js';
 import { ResumableUploadsController } from './files/resumable-uploads.controller.js';
 import { ResumableUploadsService } from './files/resumable-uploads.service.js';
 import { ChatMessagesController } from './messages/chat-messages.controller.js';
@@ -37,6 +38,7 @@ import { FollowUpQuestionsService } from './messages/follow-up-questions.service
     ChatMessagesRepository,
     ChatsService,
     ChatFileContextService,
+    ChatPicturesService,
     FollowUpQuestionsService,
     ChatReplyService,
     ResumableUploadsService,

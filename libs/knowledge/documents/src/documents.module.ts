@@ -16,6 +16,7 @@ import { FileDeletionProcessor } from './processing/file-deletion.processor.js';
 import { PartIndexRegistry } from './processing/part-index.registry.js';
 import { DocumentDownloadService } from './reading/document-download.service.js';
 import { DocumentPagesService } from './reading/document-pages.service.js';
+import { DocumentPreviewService } from './reading/document-preview.service.js';
 import { DocumentTextController } from './reading/document-text.controller.js';
 import { DocumentTextService } from './reading/document-text.service.js';
 
@@ -25,6 +26,7 @@ const EXPORTED = [
   DocumentsService,
   DocumentTextService,
   DocumentPagesService,
+  DocumentPreviewService,
   DocumentDownloadService,
   PartIndexRegistry,
   DocumentUploadService,

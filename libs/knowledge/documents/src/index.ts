@@ -20,7 +20,9 @@ export { DocumentDownloadService, mediaTypeOf } from './reading/document-downloa
 export {
   DocumentPagesService,
   READ_PAGE_PROPERTIES,
-  ReadPageArguments,
+  splitToolArguments,
   type TextPage,
 } from './reading/document-pages.service.js';
+export { DocumentPreviewService, isPicture } from './reading/document-preview.service.js';
+export { DocumentTextService } from './reading/document-text.service.js';
 export { parseTags, TagsField } from './tags.js';

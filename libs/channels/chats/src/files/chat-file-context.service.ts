@@ -1,12 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { type SourcePassage, type Tool, toSourcePassage } from '#agents/tools';
 import type { ChatMessage } from '#ai/models';
 import {
   DocumentPagesService,
   DocumentsService,
+  DocumentTextService,
   type DocumentView,
   READ_PAGE_PROPERTIES,
-  ReadPageArguments,
+  splitToolArguments,
   type TextPage,
 } from '#knowledge/documents';
 import { DocumentSearchService } from '#knowledge/retrieval';
@@ -20,6 +22,10 @@ const AUTOMATIC_RESULTS = 4;
 const QUERY_CHARACTERS = 4000;
 /** The files that go to the model whole: those of one page, up to this many and this length in all. */
 const WHOLE = { files: 5, characters: 16_000, chunksEach: 80 };
+/** How long an answer waits for a file that was uploaded in the last minute and is still being read. */
+const WAIT = { milliseconds: 10_000, step: 200, recent: 60_000 };
+/** A query about a file as a whole, whose words need not be in it. */
+const ASKS_FOR_OVERVIEW = /\bsummar|\boverview|\bmain points|^\*$/i;
 
 class FileSearchArguments {
   @Field.text({ min: 1, max: QUERY_CHARACTERS })
@@ -40,6 +46,8 @@ function resultOf({ filename, content, score, document_id }: SourcePassage): obj
 
 /** What a chat's files add to one answer. */
 export interface ChatFileContext {
+  /** The newest first. */
+  readonly files: readonly DocumentView[];
   readonly instructions: string[];
   readonly tools: Tool[];
   /** They go before the question. */
@@ -56,11 +64,11 @@ export class ChatFileContextService {
     private readonly documents: DocumentsService,
     private readonly search: DocumentSearchService,
     private readonly pages: DocumentPagesService,
+    private readonly text: DocumentTextService,
   ) {}
 
-  async build(chatId: number, question: string): Promise<ChatFileContext> {
-    const all = validateDto(PageQuery, { limit: 1000 });
-    const { items: files } = await this.documents.list(all, collectionOf(chatId));
+  async build(chatId: number, question: string, signal: AbortSignal): Promise<ChatFileContext> {
+    const files = await this.listOnceRead(chatId, signal);
     const query = question.trim().slice(0, QUERY_CHARACTERS).toWellFormed();
     const passages =
       files.length > 0 ? await this.searchFiles(chatId, query, AUTOMATIC_RESULTS) : [];
@@ -79,7 +87,8 @@ export class ChatFileContextService {
         return { ...source, title: source.filename, url, relevance_score: source.score };
       });
     };
-    if (files.length === 0) return { instructions: [], tools: [], messages: [], sourcesWith };
+    if (files.length === 0)
+      return { files, instructions: [], tools: [], messages: [], sourcesWith };
 
     const listing = files.map(({ id, filename, status }) => ({
       document_id: id,
@@ -96,14 +105,27 @@ export class ChatFileContextService {
       ...(results.length > 0 ? [quoted] : []),
     ];
     return {
+      files,
       instructions: [
         `This chat has files, which ${NAME} searches and reads: ${JSON.stringify(listing)}`,
       ],
-      tools: [this.createSearchTool(chatId)],
+      tools: [this.createSearchTool(chatId, files)],
       messages: context.length > 0 ? [{ role: 'user', content: context.join('\n\n') }] : [],
       search: { type: NAME, input: { query }, result: { results }, error: null },
       sourcesWith,
     };
+  }
+
+  /** People attach a file and ask about it at once. */
+  private async listOnceRead(chatId: number, signal: AbortSignal): Promise<DocumentView[]> {
+    const all = validateDto(PageQuery, { limit: 1000 });
+    const isPending = ({ status, upload_date }: DocumentView): boolean =>
+      status === 'processing' && Date.now() - upload_date.getTime() < WAIT.recent;
+    for (const deadline = Date.now() + WAIT.milliseconds; ;) {
+      const { items } = await this.documents.list(all, collectionOf(chatId));
+      if (!items.some(isPending) || Date.now() > deadline) return items;
+      await sleep(WAIT.step, undefined, { signal });
+    }
   }
 
   /** A request such as "Summarise this file" has no words to search for. The newest come first. */
@@ -128,7 +150,7 @@ export class ChatFileContextService {
     return whole;
   }
 
-  private createSearchTool(chatId: number): Tool {
+  private createSearchTool(chatId: number, files: readonly DocumentView[]): Tool {
     const properties = {
       query: { type: 'string' },
       max_results: { type: 'integer', minimum: 1, maximum: MAX_RESULTS },
@@ -140,18 +162,29 @@ export class ChatFileContextService {
         "Finds the passages of this chat's files that best match a query, or reads one file page by page.",
       parameters: { type: 'object', properties },
       run: async (args) => {
-        if ('document_id' in args) {
-          const page = await this.pages.read(
-            validateDto(ReadPageArguments, args),
-            collectionOf(chatId),
-          );
-          return { content: JSON.stringify(page) };
-        }
-        const { query, max_results } = validateDto(FileSearchArguments, args);
-        const sources = await this.searchFiles(chatId, query, max_results);
+        const { read, search } = splitToolArguments(args);
+        if (read)
+          return { content: JSON.stringify(await this.pages.read(read, collectionOf(chatId))) };
+        const { query, max_results } = validateDto(FileSearchArguments, search);
+        const found = await this.searchFiles(chatId, query, max_results);
+        const sources =
+          found.length === 0 && ASKS_FOR_OVERVIEW.test(query)
+            ? await this.readOpening(files, max_results)
+            : found;
         return { content: JSON.stringify({ results: sources.map(resultOf) }), sources };
       },
     };
+  }
+
+  /** The first passages of the newest file that has text. */
+  private async readOpening(
+    files: readonly DocumentView[],
+    limit: number,
+  ): Promise<SourcePassage[]> {
+    const file = files.find(({ chunk_count }) => chunk_count > 0);
+    if (!file) return [];
+    const { items } = await this.text.listChunks(file, validateDto(PageQuery, { limit }));
+    return items.map((chunk) => toSourcePassage({ ...file, ...chunk, score: 0, similarity: null }));
   }
 
   private async searchFiles(

@@ -1,5 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { type DocumentView, mediaTypeOf } from '#knowledge/documents';
+import { type DocumentView, isPicture, mediaTypeOf } from '#knowledge/documents';
 import { ApiNullable } from '#platform/http';
 
 export class ChatFileView {
@@ -17,7 +17,11 @@ export class ChatFileView {
 }
 
 export function chatFileView(document: DocumentView): ChatFileView {
-  const { id, filename, status, progress, error, warnings } = document;
+  // A photograph with no text is of use all the same: the model is shown it.
+  const isPhoto = isPicture(document) && document.error?.code === 'no_text';
+  const { id, filename, status, progress, error, warnings } = isPhoto
+    ? { ...document, status: 'processed', progress: 100, error: null }
+    : document;
   return {
     id,
     artifact_id: String(id),

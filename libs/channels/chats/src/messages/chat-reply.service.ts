@@ -12,6 +12,7 @@ import { ApiError, EventStreamResponse } from '#platform/http';
 import { Logger } from '#platform/observability';
 import { ChatsService } from '../chats.service.js';
 import { ChatFileContextService } from '../files/chat-file-context.service.js';
+import { ChatPicturesService } from '../files/chat-pictures.service.js';
 import {
   ChatMessagesRepository,
   SAVE_MILLISECONDS,
@@ -40,6 +41,7 @@ export class ChatReplyService {
     private readonly router: AgentRouter,
     private readonly runtime: AgentRuntime,
     private readonly files: ChatFileContextService,
+    private readonly pictures: ChatPicturesService,
     private readonly followUps: FollowUpQuestionsService,
     private readonly liveScoring: LiveScoringService,
     private readonly budget: BudgetService,
@@ -117,16 +119,23 @@ export class ChatReplyService {
     call: { signal: AbortSignal; meter: UsageMeter },
   ): Promise<MessageDetails> {
     if (reason) await reply.addStep(`Chose ${agent.name}. ${reason}`);
-    const files = await this.files.build(chatId, sent.content);
+    const files = await this.files.build(chatId, sent.content, call.signal);
     if (files.search) await reply.addStep("Searching the chat's files", [files.search]);
     await reply.addStep(`Asking ${agent.name}`);
+    const stepCount = reply.view.steps.length;
     const { instructions, tools } = files;
     const messages = [...files.messages, { role: 'user', content: sent.content } as const];
-    const { text, model, reasoning, truncated, sources, systemPrompt } = await this.runtime.answer(
-      agent,
-      { instructions, tools, history, messages },
-      { ...call, observer: reply },
-    );
+    const { text, model, reasoning, truncated, sources, systemPrompt } =
+      await this.pictures.answerWithPictures(chatId, agent, files.files, {
+        answer: (pictures) =>
+          this.runtime.answer(
+            agent,
+            { instructions, tools, history, messages: [...pictures, ...messages] },
+            { ...call, observer: reply },
+          ),
+        hasStarted: () => reply.view.message !== '' || reply.view.steps.length > stepCount,
+        onLeftOut: () => reply.addStep('Leaving out the pictures, which the model does not take'),
+      });
     if (reply.view.message.trim() === '') {
       throw new ModelError('empty_output', 'The model gave an empty answer.', { transient: true });
     }

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Database, sql } from '#platform/database';
-import { ApiError, Field } from '#platform/http';
+import { ApiError, Field, validateKnownFields } from '#platform/http';
 import { DocumentsService } from '../documents.service.js';
 import { hasNoText } from './document-text.service.js';
 
 const PAGE_CHARACTERS = 8000;
 
-export class ReadPageArguments {
+class ReadPageArguments {
   @Field.integer({ min: 1, max: 2 ** 31 - 1 })
   document_id!: number;
 
@@ -22,6 +22,21 @@ export const READ_PAGE_PROPERTIES = {
   },
   page: { type: 'integer', minimum: 1, description: 'With document_id: which page of its text.' },
 };
+
+/**
+ * Tells a tool's call to read a page from its call to search. Models often fill in every argument,
+ * with null, 0 or '' for those that they do not mean.
+ */
+export function splitToolArguments(args: Record<string, unknown>): {
+  read?: ReadPageArguments;
+  search: Record<string, unknown>;
+} {
+  const { document_id, page, ...search } = Object.fromEntries(
+    Object.entries(args).filter(([, value]) => value !== null && value !== '' && value !== 0),
+  );
+  if (document_id === undefined) return { search };
+  return { read: validateKnownFields(ReadPageArguments, { document_id, page }), search };
+}
 
 export interface TextPage {
   readonly document_id: number;

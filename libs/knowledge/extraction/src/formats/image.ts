@@ -1,3 +1,4 @@
+import { loadPicture, redraw } from '../ocr/load-picture.js';
 import { PAGE_PIXELS, readScans, requireOcr } from '../ocr/read-scans.js';
 import { tiffPages } from '../ocr/tiff.js';
 import { blocksOfPages } from '../pdf/document-builder.js';
@@ -5,17 +6,8 @@ import { warningsOfScans } from '../pdf/scans.js';
 import { type FormatReader, UnreadableFileError } from '../reading.js';
 import { bytesOf } from '../source.js';
 
-const MAX_MEGAPIXELS = 64;
 /** Small type, as in a screenshot, reads better at twice its size. */
 const MAX_ENLARGEMENT = 4;
-
-function requireSize(pixels: number): void {
-  if (pixels > MAX_MEGAPIXELS * 1e6)
-    throw new UnreadableFileError(
-      'too_large',
-      `The picture has over ${MAX_MEGAPIXELS} megapixels. Make it smaller.`,
-    );
-}
 
 /** Reads the text in a picture, or in each page of a TIFF file. */
 export const read: FormatReader = async function* (file, report) {
@@ -23,11 +15,6 @@ export const read: FormatReader = async function* (file, report) {
   if (!options)
     throw new UnreadableFileError('no_text', 'The file is a picture, and OCR is turned off.');
   const bytes = bytesOf(file);
-  if (file.type === 'png') requireSize(bytes.readUInt32BE(16) * bytes.readUInt32BE(20));
-  const [{ loadImage }, { redraw }] = await Promise.all([
-    import('@napi-rs/canvas'),
-    import('../ocr/ocr-engine.js'),
-  ]);
   const sources = file.type === 'tiff' ? tiffPages(bytes) : [() => bytes];
   const numbers = sources.map((_, index) => index + 1);
   report.pageCount = numbers.length;
@@ -35,11 +22,10 @@ export const read: FormatReader = async function* (file, report) {
     numbers,
     async (number, engine) => {
       const source = sources[number - 1]?.() ?? bytes;
-      const picture = await loadImage(
+      const picture = await loadPicture(
         file.type === 'tiff' ? await engine.convertTiff(source) : source,
       );
       const pixels = picture.width * picture.height;
-      requireSize(pixels);
       return redraw(picture, Math.min(PAGE_PIXELS, pixels * MAX_ENLARGEMENT));
     },
     options,

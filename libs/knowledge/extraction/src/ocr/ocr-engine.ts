@@ -1,8 +1,9 @@
 import { fileURLToPath } from 'node:url';
-import { type Canvas, createCanvas, type Image } from '@napi-rs/canvas';
+import type { Canvas } from '@napi-rs/canvas';
 import tesseract from 'tesseract.js';
 import type { TextRun } from '../pdf/lines.js';
 import type { OcrOptions } from '../reading.js';
+import { redraw } from './load-picture.js';
 
 const ENGLISH = fileURLToPath(
   new URL('4.0.0_best_int', import.meta.resolve('@tesseract.js-data/eng/package.json')),
@@ -12,6 +13,13 @@ const UPRIGHT_CONFIDENCE = 55;
 const SURE_WORD = 75;
 const NOISE = 40;
 const PROBE_PIXELS = 1_200_000;
+const PARAMETERS = {
+  // The default takes the page for one block, and drops large headings and ruled rows.
+  tessedit_pageseg_mode: tesseract.PSM.AUTO,
+  // Sauvola's local threshold, set low. One for the whole page loses pale type, and all in a shadow.
+  thresholding_method: '2',
+  thresholding_kfactor: '0.15',
+};
 
 export interface Recognition {
   readonly runs: TextRun[];
@@ -21,21 +29,6 @@ export interface Recognition {
   /** How many letters and digits are in words that were read with confidence. */
   readonly sureCharacters: number;
   readonly hasDoubtfulFigures: boolean;
-}
-
-/** A picture on white, scaled to about that many pixels, and turned by quarters. */
-export function redraw(picture: Canvas | Image, pixels: number, quarters = 0): Canvas {
-  const scale = Math.sqrt(pixels / (picture.width * picture.height));
-  const [width, height] = [Math.ceil(picture.width * scale), Math.ceil(picture.height * scale)];
-  const canvas = quarters % 2 ? createCanvas(height, width) : createCanvas(width, height);
-  const context = canvas.getContext('2d');
-  context.fillStyle = 'white';
-  context.fillRect(0, 0, canvas.width, canvas.height);
-  context.imageSmoothingQuality = 'high';
-  context.translate(canvas.width / 2, canvas.height / 2);
-  context.rotate((quarters * Math.PI) / 2);
-  context.drawImage(picture, -width / 2, -height / 2, width, height);
-  return canvas;
 }
 
 /** Grey pixels with a short header (PGM), which is much quicker to write than PNG. */
@@ -106,8 +99,7 @@ export class OcrEngine {
       tesseract
         .createWorker([...languages], tesseract.OEM.LSTM_ONLY, options)
         .then(async (worker) => {
-          // The default takes the page for one block, and drops large headings and ruled rows.
-          await worker.setParameters({ tessedit_pageseg_mode: tesseract.PSM.AUTO });
+          await worker.setParameters(PARAMETERS);
           resolve(new OcrEngine(worker));
         })
         .catch(reject);

@@ -36,6 +36,16 @@ export class FileReaderPool {
     yield batch;
   }
 
+  /** A picture as a small JPEG, in a data URL. */
+  async preview(path: string): Promise<string> {
+    const reader = this.acquire();
+    try {
+      return (await reader.requestPreview(path)).dataUrl;
+    } finally {
+      this.release(reader);
+    }
+  }
+
   close(): void {
     for (const reader of this.idle.keys()) this.retire(reader);
   }

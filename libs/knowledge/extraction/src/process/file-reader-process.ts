@@ -1,11 +1,23 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { UnreadableFileError } from '../reading.js';
-import type { PartBatch, ReaderReply, ReaderRequest } from './messages.js';
+import type { BatchRequest, PartBatch, Preview, ReaderReply, ReaderRequest } from './messages.js';
+
+const PREVIEW_SECONDS = 20;
 
 export interface ReadLimits {
   /** The time that reading may take, not counting the wait for batches to be stored. */
   readonly seconds: number;
   readonly megabytes: number;
+}
+
+/** The watchdog kills, and V8 aborts, for want of memory. A decoder crashes on bad data. */
+function failureOfSignal(signal: NodeJS.Signals, megabytes: number): UnreadableFileError {
+  return signal === 'SIGSEGV' || signal === 'SIGBUS'
+    ? new UnreadableFileError('corrupt', 'The file is damaged. Save it again, and upload that.')
+    : new UnreadableFileError(
+        'too_large',
+        `Reading the file takes over ${megabytes} MB of memory. Split it.`,
+      );
 }
 
 /** A process that reads files, so that a parser that hangs or runs out of memory ends only that. */
@@ -29,10 +41,9 @@ export class FileReaderProcess {
     this.child.on('message', (reply: ReaderReply) => this.waiting?.resolve(reply));
     this.child.on('error', (error) => this.kill(error));
     this.child.on('exit', (code, signal) => {
-      const message = `Reading the file takes over ${megabytes} MB of memory. Split it.`;
       this.kill(
         signal
-          ? new UnreadableFileError('too_large', message)
+          ? failureOfSignal(signal, megabytes)
           : new Error(`The reader ended with code ${String(code)}.`),
       );
     });
@@ -42,11 +53,22 @@ export class FileReaderProcess {
     return this.endedBy === undefined;
   }
 
-  async requestBatch(request: ReaderRequest): Promise<PartBatch> {
-    if (request !== 'more') {
-      this.seconds = request.seconds ?? this.limits.seconds;
-      this.millisecondsLeft = this.seconds * 1000;
-    }
+  requestBatch(request: BatchRequest): Promise<PartBatch> {
+    if (request !== 'more') this.startClock(request.seconds ?? this.limits.seconds);
+    return this.send(request) as Promise<PartBatch>;
+  }
+
+  requestPreview(path: string): Promise<Preview> {
+    this.startClock(Math.min(PREVIEW_SECONDS, this.limits.seconds));
+    return this.send({ previewOf: path }) as Promise<Preview>;
+  }
+
+  private startClock(seconds: number): void {
+    this.seconds = seconds;
+    this.millisecondsLeft = seconds * 1000;
+  }
+
+  private async send(request: ReaderRequest): Promise<PartBatch | Preview> {
     const askedAt = performance.now();
     const timer = setTimeout(() => {
       this.kill(

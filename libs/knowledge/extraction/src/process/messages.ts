@@ -1,8 +1,15 @@
 import type { Part } from '../chunking/parts.js';
 import type { FailureCode, ReadReport, ReadRequest } from '../reading.js';
 
-/** Starts a file, or with `more` asks for its next batch. Each gets one `Reply`. */
-export type ReaderRequest = ReadRequest | 'more';
+/** Starts a file, or with `more` asks for its next batch. */
+export type BatchRequest = ReadRequest | 'more';
+
+/** Each gets one `ReaderReply`. */
+export type ReaderRequest = BatchRequest | { readonly previewOf: string };
+
+export interface Preview {
+  readonly dataUrl: string;
+}
 
 export interface PartBatch {
   readonly parts: Part[];
@@ -11,6 +18,7 @@ export interface PartBatch {
 }
 
 /** A failure with no code is the machine's, and not the file's. */
-export type ReaderOutcome = PartBatch | { readonly failure: string; readonly code?: FailureCode };
+export type ReaderOutcome =
+  PartBatch | Preview | { readonly failure: string; readonly code?: FailureCode };
 
 export type ReaderReply = ReaderOutcome & { readonly residentBytes: number };

@@ -1,17 +1,24 @@
 // The program of a reader process. It reads one file at a time, a batch for each request.
+import { readFile } from 'node:fs/promises';
 import { Worker } from 'node:worker_threads';
 import { cleanText } from '#platform/text';
 import type { Part } from '../chunking/parts.js';
 import { readParts } from '../read-parts.js';
 import { type ReadReport, UnreadableFileError } from '../reading.js';
-import type { PartBatch, ReaderOutcome, ReaderReply, ReaderRequest } from './messages.js';
+import type {
+  BatchRequest,
+  PartBatch,
+  ReaderOutcome,
+  ReaderReply,
+  ReaderRequest,
+} from './messages.js';
 
 /** The keyword index can take no more than 24 at once. */
 const PARTS_PER_BATCH = 16;
 
 let reading: { parts: AsyncGenerator<Part>; report: ReadReport } | undefined;
 
-async function nextBatch(request: ReaderRequest): Promise<PartBatch> {
+async function nextBatch(request: BatchRequest): Promise<PartBatch> {
   if (request !== 'more') {
     const report = { progress: 0, encoding: null, pageCount: null, ocrPages: 0, warnings: [] };
     reading = { parts: readParts(request, report), report };
@@ -27,6 +34,16 @@ async function nextBatch(request: ReaderRequest): Promise<PartBatch> {
   return { parts, report, isLast: false };
 }
 
+async function answer(request: ReaderRequest): Promise<ReaderOutcome> {
+  if (request === 'more' || !('previewOf' in request)) return nextBatch(request);
+  const { previewOf } = await import('../ocr/load-picture.js');
+  const bytes = await readFile(request.previewOf);
+  return previewOf(bytes).then(
+    (dataUrl) => ({ dataUrl }),
+    () => ({ failure: 'The picture is damaged or too large.', code: 'corrupt' }),
+  );
+}
+
 function failureOf(error: unknown): ReaderOutcome {
   const failure = cleanText((error as Error).message);
   return { failure, code: error instanceof UnreadableFileError ? error.code : undefined };
@@ -40,7 +57,7 @@ new Worker(new URL('watchdog.js', import.meta.url), {
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 process.on('disconnect', () => process.exit());
 process.on('message', (request: ReaderRequest) => {
-  void nextBatch(request)
+  void answer(request)
     .catch(failureOf)
     .then((outcome) =>
       process.send?.({
