@@ -89,6 +89,26 @@ it('reads the columns of a scan one after the other', async () => {
   expect(content.match(/apples|pears/g).join(' ')).toMatch(/^(apples ){12}pears/);
 });
 
+it('reads the narrow cells of a table with double borders', async () => {
+  const cells = [
+    ['Item', 'Old', 'New'],
+    ['Lamp', '29.00', '19.00'],
+    ['Desk', '85.00', '75.00'],
+    ['Chair', '49.00', '39.00'],
+  ];
+  const [edges, height] = [[50, 430, 490, 550], 24];
+  const lines = cells.flatMap((texts, y) =>
+    texts.flatMap((text, x) => [
+      [edges[x] + 6, 700 - height * y, text, 12],
+      `${edges[x]} ${693 - height * y} ${edges[x + 1] - edges[x] - 2} ${height - 2} re S`,
+    ]),
+  );
+
+  const { content } = await read('prices.png', (await scanOf(lines)).toBuffer('image/png'));
+
+  expect(content).toContain('| Desk | 85.00 | 75.00 |');
+});
+
 it('reads a photograph that lies half in shadow', async () => {
   const photo = await scanOf(TERMS);
   const context = photo.getContext('2d');

@@ -185,6 +185,12 @@ export const SAMPLES = [
     }),
     'January–June 2023 Tax: 1 | January–June 2022 Sum: 8 | January–June 2022 Tax: 2',
   ],
+  ['filled-in.rtf', '{\\rtf1\\ansi Dear Zoë 報}', 'Dear Zoë 報'],
+  [
+    'old-mac.eml',
+    'Subject: Refund\rFrom: a@example.com\r\rPlease.',
+    'Refund\n\nFrom: a@example.com',
+  ],
   ['lifted.docx', word(run('10') + run('6', '<w:position w:val="8"/>')), '10⁶'],
   [
     'styled.epub',

@@ -24,9 +24,15 @@ function normalized(bytes: Buffer): Buffer {
     : Buffer.from(raw.replace(/^(\xef\xbb\xbf)?\s*/, ''), 'latin1');
 }
 
+/** Old Macintosh programs end a line with a carriage return alone. */
+function withLineFeeds(bytes: Buffer): Buffer {
+  if (bytes.includes('\n')) return bytes;
+  return Buffer.from(bytes.toString('latin1').replaceAll('\r', '\n'), 'latin1');
+}
+
 /** Reads an e-mail, or a web page that was saved as one (MHT). */
 export const read: FormatReader = async function* (file, report) {
-  const bytes = normalized(bytesOf(file));
+  const bytes = withLineFeeds(normalized(bytesOf(file)));
   const mail = await PostalMime.parse(bytes, { rfc822Attachments: true });
   const header = (name: string): string | undefined =>
     mail.headers.find(({ key }) => key === name)?.value;

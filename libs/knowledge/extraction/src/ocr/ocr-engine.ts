@@ -3,6 +3,7 @@ import type { Canvas } from '@napi-rs/canvas';
 import tesseract from 'tesseract.js';
 import type { TextRun } from '../pdf/lines.js';
 import type { OcrOptions } from '../reading.js';
+import { eraseRules } from './erase-rules.js';
 import { redraw } from './load-picture.js';
 
 const ENGLISH = fileURLToPath(
@@ -38,6 +39,7 @@ function greymapOf(canvas: Canvas): Buffer {
   for (let at = 0; at < greys.length; at++)
     greys[at] =
       ((colours[4 * at] ?? 0) + 2 * (colours[4 * at + 1] ?? 0) + (colours[4 * at + 2] ?? 0)) >> 2;
+  eraseRules(greys, canvas.width, canvas.height);
   return Buffer.concat([Buffer.from(`P5\n${canvas.width} ${canvas.height}\n255\n`), greys]);
 }
 
