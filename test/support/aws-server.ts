@@ -122,6 +122,13 @@ export class AwsServer {
           }));
         return { vectors: hits.sort((a, b) => a.distance - b.distance).slice(0, body.topK) };
       },
+      '/GetVectors': () => {
+        check(body.keys.length > 0 && body.keys.length <= 100);
+        const found = body.keys.flatMap((key) => index().vectors.get(key) ?? []);
+        return {
+          vectors: found.map(({ key, data }) => (body.returnData ? { key, data } : { key })),
+        };
+      },
       '/DeleteVectors': () => body.keys.forEach((key) => index().vectors.delete(key)),
       '/ListIndexes': () => ({
         indexes: [...this.indexes.keys()]

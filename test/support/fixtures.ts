@@ -79,6 +79,10 @@ export const FIXTURES = {
     w.post(`/api/cloud-documents/connections/${await w.idOf('cloud-documents/connections')}/sync`),
   connections: (w) => w.post('/api/connections', { app: 'github' }),
   documents: (w) => w.document(`${w.mark}.txt`, `sample ${w.mark}`),
+  'documents/external': async (w) => {
+    await w.put(`/api/documents/external/id-${w.id}`, { content: w.mark, title: w.mark });
+    return `id-${w.id}`;
+  },
   endpoints: (w) => w.post('/api/endpoints', { slug: 'sample', model: 'test-model' }),
   executions: async (w) => (await w.run({ id: await w.idOf('workflow-recipes') })).execution_id,
   'mcp-servers': async (w) => {

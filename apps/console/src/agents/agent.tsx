@@ -8,6 +8,7 @@ import { Rows } from '../ui/list';
 import { Page, Tabs, Time, useId } from '../ui/page';
 import { Empty, Loaded, Status } from '../ui/states';
 import { About, Limits, Model, Persona, Tools } from './configuration';
+import { DocumentFilter } from './document-filter';
 import { StatusChange } from './status-change';
 
 function History({ id }: { id: number }): ReactNode {
@@ -77,6 +78,7 @@ export default function Agent(): ReactNode {
               ['persona', 'Persona', <Persona {...agent} />],
               ['model', 'Model', <Model {...agent} />],
               ['tools', 'Tools', <Tools {...agent} />],
+              ['documents', 'Document access', <DocumentFilter {...agent} />],
               ['limits', 'Limits', <Limits {...agent} />],
               ['about', 'About', <About {...agent} />],
               ['history', 'History', <History id={agent.id} />],

@@ -1,28 +1,35 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect } from 'react';
 import { useLocation } from 'wouter';
 import { api, download } from '../api/client';
-import { textOf } from '../api/json';
-import { useApi } from '../api/queries';
+import { pretty, textOf } from '../api/json';
+import { queries, useApi } from '../api/queries';
 import { Action } from '../ui/action';
 import { bytes } from '../ui/format';
 import { Paged } from '../ui/list';
 import { Facts, Page, Quiet, Section, Time, useId } from '../ui/page';
 import { Loaded, Notice, Status, Warnings } from '../ui/states';
+import { EditDocument } from './edit-document';
+import { ReplaceButton } from './replace';
 
 export default function Document(): ReactNode {
   const id = useId();
   const [, navigate] = useLocation();
+  const query = useApi(
+    'GET /api/documents/{id}',
+    { id },
+    { every: ({ status }) => status === 'processing' && 1000 },
+  );
+  const readAt = query.data?.processed_date;
+  // A new reading has new passages.
+  useEffect(
+    () => void queries.invalidateQueries({ queryKey: ['GET /api/documents/{id}/chunks'] }),
+    [readAt],
+  );
   return (
-    <Loaded
-      query={useApi(
-        'GET /api/documents/{id}',
-        { id },
-        { every: ({ status }) => status === 'processing' && 1000 },
-      )}
-    >
+    <Loaded query={query}>
       {(one) => (
         <Page
-          title={one.filename}
+          title={one.title ?? one.filename}
           about={one.description}
           actions={
             <>
@@ -34,6 +41,8 @@ export default function Document(): ReactNode {
               >
                 Delete
               </Action>
+              <EditDocument {...one} />
+              {one.source === 'upload' && <ReplaceButton id={id} />}
               <Action run={() => api('POST /api/documents/{id}/reprocess', { id })}>
                 Read again
               </Action>
@@ -73,6 +82,17 @@ export default function Document(): ReactNode {
               <Facts
                 of={{
                   Status: <Status of={one.status} />,
+                  File: one.title ? one.filename : undefined,
+                  'External id': one.external_id ?? undefined,
+                  Source: one.source_url ? (
+                    <a href={one.source_url} rel="noreferrer">
+                      {one.source_url}
+                    </a>
+                  ) : undefined,
+                  Metadata:
+                    Object.keys(one.metadata).length > 0 ? (
+                      <pre>{pretty(one.metadata)}</pre>
+                    ) : undefined,
                   Type: one.file_type,
                   Size: bytes(one.file_size),
                   Pages: one.page_count ?? undefined,

@@ -2,17 +2,18 @@ import { Progress } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { textOf } from '../api/json';
-import { upload } from '../api/upload';
 import { useChoice, useSearchBox } from '../ui/filters';
 import { bytes, count } from '../ui/format';
 import { List } from '../ui/list';
 import { Page, Quiet, Time } from '../ui/page';
 import { Status } from '../ui/states';
 import { DropZone } from './drop-zone';
+import { useUploadOrReplace } from './replace';
 
 export default function Documents(): ReactNode {
   const [search, searchBox] = useSearchBox('Filter by name');
   const [status, filter] = useChoice('status', 'Any status', ['processing', 'processed', 'failed']);
+  const [send, question] = useUploadOrReplace();
   return (
     <Page
       title="Documents"
@@ -24,18 +25,17 @@ export default function Documents(): ReactNode {
         </>
       }
     >
-      <DropZone
-        send={(file, onProgress) => upload('POST /api/documents/upload', {}, file, onProgress)}
-      />
+      <DropZone send={send} />
+      {question}
       <List
         route="GET /api/documents"
         request={{ query: { search, status } }}
         every={(documents) => documents.some((one) => one.status === 'processing') && 1000}
         empty={search || status ? 'No document matches.' : 'No documents yet.'}
         columns={{
-          Name: ({ id, filename, error }) => (
+          Name: ({ id, title, filename, error }) => (
             <>
-              <Link href={`/documents/${id}`}>{filename}</Link>
+              <Link href={`/documents/${id}`}>{title ?? filename}</Link>
               <Quiet>{textOf(error?.message)}</Quiet>
             </>
           ),

@@ -11,7 +11,7 @@ interface Transfer {
   readonly error?: string;
 }
 
-type Send = (
+export type Send = (
   file: File,
   onProgress: (percent: number) => void,
 ) => Promise<{ filename: string; duplicate?: boolean }>;

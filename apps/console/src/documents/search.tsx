@@ -47,6 +47,7 @@ export default function Search(): ReactNode {
                   document_id,
                   chunk_index,
                   filename,
+                  title,
                   page,
                   headers,
                   score,
@@ -55,7 +56,7 @@ export default function Search(): ReactNode {
                 }) => (
                   <article key={`${document_id} ${chunk_index}`} className="panel">
                     <Group gap="xs" mb={6} justify="space-between">
-                      <Link href={`/documents/${document_id}`}>{filename}</Link>
+                      <Link href={`/documents/${document_id}`}>{title ?? filename}</Link>
                       <Quiet>
                         {[
                           ...Object.values(headers).map(textOf),

@@ -13,10 +13,16 @@ export function Sources({ of }: { of: readonly Source[] }): ReactNode {
         {[...new Set(of.map(({ filename }) => filename))].join(', ')}
       </summary>
       <Stack gap="xs" mt="xs">
-        {of.map(({ filename, page, score, content }, index) => (
+        {of.map(({ filename, title, source_url, page, score, content }, index) => (
           <div key={index}>
             <Quiet>
-              {filename}
+              {source_url ? (
+                <a href={source_url} rel="noreferrer">
+                  {title ?? filename}
+                </a>
+              ) : (
+                filename
+              )}
               {page !== null && `, page ${page}`} · score {score.toFixed(2)}
             </Quiet>
             <pre>{content}</pre>

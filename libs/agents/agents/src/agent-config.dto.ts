@@ -1,4 +1,5 @@
 import { ApiSchema } from '@nestjs/swagger';
+import { type DocumentFilter, FILTER_DESCRIPTION } from '#knowledge/documents';
 import { Field, partialOf } from '#platform/http';
 
 export class HeartbeatSettings {
@@ -50,16 +51,29 @@ export class AgentConfigDto {
 
   @Field.nested(UpdateResourceLimitsDto, { optional: true })
   resource_limits?: UpdateResourceLimitsDto;
+
+  @Field.record({
+    optional: true,
+    nullable: true,
+    description: `The documents that it may reach. ${FILTER_DESCRIPTION}`,
+  })
+  document_filter?: DocumentFilter | null;
 }
 
 export class AgentConfig {
   @Field.nested(HeartbeatSettings) heartbeat!: HeartbeatSettings;
   @Field.nested(ResourceLimits) resource_limits!: ResourceLimits;
+  @Field.record({ nullable: true }) document_filter!: DocumentFilter | null;
 }
 
-export function withDefaults({ heartbeat, resource_limits }: AgentConfigDto): AgentConfig {
+export function withDefaults({
+  heartbeat,
+  resource_limits,
+  document_filter = null,
+}: AgentConfigDto): AgentConfig {
   return {
     heartbeat: { ...new HeartbeatSettings(), ...heartbeat },
     resource_limits: { ...new ResourceLimits(), ...resource_limits },
+    document_filter,
   };
 }

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { parseFilter } from '#knowledge/documents';
 import { Database, type Transaction } from '#platform/database';
 import { ApiError, entityRows, type Page, paginate } from '#platform/http';
 import { PlanLimitsService } from '#tenancy/workspaces';
@@ -87,8 +88,11 @@ export class AgentsService {
   }
 
   setConfig(id: number, changes: AgentConfigDto): Promise<AgentView> {
+    if (changes.document_filter) parseFilter(changes.document_filter, 'document_filter');
     return this.rows.lockAndUpdate(id, async (agent, transaction) => {
       const config = {
+        ...agent.config,
+        ...changes,
         heartbeat: { ...agent.config.heartbeat, ...changes.heartbeat },
         resource_limits: { ...agent.config.resource_limits, ...changes.resource_limits },
       };

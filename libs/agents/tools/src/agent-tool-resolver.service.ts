@@ -67,7 +67,10 @@ export class AgentToolResolver {
       ...skills.map(skillInstructions),
       ...patterns.map((pattern) => pattern.instructions),
     ];
-    return { instructions, tools: withCallableNames(distinct) };
+    const bound = distinct.map(
+      (tool) => tool.withDocumentFilters?.(session.documentFilters) ?? tool,
+    );
+    return { instructions, tools: withCallableNames(bound) };
   }
 
   /**

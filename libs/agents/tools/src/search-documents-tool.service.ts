@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  type DocumentFilter,
   DocumentPagesService,
   READ_PAGE_PROPERTIES,
   splitToolArguments,
@@ -19,8 +20,20 @@ class SearchDocumentsArguments {
 }
 
 export function toSourcePassage(result: SearchResult): SourcePassage {
-  const { document_id, filename, chunk_index, page, score, content } = result;
-  return { document_id, filename, chunk_index, page, score, content };
+  const { document_id, filename, external_id, title, source_url, metadata } = result;
+  const { chunk_index, page, score, content } = result;
+  return {
+    document_id,
+    filename,
+    external_id,
+    title,
+    source_url,
+    metadata,
+    chunk_index,
+    page,
+    score,
+    content,
+  };
 }
 
 @Injectable()
@@ -42,17 +55,36 @@ export class SearchDocumentsTool implements Tool {
     private readonly pages: DocumentPagesService,
   ) {}
 
-  async run(args: Record<string, unknown> = {}): Promise<ToolResult> {
+  run(args: Record<string, unknown> = {}): Promise<ToolResult> {
+    return this.runWithin([], args);
+  }
+
+  withDocumentFilters(filters: readonly DocumentFilter[]): Tool {
+    const { name, description, parameters } = this;
+    return { name, description, parameters, run: (args) => this.runWithin(filters, args) };
+  }
+
+  private async runWithin(
+    filters: readonly DocumentFilter[],
+    args: Record<string, unknown>,
+  ): Promise<ToolResult> {
     const { read, search } = splitToolArguments(args);
-    if (read) return { content: JSON.stringify(await this.pages.read(read)) };
-    const { results } = await this.documents.search(validateDto(SearchDocumentsArguments, search));
-    const passages = results.map(({ document_id, filename, headers, page, content }) => ({
-      document_id,
-      filename,
-      title: headers.h1 ?? filename,
-      page: page ?? undefined,
-      content,
-    }));
+    if (read) return { content: JSON.stringify(await this.pages.read(read, undefined, filters)) };
+    const { results } = await this.documents.search(
+      validateDto(SearchDocumentsArguments, search),
+      '',
+      filters,
+    );
+    const passages = results.map(
+      ({ document_id, filename, title, source_url, headers, page, content }) => ({
+        document_id,
+        filename,
+        title: title ?? headers.h1 ?? filename,
+        url: source_url ?? undefined,
+        page: page ?? undefined,
+        content,
+      }),
+    );
     return {
       content: JSON.stringify({ results: passages }),
       sources: results.map(toSourcePassage),

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
+import type { DocumentFilter } from '#knowledge/documents';
 import { ApiError } from '#platform/http';
 import { Registry } from '#platform/registry';
 import type { Tool } from './tool.js';
@@ -12,6 +13,9 @@ export class ToolView {
 /** Holds what the tools of one answer share, such as a connection to an MCP server. */
 export class ToolSession {
   private readonly open = new Map<string, { close(): Promise<void> }>();
+
+  /** The agent's `document_filter`, and those of the agents that asked it. */
+  constructor(readonly documentFilters: readonly DocumentFilter[] = []) {}
 
   /** A `key` always names the same kind of thing. */
   getOrOpenConnection<T extends { close(): Promise<void> }>(key: string, create: () => T): T {

@@ -3,6 +3,7 @@ import {
   DocumentIntakeService,
   type DocumentRow,
   DocumentsService,
+  DocumentUpdateService,
   fileTooLarge,
   inCollection,
   MAX_FILE_BYTES,
@@ -72,6 +73,7 @@ export class FileSyncService {
     private readonly drives: CloudDriveClient,
     private readonly intake: DocumentIntakeService,
     private readonly documents: DocumentsService,
+    private readonly updates: DocumentUpdateService,
   ) {}
 
   /** If that fails, the document of its earlier version stays. */
@@ -144,7 +146,7 @@ export class FileSyncService {
     const document =
       twin ??
       (await (old
-        ? this.intake.replaceFile(old, filename, stored, transaction)
+        ? this.updates.replaceFile(old, { filename }, stored, transaction)
         : this.intake.insert(fields, stored, transaction)));
     await transaction.query(this.buildUpsertFileSql(sync, file, 'synced', null, document.id));
     if (old?.id === document.id)

@@ -1,6 +1,7 @@
 import type { FileType } from '#knowledge/extraction';
 import { sql, type Statement } from '#platform/database';
 import type { JobRow } from '#platform/queue';
+import type { Metadata } from './metadata/metadata.js';
 
 export interface DocumentError {
   readonly code: string;
@@ -11,6 +12,12 @@ export interface DocumentRow extends JobRow {
   readonly id: number;
   readonly collection: string | null;
   readonly source: 'upload' | 'cloud';
+  readonly external_id: string | null;
+  readonly title: string | null;
+  readonly source_url: string | null;
+  readonly metadata: Metadata;
+  /** Its live text is that of an earlier file. */
+  readonly text_is_outdated: boolean;
   readonly filename: string;
   readonly description: string;
   readonly tags: string[];

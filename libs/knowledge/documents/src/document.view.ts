@@ -2,9 +2,14 @@ import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { FILE_TYPES } from '#knowledge/extraction';
 import { ApiNullable } from '#platform/http';
 import type { DocumentError, DocumentRow } from './document.row.js';
+import type { Metadata } from './metadata/metadata.js';
 
 export class DocumentView {
   @ApiProperty() id!: number;
+  @ApiNullable(String, 'Your own id for it.') external_id!: string | null;
+  @ApiNullable(String) title!: string | null;
+  @ApiNullable(String) source_url!: string | null;
+  @ApiProperty({ type: Object }) metadata!: Metadata;
   @ApiProperty() filename!: string;
   @ApiProperty() original_filename!: string;
   @ApiProperty() description!: string;
@@ -40,6 +45,10 @@ export class UploadedDocumentView extends DocumentView {
 export function documentView(row: DocumentRow): DocumentView {
   return {
     id: row.id,
+    external_id: row.external_id,
+    title: row.title,
+    source_url: row.source_url,
+    metadata: row.metadata,
     filename: row.filename,
     original_filename: row.filename,
     description: row.description,

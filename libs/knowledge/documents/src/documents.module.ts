@@ -4,9 +4,12 @@ import { QueueModule } from '#platform/queue';
 import { StorageModule } from '#platform/storage';
 import { WorkspacesModule } from '#tenancy/workspaces';
 import { DocumentAnalyticsService } from './document-analytics.service.js';
+import { DocumentPutController } from './document-put.controller.js';
 import { DocumentsController } from './documents.controller.js';
 import { DocumentsService } from './documents.service.js';
 import { DocumentIntakeService } from './intake/document-intake.service.js';
+import { DocumentPutService } from './intake/document-put.service.js';
+import { DocumentUpdateService } from './intake/document-update.service.js';
 import { DocumentUploadService } from './intake/document-upload.service.js';
 import { AdminDocumentsController } from './operator/admin-documents.controller.js';
 import { OutdatedDocumentsService } from './operator/outdated-documents.across-workspaces.js';
@@ -29,17 +32,24 @@ const EXPORTED = [
   DocumentPreviewService,
   DocumentDownloadService,
   PartIndexRegistry,
+  DocumentUpdateService,
   DocumentUploadService,
 ];
 
 @Module({
   imports: [OutboundWebhooksModule, QueueModule, StorageModule, WorkspacesModule],
-  controllers: [DocumentsController, DocumentTextController, AdminDocumentsController],
+  controllers: [
+    DocumentsController,
+    DocumentPutController,
+    DocumentTextController,
+    AdminDocumentsController,
+  ],
   providers: [
     ...EXPORTED,
     FileDeletionProcessor,
     DocumentAnalyticsService,
     DocumentProcessor,
+    DocumentPutService,
     OutdatedDocumentsService,
   ],
   exports: EXPORTED,

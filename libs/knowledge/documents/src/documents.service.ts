@@ -10,20 +10,22 @@ import { notFound, type Page, paginate, sqlRows } from '#platform/http';
 import type { ListDocumentsQuery } from './document.dto.js';
 import { type DocumentRow, inCollection } from './document.row.js';
 import { documentView, type DocumentView } from './document.view.js';
+import { type DocumentFilter, matchesFilters, parseFilter } from './metadata/filter.js';
 import { DocumentPartsRepository } from './processing/document-parts.repository.js';
 import { DocumentProcessor } from './processing/document.processor.js';
 import { FileDeletionProcessor } from './processing/file-deletion.processor.js';
 import { parseTags } from './tags.js';
 
-function filterOf({ status, file_type, search, tags }: ListDocumentsQuery): Statement {
+function filterOf({ status, file_type, search, tags, filter }: ListDocumentsQuery): Statement {
   const wanted = parseTags(tags);
   const pattern = search && containsPattern(search.normalize());
   const conditions = [
     status === 'uploaded' && sql`status = 'processing' AND lease_token IS NULL`,
     status && status !== 'uploaded' && sql`status = ${status}`,
     file_type && sql`file_type = ${file_type}`,
-    pattern && sql`(filename ILIKE ${pattern} OR description ILIKE ${pattern})`,
+    pattern && sql`concat_ws(E'\\n', filename, title, description, external_id) ILIKE ${pattern}`,
     wanted.length > 0 && sql`tags && ${wanted}`,
+    matchesFilters([parseFilter(filter)]),
   ];
   return conditions.reduce<Statement>(
     (all, next) => (next ? sql`${all} AND ${next}` : all),
@@ -46,11 +48,23 @@ export class DocumentsService {
     return paginate(query, sqlRows(this.database, sql`id DESC`, matching), documentView);
   }
 
-  async get(id: number, collection?: string): Promise<DocumentView> {
+  /** A document that the filters leave out is not found. */
+  async get(
+    id: number,
+    collection?: string,
+    filters: readonly DocumentFilter[] = [],
+  ): Promise<DocumentView> {
     const row = await this.database.lookup(sql<DocumentRow>`
-      SELECT * FROM documents WHERE id = ${id} AND ${inCollection(collection)}`);
+      SELECT * FROM documents
+      WHERE id = ${id} AND ${inCollection(collection)} AND ${matchesFilters(filters) ?? sql`true`}`);
     if (!row) throw notFound('document', id);
     return documentView(row);
+  }
+
+  async findByExternalId(externalId: string): Promise<DocumentView | undefined> {
+    const row = await this.database.lookup(sql<DocumentRow>`
+      SELECT * FROM documents WHERE external_id = ${externalId}`);
+    return row && documentView(row);
   }
 
   /** The path is only compared, and never opened as given. */

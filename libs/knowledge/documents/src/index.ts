@@ -9,6 +9,14 @@ export {
   MAX_FILE_BYTES,
   type StoredFile,
 } from './intake/document-intake.service.js';
+export { DocumentUpdateService } from './intake/document-update.service.js';
+export {
+  type DocumentFilter,
+  FILTER_DESCRIPTION,
+  matchesFilters,
+  parseFilter,
+} from './metadata/filter.js';
+export { checkMetadata, type Metadata } from './metadata/metadata.js';
 export { DocumentUploadService, UPLOAD_FORM } from './intake/document-upload.service.js';
 export {
   type PartIndex,

@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { MeteringService, Reranker } from '#ai/models';
-import { parseTags } from '#knowledge/documents';
+import { type DocumentFilter, parseFilter, parseTags } from '#knowledge/documents';
 import { estimateTokens } from '#platform/text';
 import { QueryEnhancer } from './enhancing/query-enhancer.service.js';
 import { HybridSearchService } from './hybrid-search.service.js';
 import { OptionalSearchStages } from './optional-search-stages.js';
 import { withModelTimeout } from './outside-call.js';
 import { knapsack } from './ranking/knapsack.js';
+import type { SearchScope } from './search-hit.js';
 import type { SearchQuery } from './search.dto.js';
 import type { SearchResponseView, SearchResult } from './search.view.js';
 import { searchableTextOf } from './searchable.js';
@@ -35,20 +36,31 @@ export class DocumentSearchService {
     private readonly reranker: Reranker,
   ) {}
 
-  /** In the workspace's own documents, or with `collection` in those of one collection alone. */
-  search(request: SearchQuery, collection = ''): Promise<SearchResponseView> {
+  /**
+   * In the workspace's own documents, or with `collection` in those of one collection alone.
+   * `filters` hold besides the request's own.
+   */
+  async search(
+    request: SearchQuery,
+    collection = '',
+    filters: readonly DocumentFilter[] = [],
+  ): Promise<SearchResponseView> {
+    const scope = {
+      collection,
+      tags: parseTags(request.tags),
+      filters: [...filters, parseFilter(request.filter)],
+    };
     return this.metering.runAndRecordUsage({}, (meter) =>
-      this.runStages(request, collection, new OptionalSearchStages(meter)),
+      this.runStages(request, scope, new OptionalSearchStages(meter)),
     );
   }
 
   private async runStages(
     request: SearchQuery,
-    collection: string,
+    scope: SearchScope,
     stages: OptionalSearchStages,
   ): Promise<SearchResponseView> {
     const { query, limit, max_tokens, min_similarity: minSimilarity = MIN_SIMILARITY } = request;
-    const scope = { collection, tags: parseTags(request.tags) };
     const expansions = request.enhance ? await this.expandQuery(query, stages) : [];
     const count = this.reranker.isEnabled ? Math.max(limit, MIN_RERANKED) : limit;
     const wanted = {

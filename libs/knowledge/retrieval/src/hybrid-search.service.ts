@@ -60,7 +60,7 @@ export class HybridSearchService {
           ? []
           : await Promise.all(texts.map((text) => this.keywords.search(text, scope, DEPTH)));
       const hits = fuseRankings([...byKeyword, ...(byVector ?? [])]).slice(0, count);
-      const results = await this.passages.findByHits(hits);
+      const results = await this.passages.findByHits(hits, scope);
       // Fewer results mean that a document was just deleted or replaced, so the search runs again.
       if (results.length === hits.length || round === MAX_ROUNDS) return { results, mode };
     }
@@ -86,11 +86,11 @@ export class HybridSearchService {
 
   private async searchVectors(
     { space, vectors }: EmbeddedTexts,
-    { scope, minSimilarity }: CandidateQuery,
+    { scope, minSimilarity, count }: CandidateQuery,
   ): Promise<SearchHit[][]> {
     const rankings: SearchHit[][] = [];
     for (const vector of vectors) {
-      const hits = await this.store.findNearest(space, vector, scope, DEPTH);
+      const hits = await this.store.findNearest(space, vector, scope, DEPTH, count);
       // Rounded, because single precision makes the last digits noise, and can put a cosine above
       // 1.
       const rounded = hits.map(({ key, score }) => ({ key, score: Math.round(score * 1e6) / 1e6 }));

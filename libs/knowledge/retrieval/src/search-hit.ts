@@ -1,3 +1,5 @@
+import type { DocumentFilter } from '#knowledge/documents';
+
 /** A chunk, as one number: its part's id and its position there. */
 export type ChunkKey = number;
 
@@ -14,6 +16,8 @@ export interface SearchScope {
   readonly collection: string;
   /** Only documents with one of these tags. Empty means all. */
   readonly tags: readonly string[];
+  /** All of them must hold. */
+  readonly filters: readonly DocumentFilter[];
 }
 
 /** Room for `CHUNKS_PER_PART`, and for it to grow. */

@@ -1,4 +1,4 @@
-import { TagsField } from '#knowledge/documents';
+import { FILTER_DESCRIPTION, TagsField } from '#knowledge/documents';
 import { Field } from '#platform/http';
 
 export const MODES = ['hybrid', 'keyword', 'semantic'] as const;
@@ -28,6 +28,9 @@ export class SearchQuery {
 
   @TagsField('Only documents with one of these tags, comma-separated.')
   tags?: string;
+
+  @Field.json({ optional: true, description: FILTER_DESCRIPTION })
+  filter?: unknown;
 
   @Field.boolean({
     optional: true,

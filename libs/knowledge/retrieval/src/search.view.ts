@@ -1,10 +1,15 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
+import type { Metadata } from '#knowledge/documents';
 import { ApiNullable } from '#platform/http';
 import { MODES, type SearchMode } from './search.dto.js';
 
 export class SearchResult {
   @ApiProperty() document_id!: number;
   @ApiProperty() filename!: string;
+  @ApiNullable(String) external_id!: string | null;
+  @ApiNullable(String) title!: string | null;
+  @ApiNullable(String) source_url!: string | null;
+  @ApiProperty({ type: Object }) metadata!: Metadata;
   @ApiProperty() chunk_index!: number;
   @ApiProperty() content!: string;
   @ApiProperty({ description: 'It orders the results of one search, and means nothing beyond.' })

@@ -50,12 +50,13 @@ function checkStorage(config: Config, logger: Logger): Promise<string> {
 /** Makes each kind of call that Galley makes, since each needs its own permission. */
 function checkVectorBucket(bucket: BucketSettings, logger: Logger): Promise<string> {
   const vectors = new S3VectorsClient(bucket, logger);
-  const [scope, vector] = [{ collection: '', tags: [] }, Float32Array.of(1, 0)];
+  const vector = Float32Array.of(1, 0);
   return runAsSystem(randomUUID(), 'doctor', async () => {
     try {
       try {
-        await vectors.put('probe', { ...scope, id: 1, vectors: [vector] });
-        await vectors.query('probe', vector, scope);
+        await vectors.put('probe', { collection: '', id: 1, vectors: [vector] });
+        await vectors.query('probe', vector, '');
+        await vectors.read('probe', vector.length, [{ id: 1, chunk_count: 1 }]);
         await vectors.remove('probe', 1, 1);
       } finally {
         await vectors.removeAll();

@@ -62,7 +62,8 @@ export class AgentRuntime {
     const stopListening = this.interruptions.onAbort(agent.id, () =>
       timeout.abort(new ApiError('invalid_state', `The agent "${agent.name}" was stopped.`)),
     );
-    const session = new ToolSession();
+    const documentFilters = [...(call.documentFilters ?? []), agent.config.document_filter ?? {}];
+    const session = new ToolSession(documentFilters);
     try {
       const { instructions, tools } = await this.toolResolver.resolve(agent, session, task.tools);
       const answerLimits = new AnswerLimits(limits.max_total_tokens, parentLimits);
@@ -97,7 +98,13 @@ export class AgentRuntime {
             { signal, meter, pool, onText },
           ),
         askAgent: (agentId, input, key) =>
-          this.askOtherAgent(agentId, input, key, { ...call, signal }, answerLimits),
+          this.askOtherAgent(
+            agentId,
+            input,
+            key,
+            { ...call, signal, documentFilters },
+            answerLimits,
+          ),
       }).run();
       const again = offered.length > 0 ? messagesToRestateAsJson(answer, responseSchema) : [];
       if (again.length === 0) return { systemPrompt: persona.use, ...answer };
@@ -135,7 +142,7 @@ export class AgentRuntime {
     agentId: number,
     input: string,
     key: string,
-    { signal, meter, pool, limitMs, journal }: AgentCall,
+    { signal, meter, pool, limitMs, journal, documentFilters }: AgentCall,
     parentLimits: AnswerLimits,
   ): Promise<ToolResult> {
     parentLimits.countDelegation();
@@ -145,6 +152,7 @@ export class AgentRuntime {
       signal,
       pool,
       limitMs,
+      documentFilters,
       meter: meter.forAgent(agentId),
       journal: journal && {
         find: (inner) => journal.find(`${key}/${inner}`),

@@ -9,6 +9,7 @@ import type {
   ToolDefinition,
 } from '#ai/models';
 import type { PromptVersionRef } from '#ai/prompts';
+import type { DocumentFilter } from '#knowledge/documents';
 import { ApiNullable } from '#platform/http';
 
 export interface AgentTask {
@@ -53,6 +54,8 @@ export interface AgentCall extends MeteredCall {
   readonly limitMs?: number;
   readonly journal?: CallJournal;
   readonly observer?: AnswerObserver;
+  /** They hold besides the agent's own `document_filter`. */
+  readonly documentFilters?: readonly DocumentFilter[];
   /** Awaited before each further round of calls. If it throws, the answer ends there. */
   readonly assertCanContinue?: () => Promise<unknown>;
 }

@@ -246,6 +246,7 @@ export class AgentTransferService {
       'provider or fallback models': ownModel || Boolean(modelConfig.fallback_models?.length),
       extra_body: modelConfig.extra_body !== undefined,
       'MCP, app or agent tools': tools.some((tool) => !this.toolCatalog.isBuiltIn(tool)),
+      document_filter: Boolean(agent.config.document_filter),
       plugins: plugins.length > 0,
       patterns: patterns.length > 0,
     };

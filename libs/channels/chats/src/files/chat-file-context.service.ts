@@ -84,7 +84,12 @@ export class ChatFileContextService {
           ? `/api/chats/${chatId}`
           : '/api';
         const url = `${folder}/documents/${source.document_id}/download`;
-        return { ...source, title: source.filename, url, relevance_score: source.score };
+        return {
+          ...source,
+          title: source.title ?? source.filename,
+          url,
+          relevance_score: source.score,
+        };
       });
     };
     if (files.length === 0)

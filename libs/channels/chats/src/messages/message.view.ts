@@ -17,7 +17,7 @@ export class ChatStep {
 }
 
 export class ChatSource extends SourcePassage {
-  @ApiProperty() readonly title!: string;
+  @ApiProperty({ type: String, nullable: false, required: true }) declare readonly title: string;
   @ApiProperty({ description: "The path of the file's download." }) readonly url!: string;
   @ApiProperty() readonly relevance_score!: number;
 }

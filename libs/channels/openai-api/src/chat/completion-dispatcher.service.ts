@@ -14,6 +14,7 @@ import { invalidRequest, notFound } from '#platform/http';
 import type { AdmittedCall } from '../admission/tier-admission.service.js';
 import type { GatewayContext } from '../gateway-context.js';
 import { toAgentTask } from './agent-task.js';
+import { citationsOf } from './citations.js';
 import type { CompletionCall } from './completion-request.js';
 
 const AGENT = 'agent:';
@@ -106,17 +107,19 @@ export class CompletionDispatcher {
     observer: { streams: boolean; onText: TextListener },
     unsent: () => string,
   ): Promise<JsonObject> {
-    const { clientToolCalls, truncated, providerData } = await this.runtime.answer(
+    const { clientToolCalls, truncated, providerData, sources } = await this.runtime.answer(
       agent,
       { ...toAgentTask(body), tools },
       { signal, pool, meter: meter.forAgent(agent.id), observer, limitMs: NO_LIMIT_MILLISECONDS },
     );
     const hasCalls = clientToolCalls.length > 0;
+    const annotations = citationsOf(sources);
     const message = {
       ...(hasCalls && providerData),
       role: 'assistant',
       content: unsent() || null,
       refusal: null,
+      ...(annotations.length > 0 && { annotations }),
       tool_calls: hasCalls ? clientToolCalls : undefined,
     };
     const finish_reason = hasCalls ? 'tool_calls' : truncated ? 'length' : 'stop';

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import type { Tool } from '#agents/tools';
+import { type Tool, toSourcePassage } from '#agents/tools';
 import type { JsonObject } from '#ai/models';
+import type { DocumentFilter } from '#knowledge/documents';
 import { DocumentSearchService } from '#knowledge/retrieval';
 import { ApiError, Field, invalidRequest, validateDto, validateKnownFields } from '#platform/http';
 import { scopesCover } from '#tenancy/access';
@@ -69,7 +70,12 @@ export function searchToolOf(
 export class FileSearchToolFactory {
   constructor(private readonly documents: DocumentSearchService) {}
 
-  create({ collection, limit, showsText }: SearchTool, output: ResponseOutputBuilder): Tool {
+  create(
+    settings: SearchTool,
+    output: ResponseOutputBuilder,
+    filters: readonly DocumentFilter[] = [],
+  ): Tool {
+    const { collection, limit, showsText } = settings;
     const properties = {
       query: { type: 'string' },
       max_results: { type: 'integer', minimum: 1, maximum: limit },
@@ -78,26 +84,36 @@ export class FileSearchToolFactory {
       name: 'file_search',
       description: "Finds the passages of the user's files that best match a query.",
       parameters: { type: 'object', required: ['query'], properties },
+      // A chat's files are its own, and have no metadata.
+      withDocumentFilters: (bound) => this.create(settings, output, collection ? [] : bound),
       run: async (args) => {
         const { query, max_results = limit } = validateDto(FileSearchToolArguments, args);
         const finish = await output.startSearch(query);
         const { results } = await this.documents.search(
           { query, limit: Math.min(limit, max_results) },
           collection,
+          filters,
         );
         await finish(
-          results.map(({ document_id, filename, score, content }) => ({
-            file_id: String(document_id),
-            filename,
-            score,
-            attributes: {},
-            text: showsText ? content : undefined,
-          })),
+          results.map(
+            ({ document_id, filename, score, content, external_id, title, source_url }) => ({
+              file_id: String(document_id),
+              filename,
+              score,
+              attributes: Object.fromEntries(
+                Object.entries({ external_id, title, source_url }).filter(
+                  ([, value]) => value !== null,
+                ),
+              ),
+              text: showsText ? content : undefined,
+            }),
+          ),
         );
         return {
           content: JSON.stringify({
             results: results.map(({ filename, content }) => ({ filename, content })),
           }),
+          sources: results.map(toSourcePassage),
         };
       },
     };

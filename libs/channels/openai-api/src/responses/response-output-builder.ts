@@ -52,6 +52,7 @@ export class ResponseOutputBuilder {
       textAt(delta, 'reasoning_content') || textAt(delta, 'reasoning'),
     );
     await this.appendText('output_text', textAt(delta, 'content'));
+    this.annotateText(toRecords(valueAt(delta, ['annotations'])));
     await this.appendText('refusal', textAt(delta, 'refusal'));
     for (const piece of toRecords(valueAt(delta, ['tool_calls']))) await this.appendToolCall(piece);
   };
@@ -106,6 +107,18 @@ export class ResponseOutputBuilder {
     const { item, part } = this.text;
     part[field] = textAt(part, field) + text;
     await this.emitDelta(item, text);
+  }
+
+  /** Chat completions nest a citation's fields under its type, and responses do not. */
+  private annotateText(annotations: readonly JsonObject[]): void {
+    if (this.text?.kind !== 'output_text' || annotations.length === 0) return;
+    const citations = toRecords(annotations.map(({ url_citation }) => url_citation));
+    this.countCharacters(JSON.stringify(citations).length);
+    const { part } = this.text;
+    part.annotations = [
+      ...toRecords(part.annotations),
+      ...citations.map((fields) => ({ type: 'url_citation', ...fields })),
+    ];
   }
 
   private async appendToolCall(piece: JsonObject): Promise<void> {

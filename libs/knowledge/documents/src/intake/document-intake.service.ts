@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { detectFileType, UnsupportedFileError } from '#knowledge/extraction';
 import { currentActorName } from '#platform/context';
-import { Database, isUnavailable, sql, type Transaction } from '#platform/database';
+import { Database, isUnavailable, json, sql, type Transaction } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { FileStore, FileTooLargeError, type TempFile } from '#platform/storage';
 import { PlanLimitsService } from '#tenancy/workspaces';
+import type { DocumentFieldsDto } from '../document-fields.js';
 import { type DocumentRow, inCollection } from '../document.row.js';
 import { documentView, type UploadedDocumentView } from '../document.view.js';
 import { DocumentProcessor } from '../processing/document.processor.js';
-import { FileDeletionProcessor } from '../processing/file-deletion.processor.js';
 
 export const MAX_FILE_BYTES = 50 * 2 ** 20;
 
@@ -26,10 +26,10 @@ export interface DocumentCollection {
   requireCapacity(transaction: Transaction): Promise<void>;
 }
 
-export interface NewDocument {
+export interface NewDocument extends Readonly<Omit<DocumentFieldsDto, 'tags'>> {
   readonly filename: string;
-  readonly description?: string;
   readonly tags?: readonly string[];
+  readonly external_id?: string;
   /** A text file's encoding, in place of detection. */
   readonly encoding?: string;
   readonly collection?: DocumentCollection;
@@ -56,7 +56,6 @@ export class DocumentIntakeService {
     private readonly files: FileStore,
     private readonly plan: PlanLimitsService,
     private readonly processing: DocumentProcessor,
-    private readonly discarded: FileDeletionProcessor,
   ) {}
 
   async add(
@@ -119,7 +118,8 @@ export class DocumentIntakeService {
   }
 
   /**
-   * Finds the document with the same bytes. Until the commit, nobody else can add or delete one.
+   * Finds the document with the same bytes, among those that have no id of the caller's. Until the
+   * commit, nobody else can add or delete one.
    */
   async findDuplicate(
     { sha256 }: StoredFile,
@@ -131,7 +131,10 @@ export class DocumentIntakeService {
     // deleted.
     const [twin] = await transaction.query(sql<DocumentRow>`
       UPDATE documents SET source = CASE WHEN ${source} = 'upload' THEN 'upload' ELSE source END
-      WHERE content_hash = ${sha256} AND ${inCollection(collection?.name)} RETURNING *`);
+      WHERE id = (
+        SELECT min(id) FROM documents
+        WHERE content_hash = ${sha256} AND ${inCollection(collection?.name)} AND external_id IS NULL)
+      RETURNING *`);
     return twin;
   }
 
@@ -157,31 +160,19 @@ export class DocumentIntakeService {
       collection,
       source = 'upload',
     } = document;
+    const metadata = json(document.metadata ?? {});
     if (collection) await collection.requireCapacity(transaction);
     else await this.requireCapacity(transaction);
     const [row] = await transaction.query(sql<DocumentRow>`
       INSERT INTO documents (collection, source, filename, description, tags, declared_encoding,
-        file_type, file_size, file_path, content_hash, created_by, due_at, max_characters)
+        file_type, file_size, file_path, content_hash, created_by, due_at, max_characters,
+        external_id, title, source_url, metadata, searched_metadata)
       VALUES (${collection?.name}, ${source}, ${filename.normalize()}, ${description}, ${tags}, ${encoding},
         ${file.type}, ${file.size}, ${file.path}, ${file.sha256}, ${currentActorName()}, now(),
-        ${collection?.maxCharacters})
+        ${collection?.maxCharacters}, ${document.external_id}, ${document.title}, ${document.source_url},
+        ${metadata}, ${metadata})
       RETURNING *`);
     transaction.afterCommit(() => this.processing.wake());
     return row as DocumentRow;
-  }
-
-  /** Gives a document another file. Search finds the old text until the new one is read. */
-  async replaceFile(
-    old: DocumentRow,
-    filename: string,
-    file: StoredFile,
-    transaction: Transaction,
-  ): Promise<DocumentRow> {
-    await transaction.query(sql`
-      UPDATE documents SET filename = ${filename.normalize()}, file_type = ${file.type},
-        file_size = ${file.size}, file_path = ${file.path}, content_hash = ${file.sha256}
-      WHERE id = ${old.id}`);
-    await this.discarded.enqueue([old.file_path], transaction);
-    return (await this.processing.restart(sql`id = ${old.id}`, transaction)) ?? old;
   }
 }

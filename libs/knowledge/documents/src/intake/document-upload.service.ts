@@ -7,8 +7,10 @@ import {
   invalidRequest,
   validateDto,
 } from '#platform/http';
+import { tryParseJson } from '#platform/json';
 import type { TempFile } from '#platform/storage';
 import { isKnownEncoding } from '#platform/text';
+import { checkFields, DocumentFieldsDto } from '../document-fields.js';
 import type { UploadedDocumentView } from '../document.view.js';
 import { parseTags, TagsField } from '../tags.js';
 import {
@@ -21,19 +23,21 @@ import {
 
 const LIMITS = { files: 2, fields: 30, fieldSize: 16_384 };
 
-class UploadDocumentDto {
+class UploadDocumentDto extends DocumentFieldsDto {
   @Field.text({ min: 1, max: 255 })
-  filename!: string;
-
-  @Field.text({ min: 0, max: 2000, optional: true })
-  description?: string;
-
-  @TagsField('Comma-separated.')
-  tags?: string;
+  declare filename: string;
 
   @Field.text({ min: 0, max: 40, optional: true })
   encoding?: string;
 }
+
+class TagsDto {
+  @TagsField('Comma-separated.')
+  tags?: string;
+}
+
+/** The fields that a form gave with its file. */
+export type Upload = DocumentFieldsDto & Pick<NewDocument, 'filename' | 'encoding'>;
 
 export const UPLOAD_FORM = {
   type: 'object',
@@ -41,17 +45,27 @@ export const UPLOAD_FORM = {
   properties: {
     file: { type: 'string', format: 'binary' },
     description: { type: 'string' },
+    title: { type: 'string' },
+    source_url: { type: 'string' },
+    metadata: { type: 'string', description: 'A JSON object.' },
     tags: { type: 'string', description: 'Comma-separated.' },
     encoding: { type: 'string', description: "A text file's encoding, in place of detection." },
   },
 };
 
-function documentOf(fields: ReadonlyMap<string, unknown>): NewDocument {
-  const { encoding, tags, ...rest } = validateDto(UploadDocumentDto, Object.fromEntries(fields));
+function uploadOf(fields: ReadonlyMap<string, unknown>): Upload {
+  const { tags, metadata, ...plain } = Object.fromEntries(fields);
+  const { encoding, ...given } = validateDto(UploadDocumentDto, {
+    ...plain,
+    ...(tags !== undefined && { tags: parseTags(validateDto(TagsDto, { tags }).tags) }),
+    ...(metadata !== undefined && {
+      metadata: typeof metadata === 'string' ? (tryParseJson(metadata) ?? metadata) : metadata,
+    }),
+  });
   if (encoding && !isKnownEncoding(encoding)) {
     throw invalidRequest('encoding', 'must name an encoding, such as windows-1252 or shift_jis');
   }
-  return { ...rest, tags: parseTags(tags), encoding: encoding || undefined };
+  return { filename: given.filename, ...checkFields(given), encoding: encoding || undefined };
 }
 
 /** A disk error is Galley's fault. Any other error while reading a form is the sender's. */
@@ -67,11 +81,20 @@ function refusalOf(error: unknown, maxBytes: number): unknown {
 export class DocumentUploadService {
   constructor(private readonly intake: DocumentIntakeService) {}
 
-  async accept(
+  accept(request: HttpRequest, collection?: DocumentCollection): Promise<UploadedDocumentView> {
+    return this.withForm(
+      request,
+      (upload, file) => this.intake.addTempFile({ ...upload, collection }, file),
+      collection?.maxBytes,
+    );
+  }
+
+  /** The file lasts until `use` ends. */
+  async withForm<T>(
     request: HttpRequest,
-    collection?: DocumentCollection,
-  ): Promise<UploadedDocumentView> {
-    const fileSize = collection?.maxBytes ?? MAX_FILE_BYTES;
+    use: (upload: Upload, file: TempFile) => Promise<T>,
+    fileSize = MAX_FILE_BYTES,
+  ): Promise<T> {
     const fields = new Map<string, unknown>();
     const received: TempFile[] = [];
     try {
@@ -84,7 +107,7 @@ export class DocumentUploadService {
         );
       const [file] = received;
       if (!file) throw invalidRequest('file', 'is required: send it as multipart/form-data');
-      return await this.intake.addTempFile({ ...documentOf(fields), collection }, file);
+      return await use(uploadOf(fields), file);
     } finally {
       for (const file of received) await file.discard();
     }

@@ -130,6 +130,7 @@ export class DocumentProcessor implements OnModuleDestroy {
     const changes = sql`progress = 100, processed_at = now(), encoding = ${encoding},
       page_count = ${page_count}, warnings = ${json(warnings)},
       ocr_page_count = ${ocr_page_count}, file_type = ${file_type},
+      searched_metadata = metadata::jsonb, text_is_outdated = false,
       embedding_model = NULL, vector_space = NULL, embedding_error = NULL`;
     const alongside = [...this.parts.buildPublishDraftsSql(document.id), ...completions];
     await this.finish(
@@ -255,14 +256,14 @@ export class DocumentProcessor implements OnModuleDestroy {
     changes: Statement,
     alongside: Statement[],
   ): Promise<void> {
-    const { id, filename, file_type, tags, collection } = document;
+    const { id, external_id, filename, file_type, tags, collection } = document;
     const { status, error, chunk_count } = outcome;
     const all = sql`${changes}, status = ${status}, error = ${json(error ?? undefined)},
       chunk_count = ${chunk_count}, updated_at = now(),
       reader_version = ${READER_VERSION}, needs_ocr = false`;
     await this.events.emitWithWrite(
       collection === null ? [error ? 'document.failed' : 'document.processed'] : [],
-      () => ({ document_id: id, filename, file_type, tags, ...outcome }),
+      () => ({ document_id: id, external_id, filename, file_type, tags, ...outcome }),
       (events) => lease.commit(all, 'done', ...alongside, ...events),
     );
     if (error !== null || document.chunk_count > 0) this.parts.wakeCleanupJob();

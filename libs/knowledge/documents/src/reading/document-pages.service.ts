@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, sql } from '#platform/database';
 import { ApiError, Field, validateKnownFields } from '#platform/http';
 import { DocumentsService } from '../documents.service.js';
+import { type DocumentFilter, matchesFilters } from '../metadata/filter.js';
 import { hasNoText } from './document-text.service.js';
 
 const PAGE_CHARACTERS = 8000;
@@ -55,8 +56,12 @@ export class DocumentPagesService {
     private readonly documents: DocumentsService,
   ) {}
 
-  async read({ document_id, page }: ReadPageArguments, collection?: string): Promise<TextPage> {
-    const document = await this.documents.get(document_id, collection);
+  async read(
+    { document_id, page }: ReadPageArguments,
+    collection?: string,
+    filters: readonly DocumentFilter[] = [],
+  ): Promise<TextPage> {
+    const document = await this.documents.get(document_id, collection, filters);
     const [start, end] = [(page - 1) * PAGE_CHARACTERS, page * PAGE_CHARACTERS];
     const [text] = await this.database.query(sql<{ length: number | null; content: string | null }>`
       SELECT max(stop) AS length,
@@ -65,7 +70,8 @@ export class DocumentPagesService {
       FROM (
         SELECT text, (sum(length(text)) OVER earlier)::integer AS stop,
           (sum(length(text)) OVER earlier)::integer - length(text) AS start
-        FROM document_parts WHERE document_id = ${document_id} AND live
+        FROM document_parts WHERE live AND document_id = (
+          SELECT id FROM documents WHERE id = ${document_id} AND ${matchesFilters(filters) ?? sql`true`})
         WINDOW earlier AS (ORDER BY first_chunk)) part`);
     if (!text?.length) throw hasNoText(document);
     const page_count = Math.ceil(text.length / PAGE_CHARACTERS);

@@ -6,7 +6,7 @@ import { currentWorkspaceId } from '#platform/context';
 import { Database, json, sql, type Transaction } from '#platform/database';
 import { indexTerms, queryTerms } from '#platform/text';
 import type { SearchHit, SearchScope } from '../search-hit.js';
-import { searchablePartsClause, searchableTextOf } from '../searchable.js';
+import { documentConditionOf, searchablePartsClause, searchableTextOf } from '../searchable.js';
 import { Bm25Ranker, type CorpusStats } from './bm25-ranker.js';
 import { postingsOf } from './postings.js';
 
@@ -69,16 +69,22 @@ export class KeywordIndexRepository implements PartIndex {
   async search(query: string, scope: SearchScope, count: number): Promise<SearchHit[]> {
     const weights = weightsOf(query);
     if (weights.size === 0) return [];
-    const found = await this.database.query(sql<{ term: string; postings: Buffer | null }>`
-      SELECT wanted.term, (
+    // One statement, so that the postings and the filter see the same version of a document.
+    const allowedParts = documentConditionOf(scope)
+      ? sql`ARRAY(SELECT part.id::float8 ${searchablePartsClause(scope)})`
+      : sql`NULL`;
+    const found = await this.database.query(sql<{
+      term: string;
+      postings: Buffer | null;
+      allowed: number[] | null;
+    }>`
+      SELECT wanted.term, CASE WHEN number = 1 THEN ${allowedParts} END AS allowed, (
         SELECT string_agg(hits, '') FROM postings
         WHERE collection = ${scope.collection} AND term = wanted.term AND ${IS_LIVE}
       ) AS postings
-      FROM unnest(${[...weights.keys()]}::text[]) AS wanted (term)`);
-    const [corpus, allowed] = await Promise.all([
-      this.getCorpusStats(scope.collection),
-      this.findDocumentPartIdsByTags(scope),
-    ]);
+      FROM unnest(${[...weights.keys()]}::text[]) WITH ORDINALITY AS wanted (term, number)`);
+    const corpus = await this.getCorpusStats(scope.collection);
+    const allowed = found[0]?.allowed ? new Set(found[0].allowed) : undefined;
     if (corpus.terms === 0) return [];
     const terms = found.flatMap(({ term, postings }) =>
       postings ? { postings, weight: weights.get(term) ?? 1 } : [],
@@ -96,13 +102,5 @@ export class KeywordIndexRepository implements PartIndex {
       WHERE collection = ${collection} AND ${IS_LIVE}`);
     if (corpus.parts >= STEADY_PARTS) this.corpora.set(key, corpus);
     return corpus;
-  }
-
-  private async findDocumentPartIdsByTags(scope: SearchScope): Promise<Set<number> | undefined> {
-    if (scope.tags.length === 0) return undefined;
-    const parts = await this.database.query(
-      sql<{ id: number }>`SELECT part.id ${searchablePartsClause(scope)}`,
-    );
-    return new Set(parts.map(({ id }) => id));
   }
 }

@@ -6,6 +6,7 @@ import { Database, sql } from '#platform/database';
 import { withModelTimeout } from '../outside-call.js';
 import { searchableTextOf } from '../searchable.js';
 import { dimensionsChanged, embedAroundRefusals, isRefusal } from './refused-texts.js';
+import { CHUNK_DIGEST, ReusableVectors } from './reusable-vectors.js';
 import { type EmbeddedTexts, unitVectorOf, type VectorSpace, VectorStore } from './vector-store.js';
 
 const CALL_SECONDS = 60;
@@ -19,7 +20,6 @@ const MAX_WAIT_MILLISECONDS = 10_000;
 interface PartRow {
   readonly id: number;
   readonly collection: string;
-  readonly tags: string[];
   readonly chunk_count: number;
   readonly vector_space: string | null;
 }
@@ -67,16 +67,22 @@ export class DocumentEmbedder {
     onProgress?: (share: number) => Promise<void>,
   ): Promise<VectorSpace | undefined> {
     const parts = await this.database.query(sql<PartRow>`
-      SELECT id, collection, chunk_count, vector_space, (SELECT tags FROM documents WHERE id = ${documentId})
+      SELECT id, collection, chunk_count, vector_space
       FROM document_parts WHERE document_id = ${documentId} AND live = ${which === 'live'}
       ORDER BY first_chunk`);
+    const reusable =
+      which === 'drafts'
+        ? await ReusableVectors.find(this.database, this.store, documentId, (space) =>
+            this.isCurrent(space),
+          )
+        : undefined;
     let common: VectorSpace | undefined;
     for (const [index, part] of parts.entries()) {
       const known = this.lastSpace;
       const space =
         known && part.vector_space === this.store.formatSpaceLabel(known)
           ? known
-          : await this.embedPart(part, signal);
+          : await this.embedPart(part, reusable, signal);
       if (space && common && space.dimensions !== common.dimensions) throw dimensionsChanged();
       common = space ?? common;
       if (index < parts.length - 1) await onProgress?.((index + 1) / parts.length);
@@ -84,17 +90,38 @@ export class DocumentEmbedder {
     return common;
   }
 
-  private async embedPart(part: PartRow, signal: AbortSignal): Promise<VectorSpace | undefined> {
+  private isCurrent({ model, dimensions }: VectorSpace): boolean {
+    const { embedding } = this.config.retrieval;
+    return (
+      model === embedding?.model &&
+      dimensions === (this.lastSpace?.dimensions ?? embedding.dimensions ?? dimensions)
+    );
+  }
+
+  private async embedPart(
+    part: PartRow,
+    reusable: ReusableVectors | undefined,
+    signal: AbortSignal,
+  ): Promise<VectorSpace | undefined> {
     const chunks = await this.database.query(sql<{
       headers: Record<string, string>;
       content: string;
+      digest: string;
     }>`
-      SELECT headers, content FROM document_chunks WHERE part_id = ${part.id} ORDER BY position`);
+      SELECT headers, content, ${CHUNK_DIGEST} AS digest FROM document_chunks WHERE part_id = ${part.id} ORDER BY position`);
     if (chunks.length === 0) return undefined;
-    const { space, vectors, refused } = await embedAroundRefusals(
-      chunks.map(searchableTextOf),
-      (texts) => this.embedWithRetries(texts, signal),
-    );
+    const known = (await reusable?.read(chunks.map(({ digest }) => digest))) ?? [];
+    const lacking = chunks.filter((_, at) => !known[at]).map(searchableTextOf);
+    const {
+      space,
+      vectors: fresh,
+      refused,
+    } = reusable && lacking.length === 0
+      ? { space: reusable.space, vectors: [], refused: 0 }
+      : await embedAroundRefusals(lacking, (texts) => this.embedWithRetries(texts, signal));
+    if (known.some((vector) => vector && vector.length !== space.dimensions))
+      throw dimensionsChanged();
+    const vectors = chunks.flatMap((_, at) => known[at] ?? fresh.shift() ?? []);
     const label = this.store.formatSpaceLabel(space);
     const old =
       part.vector_space === label ? undefined : this.store.parseSpaceLabel(part.vector_space);

@@ -5,15 +5,20 @@ import { currentWorkspaceId } from '#platform/context';
 import { ApiError } from '#platform/http';
 import type { Logger } from '#platform/observability';
 import { awsClientOptions } from '#platform/storage';
-import { type SearchHit, type SearchScope, toChunkKey } from '../search-hit.js';
-import type { PartVectors, Vector } from './vector-store.js';
+import { partIdOfKey, positionOfKey, type SearchHit, toChunkKey } from '../search-hit.js';
+import type { PartSize, PartVectors, Vector } from './vector-store.js';
 
 /** The most that the service gives for a query. */
-const TOP_K = 100;
+export const TOP_K = 100;
+const KEYS_PER_GET = 100;
 
 /** Hashes a name, because the service limits lengths, and tenants' words need not leave Galley. */
 function tokenOf(text: string): string {
   return hash('sha256', text, 'hex').slice(0, 16);
+}
+
+function keysOf(partId: number, chunkCount: number): string[] {
+  return Array.from({ length: chunkCount }, (_, position) => String(toChunkKey(partId, position)));
 }
 
 function unless(name: string): (error: unknown) => undefined {
@@ -32,12 +37,9 @@ export class S3VectorsClient {
     private readonly logger: Logger,
   ) {}
 
-  async put(label: string, { id, collection, tags, vectors }: PartVectors): Promise<void> {
+  async put(label: string, { id, collection, vectors }: PartVectors): Promise<void> {
     const index = this.getIndexLocation(label);
-    const metadata = {
-      collection: tokenOf(collection),
-      ...(tags.length > 0 && { tags: tags.map(tokenOf) }),
-    };
+    const metadata = { collection: tokenOf(collection) };
     const items = vectors
       .map((vector, position) => ({
         key: String(toChunkKey(id, position)),
@@ -62,12 +64,34 @@ export class S3VectorsClient {
     });
   }
 
-  async query(label: string, query: Vector, scope: SearchScope): Promise<SearchHit[]> {
-    const inCollection = { collection: { $eq: tokenOf(scope.collection) } };
-    const filter =
-      scope.tags.length > 0
-        ? { $and: [inCollection, { tags: { $in: scope.tags.map(tokenOf) } }] }
-        : inCollection;
+  /** A chunk that has no vector there gets zeros. */
+  async read(
+    label: string,
+    dimensions: number,
+    parts: readonly PartSize[],
+  ): Promise<Map<number, Float32Array>> {
+    const sizes = new Map(parts.map(({ id, chunk_count }) => [id, chunk_count]));
+    const all = parts.flatMap(({ id, chunk_count }) => keysOf(id, chunk_count));
+    const matrices = new Map<number, Float32Array>();
+    for (let at = 0; at < all.length; at += KEYS_PER_GET) {
+      const keys = all.slice(at, at + KEYS_PER_GET);
+      const answer = await this.withClient((s3) =>
+        s3
+          .getVectors({ ...this.getIndexLocation(label), keys, returnData: true })
+          .catch(unless('NotFoundException')),
+      );
+      for (const { key, data } of answer?.vectors ?? []) {
+        const id = partIdOfKey(Number(key));
+        const matrix = matrices.get(id) ?? new Float32Array((sizes.get(id) ?? 0) * dimensions);
+        matrix.set(data?.float32 ?? [], positionOfKey(Number(key)) * dimensions);
+        matrices.set(id, matrix);
+      }
+    }
+    return matrices;
+  }
+
+  async query(label: string, query: Vector, collection: string): Promise<SearchHit[]> {
+    const filter = { collection: { $eq: tokenOf(collection) } };
     const answer = await this.withClient((s3) =>
       s3
         .queryVectors({
@@ -86,9 +110,7 @@ export class S3VectorsClient {
   }
 
   async remove(label: string, partId: number, chunkCount: number): Promise<void> {
-    const keys = Array.from({ length: chunkCount }, (_, position) =>
-      String(toChunkKey(partId, position)),
-    );
+    const keys = keysOf(partId, chunkCount);
     await this.withClient((s3) =>
       s3
         .deleteVectors({ ...this.getIndexLocation(label), keys })

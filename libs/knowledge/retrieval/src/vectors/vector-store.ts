@@ -14,10 +14,14 @@ export interface EmbeddedTexts {
   readonly vectors: Vector[];
 }
 
+export interface PartSize {
+  readonly id: number;
+  readonly chunk_count: number;
+}
+
 export interface PartVectors {
   readonly id: number;
   readonly collection: string;
-  readonly tags: readonly string[];
   /** One for each chunk. */
   readonly vectors: readonly Vector[];
 }
@@ -30,12 +34,19 @@ export abstract class VectorStore {
   /** May be repeated. The part may have been deleted meanwhile. */
   abstract put(space: VectorSpace, part: PartVectors): Promise<void>;
 
-  /** Among the scope's live parts, the nearest first. A hit's score is its cosine. */
+  /** By part, its vectors one after another. A part that has none is left out. */
+  abstract read(space: VectorSpace, parts: readonly PartSize[]): Promise<Map<number, Float32Array>>;
+
+  /**
+   * Among the scope's live parts, the nearest first. A hit's score is its cosine. A store for which
+   * `count` hits are costly may give fewer, down to `least`.
+   */
   abstract findNearest(
     space: VectorSpace,
     query: Vector,
     scope: SearchScope,
     count: number,
+    least: number,
   ): Promise<SearchHit[]>;
 
   abstract remove(space: VectorSpace, partId: number, chunkCount: number): Promise<void>;
