@@ -1392,7 +1392,8 @@ export interface paths {
         };
         /** Read a document */
         get: operations["DocumentsController_get"];
-        put?: never;
+        /** Change a document's fields */
+        put: operations["DocumentPutController_update"];
         post?: never;
         /** Delete a document */
         delete: operations["DocumentsController_delete"];
@@ -1445,6 +1446,23 @@ export interface paths {
         /** Download a file */
         get: operations["DocumentTextController_download"];
         put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/{id}/file": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Replace a document's file */
+        put: operations["DocumentPutController_replaceFile"];
         post?: never;
         delete?: never;
         options?: never;
@@ -1515,6 +1533,25 @@ export interface paths {
         put?: never;
         post?: never;
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/external/{external_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a document, by your own id */
+        get: operations["DocumentPutController_getExternal"];
+        /** Add or replace a document, by your own id */
+        put: operations["DocumentPutController_putExternal"];
+        post?: never;
+        /** Delete a document, by your own id */
+        delete: operations["DocumentPutController_deleteExternal"];
         options?: never;
         head?: never;
         patch?: never;
@@ -3226,10 +3263,17 @@ export interface components {
             usage: components["schemas"]["Usage"];
         };
         AgentConfig: {
+            document_filter: {
+                [key: string]: unknown;
+            } | null;
             heartbeat: components["schemas"]["HeartbeatSettings"];
             resource_limits: components["schemas"]["ResourceLimits"];
         };
         AgentConfigDto: {
+            /** @description The documents that it may reach. Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+            document_filter?: {
+                [key: string]: unknown;
+            } | null;
             heartbeat?: components["schemas"]["HeartbeatChanges"];
             resource_limits?: components["schemas"]["LimitChanges"];
         };
@@ -3453,10 +3497,13 @@ export interface components {
             chunk_index: number;
             content: string;
             document_id: number;
+            external_id?: string | null;
             filename: string;
+            metadata?: Record<string, unknown>;
             page: number | null;
             relevance_score: number;
             score: number;
+            source_url?: string | null;
             title: string;
             /** @description The path of the file's download. */
             url: string;
@@ -3823,6 +3870,18 @@ export interface components {
             removed: number;
             to_version: number;
         };
+        DocumentFieldsDto: {
+            description?: string;
+            filename?: string;
+            /** @description What filters compare. Up to 8,192 bytes, replaced as a whole. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Where a reader finds it. Galley never fetches it. */
+            source_url?: string | null;
+            tags?: string[];
+            title?: string | null;
+        };
         DocumentView: {
             chunk_count: number;
             content_hash: string;
@@ -3834,12 +3893,15 @@ export interface components {
             encoding: string | null;
             /** @description When it failed: `{code, message}`. */
             error: Record<string, unknown> | null;
+            /** @description Your own id for it. */
+            external_id: string | null;
             file_path: string;
             file_size: number;
             /** @enum {string} */
             file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            metadata: Record<string, unknown>;
             /** @description How many pages went through OCR. */
             ocr_page_count: number;
             original_filename: string;
@@ -3852,9 +3914,11 @@ export interface components {
             reader_version: number | null;
             /** @enum {string} */
             source: "upload" | "cloud";
+            source_url: string | null;
             /** @enum {string} */
             status: "processing" | "processed" | "failed";
             tags: string[];
+            title: string | null;
             /** Format: date-time */
             upload_date: string;
             /** @description What may be missing or wrong. */
@@ -4627,6 +4691,25 @@ export interface components {
             /** Format: date-time */
             updated_at: string;
         };
+        PutExternalDocumentDto: {
+            /** @description Required for a new document. In a form, send `file` instead. */
+            content?: string;
+            /**
+             * @description Default: the document's present type, or else `text/markdown`.
+             * @enum {string}
+             */
+            content_type?: "text/markdown" | "text/plain" | "text/html" | "text/csv" | "application/json" | "application/xml";
+            description?: string;
+            filename?: string;
+            /** @description What filters compare. Up to 8,192 bytes, replaced as a whole. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Where a reader finds it. Galley never fetches it. */
+            source_url?: string | null;
+            tags?: string[];
+            title?: string | null;
+        };
         Quality: {
             accuracy: number;
             below_threshold: boolean;
@@ -4935,6 +5018,10 @@ export interface components {
         SearchQuery: {
             /** @description Has a model add a likely answer and simpler questions to the query. */
             enhance?: boolean;
+            /** @description Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+            filter?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
             /** @description Default: 5. */
             limit?: number;
             /** @description Gives the best set of results that fits. */
@@ -4954,13 +5041,17 @@ export interface components {
             chunk_index: number;
             content: string;
             document_id: number;
+            external_id: string | null;
             filename: string;
             headers: Record<string, unknown>;
+            metadata: Record<string, unknown>;
             page: number | null;
             /** @description It orders the results of one search, and means nothing beyond. */
             score: number;
             /** @description The cosine, where vectors found it. */
             similarity: number | null;
+            source_url: string | null;
+            title: string | null;
         };
         SearchView: {
             /** @description What `enhance` searched for besides. */
@@ -5038,9 +5129,13 @@ export interface components {
             chunk_index: number;
             content: string;
             document_id: number;
+            external_id?: string | null;
             filename: string;
+            metadata?: Record<string, unknown>;
             page: number | null;
             score: number;
+            source_url?: string | null;
+            title?: string | null;
         };
         StartEvaluationDto: {
             /** @description Default: sampled conversations, or else cases that the model writes. */
@@ -5489,12 +5584,15 @@ export interface components {
             encoding: string | null;
             /** @description When it failed: `{code, message}`. */
             error: Record<string, unknown> | null;
+            /** @description Your own id for it. */
+            external_id: string | null;
             file_path: string;
             file_size: number;
             /** @enum {string} */
             file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            metadata: Record<string, unknown>;
             /** @description How many pages went through OCR. */
             ocr_page_count: number;
             original_filename: string;
@@ -5507,9 +5605,11 @@ export interface components {
             reader_version: number | null;
             /** @enum {string} */
             source: "upload" | "cloud";
+            source_url: string | null;
             /** @enum {string} */
             status: "processing" | "processed" | "failed";
             tags: string[];
+            title: string | null;
             /** Format: date-time */
             upload_date: string;
             /** @description What may be missing or wrong. */
@@ -5699,6 +5799,7 @@ export type DecisionDto = components['schemas']['DecisionDto'];
 export type DeliveryAttempt = components['schemas']['DeliveryAttempt'];
 export type Dependencies = components['schemas']['Dependencies'];
 export type DiffView = components['schemas']['DiffView'];
+export type DocumentFieldsDto = components['schemas']['DocumentFieldsDto'];
 export type DocumentView = components['schemas']['DocumentView'];
 export type EmbeddingFields = components['schemas']['EmbeddingFields'];
 export type EnablePluginDto = components['schemas']['EnablePluginDto'];
@@ -5770,6 +5871,7 @@ export type ProviderModel = components['schemas']['ProviderModel'];
 export type ProviderPresetView = components['schemas']['ProviderPresetView'];
 export type ProviderTestView = components['schemas']['ProviderTestView'];
 export type ProviderView = components['schemas']['ProviderView'];
+export type PutExternalDocumentDto = components['schemas']['PutExternalDocumentDto'];
 export type Quality = components['schemas']['Quality'];
 export type QueuedSubmissionView = components['schemas']['QueuedSubmissionView'];
 export type ReadinessView = components['schemas']['ReadinessView'];
@@ -9075,8 +9177,12 @@ export interface operations {
                     encoding?: string;
                     /** Format: binary */
                     file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
                     /** @description Comma-separated. */
                     tags?: string;
+                    title?: string;
                 };
             };
         };
@@ -9779,11 +9885,15 @@ export interface operations {
         parameters: {
             query?: {
                 file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
+                /** @description Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+                filter?: ({
+                    [key: string]: unknown;
+                } | null) | unknown[] | string | number | boolean;
                 /** @description Default: 100. */
                 limit?: number;
                 /** @description Same as `skip`. */
                 offset?: number;
-                /** @description In the name or the description. */
+                /** @description In the name, title, description or external id. */
                 search?: string;
                 skip?: number;
                 /** @description `uploaded` is the part of `processing` that still waits for a worker. */
@@ -9831,6 +9941,40 @@ export interface operations {
             cookie?: never;
         };
         requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentPutController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DocumentFieldsDto"];
+            };
+        };
         responses: {
             200: {
                 headers: {
@@ -9978,6 +10122,52 @@ export interface operations {
             };
         };
     };
+    DocumentPutController_replaceFile: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    description?: string;
+                    /** @description A text file's encoding, in place of detection. */
+                    encoding?: string;
+                    /** Format: binary */
+                    file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
+                    /** @description Comma-separated. */
+                    tags?: string;
+                    title?: string;
+                };
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     DocumentsController_reprocess: {
         parameters: {
             query?: never;
@@ -10099,11 +10289,116 @@ export interface operations {
             };
         };
     };
+    DocumentPutController_getExternal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                external_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentPutController_putExternal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                external_id: string;
+            };
+            cookie?: never;
+        };
+        /** @description Or a form, as for an upload. */
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PutExternalDocumentDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentPutController_deleteExternal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                external_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     SearchController_search: {
         parameters: {
             query: {
                 /** @description Has a model add a likely answer and simpler questions to the query. */
                 enhance?: boolean;
+                /** @description Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+                filter?: ({
+                    [key: string]: unknown;
+                } | null) | unknown[] | string | number | boolean;
                 /** @description Default: 5. */
                 limit?: number;
                 /** @description Gives the best set of results that fits. */
@@ -10194,8 +10489,12 @@ export interface operations {
                     encoding?: string;
                     /** Format: binary */
                     file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
                     /** @description Comma-separated. */
                     tags?: string;
+                    title?: string;
                 };
             };
         };
@@ -13563,8 +13862,12 @@ export interface operations {
                     encoding?: string;
                     /** Format: binary */
                     file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
                     /** @description Comma-separated. */
                     tags?: string;
+                    title?: string;
                 };
             };
         };
