@@ -1,4 +1,4 @@
-import { afterAll, afterEach, expect, it } from 'vitest';
+import { afterAll, afterEach, expect, it, onTestFinished } from 'vitest';
 import { addDrives } from '../support/cloud-drives.js';
 import { ComposioServer } from '../support/composio-server.js';
 import { docx } from '../support/files.js';
@@ -39,6 +39,7 @@ async function connected(app, files, settings = {}) {
     own,
     path,
     names,
+    account: composio.accountOf(connection),
     outcomeOf,
     sync: async () => outcomeOf(await own.post(`${path}/sync`)),
   };
@@ -123,6 +124,59 @@ it('deletes nothing when the listing fails, and tries a file that came short aga
   await own.delete(path);
   expect(await names()).toEqual(['a.txt']);
   expect((await own.refusal('POST', `${path}/sync`)).status).toBe(404);
+});
+
+it.each([
+  ['@odata.nextLink', 1, null],
+  ['continuation_token', 0, expect.stringMatching(/Nothing was deleted.*continuation_token/)],
+])(
+  'deletes only what it knows to be gone when OneDrive pages by %s',
+  async (nextField, files_deleted, warning) => {
+    const files = textFiles(4);
+    const { sync, names, account } = await connected('one_drive', files);
+    await sync();
+    delete files.f0;
+    account.nextField = nextField;
+
+    expect(await sync()).toMatchObject({ status: 'completed', files_deleted, warning });
+    expect(await names()).toHaveLength(4 - files_deleted);
+  },
+);
+
+it('deletes nothing after a listing that is empty, cut off, or misses a file once', async () => {
+  const slug = 'ONE_DRIVE_LIST_FOLDER_CHILDREN';
+  const usual = composio.tools.get(slug);
+  onTestFinished(() => void composio.tools.set(slug, usual));
+  const { sync, names } = await connected('one_drive', textFiles(2));
+  await sync();
+  const songs = (length) =>
+    Array.from({ length }, (_, n) => ({ id: `s${n}`, name: 'a.mp3', cTag: '1' }));
+  const versions = new Set();
+  let calls = 0;
+  const listings = [
+    [() => ({ value: [] }), /No file was found/],
+    [({ top }) => ({ value: songs(top) }), /does not show that it is complete/],
+    [
+      ({ folder_path }) => ({
+        value: folder_path ? [{ id: 'd', name: 'D', folder: { childCount: 3 } }] : songs(1),
+      }),
+      /has 3 entries/,
+    ],
+    [
+      (args, account) => ({ value: usual(args, account).value.slice(calls++ === 0 ? 1 : 0) }),
+      /null/,
+    ],
+  ];
+
+  for (const [listing, warning] of listings) {
+    composio.tools.set(
+      slug,
+      (args, account, version) => versions.add(version) && listing(args, account),
+    );
+    expect(String((await sync()).warning)).toMatch(warning);
+    expect(await names()).toEqual(['0.txt', '1.txt']);
+  }
+  expect([...versions]).toEqual(['20260804_00']);
 });
 
 const textFiles = (count) =>

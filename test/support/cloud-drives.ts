@@ -65,14 +65,21 @@ export async function addDrives(composio) {
       const { content, sent = content } = downloads[take(account, path)];
       return { file_content_bytes: Buffer.from(sent).toString('base64') };
     },
-    ONE_DRIVE_LIST_FOLDER_CHILDREN({ folder_path, folder_item_id, next_link }, account) {
+    ONE_DRIVE_LIST_FOLDER_CHILDREN(
+      { folder_path, folder_item_id, next_link, page_token },
+      account,
+    ) {
+      // Newer versions page by a token, and older ones by a link.
+      const { nextField = 'next_page_token' } = account;
+      if (nextField === 'next_page_token' ? next_link : page_token)
+        throw new Error('Unknown field');
       const [value, next] = page(
         account,
         folder_path?.slice(1) ?? folder_item_id,
-        next_link,
+        next_link ?? page_token,
         (cTag) => (cTag ? { cTag, file: {} } : { folder: {} }),
       );
-      return { value, '@odata.nextLink': next };
+      return { value, [nextField]: next };
     },
     ONE_DRIVE_DOWNLOAD_FILE: ({ item_id }, account) => ({ content: link(account, item_id) }),
     BOX_LIST_ITEMS_IN_FOLDER({ folder_id, marker }, account) {

@@ -123,7 +123,11 @@ export class ComposioServer {
       const account = this.activeAccount(body, name);
       if (account.user_id !== body.user_id) refuse(400, 'The account belongs to another user');
       try {
-        return { successful: true, error: null, data: await tool(body.arguments, account) };
+        return {
+          successful: true,
+          error: null,
+          data: await tool(body.arguments, account, body.version),
+        };
       } catch (error) {
         return { successful: false, error: error.message, data: {} };
       }

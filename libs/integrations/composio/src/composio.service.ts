@@ -87,9 +87,15 @@ export class ComposioService {
     accountId: string,
     args: object,
     signal?: AbortSignal,
+    version?: string,
   ): Promise<unknown> {
     const result = await this.api.send('POST', `/tools/execute/${encodeURIComponent(tool)}`, {
-      body: { user_id: currentWorkspaceId(), connected_account_id: accountId, arguments: args },
+      body: {
+        user_id: currentWorkspaceId(),
+        connected_account_id: accountId,
+        arguments: args,
+        version,
+      },
       signal,
       timeoutSeconds: TOOL_SECONDS,
     });

@@ -12,11 +12,8 @@ import {
 import { fileTypeFromName } from '#knowledge/extraction';
 import { Database, sql, type Statement, type Transaction } from '#platform/database';
 import { ApiError } from '#platform/http';
-import {
-  CloudDriveClient,
-  type CloudFile,
-  type DriveAccount,
-} from './drives/cloud-drive-client.service.js';
+import { CloudDriveClient, type DriveAccount } from './drives/cloud-drive-client.service.js';
+import type { CloudFile } from './drives/list-drive.js';
 import type { FileStatus, SettingsRow } from './sync.rows.js';
 
 const MAX_NAME = 255;

@@ -1,11 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { AppConnectionsService, ComposioError } from '#integrations/composio';
+import { Config } from '#platform/config';
 import { Database, json, sql, type Statement, type Transaction } from '#platform/database';
 import { ApiError } from '#platform/http';
 import { type JobQueue, JobService, type Lease } from '#platform/queue';
 import { WorkspacePolicyService } from '#tenancy/workspaces';
-import { CloudDriveClient, type CloudFile } from './drives/cloud-drive-client.service.js';
+import { CloudDriveClient } from './drives/cloud-drive-client.service.js';
 import { DRIVES } from './drives/drives.js';
+import type { CloudFile, DriveListing } from './drives/list-drive.js';
 import { FileSyncService, type SyncContext } from './file-sync.service.js';
 import type { Counts, FileRow, FileStatus, SettingsRow, SyncJobRow } from './sync.rows.js';
 
@@ -48,6 +50,7 @@ export class SyncProcessor {
     private readonly drives: CloudDriveClient,
     private readonly mirror: FileSyncService,
     private readonly policies: WorkspacePolicyService,
+    private readonly config: Config,
     jobs: JobService,
   ) {
     const kind = {
@@ -96,6 +99,8 @@ export class SyncProcessor {
     const { signal } = lease;
     const account = {
       drive: DRIVES[settings.app],
+      toolkitVersion:
+        this.config.composio.toolkitVersions[settings.app] ?? DRIVES[settings.app].toolkitVersion,
       id: await this.connections.requireActiveAccountId(settings.app, signal),
       signal,
     };
@@ -110,7 +115,10 @@ export class SyncProcessor {
 
   /** Returns false if it stopped early, for another worker to continue. */
   private async syncFolder(lease: Lease, job: SyncJobRow, sync: SyncContext): Promise<boolean> {
-    const files = await this.drives.listAllFiles(sync.account, sync.settings.root_folder);
+    const { files, doubt } = await this.drives.listAllFiles(
+      sync.account,
+      sync.settings.root_folder,
+    );
     const rows = await this.database.query(sql<FileRow>`
       SELECT external_file_id, path, version, sync_status, synced_at FROM cloud_files WHERE connection_id = ${job.connection_id}`);
     const known = new Map(rows.map((row) => [row.external_file_id, row]));
@@ -140,7 +148,9 @@ export class SyncProcessor {
 
     // Deletions first: they make room within the plan.
     for (const { id } of files) known.delete(id);
-    for (const id of known.keys()) {
+    const { gone, warning } = await this.confirmGone(sync, [...known.keys()], { files, doubt });
+    await lease.commit(sql`warning = ${warning}`, 'continue');
+    for (const id of gone) {
       if (lease.stopping) break;
       await this.mirror.removeFile(sync, id);
       counts.deleted++;
@@ -151,6 +161,23 @@ export class SyncProcessor {
       return save();
     });
     return !lease.stopping;
+  }
+
+  /** A file that moves while its folders are listed can be missed, so a second listing must agree. */
+  private async confirmGone(
+    sync: SyncContext,
+    missing: string[],
+    first: DriveListing,
+  ): Promise<{ gone: string[]; warning?: string }> {
+    const { files, doubt } =
+      missing.length === 0 || first.doubt
+        ? first
+        : await this.drives.listAllFiles(sync.account, sync.settings.root_folder);
+    const isEmptied = files.length === 0 && missing.length > 0;
+    const reason = doubt ?? (isEmptied && 'No file was found, as when access is lost.');
+    if (reason) return { gone: [], warning: `Nothing was deleted. ${reason}` };
+    const present = new Set(files.map(({ id }) => id));
+    return { gone: missing.filter((id) => !present.has(id)) };
   }
 
   /** Throws after an outage: at once if it looks general, otherwise after the remaining files. */

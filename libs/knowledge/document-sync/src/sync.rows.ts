@@ -26,6 +26,7 @@ export interface SyncJobRow extends JobRow {
   readonly attempts: number;
   readonly counts: Counts;
   readonly error: string | null;
+  readonly warning: string | null;
   readonly started_at: Date | null;
   readonly completed_at: Date | null;
 }

@@ -24,6 +24,7 @@ export class SyncJobView {
   @ApiProperty() files_failed!: number;
   @ApiProperty() files_deleted!: number;
   @ApiNullable(String) error!: string | null;
+  @ApiNullable(String, 'Why it deleted nothing, if it was in doubt.') warning!: string | null;
   @ApiNullable(Date) started_at!: Date | null;
   @ApiNullable(Date) completed_at!: Date | null;
 }
@@ -54,6 +55,7 @@ export function syncJobView(job: SyncJobRow): SyncJobView {
     files_failed: failed,
     files_deleted: deleted,
     error: job.error,
+    warning: job.warning,
     started_at: job.started_at,
     completed_at: job.completed_at,
   };

@@ -7,9 +7,8 @@ import { OutboundHttpClient, OutboundRefusedError } from '#platform/outbound';
 import type { TempFile } from '#platform/storage';
 import { Timeout } from '#platform/timeout';
 import type { DriveAdapter, DriveEntry, DriveToolCall } from './drive-adapter.js';
+import { DriveLister, type DriveListing } from './list-drive.js';
 
-const MAX_ENTRIES = 20_000;
-const MAX_PAGES = 5000;
 const DOWNLOAD_MILLISECONDS = 300_000;
 /** A drive's rate limit reaches us only as text in a failed tool's error. */
 const RATE_LIMITED = /rate.?limit|too.many.requests/i;
@@ -25,12 +24,8 @@ const FILE_FIELDS = [
 export interface DriveAccount {
   readonly drive: DriveAdapter;
   readonly id: string;
+  readonly toolkitVersion?: string;
   readonly signal: AbortSignal;
-}
-
-export interface CloudFile extends DriveEntry {
-  /** Below the folder that is synced. */
-  readonly path: string;
 }
 
 /**
@@ -59,31 +54,8 @@ export class CloudDriveClient {
     private readonly intake: DocumentIntakeService,
   ) {}
 
-  /** Lists every file in the folder and below it. It throws rather than return part of the list. */
-  async listAllFiles(account: DriveAccount, root: string): Promise<CloudFile[]> {
-    const { drive } = account;
-    const found = new Map<string, CloudFile>();
-    const pages: { folder: string; prefix: string; cursor?: string }[] = [
-      { folder: root === '/' ? drive.root : root, prefix: '' },
-    ];
-    for (const { folder, prefix, cursor } of pages) {
-      const [tool, args] = drive.listCall(folder, cursor);
-      const { entries, next } = drive.parsePage(await this.executeTool(account, [tool, args]));
-      if (next && next === cursor)
-        throw new ComposioError(`${tool} gives the same page again and again.`, false);
-      if (next) pages.push({ folder, prefix, cursor: next });
-      for (const entry of entries.filter((one) => !found.has(one.id))) {
-        found.set(entry.id, { ...entry, path: prefix + entry.name });
-        if (entry.isFolder) pages.push({ folder: entry.id, prefix: `${prefix}${entry.name}/` });
-      }
-      if (found.size > MAX_ENTRIES || pages.length > MAX_PAGES) {
-        throw new ApiError(
-          'invalid_request',
-          `The folder holds over ${MAX_ENTRIES} entries or ${MAX_PAGES} folders. Choose a smaller root_folder.`,
-        );
-      }
-    }
-    return [...found.values()].filter(({ isFolder }) => !isFolder);
+  listAllFiles(account: DriveAccount, root: string): Promise<DriveListing> {
+    return new DriveLister(account.drive, (call) => this.executeTool(account, call)).list(root);
   }
 
   /** Throws `ApiError`. */
@@ -98,14 +70,19 @@ export class CloudDriveClient {
     return this.intake.receiveFile(bytesOf(content, file.size));
   }
 
-  private executeTool({ id, signal }: DriveAccount, [tool, args]: DriveToolCall): Promise<unknown> {
-    return this.composio.executeTool(tool, id, args, signal).catch((error: unknown) => {
-      const isLimited =
-        error instanceof ComposioError &&
-        error.upstreamStatus === 200 &&
-        RATE_LIMITED.test(error.message);
-      throw isLimited ? new ComposioError(error.message, true, 429) : error;
-    });
+  private executeTool(
+    { id, signal, toolkitVersion }: DriveAccount,
+    [tool, args]: DriveToolCall,
+  ): Promise<unknown> {
+    return this.composio
+      .executeTool(tool, id, args, signal, toolkitVersion)
+      .catch((error: unknown) => {
+        const isLimited =
+          error instanceof ComposioError &&
+          error.upstreamStatus === 200 &&
+          RATE_LIMITED.test(error.message);
+        throw isLimited ? new ComposioError(error.message, true, 429) : error;
+      });
   }
 
   private async downloadFromLink(link: string, outer: AbortSignal): Promise<TempFile> {

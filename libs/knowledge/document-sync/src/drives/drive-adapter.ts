@@ -12,17 +12,28 @@ export interface DriveEntry {
   readonly size?: number;
   /** For a file that has no bytes of its own: the media type to ask for. */
   readonly exportAs?: string;
+  /** How many entries a folder has, where the service says. */
+  readonly childCount?: number;
 }
 
 export type DriveToolCall = readonly [tool: string, args: object];
+
+export interface DrivePage {
+  readonly entries: DriveEntry[];
+  /** The cursor of the following page. */
+  readonly next?: string;
+  /** Whether the service says that there is no more, or that there is. Most say neither. */
+  readonly isLast?: boolean;
+}
 
 /** One service's tools at Composio, and the shape of their answers. */
 export interface DriveAdapter {
   /** The id or path of the top folder. */
   readonly root: string;
-  listCall(folder: string, cursor?: string): DriveToolCall;
-  /** `next` is the cursor of the following page. */
-  parsePage(data: unknown): { entries: DriveEntry[]; next?: string };
+  /** The version of Composio's toolkit that the calls are written for. Default: the latest. */
+  readonly toolkitVersion?: string;
+  listCall(folder: string, pageSize: number, cursor?: string): DriveToolCall;
+  parsePage(data: unknown): DrivePage;
   downloadCall(file: DriveEntry): DriveToolCall;
 }
 
@@ -33,9 +44,9 @@ export function firstTextField(item: unknown, ...names: string[]): string {
   return cleanText(typeof value === 'string' ? value : stringifyJson(value));
 }
 
-export function sizeOf(item: unknown): number | undefined {
-  const size = firstTextField(item, 'size');
-  return /^\d+$/.test(size) ? Number(size) : undefined;
+export function countAt(item: unknown, ...names: string[]): number | undefined {
+  const count = firstTextField(item, ...names);
+  return /^\d+$/.test(count) ? Number(count) : undefined;
 }
 
 /** An answer without its list must not pass for an empty folder, which would delete documents. */

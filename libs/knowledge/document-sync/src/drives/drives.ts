@@ -1,14 +1,12 @@
 import { MEDIA_TYPES } from '#knowledge/extraction';
 import { valueAt } from '#platform/json';
 import {
+  countAt,
   type DriveAdapter,
   type DriveEntry,
   firstTextField,
   listAt,
-  sizeOf,
 } from './drive-adapter.js';
-
-const PAGE_SIZE = 200;
 
 const GOOGLE_KIND = 'application/vnd.google-apps.';
 const GOOGLE_EXPORTS = new Map<string, 'docx' | 'xlsx' | 'pdf'>([
@@ -23,7 +21,8 @@ function entryOf(item: unknown, isFolder: boolean, ...versions: string[]): Drive
     name: firstTextField(item, 'name'),
     isFolder,
     version: firstTextField(item, ...versions),
-    size: sizeOf(item),
+    size: countAt(item, 'size'),
+    childCount: countAt(valueAt(item, ['folder']), 'childCount', 'child_count'),
   };
 }
 
@@ -38,20 +37,22 @@ function googleEntryOf(item: unknown): DriveEntry {
 
 const googleDrive: DriveAdapter = {
   root: 'root',
-  listCall: (folder, pageToken) => [
+  toolkitVersion: '20260721_00',
+  listCall: (folder, pageSize, pageToken) => [
     'GOOGLEDRIVE_LIST_FILES',
     {
       q: `'${folder.replace(/['\\]/g, '\\$&')}' in parents and trashed = false`,
-      fields: 'nextPageToken,files(id,name,mimeType,size,md5Checksum,modifiedTime)',
+      fields:
+        'nextPageToken,incompleteSearch,files(id,name,mimeType,size,md5Checksum,modifiedTime)',
       supportsAllDrives: true,
       includeItemsFromAllDrives: true,
-      pageSize: PAGE_SIZE,
+      pageSize,
       pageToken,
     },
   ],
   parsePage: (data) => ({
     entries: listAt(data, 'files').map(googleEntryOf),
-    next: firstTextField(data, 'nextPageToken'),
+    next: firstTextField(data, 'nextPageToken', 'next_page_token'),
   }),
   // The tool's versions differ in how they spell the id.
   downloadCall: ({ id, exportAs }) => [
@@ -62,10 +63,10 @@ const googleDrive: DriveAdapter = {
 
 const dropbox: DriveAdapter = {
   root: '',
-  listCall: (path, cursor) =>
+  listCall: (path, limit, cursor) =>
     cursor
       ? ['DROPBOX_LIST_FOLDER_CONTINUE', { cursor }]
-      : ['DROPBOX_LIST_FILES_IN_FOLDER', { path, limit: PAGE_SIZE }],
+      : ['DROPBOX_LIST_FILES_IN_FOLDER', { path, limit }],
   parsePage: (data) => ({
     entries: listAt(data, 'entries').map((item) =>
       entryOf(
@@ -82,39 +83,48 @@ const dropbox: DriveAdapter = {
       valueAt(data, ['has_more']) === true
         ? firstTextField(data, 'cursor') || 'missing'
         : undefined,
+    isLast: valueAt(data, ['has_more']) === false,
   }),
   downloadCall: ({ id }) => ['DROPBOX_READ_FILE', { path: id }],
 };
 
+/** The tool's versions page by a link or by a token. This marks a cursor as a token. */
+const TOKEN = 'token ';
+
 const oneDrive: DriveAdapter = {
   root: '/',
-  listCall: (folder, next_link) => [
+  toolkitVersion: '20260804_00',
+  listCall: (folder, top, cursor = '') => [
     'ONE_DRIVE_LIST_FOLDER_CHILDREN',
     {
       use_me_drive: true,
       [folder.startsWith('/') ? 'folder_path' : 'folder_item_id']: folder,
-      top: PAGE_SIZE,
-      next_link,
+      top,
+      ...(cursor.startsWith(TOKEN)
+        ? { page_token: cursor.slice(TOKEN.length) }
+        : { next_link: cursor || undefined }),
     },
   ],
   parsePage: (data) => ({
     entries: listAt(data, 'value').map((item) =>
       entryOf(item, firstTextField(item, 'folder') !== '', 'cTag', 'eTag', 'lastModifiedDateTime'),
     ),
-    next: firstTextField(data, '@odata.nextLink', 'next_link'),
+    next: firstTextField(data, 'next_page_token')
+      ? TOKEN + firstTextField(data, 'next_page_token')
+      : firstTextField(data, '@odata.nextLink', 'next_link'),
   }),
   downloadCall: ({ id, name }) => ['ONE_DRIVE_DOWNLOAD_FILE', { item_id: id, file_name: name }],
 };
 
 const box: DriveAdapter = {
   root: '0',
-  listCall: (folder_id, marker) => [
+  listCall: (folder_id, limit, marker) => [
     'BOX_LIST_ITEMS_IN_FOLDER',
     {
       folder_id,
       fields: ['name', 'size', 'sha1', 'etag'],
       usemarker: true,
-      limit: PAGE_SIZE,
+      limit,
       marker,
     },
   ],
