@@ -147,9 +147,7 @@ export class FileSyncService {
         : this.intake.insert(fields, stored, transaction)));
     await transaction.query(this.buildUpsertFileSql(sync, file, 'synced', null, document.id));
     if (old?.id === document.id)
-      await transaction.query(
-        sql`UPDATE documents SET filename = ${filename} WHERE id = ${old.id}`,
-      );
+      await this.updates.updateFields(document, { filename }, transaction);
     else if (old) await this.documents.deleteWhere(sql`id = ${old.id}`, transaction);
     return document;
   }

@@ -1,4 +1,4 @@
-export { CHUNKS_PER_PART, type Part } from './chunking/parts.js';
+export { CHUNKS_PER_PART, type Part, PARTS_PER_BATCH } from './chunking/parts.js';
 export {
   detectFileType,
   fileTypeFromName,

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { KeywordIndexRepository } from './keywords/keyword-index.service.js';
+import { KeywordSearchService } from './keywords/keyword-search.service.js';
 import type { OptionalSearchStages } from './optional-search-stages.js';
 import { withModelTimeout } from './outside-call.js';
 import { PassagesRepository } from './passages.repository.js';
@@ -30,7 +30,7 @@ export interface CandidateQuery {
 @Injectable()
 export class HybridSearchService {
   constructor(
-    private readonly keywords: KeywordIndexRepository,
+    private readonly keywords: KeywordSearchService,
     private readonly embedder: DocumentEmbedder,
     private readonly vectors: EmbeddingProcessor,
     private readonly store: VectorStore,

@@ -7,7 +7,11 @@ import { WorkspacesModule } from '#tenancy/workspaces';
 import { DocumentSearchService } from './document-search.service.js';
 import { QueryEnhancer } from './enhancing/query-enhancer.service.js';
 import { HybridSearchService } from './hybrid-search.service.js';
-import { KeywordIndexRepository } from './keywords/keyword-index.service.js';
+import { CorpusStatsService } from './keywords/corpus-stats.service.js';
+import { KeywordIndexProcessor } from './keywords/keyword-index.processor.js';
+import { KeywordRebuildService } from './keywords/keyword-rebuild.across-workspaces.js';
+import { KeywordSearchService } from './keywords/keyword-search.service.js';
+import { PostingsRepository } from './keywords/postings.repository.js';
 import { PassagesRepository } from './passages.repository.js';
 import { SearchController } from './search.controller.js';
 import { VECTOR_STORE_PROVIDER } from './vectors/choose-store.js';
@@ -23,7 +27,11 @@ import { VectorRebuildService } from './vectors/vector-rebuild.across-workspaces
     VECTOR_STORE_PROVIDER,
     DocumentEmbedder,
     DocumentSearchService,
-    KeywordIndexRepository,
+    CorpusStatsService,
+    KeywordIndexProcessor,
+    KeywordRebuildService,
+    KeywordSearchService,
+    PostingsRepository,
     PassagesRepository,
     QueryEnhancer,
     EmbeddingProcessor,

@@ -8,5 +8,6 @@ export {
 export { findFreeName } from './free-name.js';
 export { splitSentences } from './sentences.js';
 export { makeUniqueSlug } from './slug.js';
-export { indexTerms, queryTerms } from './terms.js';
+export { indexTerms, STOP_WORDS } from './terms.js';
+export { foldWord, splitWords, type Word } from './words.js';
 export { estimateTokens } from './tokens.js';

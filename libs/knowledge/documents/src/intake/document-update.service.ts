@@ -6,6 +6,7 @@ import type { DocumentRow } from '../document.row.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { DocumentProcessor } from '../processing/document.processor.js';
 import { FileDeletionProcessor } from '../processing/file-deletion.processor.js';
+import { PartIndexRegistry } from '../processing/part-index.registry.js';
 import type { StoredFile } from './document-intake.service.js';
 
 /** The keys on which the searched metadata agrees with that. It passes no filter that either fails. */
@@ -21,6 +22,7 @@ export class DocumentUpdateService {
   constructor(
     private readonly processing: DocumentProcessor,
     private readonly discarded: FileDeletionProcessor,
+    private readonly indexes: PartIndexRegistry,
   ) {}
 
   /** Text that a new file is about to replace may be hidden by this, but is shown to nobody new. */
@@ -36,7 +38,10 @@ export class DocumentUpdateService {
       : old.text_is_outdated
         ? commonWith(metadata)
         : sql`${json(metadata)}`;
-    return this.write(old, fields, sql`searched_metadata = ${searched}`, transaction);
+    const row = await this.write(old, fields, sql`searched_metadata = ${searched}`, transaction);
+    if (row.filename !== old.filename || row.title !== old.title)
+      for (const index of this.indexes.getAll()) await index.rename?.(old.id, transaction);
+    return row;
   }
 
   /** Until the new file is read, search finds the old text, and filters go by the old metadata. */

@@ -64,8 +64,7 @@ export class DocumentPartsRepository {
     const stored: StoredPart[] = [];
     for (const part of parts)
       stored.push({ ...part, id: await insertDraft(document, part, transaction) });
-    for (const index of this.indexes.getAll())
-      await index.add?.(stored, document.collection ?? '', transaction);
+    for (const index of this.indexes.getAll()) await index.add?.(stored, document, transaction);
   }
 
   async completeIndexes(

@@ -3,6 +3,7 @@ import type { Part } from '#knowledge/extraction';
 import { Statement, Transaction } from '#platform/database';
 import type { JobRow } from '#platform/queue';
 import { Registry } from '#platform/registry';
+import type { DocumentRow } from '../document.row.js';
 
 export interface StoredPart extends Part {
   readonly id: number;
@@ -16,11 +17,14 @@ export interface RetiredPart extends JobRow {
 
 /** A search index over parts. Its rows in Postgres are deleted with the part's, by cascade. */
 export interface PartIndex {
-  /**
-   * Runs in the transaction that stores up to 16 drafts. `collection` is '' for the workspace's
-   * own.
-   */
-  add?(parts: readonly StoredPart[], collection: string, transaction: Transaction): Promise<void>;
+  /** Runs in the transaction that stores a batch of drafts. */
+  add?(
+    parts: readonly StoredPart[],
+    document: DocumentRow,
+    transaction: Transaction,
+  ): Promise<void>;
+  /** Runs in the transaction that changes a document's name or title. */
+  rename?(documentId: number, transaction: Transaction): Promise<void>;
   /**
    * Does the work outside Postgres, once all of a document's drafts are stored, and reports
    * progress. The statements that it returns commit when the drafts go live.

@@ -3,6 +3,8 @@ import type { Block, Blocks } from '../reading.js';
 import { Chunker, type TextSlice } from './chunker.js';
 
 export const CHUNKS_PER_PART = 32;
+/** They are stored together. The keyword index can take no more than 24 at once. */
+export const PARTS_PER_BATCH = 16;
 const MAX_PARENT = 4000;
 
 export interface Chunk {

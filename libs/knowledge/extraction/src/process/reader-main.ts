@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { Worker } from 'node:worker_threads';
 import { cleanText } from '#platform/text';
-import type { Part } from '../chunking/parts.js';
+import { type Part, PARTS_PER_BATCH } from '../chunking/parts.js';
 import { readParts } from '../read-parts.js';
 import { type ReadReport, UnreadableFileError } from '../reading.js';
 import type {
@@ -12,9 +12,6 @@ import type {
   ReaderReply,
   ReaderRequest,
 } from './messages.js';
-
-/** The keyword index can take no more than 24 at once. */
-const PARTS_PER_BATCH = 16;
 
 let reading: { parts: AsyncGenerator<Part>; report: ReadReport } | undefined;
 

@@ -12,7 +12,12 @@ const part = fc.array(fc.array(word, { minLength: 1, maxLength: 6 }), {
 
 function rank(parts, query, count) {
   const corpus = { parts: parts.length, chunks: parts.flat().length, terms: parts.flat(2).length };
-  const all = parts.flatMap((chunks, index) => postingsOf(2 ** 33 + index, chunks));
+  const all = parts.flatMap((chunks, index) =>
+    postingsOf(
+      2 ** 33 + index,
+      chunks.map((terms) => ({ terms, length: terms.length })),
+    ),
+  );
   const terms = [...query].map((wanted) => {
     const own = all.filter(([term]) => term === wanted).map(([, hex]) => hex);
     return { postings: Buffer.from(own.join(''), 'hex'), weight: 1 };
