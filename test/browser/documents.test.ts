@@ -1,5 +1,6 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
 import { Galley } from '../support/galley.js';
+import { startSite } from '../support/site.js';
 import { withBrowser } from './browser.js';
 
 const newTab = withBrowser();
@@ -57,4 +58,19 @@ it("edits a document's metadata, and holds an agent to it", async () => {
   await tab.press('Save');
 
   await tab.sees('it reaches 1 document.');
+});
+
+it('adds a site, and shows how its sync went', async () => {
+  const site = await startSite({ '/': '<title>Returns</title><p>Thirty days.' });
+  await tab.signIn(acme.key, '/documents');
+
+  await tab.follow('Web sources');
+  await tab.open('Add a site');
+  await tab.field('URL').fill(site.url);
+  await tab.finish('Save');
+
+  await tab.sees('1 page: 1 read');
+  await tab.inspect('web sources');
+  await tab.follow('Documents');
+  await tab.sees('Returns');
 });

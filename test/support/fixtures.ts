@@ -78,6 +78,7 @@ export const FIXTURES = {
   'cloud-documents/jobs': async (w) =>
     w.post(`/api/cloud-documents/connections/${await w.idOf('cloud-documents/connections')}/sync`),
   connections: (w) => w.post('/api/connections', { app: 'github' }),
+  'document-sources': (w) => w.post('/api/document-sources', { url: `${w.sink}/${w.mark}` }),
   documents: (w) => w.document(`${w.mark}.txt`, `sample ${w.mark}`),
   'documents/external': async (w) => {
     await w.put(`/api/documents/external/id-${w.id}`, { content: w.mark, title: w.mark });

@@ -20,6 +20,7 @@ export default function Documents(): ReactNode {
       about="What your agents can search: PDFs and scans, Office and OpenDocument files, e-mail, web pages, data and text."
       actions={
         <>
+          <Link href="/documents/sources">Web sources</Link>
           {searchBox}
           {filter}
         </>

@@ -18,6 +18,7 @@ const PAGES = Object.entries({
   '/chats': lazy(() => import('../chats/chats')),
   '/chats/:id': lazy(() => import('../chats/chat')),
   '/documents': lazy(() => import('../documents/documents')),
+  '/documents/sources': lazy(() => import('../documents/web-sources')),
   '/documents/:id': lazy(() => import('../documents/document')),
   '/search': lazy(() => import('../documents/search')),
   '/marketplace/items/:id': lazy(() => import('../marketplace/item')),

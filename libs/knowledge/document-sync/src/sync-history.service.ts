@@ -19,7 +19,7 @@ export class SyncHistoryService {
 
   async getJob(id: number): Promise<SyncJobView> {
     const [job] = await this.database.query(
-      sql<SyncJobRow>`SELECT * FROM cloud_sync_jobs WHERE id = ${id} AND status <> 'scheduled'`,
+      sql<SyncJobRow>`SELECT * FROM cloud_sync_jobs WHERE id = ${id} AND status <> 'scheduled' AND source_id IS NULL`,
     );
     if (!job) throw notFound('sync job', id);
     return syncJobView(job);

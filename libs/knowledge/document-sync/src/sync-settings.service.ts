@@ -3,9 +3,10 @@ import { AppConnectionsService } from '#integrations/composio';
 import { parseTags } from '#knowledge/documents';
 import { Database, sql, type Transaction } from '#platform/database';
 import { ApiError, notFound, type Page, type PageQuery, paginate } from '#platform/http';
+import { scheduleNextSyncStatement } from './drives/drive-source.service.js';
 import { DRIVES, isDrive } from './drives/drives.js';
 import type { SyncSettingsDto } from './sync.dto.js';
-import { scheduleNextSyncStatement, SyncProcessor } from './sync.processor.js';
+import { SyncProcessor } from './sync.processor.js';
 import type { SettingsRow, SyncJobRow } from './sync.rows.js';
 import { syncJobView, type SyncJobView, type SyncSettingsView } from './sync.view.js';
 

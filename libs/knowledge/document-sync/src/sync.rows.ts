@@ -20,7 +20,9 @@ export interface SettingsRow {
 
 export interface SyncJobRow extends JobRow {
   readonly id: number;
-  readonly connection_id: number;
+  /** One of these two is set: a drive's connection, or a web source. */
+  readonly connection_id: number | null;
+  readonly source_id: number | null;
   readonly trigger: 'manual' | 'schedule';
   readonly status: 'scheduled' | (typeof JOB_STATUSES)[number];
   readonly attempts: number;

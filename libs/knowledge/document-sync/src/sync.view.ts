@@ -12,9 +12,8 @@ export class SyncSettingsView {
   @ApiNullable(Date) next_sync_at!: Date | null;
 }
 
-export class SyncJobView {
+export class SyncProgressView {
   @ApiProperty() id!: number;
-  @ApiProperty() connection_id!: number;
   @ApiProperty({ enum: ['manual', 'schedule'] }) trigger!: string;
   @ApiProperty({ enum: JOB_STATUSES }) status!: string;
   @ApiProperty() files_found!: number;
@@ -27,6 +26,10 @@ export class SyncJobView {
   @ApiNullable(String, 'Why it deleted nothing, if it was in doubt.') warning!: string | null;
   @ApiNullable(Date) started_at!: Date | null;
   @ApiNullable(Date) completed_at!: Date | null;
+}
+
+export class SyncJobView extends SyncProgressView {
+  @ApiProperty() connection_id!: number;
 }
 
 export class CloudFileView {
@@ -42,10 +45,13 @@ export class CloudFileView {
 }
 
 export function syncJobView(job: SyncJobRow): SyncJobView {
+  return { ...syncProgressView(job), connection_id: job.connection_id as number };
+}
+
+export function syncProgressView(job: SyncJobRow): SyncProgressView {
   const { found = 0, synced = 0, unchanged = 0, skipped = 0, failed = 0, deleted = 0 } = job.counts;
   return {
     id: job.id,
-    connection_id: job.connection_id,
     trigger: job.trigger,
     status: job.status,
     files_found: found,

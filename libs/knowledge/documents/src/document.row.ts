@@ -11,7 +11,7 @@ export interface DocumentError {
 export interface DocumentRow extends JobRow {
   readonly id: number;
   readonly collection: string | null;
-  readonly source: 'upload' | 'cloud';
+  readonly source: 'upload' | 'cloud' | 'web';
   readonly external_id: string | null;
   readonly title: string | null;
   readonly source_url: string | null;

@@ -14,7 +14,7 @@ export class DocumentView {
   @ApiProperty() original_filename!: string;
   @ApiProperty() description!: string;
   @ApiProperty({ type: [String] }) tags!: string[];
-  @ApiProperty({ enum: ['upload', 'cloud'] }) source!: string;
+  @ApiProperty({ enum: ['upload', 'cloud', 'web'] }) source!: string;
   @ApiProperty({ enum: FILE_TYPES }) file_type!: string;
   @ApiProperty() file_size!: number;
   @ApiProperty() file_path!: string;

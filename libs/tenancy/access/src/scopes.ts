@@ -11,6 +11,7 @@ interface Route {
 const RENAMED = new Map([
   ['workflow-recipes', 'recipes'],
   ['cloud-documents', 'documents'],
+  ['document-sources', 'documents'],
   ['chat', 'chats'],
   ['v1', 'gateway'],
 ]);

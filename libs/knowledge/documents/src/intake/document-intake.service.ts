@@ -118,7 +118,7 @@ export class DocumentIntakeService {
   }
 
   /**
-   * Finds the document with the same bytes, among those that have no id of the caller's. Until the
+   * Finds the document with the same bytes, among those that have no id or URL of their own. Until the
    * commit, nobody else can add or delete one.
    */
   async findDuplicate(
@@ -133,7 +133,8 @@ export class DocumentIntakeService {
       UPDATE documents SET source = CASE WHEN ${source} = 'upload' THEN 'upload' ELSE source END
       WHERE id = (
         SELECT min(id) FROM documents
-        WHERE content_hash = ${sha256} AND ${inCollection(collection?.name)} AND external_id IS NULL)
+        WHERE content_hash = ${sha256} AND ${inCollection(collection?.name)}
+          AND external_id IS NULL AND source <> 'web')
       RETURNING *`);
     return twin;
   }

@@ -44,6 +44,18 @@ export class DocumentUpdateService {
     return row;
   }
 
+  /** As `updateFields` does, for many documents at once. */
+  async setMetadata(
+    condition: Statement,
+    metadata: Metadata,
+    transaction: Transaction,
+  ): Promise<void> {
+    await transaction.query(sql`
+      UPDATE documents SET metadata = ${json(metadata)}, updated_at = now(),
+        searched_metadata = CASE WHEN text_is_outdated THEN ${commonWith(metadata)} ELSE ${json(metadata)}::jsonb END
+      WHERE ${condition}`);
+  }
+
   /** Until the new file is read, search finds the old text, and filters go by the old metadata. */
   async replaceFile(
     old: DocumentRow,

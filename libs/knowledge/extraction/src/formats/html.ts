@@ -23,7 +23,7 @@ const BLOCKS = new Set(
   ),
 );
 
-function isUnseen({ name, attributes: { hidden, style = '' } }: Element): boolean {
+export function isUnseen({ name, attributes: { hidden, style = '' } }: Element): boolean {
   return UNSEEN.has(name) || hidden !== undefined || /display\s*:\s*none/i.test(style);
 }
 
@@ -198,7 +198,7 @@ class HtmlTextCollector {
   }
 }
 
-function treeOf(html: string): Element {
+export function treeOf(html: string): Element {
   const root: Element = { name: 'root', attributes: {}, children: [] };
   const builder = treeBuilder(
     () => true,
@@ -211,10 +211,14 @@ function treeOf(html: string): Element {
   return root;
 }
 
+export function decodePage(bytes: Buffer, charset?: string): string {
+  const declared = charset ?? CHARSET.exec(bytes.toString('latin1', 0, 4096))?.[1];
+  return decodeText(bytes, detectEncoding(bytes, declared));
+}
+
 /** A page that is part of another file. */
 export function blocksOfPage(bytes: Buffer, charset?: string, styleSheets = ''): Block[] {
-  const declared = charset ?? CHARSET.exec(bytes.toString('latin1', 0, 4096))?.[1];
-  return blocksOfTree(treeOf(decodeText(bytes, detectEncoding(bytes, declared))), styleSheets);
+  return blocksOfTree(treeOf(decodePage(bytes, charset)), styleSheets);
 }
 
 export function blocksOfHtml(html: string): Block[] {

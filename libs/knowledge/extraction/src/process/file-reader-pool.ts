@@ -1,6 +1,15 @@
 import type { ReadRequest } from '../reading.js';
 import { FileReaderProcess, type ReadLimits } from './file-reader-process.js';
-import type { PartBatch } from './messages.js';
+import type {
+  BatchRequest,
+  PartBatch,
+  Preview,
+  ReaderAnswer,
+  ReaderRequest,
+  Sitemap,
+  WebPage,
+  WebRequest,
+} from './messages.js';
 
 const IDLE_MILLISECONDS = 5000;
 /** A process that has grown past this is not reused, since it never gives memory back. */
@@ -38,16 +47,24 @@ export class FileReaderPool {
 
   /** A picture as a small JPEG, in a data URL. */
   async preview(path: string): Promise<string> {
-    const reader = this.acquire();
-    try {
-      return (await reader.requestPreview(path)).dataUrl;
-    } finally {
-      this.release(reader);
-    }
+    return ((await this.askOnce({ previewOf: path })) as Preview).dataUrl;
+  }
+
+  readWebResource(request: WebRequest): Promise<WebPage | Sitemap> {
+    return this.askOnce(request) as Promise<WebPage | Sitemap>;
   }
 
   close(): void {
     for (const reader of this.idle.keys()) this.retire(reader);
+  }
+
+  private async askOnce(request: Exclude<ReaderRequest, BatchRequest>): Promise<ReaderAnswer> {
+    const reader = this.acquire();
+    try {
+      return await reader.requestQuickly(request);
+    } finally {
+      this.release(reader);
+    }
   }
 
   private acquire(): FileReaderProcess {

@@ -1,8 +1,14 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { UnreadableFileError } from '../reading.js';
-import type { BatchRequest, PartBatch, Preview, ReaderReply, ReaderRequest } from './messages.js';
+import type {
+  BatchRequest,
+  PartBatch,
+  ReaderAnswer,
+  ReaderReply,
+  ReaderRequest,
+} from './messages.js';
 
-const PREVIEW_SECONDS = 20;
+const QUICK_SECONDS = 20;
 
 export interface ReadLimits {
   /** The time that reading may take, not counting the wait for batches to be stored. */
@@ -58,9 +64,10 @@ export class FileReaderProcess {
     return this.send(request) as Promise<PartBatch>;
   }
 
-  requestPreview(path: string): Promise<Preview> {
-    this.startClock(Math.min(PREVIEW_SECONDS, this.limits.seconds));
-    return this.send({ previewOf: path }) as Promise<Preview>;
+  /** For work that has one answer, and that somebody waits for. */
+  requestQuickly(request: Exclude<ReaderRequest, BatchRequest>): Promise<ReaderAnswer> {
+    this.startClock(Math.min(QUICK_SECONDS, this.limits.seconds));
+    return this.send(request);
   }
 
   private startClock(seconds: number): void {
@@ -68,7 +75,7 @@ export class FileReaderProcess {
     this.millisecondsLeft = seconds * 1000;
   }
 
-  private async send(request: ReaderRequest): Promise<PartBatch | Preview> {
+  private async send(request: ReaderRequest): Promise<ReaderAnswer> {
     const askedAt = performance.now();
     const timer = setTimeout(() => {
       this.kill(

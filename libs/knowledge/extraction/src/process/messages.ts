@@ -5,7 +5,29 @@ import type { FailureCode, ReadReport, ReadRequest } from '../reading.js';
 export type BatchRequest = ReadRequest | 'more';
 
 /** Each gets one `ReaderReply`. */
-export type ReaderRequest = BatchRequest | { readonly previewOf: string };
+export type ReaderRequest = BatchRequest | { readonly previewOf: string } | WebRequest;
+
+/** A file that was fetched from `url`. */
+export interface WebRequest {
+  readonly path: string;
+  readonly url: string;
+  readonly charset?: string;
+}
+
+export interface WebPage {
+  readonly title: string;
+  /** Its main content. */
+  readonly html: string;
+  readonly links: string[];
+  /** What its `<meta name="robots">` says. */
+  readonly robots: string;
+}
+
+export interface Sitemap {
+  readonly pages: { readonly url: string; readonly lastmod: string }[];
+  readonly sitemaps: string[];
+  isWhole: boolean;
+}
 
 export interface Preview {
   readonly dataUrl: string;
@@ -17,8 +39,10 @@ export interface PartBatch {
   readonly isLast: boolean;
 }
 
+export type ReaderAnswer = PartBatch | Preview | WebPage | Sitemap;
+
 /** A failure with no code is the machine's, and not the file's. */
 export type ReaderOutcome =
-  PartBatch | Preview | { readonly failure: string; readonly code?: FailureCode };
+  ReaderAnswer | { readonly failure: string; readonly code?: FailureCode };
 
 export type ReaderReply = ReaderOutcome & { readonly residentBytes: number };

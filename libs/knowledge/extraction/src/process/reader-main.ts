@@ -32,13 +32,15 @@ async function nextBatch(request: BatchRequest): Promise<PartBatch> {
 }
 
 async function answer(request: ReaderRequest): Promise<ReaderOutcome> {
-  if (request === 'more' || !('previewOf' in request)) return nextBatch(request);
-  const { previewOf } = await import('../ocr/load-picture.js');
-  const bytes = await readFile(request.previewOf);
-  return previewOf(bytes).then(
-    (dataUrl) => ({ dataUrl }),
-    () => ({ failure: 'The picture is damaged or too large.', code: 'corrupt' }),
-  );
+  if (request === 'more' || 'type' in request) return nextBatch(request);
+  const bytes = await readFile('url' in request ? request.path : request.previewOf);
+  try {
+    if ('url' in request)
+      return (await import('../web/web-resource.js')).readWebResource(bytes, request);
+    return { dataUrl: await (await import('../ocr/load-picture.js')).previewOf(bytes) };
+  } catch {
+    return { failure: 'It is damaged or too large.', code: 'corrupt' };
+  }
 }
 
 function failureOf(error: unknown): ReaderOutcome {

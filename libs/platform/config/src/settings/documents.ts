@@ -18,6 +18,8 @@ export interface DocumentSettings {
   readonly seconds: number;
   readonly megabytes: number;
   readonly ocr: OcrSettings;
+  /** Between two requests of one sync to a site. */
+  readonly crawlPauseMilliseconds: number;
 }
 
 function readOcr(env: EnvironmentReader): OcrSettings {
@@ -45,5 +47,6 @@ export function readDocuments(env: EnvironmentReader): DocumentSettings {
     seconds: env.readInteger('GALLEY_DOCUMENT_SECONDS', 1, 3600) ?? 300,
     megabytes: env.readInteger('GALLEY_DOCUMENT_MEGABYTES', 128, 16_384) ?? 700,
     ocr: readOcr(env),
+    crawlPauseMilliseconds: env.readInteger('GALLEY_CRAWL_PAUSE_MS', 0, 60_000) ?? 200,
   };
 }
