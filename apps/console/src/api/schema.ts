@@ -1366,6 +1366,94 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/document-sources": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List web sources */
+        get: operations["WebSourcesController_list"];
+        put?: never;
+        /** Add a site or a sitemap, and start its first sync */
+        post: operations["WebSourcesController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a web source */
+        get: operations["WebSourcesController_get"];
+        /** Change a web source */
+        put: operations["WebSourcesController_update"];
+        post?: never;
+        /** Delete a web source */
+        delete: operations["WebSourcesController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}/pages": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a web source's pages */
+        get: operations["WebSourcesController_listPages"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}/sync": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Sync a web source now */
+        post: operations["WebSourcesController_syncNow"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}/syncs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a web source's syncs */
+        get: operations["WebSourcesController_listSyncs"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/documents": {
         parameters: {
             query?: never;
@@ -3913,7 +4001,7 @@ export interface components {
             /** @description The version of the reader that last read it. */
             reader_version: number | null;
             /** @enum {string} */
-            source: "upload" | "cloud";
+            source: "upload" | "cloud" | "web";
             source_url: string | null;
             /** @enum {string} */
             status: "processing" | "processed" | "failed";
@@ -5303,6 +5391,29 @@ export interface components {
             status: "pending" | "running" | "completed" | "failed";
             /** @enum {string} */
             trigger: "manual" | "schedule";
+            /** @description Why it deleted nothing, if it was in doubt. */
+            warning: string | null;
+        };
+        SyncProgressView: {
+            /** Format: date-time */
+            completed_at: string | null;
+            error: string | null;
+            files_deleted: number;
+            files_failed: number;
+            files_found: number;
+            files_skipped: number;
+            /** @description New or changed. */
+            files_synced: number;
+            files_unchanged: number;
+            id: number;
+            /** Format: date-time */
+            started_at: string | null;
+            /** @enum {string} */
+            status: "pending" | "running" | "completed" | "failed";
+            /** @enum {string} */
+            trigger: "manual" | "schedule";
+            /** @description Why it deleted nothing, if it was in doubt. */
+            warning: string | null;
         };
         SyncSettingsDto: {
             /** @description A folder's id, or for Dropbox and OneDrive its path. Default: `/`, the whole drive. */
@@ -5562,6 +5673,21 @@ export interface components {
             events?: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
             url?: string;
         };
+        UpdateWebSourceDto: {
+            exclude?: string[];
+            /** @description Starts of paths, with * for anything. Default: the URL's folder. */
+            include?: string[];
+            /** @description Default: 1,000. */
+            max_pages?: number;
+            /** @description For each of its documents. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Cron, in UTC. Default: null, only by hand. */
+            schedule?: string | null;
+            /** @description A page to start from, or a sitemap. */
+            url?: string;
+        };
         UpdateWorkspaceDto: {
             name?: string;
             /** @description Changes those that it has. */
@@ -5604,7 +5730,7 @@ export interface components {
             /** @description The version of the reader that last read it. */
             reader_version: number | null;
             /** @enum {string} */
-            source: "upload" | "cloud";
+            source: "upload" | "cloud" | "web";
             source_url: string | null;
             /** @enum {string} */
             status: "processing" | "processed" | "failed";
@@ -5704,6 +5830,49 @@ export interface components {
             id: number;
             /** Format: date-time */
             updated_at: string;
+            url: string;
+        };
+        WebPageView: {
+            document_id: number | null;
+            /** @description Why it was skipped or failed. */
+            error: string | null;
+            /** @enum {string} */
+            sync_status: "synced" | "skipped" | "failed";
+            /** Format: date-time */
+            synced_at: string;
+            url: string;
+        };
+        WebSourceDto: {
+            exclude?: string[];
+            /** @description Starts of paths, with * for anything. Default: the URL's folder. */
+            include?: string[];
+            /** @description Default: 1,000. */
+            max_pages?: number;
+            /** @description For each of its documents. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Cron, in UTC. Default: null, only by hand. */
+            schedule?: string | null;
+            /** @description A page to start from, or a sitemap. */
+            url: string;
+        };
+        WebSourceView: {
+            exclude: string[];
+            id: number;
+            include: string[];
+            /** @description The newest, which may be under way. */
+            last_sync: components["schemas"]["SyncProgressView"] | null;
+            /**
+             * Format: date-time
+             * @description When a sync last completed.
+             */
+            last_synced_at: string | null;
+            max_pages: number;
+            metadata: Record<string, unknown>;
+            /** Format: date-time */
+            next_sync_at: string | null;
+            schedule: string | null;
             url: string;
         };
         WorkspacePluginView: {
@@ -5920,6 +6089,7 @@ export type SubscriptionView = components['schemas']['SubscriptionView'];
 export type SuccessPattern = components['schemas']['SuccessPattern'];
 export type Suggestion = components['schemas']['Suggestion'];
 export type SyncJobView = components['schemas']['SyncJobView'];
+export type SyncProgressView = components['schemas']['SyncProgressView'];
 export type SyncSettingsDto = components['schemas']['SyncSettingsDto'];
 export type SyncSettingsView = components['schemas']['SyncSettingsView'];
 export type TierChanges = components['schemas']['TierChanges'];
@@ -5939,6 +6109,7 @@ export type UpdateRecipeDto = components['schemas']['UpdateRecipeDto'];
 export type UpdateUserDto = components['schemas']['UpdateUserDto'];
 export type UpdateView = components['schemas']['UpdateView'];
 export type UpdateWebhookEndpointDto = components['schemas']['UpdateWebhookEndpointDto'];
+export type UpdateWebSourceDto = components['schemas']['UpdateWebSourceDto'];
 export type UpdateWorkspaceDto = components['schemas']['UpdateWorkspaceDto'];
 export type UpgradeDto = components['schemas']['UpgradeDto'];
 export type UploadView = components['schemas']['UploadView'];
@@ -5950,6 +6121,9 @@ export type UserView = components['schemas']['UserView'];
 export type VersionView = components['schemas']['VersionView'];
 export type WebhookDeliveryView = components['schemas']['WebhookDeliveryView'];
 export type WebhookEndpointView = components['schemas']['WebhookEndpointView'];
+export type WebPageView = components['schemas']['WebPageView'];
+export type WebSourceDto = components['schemas']['WebSourceDto'];
+export type WebSourceView = components['schemas']['WebSourceView'];
 export type WorkspacePluginView = components['schemas']['WorkspacePluginView'];
 export type WorkspaceSettings = components['schemas']['WorkspaceSettings'];
 export type WorkspaceView = components['schemas']['WorkspaceView'];
@@ -9869,6 +10043,291 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WebSourceView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WebSourceDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebSourceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebSourceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateWebSourceDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebSourceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_delete: {
+        parameters: {
+            query?: {
+                /** @description Default: its documents stay. */
+                delete_documents?: boolean;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_listPages: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                sync_status?: "synced" | "skipped" | "failed";
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WebPageView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_syncNow: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SyncProgressView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_listSyncs: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SyncProgressView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
             };
             /** @description A refusal. */
             default: {
