@@ -53,7 +53,9 @@ const tasks = own.length > 0 ? own : readdirSync(root).flatMap((name) => tasksIn
 if (tasks.length === 0) refuse(`${root} has no test data.`);
 
 const models = Object.entries(process.env).filter(([name]) =>
-  /^(EMBEDDING|RERANK|LLM)_/.test(name),
+  /^(EMBEDDING_|RERANK_|LLM_|HF_|GALLEY_MODEL_DIR$|NODE_EXTRA_CA_CERTS$|HOME$|npm_config_)/.test(
+    name,
+  ),
 );
 const galley = values.url ? undefined : await startGalley(Object.fromEntries(models));
 try {

@@ -4,6 +4,7 @@ import { type DocumentFilter, parseFilter, parseTags } from '#knowledge/document
 import { estimateTokens } from '#platform/text';
 import { QueryEnhancer } from './enhancing/query-enhancer.service.js';
 import { HybridSearchService } from './hybrid-search.service.js';
+import { LocalModelsService } from './local-models/local-models.service.js';
 import { OptionalSearchStages } from './optional-search-stages.js';
 import { withModelTimeout } from './outside-call.js';
 import { knapsack } from './ranking/knapsack.js';
@@ -12,7 +13,8 @@ import type { SearchQuery } from './search.dto.js';
 import type { SearchResponseView, SearchResult } from './search.view.js';
 import { searchableTextOf } from './searchable.js';
 
-const MIN_SIMILARITY = 0.5;
+/** Small models give related texts lower cosines. */
+const MIN_SIMILARITY = { served: 0.5, local: 0.25 };
 const RERANK_SECONDS = 10;
 const MIN_RERANKED = 50;
 
@@ -34,7 +36,12 @@ export class DocumentSearchService {
     private readonly enhancer: QueryEnhancer,
     private readonly candidates: HybridSearchService,
     private readonly reranker: Reranker,
+    private readonly local: LocalModelsService,
   ) {}
+
+  private get reranks(): boolean {
+    return this.reranker.isEnabled || this.local.has('rerank');
+  }
 
   /**
    * In the workspace's own documents, or with `collection` in those of one collection alone.
@@ -60,9 +67,11 @@ export class DocumentSearchService {
     scope: SearchScope,
     stages: OptionalSearchStages,
   ): Promise<SearchResponseView> {
-    const { query, limit, max_tokens, min_similarity: minSimilarity = MIN_SIMILARITY } = request;
+    const { query, limit, max_tokens } = request;
+    const minSimilarity =
+      request.min_similarity ?? MIN_SIMILARITY[this.local.has('embedding') ? 'local' : 'served'];
     const expansions = request.enhance ? await this.expandQuery(query, stages) : [];
-    const count = this.reranker.isEnabled ? Math.max(limit, MIN_RERANKED) : limit;
+    const count = this.reranks ? Math.max(limit, MIN_RERANKED) : limit;
     const wanted = {
       texts: [query, ...expansions],
       scope,
@@ -98,11 +107,13 @@ export class DocumentSearchService {
     results: SearchResult[],
     stages: OptionalSearchStages,
   ): Promise<SearchResult[] | undefined> {
-    if (!this.reranker.isEnabled || results.length === 0) return undefined;
+    if (!this.reranks || results.length === 0) return undefined;
     const texts = results.map(searchableTextOf);
     const scores = await stages.tryStage('rerank', () =>
       withModelTimeout(RERANK_SECONDS, (signal) =>
-        this.reranker.scoreDocuments(query, texts, { signal, meter: stages.meter }),
+        this.local.has('rerank')
+          ? this.local.score(query, texts, signal)
+          : this.reranker.scoreDocuments(query, texts, { signal, meter: stages.meter }),
       ),
     );
     return (

@@ -72,7 +72,7 @@ export class HybridSearchService {
   ): Promise<EmbeddedTexts> {
     const input = texts.map((text) => text.slice(0, MAX_EMBEDDED_CHARACTERS).toWellFormed());
     const embedded = await withModelTimeout(EMBEDDING_SECONDS, (signal) =>
-      this.embedder.embed(input, { signal, meter: stages.meter }),
+      this.embedder.embed(input, 'query', { signal, meter: stages.meter }),
     );
     const behind = await this.vectors.enqueueOutdated(embedded.space, scope.collection);
     if (behind > 0) {

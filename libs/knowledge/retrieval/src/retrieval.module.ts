@@ -12,6 +12,7 @@ import { KeywordIndexProcessor } from './keywords/keyword-index.processor.js';
 import { KeywordRebuildService } from './keywords/keyword-rebuild.across-workspaces.js';
 import { KeywordSearchService } from './keywords/keyword-search.service.js';
 import { PostingsRepository } from './keywords/postings.repository.js';
+import { LocalModelsService } from './local-models/local-models.service.js';
 import { PassagesRepository } from './passages.repository.js';
 import { SearchController } from './search.controller.js';
 import { VECTOR_STORE_PROVIDER } from './vectors/choose-store.js';
@@ -32,6 +33,7 @@ import { VectorRebuildService } from './vectors/vector-rebuild.across-workspaces
     KeywordRebuildService,
     KeywordSearchService,
     PostingsRepository,
+    LocalModelsService,
     PassagesRepository,
     QueryEnhancer,
     EmbeddingProcessor,

@@ -16,7 +16,7 @@ export class SearchQuery {
     min: -1,
     max: 1,
     optional: true,
-    description: 'The least cosine of a vector hit. Default: 0.5.',
+    description: 'The least cosine of a vector hit. Default: 0.5, or 0.25 with a local model.',
   })
   min_similarity?: number;
 

@@ -4,6 +4,7 @@ export type { ClerkSettings } from './settings/clerk.js';
 export type { DatabaseSettings } from './settings/database.js';
 export { MODEL_PROTOCOLS, type ModelProtocol } from './settings/models.js';
 export type { AllowedTarget } from './settings/outbound.js';
+export type { LocalModelSettings } from './settings/retrieval.js';
 export type { BucketSettings } from './settings/storage.js';
 export type { TraceSettings } from './settings/telemetry.js';
 export { StartupError } from './startup-error.js';

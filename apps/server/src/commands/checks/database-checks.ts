@@ -73,7 +73,11 @@ export function databaseChecks(
     },
   };
 
-  if (config.database.url !== undefined && config.retrieval.embedding && !config.storage.vectors) {
+  if (
+    config.database.url !== undefined &&
+    config.retrieval.embeddingModel &&
+    !config.storage.vectors
+  ) {
     checks.Vectors = async () => {
       const [rows] = await connections.sendStatements([PGVECTOR]);
       const [extension] = rows as PgvectorExtension[];

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { EmbeddingsService, MeteringService, ModelError, type UsageMeter } from '#ai/models';
 import { Config } from '#platform/config';
 import { Database, sql } from '#platform/database';
+import { LocalModelsService } from '../local-models/local-models.service.js';
 import { withModelTimeout } from '../outside-call.js';
 import { searchableTextOf } from '../searchable.js';
 import { dimensionsChanged, embedAroundRefusals, isRefusal } from './refused-texts.js';
@@ -33,28 +34,30 @@ export class DocumentEmbedder {
   constructor(
     private readonly database: Database,
     private readonly embeddings: EmbeddingsService,
+    private readonly local: LocalModelsService,
     private readonly metering: MeteringService,
     private readonly store: VectorStore,
     private readonly config: Config,
   ) {}
 
   get isEnabled(): boolean {
-    return this.config.retrieval.embedding !== undefined;
+    return this.config.retrieval.embeddingModel !== undefined;
   }
 
   async embed(
     input: readonly string[],
+    purpose: 'query' | 'passage',
     call: { signal: AbortSignal; meter: UsageMeter },
   ): Promise<EmbeddedTexts> {
-    const { embedding } = this.config.retrieval;
-    if (!embedding)
+    const { embeddingModel: model, embedding } = this.config.retrieval;
+    if (!model)
       throw new ModelError('no_provider', 'The operator has set no EMBEDDING_MODEL.', {
         transient: false,
       });
-    const { model, dimensions } = embedding;
-    const vectors = (await this.embeddings.embed({ model, input, dimensions }, call)).map(
-      unitVectorOf,
-    );
+    const numbers = embedding
+      ? await this.embeddings.embed({ model, input, dimensions: embedding.dimensions }, call)
+      : await this.local.embed(input, purpose, call.signal);
+    const vectors = numbers.map(unitVectorOf);
     this.lastSpace = { model, dimensions: vectors[0]?.length ?? 0 };
     return { space: this.lastSpace, vectors };
   }
@@ -91,10 +94,10 @@ export class DocumentEmbedder {
   }
 
   private isCurrent({ model, dimensions }: VectorSpace): boolean {
-    const { embedding } = this.config.retrieval;
+    const { embeddingModel, embedding } = this.config.retrieval;
     return (
-      model === embedding?.model &&
-      dimensions === (this.lastSpace?.dimensions ?? embedding.dimensions ?? dimensions)
+      model === embeddingModel &&
+      dimensions === (this.lastSpace?.dimensions ?? embedding?.dimensions ?? dimensions)
     );
   }
 
@@ -139,7 +142,11 @@ export class DocumentEmbedder {
     for (let tries = 0; ; tries++) {
       try {
         return await this.metering.runAndRecordUsage({}, (meter) =>
-          withModelTimeout(CALL_SECONDS, (signal) => this.embed(texts, { signal, meter }), outer),
+          withModelTimeout(
+            CALL_SECONDS,
+            (signal) => this.embed(texts, 'passage', { signal, meter }),
+            outer,
+          ),
         );
       } catch (error) {
         const usual = RETRY_MILLISECONDS[tries];
