@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { ADMIN_KEY, Galley } from '../support/galley.js';
 import { CHECKS, verdict } from '../support/judge.js';
 import { startToolServer } from '../support/mcp-servers.js';
 import { MODEL_KEY, ModelServer } from '../support/model-server.js';
+import { startOAuthMcpServer } from '../support/oauth-mcp-server.js';
 import { startReceiver } from '../support/receiver.js';
 import { RECIPES } from '../support/workspace.js';
 import { withBrowser } from './browser.js';
@@ -72,6 +74,22 @@ it('adds a member, an MCP server and a webhook endpoint', async () => {
   await fill({ URL: (await startReceiver()).url });
   await tab.press('Save');
   await tab.sees(/^whsec_/);
+});
+
+it('signs in to an MCP server that uses OAuth', async () => {
+  const remote = await startOAuthMcpServer();
+  onTestFinished(remote.stop);
+  await page.goto('/settings/mcp');
+  await tab.open('Add a server');
+  await fill({ Name: 'hosted', URL: remote.url });
+  await page.getByText('Sign in with OAuth').click();
+
+  await tab.press('Connect');
+
+  await tab.sees('hosted is connected.');
+  const row = page.getByRole('row').filter({ hasText: 'hosted' });
+  await expect.poll(() => row.textContent()).toContain('Connected1 tool');
+  expect(page.url()).not.toContain('code=');
 });
 
 it("saves each part of an agent's configuration, and deletes the agent", async () => {
@@ -300,4 +318,18 @@ it('lets the operator assess a prompt, and make and erase a workspace', async ()
   await fill({ [`Type ${slug} to confirm`]: slug });
   await tab.finish('Erase everything in it');
   await row.waitFor({ state: 'hidden' });
+});
+
+it("downloads a file of a run's input", async () => {
+  const { webhook_url } = await acme.recipe(['x'], { schedule_config: { type: 'trigger' } });
+  const form = new FormData();
+  form.set('attachment', new Blob(['hello']), 'note.txt');
+  const { execution_id } = await galley.as().post(webhook_url, form);
+  await page.goto(`/runs/${execution_id}`);
+
+  const saving = page.waitForEvent('download');
+  await page.getByRole('button', { name: 'Download' }).click();
+  const saved = await saving;
+  expect(saved.suggestedFilename()).toBe('note.txt');
+  expect(readFileSync(await saved.path(), 'utf8')).toBe('hello');
 });

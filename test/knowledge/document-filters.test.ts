@@ -240,6 +240,10 @@ describe('with vectors in Postgres', () => {
     const bound = await own.agent({ tools: ['search_documents', `agent:${free.id}`] });
     await own.put(`/api/agents/${bound.id}/config`, { document_filter: { audience: 'public' } });
     await own.put(`/api/agents/${bound.id}/config`, { resource_limits: { max_tool_rounds: 3 } });
+    await own.put(`/api/agents/${free.id}/tools`, {
+      tools: ['search_documents'],
+      at_most_once: ['search_documents'],
+    });
     const reaching = [
       ['search_documents', { query: 'leave' }],
       ['search_documents', { query: 'leave', filter: { audience: 'staff' } }],

@@ -52,6 +52,11 @@ function storedUnder(base, pathOf) {
 export const FIXTURES = {
   agents: (w) => w.agent({ name: w.mark }),
   'api-keys': (w) => w.post('/api/api-keys', { name: w.mark, role: 'viewer' }),
+  approvals: async (w) => {
+    const run = await w.execute(await w.recipe([{ kind: 'human', message: w.mark }]));
+    await w.untilStatus(run, 'waiting');
+    return (await w.get('/api/approvals')).items[0];
+  },
   chats: (w) => w.post('/api/chats', { title: w.mark }),
   'chats/{id}/documents': chatFile,
   'chats/{id}/uploads': async (w) => {
@@ -86,6 +91,12 @@ export const FIXTURES = {
   },
   endpoints: (w) => w.post('/api/endpoints', { slug: 'sample', model: 'test-model' }),
   executions: async (w) => (await w.run({ id: await w.idOf('workflow-recipes') })).execution_id,
+  'executions/files': async (w) => {
+    const { webhook_url } = await w.recipe([w.mark], { schedule_config: { type: 'trigger' } });
+    return (await w.galley.as().post(`${webhook_url}?wait=30`, formOf(w))).input_data.file.file_id;
+  },
+  'http-tools': (w) =>
+    w.post('/api/http-tools', { name: w.mark, request: { method: 'GET', url: w.sink } }),
   'mcp-servers': async (w) => {
     const { url, stop } = await startToolServer({ [w.mark]: () => '' });
     const headers = { 'x-key': TENANT_SECRET };
@@ -106,6 +117,13 @@ export const FIXTURES = {
   },
   providers: (w) =>
     w.post('/api/providers', { name: w.mark, base_url: w.modelUrl, api_key: MODEL_KEY }),
+  secrets: async (w) => {
+    await w.put(`/api/secrets/of-${w.id}`, {
+      value: TENANT_SECRET,
+      allowed_hosts: [`${w.mark}.example`],
+    });
+    return `of-${w.id}`;
+  },
   skills: async (w) => {
     await w.galley.sql(
       `INSERT INTO skills VALUES ('sample', '', '', '', '') ON CONFLICT DO NOTHING`,
@@ -153,11 +171,16 @@ export const BODIES = {
   'PUT /api/agents/{id}/persona': { system_prompt: 'sample' },
 };
 
+/** Routes that create what the caller names. With another workspace's name, they make the caller's own. */
+export const UPSERTS = ['PUT /api/secrets/{name}'];
+
 /** Routes that need no key. One is added here on purpose, or the sweep fails. */
 export const PUBLIC = [
   'GET /api/auth/config',
+  'GET /api/mcp-servers/oauth-client',
   'GET /health',
   'GET /health/ready',
+  'GET /webhooks/recipe/{webhook_id}',
   'POST /api/composio/webhook',
   'POST /webhooks/recipe/{webhook_id}',
 ];

@@ -1066,6 +1066,74 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/approvals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List what waits for a person, or has, newest first */
+        get: operations["ApprovalsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/approvals/{approval_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an approval */
+        get: operations["ApprovalsController_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/approvals/{approval_id}/approve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Approve, as it is or edited */
+        post: operations["ApprovalsController_approve"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/approvals/{approval_id}/reject": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Reject */
+        post: operations["ApprovalsController_reject"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/auth/config": {
         parameters: {
             query?: never;
@@ -1717,6 +1785,94 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/events": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Send an event to the runs that wait for it */
+        post: operations["InboundEventsController_send"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List HTTP tools */
+        get: operations["HttpToolsController_list"];
+        put?: never;
+        /** Create a tool that calls an HTTP API */
+        post: operations["HttpToolsController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an HTTP tool, by id or name */
+        get: operations["HttpToolsController_get"];
+        /** Change an HTTP tool */
+        put: operations["HttpToolsController_update"];
+        post?: never;
+        /** Delete an HTTP tool that no agent has */
+        delete: operations["HttpToolsController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools/{id}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Call an HTTP tool by hand. The request is really sent */
+        post: operations["HttpToolsController_test"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/http-tools/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Create a tool for each operation of an OpenAPI description */
+        post: operations["HttpToolsController_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/marketplace/featured": {
         parameters: {
             query?: never;
@@ -1983,11 +2139,28 @@ export interface paths {
         };
         /** Read an MCP server */
         get: operations["McpServersController_get"];
-        /** Change an MCP server's URL or headers */
+        /** Change an MCP server's URL, headers or OAuth client */
         put: operations["McpServersController_update"];
         post?: never;
         /** Remove an MCP server that no agent uses */
         delete: operations["McpServersController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/{id}/authorize": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start signing in to an MCP server that uses OAuth */
+        post: operations["McpOAuthController_authorize"];
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -2004,6 +2177,40 @@ export interface paths {
         put?: never;
         /** Read an MCP server's tools again */
         post: operations["McpServersController_refresh"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/oauth-callback": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Finish signing in to an MCP server, and read its tools */
+        post: operations["McpOAuthController_finish"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/mcp-servers/oauth-client": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read Galley's OAuth client ID metadata document */
+        get: operations["McpOAuthController_getClientMetadata"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -2181,6 +2388,42 @@ export interface paths {
         /** Find the best active agent for a request, and say why */
         post: operations["RouterController_route"];
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/secrets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List secrets, without their values */
+        get: operations["SecretsController_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/secrets/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a secret, without its value */
+        get: operations["SecretsController_get"];
+        /** Create or replace a secret */
+        put: operations["SecretsController_set"];
+        post?: never;
+        /** Delete a secret */
+        delete: operations["SecretsController_delete"];
         options?: never;
         head?: never;
         patch?: never;
@@ -2628,7 +2871,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Refuse a waiting step, which cancels the run */
+        /** Reject what a run waits for. For a step that needs approval, that cancels the run */
         post: operations["ExecutionControlsController_reject"];
         delete?: never;
         options?: never;
@@ -2660,8 +2903,25 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** List a run's steps */
+        /** List a run's steps, with those inside loops and sub-recipes */
         get: operations["ExecutionsController_listSteps"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/workflow-recipes/executions/files/{file_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a file that came with a run's input */
+        get: operations["RunFilesController_download"];
         put?: never;
         post?: never;
         delete?: never;
@@ -3268,7 +3528,8 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /** Answer a sender's check of the URL: Meta's challenge, or a HEAD */
+        get: operations["WebhooksController_answerUrlCheck"];
         put?: never;
         /** Start a run from an event */
         post: operations["WebhooksController_receive"];
@@ -3406,6 +3667,8 @@ export interface components {
         };
         AgentView: {
             agent_type: string;
+            approval_timeout_seconds: number | null;
+            at_most_once: string[];
             auto_start: boolean;
             config: components["schemas"]["AgentConfig"];
             configuration: Record<string, unknown>;
@@ -3413,11 +3676,14 @@ export interface components {
             created_at: string;
             description: string;
             id: number;
+            /** @description It is a copy that came without some of its tools. Setting its tools clears this. */
+            lacks_tools: boolean;
             model_config: Record<string, unknown>;
             name: string;
             patterns: number[];
             persona: Record<string, unknown> | null;
             plugins: string[];
+            requires_approval: string[];
             /** @description Set while a stop waits for runs to end. */
             shutdown_type: string | null;
             skills: string[];
@@ -3428,6 +3694,9 @@ export interface components {
             /** Format: date-time */
             updated_at: string;
             workspace_id: string;
+        };
+        AllCondition: {
+            all: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"])[];
         };
         AnalyticsView: {
             /** @description Of those that are processed. */
@@ -3441,6 +3710,9 @@ export interface components {
             total_documents: number;
             total_storage_bytes: number;
             total_storage_mb: number;
+        };
+        AnyCondition: {
+            any: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"])[];
         };
         ApiKeyView: {
             /** Format: date-time */
@@ -3464,6 +3736,48 @@ export interface components {
             /** @description The member whom it never outranks or outlasts. */
             user_id: string | null;
         };
+        ApprovalView: {
+            /** @description A tool call's arguments as they were approved, or what a step will be given. */
+            arguments: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            chat_id: number | null;
+            /** @description Set if the step is inside a loop or a sub-recipe. */
+            child_execution_id: string | null;
+            comment: string | null;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            decided_at: string | null;
+            decided_by: string | null;
+            /** @description The member's or the key's name. */
+            decided_by_name: string | null;
+            execution_id: string | null;
+            /** Format: date-time */
+            expires_at: string | null;
+            id: string;
+            /** @enum {string} */
+            kind: "step" | "tool_call" | "human";
+            message: string | null;
+            message_id: number | null;
+            /** @description The arguments or the value before a person edited them. */
+            original: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            response_id: string | null;
+            /** @description The JSON Schema that an edit must match. */
+            schema: Record<string, unknown> | null;
+            /** @enum {string} */
+            status: "pending" | "approved" | "rejected" | "expired" | "cancelled";
+            step_id: string | null;
+            /** @description Such as `enrich[17].send`. */
+            step_path: string | null;
+            tool: string | null;
+            /** @description A `human` step's value, as the person left it. */
+            value: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+        };
         ApproveDto: {
             /** @description The one that you read. Refused if it has been replaced. */
             version?: string;
@@ -3484,6 +3798,17 @@ export interface components {
             /** @description The answer's HTTP status. */
             status: number;
             summary: string;
+        };
+        AuthorizeMcpServerDto: {
+            /** @description Where the browser comes back to. Default: the console's `/settings/mcp`. */
+            redirect_uri?: string;
+        };
+        AwaitedEventDto: {
+            /** @description A text or a number that the event must have too. */
+            key?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            name: string;
         };
         BudgetView: {
             monthly_cost_usd: number | null;
@@ -3513,6 +3838,7 @@ export interface components {
             cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million: number;
         };
         CategoryView: {
@@ -3610,6 +3936,11 @@ export interface components {
             /** Format: date-time */
             updated_at: string;
         };
+        ChildRunCounts: {
+            completed: number;
+            failed: number;
+            total: number;
+        };
         ChunkView: {
             chunk_index: number;
             content: string;
@@ -3633,6 +3964,29 @@ export interface components {
             sync_status: "synced" | "skipped" | "failed";
             /** Format: date-time */
             synced_at: string;
+        };
+        CodeStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @description The body of a JavaScript function of `input`. */
+            code: string;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @description Default: `{}`. */
+            input?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "code";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
         };
         ComposioReceiptView: {
             executions: components["schemas"]["ReceiptView"][];
@@ -3746,6 +4100,8 @@ export interface components {
             };
             /** @description Agents name its tools by it, so it is unique and cannot be changed. */
             name: string;
+            /** @description For a server that wants OAuth. `{}` will do for most. */
+            oauth?: components["schemas"]["McpOAuthDto"] | null;
             /** @description Its Streamable HTTP endpoint. Stored encrypted. */
             url: string;
         };
@@ -3786,7 +4142,7 @@ export interface components {
             headers?: {
                 [key: string]: unknown;
             } | null;
-            /** @description The models that it serves, with your prices. A plain name will do for each. */
+            /** @description The models that it serves, with your prices. A plain name will do for each. With a preset, the default is all that the provider lists. */
             models?: components["schemas"]["ProviderModel"][];
             /** @description Unique in the workspace. Required without a preset. */
             name?: string;
@@ -3822,7 +4178,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             schedule_config?: components["schemas"]["ScheduleDto"];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description A name for use in URLs. By default it is made from `name`. */
             template_id?: string;
         };
@@ -3836,7 +4192,7 @@ export interface components {
             description?: string;
             /** @description While false, nothing is sent to it. */
             enabled?: boolean;
-            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             url: string;
         };
         CreateWorkspaceDto: {
@@ -3865,7 +4221,7 @@ export interface components {
         CronPreviewDto: {
             /** @description Default: 5. */
             count?: number;
-            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`. */
+            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`, or a macro such as `@daily`. */
             cron_expression: string;
             /**
              * Format: date-time
@@ -3877,6 +4233,13 @@ export interface components {
         };
         CronPreviewView: {
             next_runs: string[];
+            /** @description What is allowed, but probably a mistake. */
+            warnings: components["schemas"]["CronWarningView"][];
+        };
+        CronWarningView: {
+            code: string;
+            message: string;
+            param: string;
         };
         CurrentWorkspaceView: {
             /** @description The caller, as the audit log names them. */
@@ -3924,9 +4287,17 @@ export interface components {
             unpriced_calls: number;
         };
         DecisionDto: {
+            /** @description For a tool call: all the arguments to send in its place. */
+            arguments?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
             comment?: string;
-            /** @description Needed when several steps wait. */
+            /** @description The step's id or path. Needed when several steps wait. */
             step_id?: string;
+            /** @description For a `human` step: the edited value. */
+            value?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
         };
         DeliveryAttempt: {
             at: string;
@@ -4088,7 +4459,7 @@ export interface components {
             /** @description The `webhook-id` header: the same for every attempt. */
             event_id: string;
             /** @enum {string} */
-            event_type: "execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed";
+            event_type: "execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed";
             id: number;
             /** Format: date-time */
             next_attempt_at: string | null;
@@ -4161,6 +4532,10 @@ export interface components {
             labels: Record<string, unknown>;
             /** @description `final_output` and `structured_output`. */
             output_data: Record<string, unknown> | null;
+            /** @description For an item, a round or a sub-recipe: the run that started it. */
+            parent_execution_id: string | null;
+            /** @description A child run's place in its root run, such as `enrich[17]`. */
+            path: string | null;
             quality: components["schemas"]["Quality"] | null;
             quality_score: number | null;
             recipe_id: number;
@@ -4199,6 +4574,31 @@ export interface components {
             /** @description Default: the opposite of what it is. */
             featured?: boolean;
         };
+        ForEachStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            concurrency?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @description A list, or a placeholder for one. */
+            items: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "for_each";
+            /** @enum {string} */
+            on_item_error?: "stop" | "continue";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         HealthView: {
             status: string;
             version: string;
@@ -4223,6 +4623,98 @@ export interface components {
             /** @description In a row. */
             failures: number;
         };
+        HttpRequestDto: {
+            /** @description A text is sent as text and anything else as JSON, unless `Content-Type` names a form. */
+            body?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            headers?: {
+                [key: string]: unknown;
+            };
+            /** @enum {string} */
+            method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "HEAD" | "OPTIONS";
+            /** @description A list repeats its name. A null is left out. */
+            query?: {
+                [key: string]: unknown;
+            };
+            /** @description Values are percent-encoded, and cannot change the host. */
+            url: string;
+        };
+        HttpStepDto: {
+            /** @description Statuses that count as success, besides 2xx. */
+            accept_status?: number[];
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @description A call whose outcome is unknown is not sent again, and the step fails. */
+            at_most_once?: boolean;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "http";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            request: components["schemas"]["HttpRequestDto"];
+            requires_approval?: boolean;
+            step_id: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
+        HttpToolDto: {
+            /** @description Tells the model when to use it. */
+            description?: string;
+            /** @description A JSON Schema for the arguments, which the request has as `{args.x}`. */
+            input_schema?: {
+                [key: string]: unknown;
+            };
+            /** @description An agent has it as `http:<name>`. */
+            name: string;
+            request: components["schemas"]["HttpRequestDto"];
+        };
+        HttpToolTrialView: {
+            error: string | null;
+            ok: boolean;
+            /** @description What was sent, with placeholders for its secrets. */
+            request: Record<string, unknown> | null;
+            /** @description `status`, `headers` and `body`. */
+            response: Record<string, unknown> | null;
+        };
+        HttpToolView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            id: number;
+            input_schema: Record<string, unknown>;
+            name: string;
+            request: components["schemas"]["HttpRequestDto"];
+            /** Format: date-time */
+            updated_at: string;
+        };
+        HumanStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "human";
+            message: string;
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            timeout_seconds?: number;
+            /** @description What the person may edit. */
+            value?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         ImpactView: {
             active_executions: number;
             agent_id: number;
@@ -4236,6 +4728,24 @@ export interface components {
             recommendations: components["schemas"]["Recommendation"][];
             /** @enum {string} */
             target_status: "active" | "idle" | "paused" | "maintenance" | "training" | "inactive" | "error";
+        };
+        ImportedHttpTool: {
+            /** @description Tells the model when to use it. */
+            description?: string;
+            /** @description A JSON Schema for the arguments, which the request has as `{args.x}`. */
+            input_schema?: {
+                [key: string]: unknown;
+            };
+            /** @description An agent has it as `http:<name>`. */
+            name: string;
+            /** @description Such as `GET /orders/{id}`. */
+            operation: string;
+            request: components["schemas"]["HttpRequestDto"];
+        };
+        ImportedHttpToolsView: {
+            items: components["schemas"]["ImportedHttpTool"][];
+            skipped: components["schemas"]["SkippedOperation"][];
+            warnings: components["schemas"]["SaveWarning"][];
         };
         ImportedRecipeView: {
             complexity_level: string;
@@ -4262,7 +4772,7 @@ export interface components {
             schedule_config: Record<string, unknown>;
             /** @description What keeps its trigger from working. */
             schedule_warnings: string[];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description For a Composio trigger. */
             subscription: components["schemas"]["SubscriptionView"] | null;
             template_id: string;
@@ -4274,6 +4784,24 @@ export interface components {
             /** @description Not shown to viewers, because it starts runs. */
             webhook_url: string | null;
             workspace_id: string;
+        };
+        ImportHttpToolsDto: {
+            /** @description Default: the description's first server. */
+            base_url?: string;
+            /** @description Lists the tools, and saves none. */
+            dry_run?: boolean;
+            /** @description For every tool, such as `{"Authorization": "Bearer {secrets.SHOP}"}`. */
+            headers?: {
+                [key: string]: unknown;
+            };
+            /** @description An OpenAPI 3.0 or 3.1 description: an object, or its JSON or YAML as text. */
+            openapi: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description Operation ids, or such as `GET /orders/{id}`. Default: all. */
+            operations?: string[];
+            /** @description Put before each tool's name. */
+            prefix?: string;
         };
         ImportSkillsDto: {
             /** @description What `git clone` takes: a URL, or a path on the server. */
@@ -4393,14 +4921,44 @@ export interface components {
             /** @description Default: the opposite of what it is. */
             enabled?: boolean;
         };
+        LongPromptPrice: {
+            /** @description A call with a longer prompt costs these prices, for all its tokens. */
+            above_tokens: number;
+            /** @description Default: the input price. */
+            cache_write_usd_per_million?: number;
+            /** @description Default: the input price. */
+            cached_input_usd_per_million?: number;
+            input_usd_per_million: number;
+            output_usd_per_million: number;
+        };
+        McpAuthorizationView: {
+            /** @description Where to send the browser of the person who signs in. */
+            authorization_url: string;
+        };
+        McpOAuthCallbackDto: {
+            /** @description The address that the browser came back to, with its query. */
+            callback_url: string;
+        };
+        McpOAuthDto: {
+            /** @description Of a client that you have registered. Default: Galley registers one. */
+            client_id?: string;
+            /** @description Stored encrypted, and never shown. */
+            client_secret?: string;
+            /** @description Separated by spaces. Default: what the server asks for. */
+            scope?: string;
+        };
         McpServerView: {
             /** Format: date-time */
             created_at: string;
             header_names: string[];
             id: number;
             name: string;
+            /** @enum {string} */
+            oauth_status: "not_used" | "not_connected" | "connected";
             /** @description The rest of its URL may hold a key, and is not shown. */
             origin: string;
+            /** @description The revision of MCP that it spoke when its tools were read. */
+            protocol_version: string | null;
             tools: components["schemas"]["McpToolView"][];
             /** Format: date-time */
             updated_at: string;
@@ -4440,13 +4998,15 @@ export interface components {
             id: number;
             model: string | null;
             parent_id: number | null;
+            /** @description Set while it is `waiting`. */
+            pending_approvals?: string[];
             /** @description The model's reasoning, if it shows any. */
             reasoning: string | null;
             /** @enum {string} */
             role: "user" | "assistant";
             sources: components["schemas"]["ChatSource"][];
             /** @enum {string} */
-            status: "writing" | "completed" | "interrupted" | "failed";
+            status: "writing" | "waiting" | "completed" | "interrupted" | "failed";
             steps: components["schemas"]["ChatStep"][];
             /** @description The model stopped at its token limit. */
             truncated: boolean;
@@ -4508,6 +5068,7 @@ export interface components {
             is_default: boolean;
             /** @description The workspace's own providers no longer list it. */
             is_removed: boolean;
+            long_prompt: components["schemas"]["LongPromptPrice"] | null;
             /** @description Null when unknown. */
             output_usd_per_million: number | null;
             /** @description Null for the operator's. */
@@ -4558,7 +5119,7 @@ export interface components {
             created_at: string;
             description: string;
             enabled: boolean;
-            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             id: number;
             /** @description Verifies deliveries. It is shown only this once. */
             secret: string;
@@ -4570,6 +5131,9 @@ export interface components {
             /** @description An owner's key. It is shown only this once. */
             api_key: string;
             workspace: components["schemas"]["WorkspaceView"];
+        };
+        NotCondition: {
+            not: components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"];
         };
         OutdatedDocumentsView: {
             /** @description How many documents this request queued. */
@@ -4658,8 +5222,12 @@ export interface components {
             /** @enum {string} */
             agent_type: "code_architect" | "security_expert" | "performance_optimizer" | "data_analyst" | "infrastructure_manager" | "custom" | "system" | "specialized";
             description?: string;
+            /** @description Those that `tools` names. */
+            http_tools?: components["schemas"]["HttpToolDto"][];
             /** @description Its name within the file. */
             id: number;
+            /** @description It had MCP, app or agent tools, which do not travel. */
+            lacks_tools?: boolean;
             model_config?: components["schemas"]["ModelSettings"];
             /** @description Unique in the workspace. */
             name: string;
@@ -4667,6 +5235,7 @@ export interface components {
             resource_limits?: components["schemas"]["LimitChanges"];
             skills?: string[];
             tags?: string[];
+            tool_rules?: components["schemas"]["ToolRules"];
             tools?: string[];
         };
         PortableRecipe: {
@@ -4686,7 +5255,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             schedule_config?: components["schemas"]["ScheduleDto"];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
         };
         Price: {
             /** @description Default: the input price. */
@@ -4694,6 +5263,7 @@ export interface components {
             /** @description Default: the input price. */
             cached_input_usd_per_million?: number;
             input_usd_per_million: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million: number;
         };
         PriceListDto: {
@@ -4706,6 +5276,7 @@ export interface components {
             cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million: number;
         };
         PromptSummaryView: {
@@ -4748,6 +5319,7 @@ export interface components {
             cached_input_usd_per_million?: number;
             id: string;
             input_usd_per_million?: number;
+            long_prompt?: components["schemas"]["LongPromptPrice"];
             output_usd_per_million?: number;
         };
         ProviderPresetView: {
@@ -4807,7 +5379,7 @@ export interface components {
             /** @enum {string} */
             grade: "A" | "B" | "C" | "D" | "F";
             reliability: number;
-            /** @description The mean of the five. */
+            /** @description The mean of the five. At most 0.85 if a tool call or an item failed. */
             score: number;
         };
         QueuedSubmissionView: {
@@ -4871,7 +5443,7 @@ export interface components {
             schedule_config: Record<string, unknown>;
             /** @description What keeps its trigger from working. */
             schedule_warnings: string[];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description For a Composio trigger. */
             subscription: components["schemas"]["SubscriptionView"] | null;
             template_id: string;
@@ -4887,9 +5459,38 @@ export interface components {
             /** @enum {string} */
             format: "galley.recipe";
             format_version: number;
+            /** @description Those that its `tool` steps call. */
+            http_tools?: components["schemas"]["HttpToolDto"][];
             recipe: components["schemas"]["PortableRecipe"];
+            /** @description The recipes that it calls. A `recipe` step names them by number, from 2. 1 is the recipe itself. */
+            sub_recipes?: components["schemas"]["PortableRecipe"][];
             /** @description What did not travel, and is left to do after an import. */
             warnings?: string[];
+        };
+        RecipeStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @description Default: `{}`. */
+            input?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "recipe";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            /** @description A recipe's id or `template_id`. */
+            recipe: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            requires_approval?: boolean;
+            step_id: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
         };
         RecipeUsage: {
             calls: number;
@@ -4915,7 +5516,7 @@ export interface components {
             name: string;
             outputs: Record<string, unknown> | null;
             recipe_id: number;
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             version: number;
         };
         RecipeView: {
@@ -4943,7 +5544,7 @@ export interface components {
             schedule_config: Record<string, unknown>;
             /** @description What keeps its trigger from working. */
             schedule_warnings: string[];
-            steps: components["schemas"]["StepDto"][];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description For a Composio trigger. */
             subscription: components["schemas"]["SubscriptionView"] | null;
             template_id: string;
@@ -4968,9 +5569,32 @@ export interface components {
             /** @description The one that you read. Refused if it has been replaced. */
             version?: string;
         };
+        RepeatStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "repeat";
+            max_iterations?: number;
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
+            /** @description Tested after each round. */
+            until: components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"];
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         ReplyView: {
             follow_up_questions: string[];
             message: string;
+            /** @description Set if the answer waits for these approvals. It goes on in the background once they are decided. */
+            pending_approvals?: string[];
             sources: components["schemas"]["ChatSource"][];
             steps: components["schemas"]["ChatStep"][];
         };
@@ -5069,12 +5693,73 @@ export interface components {
             method: "model" | "keyword";
             reason: string;
         };
+        RunRejectionDto: {
+            comment?: string;
+            /** @description The step's id or path. Needed when several steps wait. */
+            step_id?: string;
+        };
         RunStatsView: {
             /** @description Oldest first, with days that had no run. */
             by_day: components["schemas"]["DayRuns"][];
         };
+        SavedHttpToolView: {
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            id: number;
+            input_schema: Record<string, unknown>;
+            name: string;
+            request: components["schemas"]["HttpRequestDto"];
+            /** Format: date-time */
+            updated_at: string;
+            warnings: components["schemas"]["SaveWarning"][];
+        };
+        SavedRecipeView: {
+            complexity_level: string;
+            /** @description From 0 to 100. */
+            complexity_score: number;
+            /** Format: date-time */
+            created_at: string;
+            description: string;
+            execution_config: components["schemas"]["ExecutionConfig"];
+            id: number;
+            inputs: Record<string, unknown> | null;
+            /** @description Provided by the platform, and read-only. */
+            is_system: boolean;
+            labels: Record<string, unknown>;
+            /** @description If every step takes its whole time-out, once. */
+            max_duration_seconds: number;
+            name: string;
+            /**
+             * Format: date-time
+             * @description When its cron schedule fires next.
+             */
+            next_run_at: string | null;
+            outputs: Record<string, unknown> | null;
+            schedule_config: Record<string, unknown>;
+            /** @description What keeps its trigger from working. */
+            schedule_warnings: string[];
+            steps: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
+            /** @description For a Composio trigger. */
+            subscription: components["schemas"]["SubscriptionView"] | null;
+            template_id: string;
+            /** Format: date-time */
+            updated_at: string;
+            version: number;
+            /** @description What is allowed, but is probably a mistake. */
+            warnings: components["schemas"]["SaveWarning"][];
+            /** @description Not shown to viewers, because it starts runs. */
+            webhook_url: string | null;
+            workspace_id: string;
+        };
+        SaveWarning: {
+            code: string;
+            message: string;
+            /** @description The field, such as `steps[1].prompt_template`. */
+            param: string;
+        };
         ScheduleDto: {
-            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`. */
+            /** @description Minute, hour, day of month, month and day of week, such as `0 9 * * MON-FRI`, or a macro such as `@daily`. */
             cron_expression?: string;
             /** @description False pauses a schedule or a trigger. Default: true. */
             enabled?: boolean;
@@ -5161,6 +5846,24 @@ export interface components {
             /** @enum {string} */
             stage: "enhance" | "vectors" | "rerank";
         };
+        SecretView: {
+            allowed_hosts: string[];
+            /** Format: date-time */
+            created_at: string;
+            name: string;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        SendEventDto: {
+            data?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description A text or a number, such as a ticket's id. */
+            key?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            name: string;
+        };
         SendMessageDto: {
             content: string;
             /** @description Costs one more call to the model. */
@@ -5168,6 +5871,18 @@ export interface components {
             /** @description The answer that it follows. Default: the newest one. Null starts from the top. */
             parent_id?: number | null;
             stream?: boolean;
+        };
+        SentEventView: {
+            key: string | null;
+            name: string;
+            /** @description How many steps were waiting for it. A run that reaches its wait later gets it too. */
+            woken: number;
+        };
+        SetSecretDto: {
+            /** @description The only hosts to which it is sent. */
+            allowed_hosts: string[];
+            /** @description It is never shown again. */
+            value: string;
         };
         SignatureDto: {
             /** @enum {string} */
@@ -5205,11 +5920,19 @@ export interface components {
             path: string;
             reason: string;
         };
+        SkippedOperation: {
+            operation: string;
+            reason: string;
+        };
         Snapshot: {
             agents: components["schemas"]["PortableAgent"][];
+            /** @description Those that its `tool` steps call. */
+            http_tools?: components["schemas"]["HttpToolDto"][];
             recipe?: components["schemas"]["PortableRecipe"];
             /** @description The same, for its schedule or trigger. */
             schedule_warnings?: string[];
+            /** @description The recipes that it calls. A `recipe` step names them by number, from 2. 1 is the recipe itself. */
+            sub_recipes?: components["schemas"]["PortableRecipe"][];
             /** @description What is left to do after an install. */
             warnings?: string[];
         };
@@ -5257,9 +5980,17 @@ export interface components {
         };
         StepDto: {
             agent_id: number;
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
             /** @enum {string} */
             error_handling?: "stop" | "continue" | "retry";
             expected_output?: string | null;
+            /** @description A placeholder for a file or a list of files, or a list of placeholders. */
+            files?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind?: "agent";
             order: number;
             /** @description A JSON Schema. */
             output_schema?: {
@@ -5269,22 +6000,39 @@ export interface components {
             prompt_template: string;
             requires_approval?: boolean;
             step_id: string;
-            when?: components["schemas"]["Condition"] | null;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
         };
         StepResultView: {
+            /** @description 0 for a step of another kind. */
             agent_id: number;
             approval: Record<string, unknown> | null;
             attempts: number;
+            /** @description A sub-recipe's run, or the latest round. */
+            child_execution_id: string | null;
+            /** @description A loop's items or rounds. */
+            child_runs: components["schemas"]["ChildRunCounts"] | null;
+            /** @description The `when` that skipped it, or the `until` that never held. */
+            condition: components["schemas"]["TestedCondition"] | null;
             duration_ms: number;
             error: string | null;
+            /** @description The run that has the step. Inside a loop or a sub-recipe, a child run. */
+            execution_id: string;
             /** @description Its agent is paused or in training. */
             frozen: boolean;
+            /** @description What a step of another kind than `agent` is given, such as its request. */
+            input: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @enum {string} */
+            kind: "agent" | "http" | "tool" | "code" | "for_each" | "repeat" | "recipe" | "wait" | "human";
+            /** @description What its code printed. */
+            logs: string[];
             model: string | null;
             output: string | null;
             /** @description The step's place in the run. For a top-level step, its id. */
             path: string;
             prompt: string | null;
-            /** @description The run is very large, so only the start of the prompt is shown. */
+            /** @description Only the start of the prompt or the input is shown. */
             prompt_truncated: boolean;
             /** @description If the model shows any. */
             reasoning?: string;
@@ -5296,7 +6044,7 @@ export interface components {
             /** @enum {string} */
             status: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled" | "skipped";
             step_id: string;
-            /** @description The output, parsed, when the step has a schema. */
+            /** @description The output, parsed, when it is JSON or the step has a schema. */
             structured_output: ({
                 [key: string]: unknown;
             } | null) | unknown[] | string | number | boolean;
@@ -5306,6 +6054,7 @@ export interface components {
             /** @description The model stopped at its token limit. */
             truncated: boolean;
             usage: components["schemas"]["Usage"];
+            waiting_for: components["schemas"]["WaitView"] | null;
         };
         StopDto: {
             /**
@@ -5437,6 +6186,13 @@ export interface components {
             sync_interval_minutes: number | null;
             tags: string[];
         };
+        TestedCondition: {
+            /** @description The value at each of its paths. */
+            values: Record<string, unknown>;
+            when: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+        };
         TierChanges: {
             /** @description Lines of one batch in flight. */
             batch_concurrency?: number;
@@ -5504,12 +6260,51 @@ export interface components {
             /** @description For calls that the tier's pool serves. Null: the catalog's price. */
             usd_per_million_tokens: number | null;
         };
+        ToolRules: {
+            /** @description A call that nobody approves in this time is refused. */
+            approval_timeout_seconds?: number | null;
+            /** @description A call of these whose outcome is unknown is not sent again. */
+            at_most_once?: string[];
+            /** @description A person approves each call of these, and may edit its arguments. */
+            requires_approval?: string[];
+        };
         ToolsDto: {
+            /** @description A call that nobody approves in this time is refused. */
+            approval_timeout_seconds?: number | null;
+            /** @description A call of these whose outcome is unknown is not sent again. */
+            at_most_once?: string[];
+            /** @description A person approves each call of these, and may edit its arguments. */
+            requires_approval?: string[];
             /** @description See `GET /api/tools`. */
             tools: string[];
         };
+        ToolStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @description An object, or a placeholder for one. */
+            arguments?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            /** @description A call whose outcome is unknown is not sent again, and the step fails. */
+            at_most_once?: boolean;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            /** @enum {string} */
+            kind: "tool";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            step_id: string;
+            /** @description One tool, by the name that an agent would be given. */
+            tool: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
         ToolUse: {
-            /** @description JSON, as the model wrote it. */
+            /** @description JSON, as the model wrote it or as a person edited it. */
             arguments: string;
             error: string | null;
             name: string;
@@ -5540,6 +6335,11 @@ export interface components {
             /** @description Such as `GITHUB_COMMIT_EVENT`. */
             trigger_name?: string;
         };
+        TryHttpToolDto: {
+            arguments?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+        };
         UpdateAgentDto: {
             /** @enum {string} */
             agent_type?: "code_architect" | "security_expert" | "performance_optimizer" | "data_analyst" | "infrastructure_manager" | "custom" | "system" | "specialized";
@@ -5566,11 +6366,24 @@ export interface components {
             /** @description One of `/api/tiers`. Default: `default`. */
             tier?: string;
         };
+        UpdateHttpToolDto: {
+            /** @description Tells the model when to use it. */
+            description?: string;
+            /** @description A JSON Schema for the arguments, which the request has as `{args.x}`. */
+            input_schema?: {
+                [key: string]: unknown;
+            };
+            /** @description An agent has it as `http:<name>`. */
+            name?: string;
+            request?: components["schemas"]["HttpRequestDto"];
+        };
         UpdateMcpServerDto: {
             /** @description Such as `Authorization`. Stored encrypted, and never shown. */
             headers?: {
                 [key: string]: unknown;
             };
+            /** @description For a server that wants OAuth. `{}` will do for most. */
+            oauth?: components["schemas"]["McpOAuthDto"] | null;
             /** @description Its Streamable HTTP endpoint. Stored encrypted. */
             url?: string;
         };
@@ -5605,7 +6418,7 @@ export interface components {
             headers?: {
                 [key: string]: unknown;
             } | null;
-            /** @description The models that it serves, with your prices. A plain name will do for each. */
+            /** @description The models that it serves, with your prices. A plain name will do for each. With a preset, the default is all that the provider lists. */
             models?: components["schemas"]["ProviderModel"][];
             /** @description Unique in the workspace. Required without a preset. */
             name?: string;
@@ -5641,7 +6454,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             schedule_config?: components["schemas"]["ScheduleDto"];
-            steps?: components["schemas"]["StepDto"][];
+            steps?: (components["schemas"]["StepDto"] | components["schemas"]["HttpStepDto"] | components["schemas"]["ToolStepDto"] | components["schemas"]["CodeStepDto"] | components["schemas"]["ForEachStepDto"] | components["schemas"]["RepeatStepDto"] | components["schemas"]["RecipeStepDto"] | components["schemas"]["WaitStepDto"] | components["schemas"]["HumanStepDto"])[];
             /** @description A name for use in URLs. By default it is made from `name`. */
             template_id?: string;
         };
@@ -5670,7 +6483,7 @@ export interface components {
             description?: string;
             /** @description While false, nothing is sent to it. */
             enabled?: boolean;
-            events?: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events?: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             url?: string;
         };
         UpdateWebSourceDto: {
@@ -5804,6 +6617,41 @@ export interface components {
             status: "draft" | "active" | "archived";
             version_number: number;
         };
+        WaitStepDto: {
+            /** @description The step fails if nobody approves it in this time. */
+            approval_timeout_seconds?: number;
+            /** @enum {string} */
+            error_handling?: "stop" | "continue" | "retry";
+            event?: components["schemas"]["AwaitedEventDto"];
+            /** @enum {string} */
+            kind: "wait";
+            order: number;
+            /** @description A JSON Schema. */
+            output_schema?: {
+                [key: string]: unknown;
+            } | null;
+            pass_to?: string | null;
+            requires_approval?: boolean;
+            /** @description A number, or a placeholder for one. */
+            seconds?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            step_id: string;
+            /** @description How long to wait for the event. */
+            timeout_seconds?: number;
+            /** @description A time in ISO 8601, with its offset. */
+            until?: string;
+            when?: (components["schemas"]["Condition"] | components["schemas"]["AllCondition"] | components["schemas"]["AnyCondition"] | components["schemas"]["NotCondition"]) | null;
+        };
+        WaitView: {
+            /** @enum {string} */
+            type: "retry" | "agent" | "approval" | "tool_call" | "person" | "timer" | "event" | "children";
+            /**
+             * Format: date-time
+             * @description When the step goes on at the latest.
+             */
+            until: string | null;
+        };
         WebhookDeliveryView: {
             /** @description Why no run was started, for programs. */
             code: string | null;
@@ -5826,7 +6674,7 @@ export interface components {
             created_at: string;
             description: string;
             enabled: boolean;
-            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "document.processed" | "document.failed")[];
+            events: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             id: number;
             /** Format: date-time */
             updated_at: string;
@@ -5922,10 +6770,15 @@ export type AgentStatsView = components['schemas']['AgentStatsView'];
 export type AgentStatusView = components['schemas']['AgentStatusView'];
 export type AgentUsage = components['schemas']['AgentUsage'];
 export type AgentView = components['schemas']['AgentView'];
+export type AllCondition = components['schemas']['AllCondition'];
 export type AnalyticsView = components['schemas']['AnalyticsView'];
+export type AnyCondition = components['schemas']['AnyCondition'];
 export type ApiKeyView = components['schemas']['ApiKeyView'];
+export type ApprovalView = components['schemas']['ApprovalView'];
 export type ApproveDto = components['schemas']['ApproveDto'];
 export type AuditEntryView = components['schemas']['AuditEntryView'];
+export type AuthorizeMcpServerDto = components['schemas']['AuthorizeMcpServerDto'];
+export type AwaitedEventDto = components['schemas']['AwaitedEventDto'];
 export type BudgetView = components['schemas']['BudgetView'];
 export type CaseDto = components['schemas']['CaseDto'];
 export type CatalogModelView = components['schemas']['CatalogModelView'];
@@ -5937,8 +6790,10 @@ export type ChatFileView = components['schemas']['ChatFileView'];
 export type ChatSource = components['schemas']['ChatSource'];
 export type ChatStep = components['schemas']['ChatStep'];
 export type ChatView = components['schemas']['ChatView'];
+export type ChildRunCounts = components['schemas']['ChildRunCounts'];
 export type ChunkView = components['schemas']['ChunkView'];
 export type CloudFileView = components['schemas']['CloudFileView'];
+export type CodeStepDto = components['schemas']['CodeStepDto'];
 export type ComposioReceiptView = components['schemas']['ComposioReceiptView'];
 export type Condition = components['schemas']['Condition'];
 export type ConnectDto = components['schemas']['ConnectDto'];
@@ -5961,6 +6816,7 @@ export type CreateWorkspaceDto = components['schemas']['CreateWorkspaceDto'];
 export type CronFireView = components['schemas']['CronFireView'];
 export type CronPreviewDto = components['schemas']['CronPreviewDto'];
 export type CronPreviewView = components['schemas']['CronPreviewView'];
+export type CronWarningView = components['schemas']['CronWarningView'];
 export type CurrentWorkspaceView = components['schemas']['CurrentWorkspaceView'];
 export type DayRuns = components['schemas']['DayRuns'];
 export type DayUsage = components['schemas']['DayUsage'];
@@ -5986,12 +6842,22 @@ export type ExecutionView = components['schemas']['ExecutionView'];
 export type Expiry = components['schemas']['Expiry'];
 export type FailurePattern = components['schemas']['FailurePattern'];
 export type FeatureDto = components['schemas']['FeatureDto'];
+export type ForEachStepDto = components['schemas']['ForEachStepDto'];
 export type HealthView = components['schemas']['HealthView'];
 export type HeartbeatChanges = components['schemas']['HeartbeatChanges'];
 export type HeartbeatSettings = components['schemas']['HeartbeatSettings'];
 export type HeartbeatView = components['schemas']['HeartbeatView'];
+export type HttpRequestDto = components['schemas']['HttpRequestDto'];
+export type HttpStepDto = components['schemas']['HttpStepDto'];
+export type HttpToolDto = components['schemas']['HttpToolDto'];
+export type HttpToolTrialView = components['schemas']['HttpToolTrialView'];
+export type HttpToolView = components['schemas']['HttpToolView'];
+export type HumanStepDto = components['schemas']['HumanStepDto'];
 export type ImpactView = components['schemas']['ImpactView'];
+export type ImportedHttpTool = components['schemas']['ImportedHttpTool'];
+export type ImportedHttpToolsView = components['schemas']['ImportedHttpToolsView'];
 export type ImportedRecipeView = components['schemas']['ImportedRecipeView'];
+export type ImportHttpToolsDto = components['schemas']['ImportHttpToolsDto'];
 export type ImportSkillsDto = components['schemas']['ImportSkillsDto'];
 export type InstallDto = components['schemas']['InstallDto'];
 export type InstalledView = components['schemas']['InstalledView'];
@@ -6003,6 +6869,10 @@ export type LimitChanges = components['schemas']['LimitChanges'];
 export type Limits = components['schemas']['Limits'];
 export type List = components['schemas']['List'];
 export type LiveScoringDto = components['schemas']['LiveScoringDto'];
+export type LongPromptPrice = components['schemas']['LongPromptPrice'];
+export type McpAuthorizationView = components['schemas']['McpAuthorizationView'];
+export type McpOAuthCallbackDto = components['schemas']['McpOAuthCallbackDto'];
+export type McpOAuthDto = components['schemas']['McpOAuthDto'];
 export type McpServerView = components['schemas']['McpServerView'];
 export type McpToolView = components['schemas']['McpToolView'];
 export type MemberRoleDto = components['schemas']['MemberRoleDto'];
@@ -6018,6 +6888,7 @@ export type NewApiKeyView = components['schemas']['NewApiKeyView'];
 export type NewConnectionView = components['schemas']['NewConnectionView'];
 export type NewWebhookEndpointView = components['schemas']['NewWebhookEndpointView'];
 export type NewWorkspaceView = components['schemas']['NewWorkspaceView'];
+export type NotCondition = components['schemas']['NotCondition'];
 export type OutdatedDocumentsView = components['schemas']['OutdatedDocumentsView'];
 export type OwnWorkspaceView = components['schemas']['OwnWorkspaceView'];
 export type PatternsDto = components['schemas']['PatternsDto'];
@@ -6047,11 +6918,13 @@ export type ReadinessView = components['schemas']['ReadinessView'];
 export type ReceiptView = components['schemas']['ReceiptView'];
 export type RecipeDetailView = components['schemas']['RecipeDetailView'];
 export type RecipeFile = components['schemas']['RecipeFile'];
+export type RecipeStepDto = components['schemas']['RecipeStepDto'];
 export type RecipeUsage = components['schemas']['RecipeUsage'];
 export type RecipeVersionView = components['schemas']['RecipeVersionView'];
 export type RecipeView = components['schemas']['RecipeView'];
 export type Recommendation = components['schemas']['Recommendation'];
 export type RejectDto = components['schemas']['RejectDto'];
+export type RepeatStepDto = components['schemas']['RepeatStepDto'];
 export type ReplyView = components['schemas']['ReplyView'];
 export type ReprocessOutdatedDto = components['schemas']['ReprocessOutdatedDto'];
 export type ResourceLimits = components['schemas']['ResourceLimits'];
@@ -6061,20 +6934,29 @@ export type ReviewView = components['schemas']['ReviewView'];
 export type RotateDto = components['schemas']['RotateDto'];
 export type RouteDto = components['schemas']['RouteDto'];
 export type RouteView = components['schemas']['RouteView'];
+export type RunRejectionDto = components['schemas']['RunRejectionDto'];
 export type RunStatsView = components['schemas']['RunStatsView'];
+export type SavedHttpToolView = components['schemas']['SavedHttpToolView'];
+export type SavedRecipeView = components['schemas']['SavedRecipeView'];
+export type SaveWarning = components['schemas']['SaveWarning'];
 export type ScheduleDto = components['schemas']['ScheduleDto'];
 export type ScopesView = components['schemas']['ScopesView'];
 export type SearchQuery = components['schemas']['SearchQuery'];
 export type SearchResult = components['schemas']['SearchResult'];
 export type SearchView = components['schemas']['SearchView'];
 export type SearchWarning = components['schemas']['SearchWarning'];
+export type SecretView = components['schemas']['SecretView'];
+export type SendEventDto = components['schemas']['SendEventDto'];
 export type SendMessageDto = components['schemas']['SendMessageDto'];
+export type SentEventView = components['schemas']['SentEventView'];
+export type SetSecretDto = components['schemas']['SetSecretDto'];
 export type SignatureDto = components['schemas']['SignatureDto'];
 export type SignInView = components['schemas']['SignInView'];
 export type SkillImportView = components['schemas']['SkillImportView'];
 export type SkillsDto = components['schemas']['SkillsDto'];
 export type SkillView = components['schemas']['SkillView'];
 export type SkippedFile = components['schemas']['SkippedFile'];
+export type SkippedOperation = components['schemas']['SkippedOperation'];
 export type Snapshot = components['schemas']['Snapshot'];
 export type Source = components['schemas']['Source'];
 export type StartEvaluationDto = components['schemas']['StartEvaluationDto'];
@@ -6092,14 +6974,19 @@ export type SyncJobView = components['schemas']['SyncJobView'];
 export type SyncProgressView = components['schemas']['SyncProgressView'];
 export type SyncSettingsDto = components['schemas']['SyncSettingsDto'];
 export type SyncSettingsView = components['schemas']['SyncSettingsView'];
+export type TestedCondition = components['schemas']['TestedCondition'];
 export type TierChanges = components['schemas']['TierChanges'];
 export type TierView = components['schemas']['TierView'];
+export type ToolRules = components['schemas']['ToolRules'];
 export type ToolsDto = components['schemas']['ToolsDto'];
+export type ToolStepDto = components['schemas']['ToolStepDto'];
 export type ToolUse = components['schemas']['ToolUse'];
 export type ToolView = components['schemas']['ToolView'];
 export type TriggerConfigDto = components['schemas']['TriggerConfigDto'];
+export type TryHttpToolDto = components['schemas']['TryHttpToolDto'];
 export type UpdateAgentDto = components['schemas']['UpdateAgentDto'];
 export type UpdateEndpointDto = components['schemas']['UpdateEndpointDto'];
+export type UpdateHttpToolDto = components['schemas']['UpdateHttpToolDto'];
 export type UpdateMcpServerDto = components['schemas']['UpdateMcpServerDto'];
 export type UpdatePatternDto = components['schemas']['UpdatePatternDto'];
 export type UpdatePluginDto = components['schemas']['UpdatePluginDto'];
@@ -6119,6 +7006,8 @@ export type UsageSum = components['schemas']['UsageSum'];
 export type UseOperatorDto = components['schemas']['UseOperatorDto'];
 export type UserView = components['schemas']['UserView'];
 export type VersionView = components['schemas']['VersionView'];
+export type WaitStepDto = components['schemas']['WaitStepDto'];
+export type WaitView = components['schemas']['WaitView'];
 export type WebhookDeliveryView = components['schemas']['WebhookDeliveryView'];
 export type WebhookEndpointView = components['schemas']['WebhookEndpointView'];
 export type WebPageView = components['schemas']['WebPageView'];
@@ -9096,6 +9985,153 @@ export interface operations {
             };
         };
     };
+    ApprovalsController_list: {
+        parameters: {
+            query?: {
+                chat_id?: number;
+                execution_id?: string;
+                kind?: "step" | "tool_call" | "human";
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                status?: "pending" | "approved" | "rejected" | "expired" | "cancelled";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["ApprovalView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApprovalsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                approval_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApprovalView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApprovalsController_approve: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                approval_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ApproveDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApprovalView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    ApprovalsController_reject: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                approval_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RejectDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApprovalView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     SignInController_read: {
         parameters: {
             query?: never;
@@ -11143,6 +12179,279 @@ export interface operations {
             };
         };
     };
+    InboundEventsController_send: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SendEventDto"];
+            };
+        };
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SentEventView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["HttpToolView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["HttpToolDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedHttpToolView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HttpToolView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateHttpToolDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedHttpToolView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_test: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TryHttpToolDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HttpToolTrialView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    HttpToolsController_import: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ImportHttpToolsDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportedHttpToolsView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     BrowseController_featured: {
         parameters: {
             query?: {
@@ -11847,6 +13156,43 @@ export interface operations {
             };
         };
     };
+    McpOAuthController_authorize: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AuthorizeMcpServerDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpAuthorizationView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     McpServersController_refresh: {
         parameters: {
             query?: never;
@@ -11867,6 +13213,69 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpOAuthController_finish: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["McpOAuthCallbackDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["McpServerView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    McpOAuthController_getClientMetadata: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, unknown>;
                 };
             };
             /** @description A refusal. */
@@ -12433,6 +13842,137 @@ export interface operations {
             };
         };
     };
+    SecretsController_list: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SecretView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SecretsController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecretView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SecretsController_set: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SetSecretDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SecretView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    SecretsController_delete: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     TiersController_list: {
         parameters: {
             query?: {
@@ -12945,7 +14485,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["RecipeView"];
+                    "application/json": components["schemas"]["SavedRecipeView"];
                 };
             };
             /** @description A refusal. */
@@ -13009,7 +14549,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["RecipeView"];
+                    "application/json": components["schemas"]["SavedRecipeView"];
                 };
             };
             /** @description A refusal. */
@@ -13642,7 +15182,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["DecisionDto"];
+                "application/json": components["schemas"]["RunRejectionDto"];
             };
         };
         responses: {
@@ -13710,6 +15250,7 @@ export interface operations {
                 /** @description Same as `skip`. */
                 offset?: number;
                 skip?: number;
+                status?: "pending" | "running" | "waiting" | "completed" | "failed" | "cancelled" | "skipped";
             };
             header?: never;
             path: {
@@ -13731,6 +15272,34 @@ export interface operations {
                         total: number;
                     };
                 };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    RunFilesController_download: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                file_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A refusal. */
             default: {
@@ -15322,6 +16891,34 @@ export interface operations {
             };
         };
     };
+    WebhooksController_answerUrlCheck: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                webhook_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     WebhooksController_receive: {
         parameters: {
             query?: {
@@ -15336,7 +16933,7 @@ export interface operations {
             };
             cookie?: never;
         };
-        /** @description The run's input: JSON, a form or text. */
+        /** @description The run's input: JSON, a form with or without files, or text. */
         requestBody: {
             content: {
                 "application/json": Record<string, unknown>;

@@ -1,7 +1,7 @@
 import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import type { ToolDefinition } from '#ai/models';
 import type { DocumentFilter, Metadata } from '#knowledge/documents';
-import { ApiNullable } from '#platform/http';
+import { ApiError, ApiNullable } from '#platform/http';
 
 const LATER_TEXT = { type: String, nullable: true, required: false };
 
@@ -28,11 +28,26 @@ export interface ToolResult {
 
 export interface ToolContext {
   readonly signal: AbortSignal;
+  /** The same whenever this call is sent again, so that its receiver can tell a repeat. */
+  readonly idempotencyKey?: string;
   /** Asks another agent, within the limits of the agent that calls the tool. */
   askAgent(agentId: number, input: string): Promise<ToolResult>;
 }
 
+/** A tool's failure, for the model to read. Its `cause` says whether the call may be repeated. */
+export class ToolCallError extends ApiError {
+  constructor(override readonly cause: Error) {
+    super('invalid_request', cause.message);
+  }
+}
+
 export interface Tool extends ToolDefinition {
+  /** The name by which an agent is given this tool alone, such as `mcp:crm/find`. */
+  readonly fullName?: string;
+  readonly requiresApproval?: boolean;
+  readonly atMostOnce?: boolean;
+  /** It only reads, and its caller needs to see it run, so the journal does not keep its calls. */
+  readonly isRunOnReplay?: boolean;
   /** An `ApiError` goes back to the model, which may then try again. */
   run(args: Record<string, unknown>, context: ToolContext): Promise<ToolResult>;
   /** The same tool, held to those filters. Every tool that reaches documents must have it. */

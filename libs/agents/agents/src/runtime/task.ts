@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
-import type { SourcePassage, Tool } from '#agents/tools';
+import { ApprovalGate } from '#agents/approvals';
+import type { SourcePassage, Tool, ToolResult } from '#agents/tools';
 import type {
   ChatMessage,
   MeteredCall,
@@ -11,6 +12,7 @@ import type {
 import type { PromptVersionRef } from '#ai/prompts';
 import type { DocumentFilter } from '#knowledge/documents';
 import { ApiNullable } from '#platform/http';
+import type { CallJournal } from '../journal/call-journal.js';
 
 export interface AgentTask {
   /** Added to the persona, for this task only. */
@@ -29,15 +31,10 @@ export interface AgentTask {
 
 export class ToolUse {
   @ApiProperty() readonly name!: string;
-  @ApiProperty({ description: 'JSON, as the model wrote it.' }) readonly arguments!: string;
+  @ApiProperty({ description: 'JSON, as the model wrote it or as a person edited it.' })
+  readonly arguments!: string;
   @ApiProperty({ description: 'The start of what the model was given.' }) readonly result!: string;
   @ApiNullable(String) readonly error!: string | null;
-}
-
-/** Stores finished calls, so that a resumed answer repeats none of them. */
-export interface CallJournal {
-  find(call: string): Promise<unknown>;
-  save(call: string, result: object): Promise<void>;
 }
 
 /** Follows an answer as it is written. It gets the same text whether or not the model streams. */
@@ -53,11 +50,21 @@ export interface AgentCall extends MeteredCall {
   /** The agent's own `timeout_seconds` applies as well. */
   readonly limitMs?: number;
   readonly journal?: CallJournal;
+  /** Without it, a tool call that needs approval is refused. It goes with `journal`. */
+  readonly approvals?: Pick<ApprovalGate, 'ask'>;
   readonly observer?: AnswerObserver;
   /** They hold besides the agent's own `document_filter`. */
   readonly documentFilters?: readonly DocumentFilter[];
   /** Awaited before each further round of calls. If it throws, the answer ends there. */
   readonly assertCanContinue?: () => Promise<unknown>;
+}
+
+/** What running one of an agent's tool calls needs. */
+export interface ToolCallContext extends AgentCall {
+  readonly tools: readonly Tool[];
+  readonly approvalTimeoutSeconds?: number;
+  /** `call` names the tool call, for the journal of the agent that is asked. */
+  askAgent(agentId: number, input: string, call: string): Promise<ToolResult>;
 }
 
 export interface AgentAnswer {

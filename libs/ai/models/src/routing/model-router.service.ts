@@ -7,9 +7,9 @@ import { FREE } from '../catalog/model-price.js';
 import type { ChatProvider, ModelChoice } from '../chat.js';
 import { ModelError } from '../model-error.js';
 import { OFFLINE, OfflineModel } from '../offline/offline-model.js';
-import { RemoteProvider } from '../remote-provider.js';
 import { ProviderClientService } from '../providers/provider-client.service.js';
 import { RemovedModelsService } from '../providers/removed-models.service.js';
+import { RemoteProvider } from '../remote-provider.js';
 import type { ModelRoute, ProviderClient } from './model-route.js';
 
 function builtIn(revision: string, chat: ChatProvider): ProviderClient {
@@ -83,7 +83,9 @@ export class ModelRouter {
     );
     const others = new Set([await this.getDefaultModelName(), this.defaultModel, OFFLINE]);
     for (const model of await this.removedModels.list()) others.add(model);
-    for (const model of (await this.catalog.listModels()).keys()) others.add(model);
+    for (const { id, is_retired } of (await this.catalog.listModels()).values()) {
+      if (!is_retired) others.add(id);
+    }
     for (const { model } of own) others.delete(model);
     return Promise.all([
       ...own.map(({ model, provider }) => this.toRoute(model, provider)),

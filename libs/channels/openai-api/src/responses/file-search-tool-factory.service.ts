@@ -82,6 +82,7 @@ export class FileSearchToolFactory {
     };
     return {
       name: 'file_search',
+      isRunOnReplay: true,
       description: "Finds the passages of the user's files that best match a query.",
       parameters: { type: 'object', required: ['query'], properties },
       // A chat's files are its own, and have no metadata.
