@@ -5799,7 +5799,7 @@ export interface components {
             limit?: number;
             /** @description Gives the best set of results that fits. */
             max_tokens?: number;
-            /** @description The least cosine of a vector hit. Default: 0.5. */
+            /** @description The least cosine of a vector hit. Default: 0.5, or 0.25 with a local model. */
             min_similarity?: number;
             /**
              * @description Default: `hybrid` with an embedding model, else `keyword`.
@@ -11898,7 +11898,7 @@ export interface operations {
                 limit?: number;
                 /** @description Gives the best set of results that fits. */
                 max_tokens?: number;
-                /** @description The least cosine of a vector hit. Default: 0.5. */
+                /** @description The least cosine of a vector hit. Default: 0.5, or 0.25 with a local model. */
                 min_similarity?: number;
                 /** @description Default: `hybrid` with an embedding model, else `keyword`. */
                 mode?: "hybrid" | "keyword" | "semantic";
