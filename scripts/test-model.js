@@ -18,7 +18,7 @@ function isOnPath(command) {
 }
 
 /** The program on `PATH`, or else that of conda-forge's package, which is installed once. */
-function prepareProgram(program, condaPackage) {
+function prepareProgram(program, condaPackage, build = 'cpu*') {
   if (isOnPath(program)) return program;
   const folder = join(CACHE, condaPackage);
   const server = join(folder, 'bin', program);
@@ -27,12 +27,13 @@ function prepareProgram(program, condaPackage) {
     throw new Error(`These tests need ${program} on PATH, or micromamba to get it.`);
   }
   const channel = ['--override-channels', '-c', 'conda-forge'];
-  run('micromamba', 'create', '-qy', '-p', folder, ...channel, `${condaPackage}=*=cpu*`);
+  run('micromamba', 'create', '-qy', '-p', folder, ...channel, `${condaPackage}=*=${build}`);
   return server;
 }
 
 export const prepareServer = () => prepareProgram('llama-server', 'llama.cpp');
 export const prepareOllama = () => prepareProgram('ollama', 'ollama');
+export const prepareS3Server = () => prepareProgram('weed', 'seaweedfs', '*');
 
 /** The model's file, which is downloaded and converted once. */
 export function prepareModel() {
@@ -53,5 +54,6 @@ export function prepareModel() {
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   prepareServer();
   prepareOllama();
+  prepareS3Server();
   prepareModel();
 }
