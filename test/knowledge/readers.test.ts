@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { compoundFile, pdf, xlsx } from '../support/files.js';
 import {
