@@ -1434,6 +1434,94 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/document-sources": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List web sources */
+        get: operations["WebSourcesController_list"];
+        put?: never;
+        /** Add a site or a sitemap, and start its first sync */
+        post: operations["WebSourcesController_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a web source */
+        get: operations["WebSourcesController_get"];
+        /** Change a web source */
+        put: operations["WebSourcesController_update"];
+        post?: never;
+        /** Delete a web source */
+        delete: operations["WebSourcesController_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}/pages": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a web source's pages */
+        get: operations["WebSourcesController_listPages"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}/sync": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Sync a web source now */
+        post: operations["WebSourcesController_syncNow"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/document-sources/{id}/syncs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a web source's syncs */
+        get: operations["WebSourcesController_listSyncs"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/documents": {
         parameters: {
             query?: never;
@@ -1460,7 +1548,8 @@ export interface paths {
         };
         /** Read a document */
         get: operations["DocumentsController_get"];
-        put?: never;
+        /** Change a document's fields */
+        put: operations["DocumentPutController_update"];
         post?: never;
         /** Delete a document */
         delete: operations["DocumentsController_delete"];
@@ -1513,6 +1602,23 @@ export interface paths {
         /** Download a file */
         get: operations["DocumentTextController_download"];
         put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/{id}/file": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Replace a document's file */
+        put: operations["DocumentPutController_replaceFile"];
         post?: never;
         delete?: never;
         options?: never;
@@ -1583,6 +1689,25 @@ export interface paths {
         put?: never;
         post?: never;
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/documents/external/{external_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a document, by your own id */
+        get: operations["DocumentPutController_getExternal"];
+        /** Add or replace a document, by your own id */
+        put: operations["DocumentPutController_putExternal"];
+        post?: never;
+        /** Delete a document, by your own id */
+        delete: operations["DocumentPutController_deleteExternal"];
         options?: never;
         head?: never;
         patch?: never;
@@ -3487,10 +3612,17 @@ export interface components {
             usage: components["schemas"]["Usage"];
         };
         AgentConfig: {
+            document_filter: {
+                [key: string]: unknown;
+            } | null;
             heartbeat: components["schemas"]["HeartbeatSettings"];
             resource_limits: components["schemas"]["ResourceLimits"];
         };
         AgentConfigDto: {
+            /** @description The documents that it may reach. Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+            document_filter?: {
+                [key: string]: unknown;
+            } | null;
             heartbeat?: components["schemas"]["HeartbeatChanges"];
             resource_limits?: components["schemas"]["LimitChanges"];
         };
@@ -3779,10 +3911,13 @@ export interface components {
             chunk_index: number;
             content: string;
             document_id: number;
+            external_id?: string | null;
             filename: string;
+            metadata?: Record<string, unknown>;
             page: number | null;
             relevance_score: number;
             score: number;
+            source_url?: string | null;
             title: string;
             /** @description The path of the file's download. */
             url: string;
@@ -4194,6 +4329,18 @@ export interface components {
             removed: number;
             to_version: number;
         };
+        DocumentFieldsDto: {
+            description?: string;
+            filename?: string;
+            /** @description What filters compare. Up to 8,192 bytes, replaced as a whole. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Where a reader finds it. Galley never fetches it. */
+            source_url?: string | null;
+            tags?: string[];
+            title?: string | null;
+        };
         DocumentView: {
             chunk_count: number;
             content_hash: string;
@@ -4205,12 +4352,15 @@ export interface components {
             encoding: string | null;
             /** @description When it failed: `{code, message}`. */
             error: Record<string, unknown> | null;
+            /** @description Your own id for it. */
+            external_id: string | null;
             file_path: string;
             file_size: number;
             /** @enum {string} */
             file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            metadata: Record<string, unknown>;
             /** @description How many pages went through OCR. */
             ocr_page_count: number;
             original_filename: string;
@@ -4222,10 +4372,12 @@ export interface components {
             /** @description The version of the reader that last read it. */
             reader_version: number | null;
             /** @enum {string} */
-            source: "upload" | "cloud";
+            source: "upload" | "cloud" | "web";
+            source_url: string | null;
             /** @enum {string} */
             status: "processing" | "processed" | "failed";
             tags: string[];
+            title: string | null;
             /** Format: date-time */
             upload_date: string;
             /** @description What may be missing or wrong. */
@@ -5199,6 +5351,25 @@ export interface components {
             /** Format: date-time */
             updated_at: string;
         };
+        PutExternalDocumentDto: {
+            /** @description Required for a new document. In a form, send `file` instead. */
+            content?: string;
+            /**
+             * @description Default: the document's present type, or else `text/markdown`.
+             * @enum {string}
+             */
+            content_type?: "text/markdown" | "text/plain" | "text/html" | "text/csv" | "application/json" | "application/xml";
+            description?: string;
+            filename?: string;
+            /** @description What filters compare. Up to 8,192 bytes, replaced as a whole. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Where a reader finds it. Galley never fetches it. */
+            source_url?: string | null;
+            tags?: string[];
+            title?: string | null;
+        };
         Quality: {
             accuracy: number;
             below_threshold: boolean;
@@ -5620,11 +5791,15 @@ export interface components {
         SearchQuery: {
             /** @description Has a model add a likely answer and simpler questions to the query. */
             enhance?: boolean;
+            /** @description Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+            filter?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
             /** @description Default: 5. */
             limit?: number;
             /** @description Gives the best set of results that fits. */
             max_tokens?: number;
-            /** @description The least cosine of a vector hit. Default: 0.5. */
+            /** @description The least cosine of a vector hit. Default: 0.5, or 0.25 with a local model. */
             min_similarity?: number;
             /**
              * @description Default: `hybrid` with an embedding model, else `keyword`.
@@ -5639,13 +5814,17 @@ export interface components {
             chunk_index: number;
             content: string;
             document_id: number;
+            external_id: string | null;
             filename: string;
             headers: Record<string, unknown>;
+            metadata: Record<string, unknown>;
             page: number | null;
             /** @description It orders the results of one search, and means nothing beyond. */
             score: number;
             /** @description The cosine, where vectors found it. */
             similarity: number | null;
+            source_url: string | null;
+            title: string | null;
         };
         SearchView: {
             /** @description What `enhance` searched for besides. */
@@ -5761,9 +5940,13 @@ export interface components {
             chunk_index: number;
             content: string;
             document_id: number;
+            external_id?: string | null;
             filename: string;
+            metadata?: Record<string, unknown>;
             page: number | null;
             score: number;
+            source_url?: string | null;
+            title?: string | null;
         };
         StartEvaluationDto: {
             /** @description Default: sampled conversations, or else cases that the model writes. */
@@ -5957,6 +6140,29 @@ export interface components {
             status: "pending" | "running" | "completed" | "failed";
             /** @enum {string} */
             trigger: "manual" | "schedule";
+            /** @description Why it deleted nothing, if it was in doubt. */
+            warning: string | null;
+        };
+        SyncProgressView: {
+            /** Format: date-time */
+            completed_at: string | null;
+            error: string | null;
+            files_deleted: number;
+            files_failed: number;
+            files_found: number;
+            files_skipped: number;
+            /** @description New or changed. */
+            files_synced: number;
+            files_unchanged: number;
+            id: number;
+            /** Format: date-time */
+            started_at: string | null;
+            /** @enum {string} */
+            status: "pending" | "running" | "completed" | "failed";
+            /** @enum {string} */
+            trigger: "manual" | "schedule";
+            /** @description Why it deleted nothing, if it was in doubt. */
+            warning: string | null;
         };
         SyncSettingsDto: {
             /** @description A folder's id, or for Dropbox and OneDrive its path. Default: `/`, the whole drive. */
@@ -6280,6 +6486,21 @@ export interface components {
             events?: ("execution.completed" | "execution.failed" | "execution.cancelled" | "execution.waiting" | "execution.low_quality" | "approval.requested" | "document.processed" | "document.failed")[];
             url?: string;
         };
+        UpdateWebSourceDto: {
+            exclude?: string[];
+            /** @description Starts of paths, with * for anything. Default: the URL's folder. */
+            include?: string[];
+            /** @description Default: 1,000. */
+            max_pages?: number;
+            /** @description For each of its documents. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Cron, in UTC. Default: null, only by hand. */
+            schedule?: string | null;
+            /** @description A page to start from, or a sitemap. */
+            url?: string;
+        };
         UpdateWorkspaceDto: {
             name?: string;
             /** @description Changes those that it has. */
@@ -6302,12 +6523,15 @@ export interface components {
             encoding: string | null;
             /** @description When it failed: `{code, message}`. */
             error: Record<string, unknown> | null;
+            /** @description Your own id for it. */
+            external_id: string | null;
             file_path: string;
             file_size: number;
             /** @enum {string} */
             file_type: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
             filename: string;
             id: number;
+            metadata: Record<string, unknown>;
             /** @description How many pages went through OCR. */
             ocr_page_count: number;
             original_filename: string;
@@ -6319,10 +6543,12 @@ export interface components {
             /** @description The version of the reader that last read it. */
             reader_version: number | null;
             /** @enum {string} */
-            source: "upload" | "cloud";
+            source: "upload" | "cloud" | "web";
+            source_url: string | null;
             /** @enum {string} */
             status: "processing" | "processed" | "failed";
             tags: string[];
+            title: string | null;
             /** Format: date-time */
             upload_date: string;
             /** @description What may be missing or wrong. */
@@ -6454,6 +6680,49 @@ export interface components {
             updated_at: string;
             url: string;
         };
+        WebPageView: {
+            document_id: number | null;
+            /** @description Why it was skipped or failed. */
+            error: string | null;
+            /** @enum {string} */
+            sync_status: "synced" | "skipped" | "failed";
+            /** Format: date-time */
+            synced_at: string;
+            url: string;
+        };
+        WebSourceDto: {
+            exclude?: string[];
+            /** @description Starts of paths, with * for anything. Default: the URL's folder. */
+            include?: string[];
+            /** @description Default: 1,000. */
+            max_pages?: number;
+            /** @description For each of its documents. */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Cron, in UTC. Default: null, only by hand. */
+            schedule?: string | null;
+            /** @description A page to start from, or a sitemap. */
+            url: string;
+        };
+        WebSourceView: {
+            exclude: string[];
+            id: number;
+            include: string[];
+            /** @description The newest, which may be under way. */
+            last_sync: components["schemas"]["SyncProgressView"] | null;
+            /**
+             * Format: date-time
+             * @description When a sync last completed.
+             */
+            last_synced_at: string | null;
+            max_pages: number;
+            metadata: Record<string, unknown>;
+            /** Format: date-time */
+            next_sync_at: string | null;
+            schedule: string | null;
+            url: string;
+        };
         WorkspacePluginView: {
             description: string;
             enabled: boolean;
@@ -6555,6 +6824,7 @@ export type DecisionDto = components['schemas']['DecisionDto'];
 export type DeliveryAttempt = components['schemas']['DeliveryAttempt'];
 export type Dependencies = components['schemas']['Dependencies'];
 export type DiffView = components['schemas']['DiffView'];
+export type DocumentFieldsDto = components['schemas']['DocumentFieldsDto'];
 export type DocumentView = components['schemas']['DocumentView'];
 export type EmbeddingFields = components['schemas']['EmbeddingFields'];
 export type EnablePluginDto = components['schemas']['EnablePluginDto'];
@@ -6641,6 +6911,7 @@ export type ProviderModel = components['schemas']['ProviderModel'];
 export type ProviderPresetView = components['schemas']['ProviderPresetView'];
 export type ProviderTestView = components['schemas']['ProviderTestView'];
 export type ProviderView = components['schemas']['ProviderView'];
+export type PutExternalDocumentDto = components['schemas']['PutExternalDocumentDto'];
 export type Quality = components['schemas']['Quality'];
 export type QueuedSubmissionView = components['schemas']['QueuedSubmissionView'];
 export type ReadinessView = components['schemas']['ReadinessView'];
@@ -6700,6 +6971,7 @@ export type SubscriptionView = components['schemas']['SubscriptionView'];
 export type SuccessPattern = components['schemas']['SuccessPattern'];
 export type Suggestion = components['schemas']['Suggestion'];
 export type SyncJobView = components['schemas']['SyncJobView'];
+export type SyncProgressView = components['schemas']['SyncProgressView'];
 export type SyncSettingsDto = components['schemas']['SyncSettingsDto'];
 export type SyncSettingsView = components['schemas']['SyncSettingsView'];
 export type TestedCondition = components['schemas']['TestedCondition'];
@@ -6724,6 +6996,7 @@ export type UpdateRecipeDto = components['schemas']['UpdateRecipeDto'];
 export type UpdateUserDto = components['schemas']['UpdateUserDto'];
 export type UpdateView = components['schemas']['UpdateView'];
 export type UpdateWebhookEndpointDto = components['schemas']['UpdateWebhookEndpointDto'];
+export type UpdateWebSourceDto = components['schemas']['UpdateWebSourceDto'];
 export type UpdateWorkspaceDto = components['schemas']['UpdateWorkspaceDto'];
 export type UpgradeDto = components['schemas']['UpgradeDto'];
 export type UploadView = components['schemas']['UploadView'];
@@ -6737,6 +7010,9 @@ export type WaitStepDto = components['schemas']['WaitStepDto'];
 export type WaitView = components['schemas']['WaitView'];
 export type WebhookDeliveryView = components['schemas']['WebhookDeliveryView'];
 export type WebhookEndpointView = components['schemas']['WebhookEndpointView'];
+export type WebPageView = components['schemas']['WebPageView'];
+export type WebSourceDto = components['schemas']['WebSourceDto'];
+export type WebSourceView = components['schemas']['WebSourceView'];
 export type WorkspacePluginView = components['schemas']['WorkspacePluginView'];
 export type WorkspaceSettings = components['schemas']['WorkspaceSettings'];
 export type WorkspaceView = components['schemas']['WorkspaceView'];
@@ -10111,8 +10387,12 @@ export interface operations {
                     encoding?: string;
                     /** Format: binary */
                     file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
                     /** @description Comma-separated. */
                     tags?: string;
+                    title?: string;
                 };
             };
         };
@@ -10811,15 +11091,304 @@ export interface operations {
             };
         };
     };
-    DocumentsController_list: {
+    WebSourcesController_list: {
         parameters: {
             query?: {
-                file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
                 /** @description Default: 100. */
                 limit?: number;
                 /** @description Same as `skip`. */
                 offset?: number;
-                /** @description In the name or the description. */
+                skip?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WebSourceView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WebSourceDto"];
+            };
+        };
+        responses: {
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebSourceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebSourceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UpdateWebSourceDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebSourceView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_delete: {
+        parameters: {
+            query?: {
+                /** @description Default: its documents stay. */
+                delete_documents?: boolean;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_listPages: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+                sync_status?: "synced" | "skipped" | "failed";
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["WebPageView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_syncNow: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description For 24 hours, the same key and request get the first answer again. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SyncProgressView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    WebSourcesController_listSyncs: {
+        parameters: {
+            query?: {
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                skip?: number;
+            };
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": {
+                        items: components["schemas"]["SyncProgressView"][];
+                        limit: number;
+                        skip: number;
+                        total: number;
+                    };
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentsController_list: {
+        parameters: {
+            query?: {
+                file_type?: "pdf" | "docx" | "xlsx" | "csv" | "tsv" | "markdown" | "html" | "json" | "text" | "pptx" | "odt" | "ods" | "odp" | "doc" | "xls" | "rtf" | "epub" | "eml" | "msg" | "xml" | "png" | "jpeg" | "webp" | "tiff";
+                /** @description Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+                filter?: ({
+                    [key: string]: unknown;
+                } | null) | unknown[] | string | number | boolean;
+                /** @description Default: 100. */
+                limit?: number;
+                /** @description Same as `skip`. */
+                offset?: number;
+                /** @description In the name, title, description or external id. */
                 search?: string;
                 skip?: number;
                 /** @description `uploaded` is the part of `processing` that still waits for a worker. */
@@ -10867,6 +11436,40 @@ export interface operations {
             cookie?: never;
         };
         requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentPutController_update: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DocumentFieldsDto"];
+            };
+        };
         responses: {
             200: {
                 headers: {
@@ -11014,6 +11617,52 @@ export interface operations {
             };
         };
     };
+    DocumentPutController_replaceFile: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    description?: string;
+                    /** @description A text file's encoding, in place of detection. */
+                    encoding?: string;
+                    /** Format: binary */
+                    file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
+                    /** @description Comma-separated. */
+                    tags?: string;
+                    title?: string;
+                };
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     DocumentsController_reprocess: {
         parameters: {
             query?: never;
@@ -11135,16 +11784,121 @@ export interface operations {
             };
         };
     };
+    DocumentPutController_getExternal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                external_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentPutController_putExternal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                external_id: string;
+            };
+            cookie?: never;
+        };
+        /** @description Or a form, as for an upload. */
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PutExternalDocumentDto"];
+            };
+        };
+        responses: {
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DocumentView"];
+                };
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
+    DocumentPutController_deleteExternal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                external_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A refusal. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ErrorAnswer"];
+                };
+            };
+        };
+    };
     SearchController_search: {
         parameters: {
             query: {
                 /** @description Has a model add a likely answer and simpler questions to the query. */
                 enhance?: boolean;
+                /** @description Conditions on metadata, all of which must hold, such as `{"audience": "public", "year": {"gte": 2024}, "lang": {"in": ["de", "en"]}}`. */
+                filter?: ({
+                    [key: string]: unknown;
+                } | null) | unknown[] | string | number | boolean;
                 /** @description Default: 5. */
                 limit?: number;
                 /** @description Gives the best set of results that fits. */
                 max_tokens?: number;
-                /** @description The least cosine of a vector hit. Default: 0.5. */
+                /** @description The least cosine of a vector hit. Default: 0.5, or 0.25 with a local model. */
                 min_similarity?: number;
                 /** @description Default: `hybrid` with an embedding model, else `keyword`. */
                 mode?: "hybrid" | "keyword" | "semantic";
@@ -11230,8 +11984,12 @@ export interface operations {
                     encoding?: string;
                     /** Format: binary */
                     file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
                     /** @description Comma-separated. */
                     tags?: string;
+                    title?: string;
                 };
             };
         };
@@ -15132,8 +15890,12 @@ export interface operations {
                     encoding?: string;
                     /** Format: binary */
                     file: string;
+                    /** @description A JSON object. */
+                    metadata?: string;
+                    source_url?: string;
                     /** @description Comma-separated. */
                     tags?: string;
+                    title?: string;
                 };
             };
         };

@@ -52,10 +52,11 @@ export class AgentToolResolver {
     ];
     const skills = await this.skills.findByIds(withBundled('skills'));
     const patterns = await this.patterns.findByIds(capabilities.patterns);
-    const tools = [...extra];
+    const bound = (tool: Tool): Tool => tool.withDocumentFilters?.(session.documentFilters) ?? tool;
+    const tools = extra.map(bound);
     for (const name of withBundled('tools')) {
       for (const tool of await this.toolCatalog.resolveTools(name, session))
-        tools.push(withRules(tool, name, capabilities.toolRules));
+        tools.push(withRules(bound(tool), name, capabilities.toolRules));
     }
     if (skills.some(({ files }) => files.length > 0))
       tools.push(skillFileTool(skills, this.skills));

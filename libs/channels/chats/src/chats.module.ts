@@ -11,6 +11,7 @@ import { ChatsService } from './chats.service.js';
 import { ChatFileContextService } from './files/chat-file-context.service.js';
 import { ChatFilesController } from './files/chat-files.controller.js';
 import { ChatFilesService } from './files/chat-files.service.js';
+import { ChatPicturesService } from './files/chat-pictures.service.js';
 import { ResumableUploadsController } from './files/resumable-uploads.controller.js';
 import { ResumableUploadsService } from './files/resumable-uploads.service.js';
 import { ChatMessagesController } from './messages/chat-messages.controller.js';
@@ -43,6 +44,7 @@ import { SuspendedAnswerRepository } from './messages/suspended-answer.repositor
     ChatMessagesRepository,
     ChatsService,
     ChatFileContextService,
+    ChatPicturesService,
     FollowUpQuestionsService,
     ChatReplyService,
     ResumableUploadsService,

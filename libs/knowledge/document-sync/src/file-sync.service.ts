@@ -3,6 +3,7 @@ import {
   DocumentIntakeService,
   type DocumentRow,
   DocumentsService,
+  DocumentUpdateService,
   fileTooLarge,
   inCollection,
   MAX_FILE_BYTES,
@@ -11,11 +12,8 @@ import {
 import { fileTypeFromName } from '#knowledge/extraction';
 import { Database, sql, type Statement, type Transaction } from '#platform/database';
 import { ApiError } from '#platform/http';
-import {
-  CloudDriveClient,
-  type CloudFile,
-  type DriveAccount,
-} from './drives/cloud-drive-client.service.js';
+import { CloudDriveClient, type DriveAccount } from './drives/cloud-drive-client.service.js';
+import type { CloudFile } from './drives/list-drive.js';
 import type { FileStatus, SettingsRow } from './sync.rows.js';
 
 const MAX_NAME = 255;
@@ -72,6 +70,7 @@ export class FileSyncService {
     private readonly drives: CloudDriveClient,
     private readonly intake: DocumentIntakeService,
     private readonly documents: DocumentsService,
+    private readonly updates: DocumentUpdateService,
   ) {}
 
   /** If that fails, the document of its earlier version stays. */
@@ -144,13 +143,11 @@ export class FileSyncService {
     const document =
       twin ??
       (await (old
-        ? this.intake.replaceFile(old, filename, stored, transaction)
+        ? this.updates.replaceFile(old, { filename }, stored, transaction)
         : this.intake.insert(fields, stored, transaction)));
     await transaction.query(this.buildUpsertFileSql(sync, file, 'synced', null, document.id));
     if (old?.id === document.id)
-      await transaction.query(
-        sql`UPDATE documents SET filename = ${filename} WHERE id = ${old.id}`,
-      );
+      await this.updates.updateFields(document, { filename }, transaction);
     else if (old) await this.documents.deleteWhere(sql`id = ${old.id}`, transaction);
     return document;
   }

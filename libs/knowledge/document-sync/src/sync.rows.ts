@@ -20,12 +20,15 @@ export interface SettingsRow {
 
 export interface SyncJobRow extends JobRow {
   readonly id: number;
-  readonly connection_id: number;
+  /** One of these two is set: a drive's connection, or a web source. */
+  readonly connection_id: number | null;
+  readonly source_id: number | null;
   readonly trigger: 'manual' | 'schedule';
   readonly status: 'scheduled' | (typeof JOB_STATUSES)[number];
   readonly attempts: number;
   readonly counts: Counts;
   readonly error: string | null;
+  readonly warning: string | null;
   readonly started_at: Date | null;
   readonly completed_at: Date | null;
 }

@@ -1,4 +1,4 @@
-export { CHUNKS_PER_PART, type Part } from './chunking/parts.js';
+export { CHUNKS_PER_PART, type Part, PARTS_PER_BATCH } from './chunking/parts.js';
 export {
   detectFileType,
   fileTypeFromName,
@@ -8,3 +8,4 @@ export {
 export { FileReaderPool } from './process/file-reader-pool.js';
 export { limitCharacters } from './process/limit-characters.js';
 export { FILE_TYPES, type FileType, READER_VERSION, UnreadableFileError } from './reading.js';
+export type { Sitemap, WebPage } from './process/messages.js';

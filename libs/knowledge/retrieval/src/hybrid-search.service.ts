@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { KeywordIndexRepository } from './keywords/keyword-index.service.js';
+import { KeywordSearchService } from './keywords/keyword-search.service.js';
 import type { OptionalSearchStages } from './optional-search-stages.js';
 import { withModelTimeout } from './outside-call.js';
 import { PassagesRepository } from './passages.repository.js';
@@ -30,7 +30,7 @@ export interface CandidateQuery {
 @Injectable()
 export class HybridSearchService {
   constructor(
-    private readonly keywords: KeywordIndexRepository,
+    private readonly keywords: KeywordSearchService,
     private readonly embedder: DocumentEmbedder,
     private readonly vectors: EmbeddingProcessor,
     private readonly store: VectorStore,
@@ -60,7 +60,7 @@ export class HybridSearchService {
           ? []
           : await Promise.all(texts.map((text) => this.keywords.search(text, scope, DEPTH)));
       const hits = fuseRankings([...byKeyword, ...(byVector ?? [])]).slice(0, count);
-      const results = await this.passages.findByHits(hits);
+      const results = await this.passages.findByHits(hits, scope);
       // Fewer results mean that a document was just deleted or replaced, so the search runs again.
       if (results.length === hits.length || round === MAX_ROUNDS) return { results, mode };
     }
@@ -72,7 +72,7 @@ export class HybridSearchService {
   ): Promise<EmbeddedTexts> {
     const input = texts.map((text) => text.slice(0, MAX_EMBEDDED_CHARACTERS).toWellFormed());
     const embedded = await withModelTimeout(EMBEDDING_SECONDS, (signal) =>
-      this.embedder.embed(input, { signal, meter: stages.meter }),
+      this.embedder.embed(input, 'query', { signal, meter: stages.meter }),
     );
     const behind = await this.vectors.enqueueOutdated(embedded.space, scope.collection);
     if (behind > 0) {
@@ -86,11 +86,11 @@ export class HybridSearchService {
 
   private async searchVectors(
     { space, vectors }: EmbeddedTexts,
-    { scope, minSimilarity }: CandidateQuery,
+    { scope, minSimilarity, count }: CandidateQuery,
   ): Promise<SearchHit[][]> {
     const rankings: SearchHit[][] = [];
     for (const vector of vectors) {
-      const hits = await this.store.findNearest(space, vector, scope, DEPTH);
+      const hits = await this.store.findNearest(space, vector, scope, DEPTH, count);
       // Rounded, because single precision makes the last digits noise, and can put a cosine above
       // 1.
       const rounded = hits.map(({ key, score }) => ({ key, score: Math.round(score * 1e6) / 1e6 }));

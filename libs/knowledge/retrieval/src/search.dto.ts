@@ -1,4 +1,4 @@
-import { TagsField } from '#knowledge/documents';
+import { FILTER_DESCRIPTION, TagsField } from '#knowledge/documents';
 import { Field } from '#platform/http';
 
 export const MODES = ['hybrid', 'keyword', 'semantic'] as const;
@@ -16,7 +16,7 @@ export class SearchQuery {
     min: -1,
     max: 1,
     optional: true,
-    description: 'The least cosine of a vector hit. Default: 0.5.',
+    description: 'The least cosine of a vector hit. Default: 0.5, or 0.25 with a local model.',
   })
   min_similarity?: number;
 
@@ -28,6 +28,9 @@ export class SearchQuery {
 
   @TagsField('Only documents with one of these tags, comma-separated.')
   tags?: string;
+
+  @Field.json({ optional: true, description: FILTER_DESCRIPTION })
+  filter?: unknown;
 
   @Field.boolean({
     optional: true,

@@ -64,7 +64,8 @@ export class AgentRuntime {
     const stopListening = this.interruptions.onAbort(agent.id, () =>
       timeout.abort(new ApiError('invalid_state', `The agent "${agent.name}" was stopped.`)),
     );
-    const session = new ToolSession();
+    const documentFilters = [...(call.documentFilters ?? []), agent.config.document_filter ?? {}];
+    const session = new ToolSession(documentFilters);
     try {
       const { instructions, tools } = await this.toolResolver.resolve(agent, session, task.tools);
       const answerLimits = new AnswerLimits(limits.max_total_tokens, parentLimits);
@@ -100,7 +101,13 @@ export class AgentRuntime {
             { signal, meter, pool, onText },
           ),
         askAgent: (agentId, input, key) =>
-          this.askOtherAgent(agentId, input, key, { ...call, signal }, answerLimits),
+          this.askOtherAgent(
+            agentId,
+            input,
+            key,
+            { ...call, signal, documentFilters },
+            answerLimits,
+          ),
       }).run();
       const again =
         offered.length > 0
@@ -146,7 +153,7 @@ export class AgentRuntime {
     agentId: number,
     input: string,
     key: string,
-    { signal, meter, pool, limitMs, journal, approvals }: AgentCall,
+    { signal, meter, pool, limitMs, journal, approvals, documentFilters }: AgentCall,
     parentLimits: AnswerLimits,
   ): Promise<ToolResult> {
     parentLimits.countDelegation();
@@ -156,6 +163,7 @@ export class AgentRuntime {
       signal,
       pool,
       limitMs,
+      documentFilters,
       meter: meter.forAgent(agentId),
       journal: journal && nestedJournal(journal, key),
       approvals: approvals && {

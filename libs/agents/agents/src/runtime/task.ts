@@ -10,6 +10,7 @@ import type {
   ToolDefinition,
 } from '#ai/models';
 import type { PromptVersionRef } from '#ai/prompts';
+import type { DocumentFilter } from '#knowledge/documents';
 import { ApiNullable } from '#platform/http';
 import type { CallJournal } from '../journal/call-journal.js';
 
@@ -52,6 +53,8 @@ export interface AgentCall extends MeteredCall {
   /** Without it, a tool call that needs approval is refused. It goes with `journal`. */
   readonly approvals?: Pick<ApprovalGate, 'ask'>;
   readonly observer?: AnswerObserver;
+  /** They hold besides the agent's own `document_filter`. */
+  readonly documentFilters?: readonly DocumentFilter[];
   /** Awaited before each further round of calls. If it throws, the answer ends there. */
   readonly assertCanContinue?: () => Promise<unknown>;
 }
