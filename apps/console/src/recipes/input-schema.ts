@@ -1,6 +1,7 @@
 import { isObject, type Json, jsonAt, pretty, textOf } from '../api/json';
 import type { Field } from '../ui/fields';
 import { sentence } from '../ui/format';
+import { textsIn } from './steps/kinds';
 
 type Schema = Record<string, unknown>;
 export type Typed = Record<string, string>;
@@ -70,11 +71,12 @@ const SAMPLES: Record<string, Json> = {
   object: {},
 };
 
-type Steps = readonly { prompt_template: string }[];
+/** As they are saved, or as the editor holds them. */
+type Steps = readonly object[];
 
 /** An input for a recipe that declares none, made of the paths that its templates name. */
 export function inputNamedIn(steps: Steps): Schema | undefined {
-  const paths = steps.flatMap((step) => [...step.prompt_template.matchAll(/\{input\.([\w.-]+)}/g)]);
+  const paths = textsIn(steps).flatMap((text) => [...text.matchAll(/\{input\.([\w.-]+)}/g)]);
   const nested = (all: string[][]): Schema =>
     Object.fromEntries(
       all.map(([name = '']) => {

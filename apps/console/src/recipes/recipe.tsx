@@ -14,6 +14,7 @@ import { Facts, Page, Section, Tabs, Time, useId } from '../ui/page';
 import { Loaded, Warnings } from '../ui/states';
 import { RunButton } from './run-button';
 import { StepGraph } from './step-graph';
+import { stepDraftsOf } from './steps/step-draft';
 import { Suggestions } from './suggestions';
 import { Trigger } from './trigger';
 
@@ -25,10 +26,7 @@ function Summary({ recipe }: { recipe: RecipeView }): ReactNode {
       </Stack>
       <Stack>
         <Section boxed title="Steps">
-          <StepGraph
-            steps={recipe.steps.toSorted((a, b) => a.order - b.order)}
-            mode={recipe.execution_config.mode}
-          />
+          <StepGraph steps={stepDraftsOf(recipe.steps)} mode={recipe.execution_config.mode} />
           <Facts
             of={{
               Version: recipe.version,

@@ -1,6 +1,9 @@
 import type { ReactNode } from 'react';
 import { useNames } from '../api/queries';
-import { dependenciesOf, type GraphStep, rowsOf } from './step-layers';
+import { counted } from '../ui/format';
+import { dependenciesOf, rowsOf } from './step-layers';
+import { isLoop, KIND_LABELS } from './steps/kinds';
+import type { StepDraft } from './steps/step-draft';
 
 const NODE = { width: 136, height: 56 };
 const CELL = { width: 146, height: 80 };
@@ -13,10 +16,16 @@ export function StepGraph({
   steps,
   mode,
 }: {
-  steps: readonly GraphStep[];
+  steps: readonly StepDraft[];
   mode?: string;
 }): ReactNode {
   const agentName = useNames('GET /api/agents');
+  const captionOf = ({ kind, typed, steps: inner }: StepDraft): string => {
+    if (isLoop(kind))
+      return `${kind === 'repeat' ? 'Repeat' : 'For each'}: ${counted(inner.length, 'step')}`;
+    if (kind !== 'agent') return KIND_LABELS[kind];
+    return typed.agent_id ? agentName(Number(typed.agent_id)) : 'No agent yet';
+  };
   const dependencies = dependenciesOf(steps, mode === 'parallel');
   const rows = rowsOf(dependencies);
   const inRow = (row: number, before = rows.length): number =>
@@ -33,7 +42,7 @@ export function StepGraph({
       width={width}
       viewBox={`0 0 ${width} ${height}`}
       role="img"
-      aria-label={`Steps: ${steps.map(({ step_id }) => step_id).join(', ')}`}
+      aria-label={`Steps: ${steps.map(({ typed }) => typed.step_id).join(', ')}`}
     >
       {places.map((to, index) =>
         places
@@ -46,7 +55,7 @@ export function StepGraph({
           )),
       )}
       {steps.map((step, index) => {
-        const marks = [step.when && 'conditional', step.requires_approval && 'approval']
+        const marks = [step.when && 'conditional', step.typed.requires_approval && 'approval']
           .filter(Boolean)
           .join(' · ');
         const top = marks ? 17 : 24;
@@ -54,15 +63,13 @@ export function StepGraph({
           <g
             key={index}
             transform={`translate(${places[index]?.x ?? 0} ${places[index]?.y ?? 0})`}
-            data-tone={step.requires_approval ? 'wait' : 'quiet'}
+            data-tone={step.typed.requires_approval || step.kind === 'human' ? 'wait' : 'quiet'}
           >
             <rect x={-NODE.width / 2} {...NODE} rx={8} />
             <text y={top} fontWeight={600}>
-              {clipped(step.step_id)}
+              {clipped(String(step.typed.step_id))}
             </text>
-            <text y={top + 15}>
-              {step.agent_id ? clipped(agentName(step.agent_id)) : 'No agent yet'}
-            </text>
+            <text y={top + 15}>{clipped(captionOf(step))}</text>
             <text y={top + 29}>{marks}</text>
           </g>
         );

@@ -1,20 +1,33 @@
-import type { StepDto } from '../api/schema';
+import { pathsIn } from './steps/condition';
+import { isLoop, textsIn } from './steps/kinds';
+import { flattenDrafts, type StepDraft } from './steps/step-draft';
 
-export type GraphStep = Pick<
-  StepDto,
-  'step_id' | 'agent_id' | 'prompt_template' | 'pass_to' | 'when' | 'requires_approval'
->;
+/** All in which a step, or one inside it, can name another step. */
+function referencesOf(step: StepDraft): string {
+  return flattenDrafts([step])
+    .flatMap((one) => [
+      // Inside a loop, `previous_output` is of the loop's own steps.
+      ...textsIn(one.typed).map((text) =>
+        one === step ? text : text.replaceAll('{previous_output', ''),
+      ),
+      ...[
+        ...(one.when ? pathsIn(one.when) : []),
+        ...(isLoop(one.kind) ? pathsIn(one.until) : []),
+      ].map((path) => `{${path}}`),
+    ])
+    .join(' ');
+}
 
 /** For each step, the places of the steps that it waits for. */
-export function dependenciesOf(steps: readonly GraphStep[], isParallel: boolean): number[][] {
+export function dependenciesOf(steps: readonly StepDraft[], isParallel: boolean): number[][] {
   return steps.map((step, index) => {
     const previous = index > 0 ? [index - 1] : [];
     if (!isParallel) return previous;
-    const text = `${step.prompt_template} {${step.when?.path ?? ''}}`;
-    const placesOf = (test: (other: GraphStep) => boolean): number[] =>
+    const text = referencesOf(step);
+    const placesOf = (test: (other: StepDraft) => boolean): number[] =>
       steps.flatMap((other, place) => (place !== index && test(other) ? [place] : []));
-    const givers = placesOf((other) => other.pass_to === step.step_id);
-    const named = placesOf((other) => text.includes(`{steps.${other.step_id}.`));
+    const givers = placesOf((other) => other.typed.pass_to === step.typed.step_id);
+    const named = placesOf((other) => text.includes(`{steps.${String(other.typed.step_id)}.`));
     const implied = givers.length === 0 && text.includes('{previous_output') ? previous : [];
     return [...new Set([...givers, ...named, ...implied])];
   });

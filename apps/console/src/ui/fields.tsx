@@ -11,7 +11,7 @@ export interface Field<Values> {
   readonly name: keyof Values & string;
   readonly label: string;
   /** A `switch` holds a boolean, `several` a list of texts, and every other kind a text. */
-  readonly kind?: 'long' | 'json' | 'password' | 'number' | 'date' | 'switch' | 'several';
+  readonly kind?: 'long' | 'code' | 'json' | 'password' | 'number' | 'date' | 'switch' | 'several';
   readonly choices?: readonly Choice[];
   readonly hint?: string;
   readonly placeholder?: string;
@@ -93,7 +93,7 @@ function Input<Values>({
   if (choices) return <NativeSelect {...text} data={choices} />;
   if (kind === 'long')
     return <Textarea {...text} placeholder={placeholder} autosize minRows={3} maxRows={20} />;
-  if (kind === 'json') {
+  if (kind === 'json' || kind === 'code') {
     return (
       <Textarea
         {...text}
@@ -105,7 +105,7 @@ function Input<Values>({
         styles={{ input: { fontFamily: 'monospace' } }}
         // Not on blur: growing then moves a button from under the pointer, and its click is lost.
         onKeyDown={({ key }) => {
-          if (key === 'Tab') set(tidied(text.value));
+          if (key === 'Tab' && kind === 'json') set(tidied(text.value));
         }}
       />
     );

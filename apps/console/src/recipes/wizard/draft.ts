@@ -1,34 +1,20 @@
 import { jsonAt, objectAt, pretty } from '../../api/json';
 import type {
-  Condition,
   CreateRecipeDto,
   ExecutionConfig,
   RecipeView,
+  SaveWarning,
   ScheduleDto,
   SignatureDto,
-  StepDto,
 } from '../../api/schema';
+import { newStepDraft, type StepDraft, stepDraftsOf, stepsOf } from '../steps/step-draft';
 
 /** A recipe as its controls hold it: numbers and JSON are still the text that was typed. */
 export interface Draft {
   basics: { name: string; description: string; inputs: string; outputs: string; labels: string };
-  steps: StepDraft[];
+  steps: readonly StepDraft[];
   settings: Record<keyof typeof SETTINGS, string> & { auto_learn: boolean };
   schedule: ScheduleDraft;
-}
-
-export interface StepDraft {
-  /** Stays the same while the step is renamed or moved. */
-  key: number;
-  step_id: string;
-  agent_id: string;
-  prompt_template: string;
-  requires_approval: boolean;
-  error_handling: NonNullable<StepDto['error_handling']>;
-  pass_to: string;
-  expected_output: string;
-  output_schema: string;
-  when: string;
 }
 
 export interface ScheduleDraft {
@@ -58,23 +44,6 @@ const SETTINGS = {
   quality_threshold: 0.7,
 };
 
-let lastKey = 0;
-
-export function stepDraftOf(step: Partial<StepDto>): StepDraft {
-  return {
-    key: ++lastKey,
-    step_id: step.step_id ?? '',
-    agent_id: String(step.agent_id ?? ''),
-    prompt_template: step.prompt_template ?? '',
-    requires_approval: step.requires_approval ?? false,
-    error_handling: step.error_handling ?? 'stop',
-    pass_to: step.pass_to ?? '',
-    expected_output: step.expected_output ?? '',
-    output_schema: pretty(step.output_schema),
-    when: pretty(step.when),
-  };
-}
-
 function scheduleDraftOf(schedule: Partial<ScheduleDto>): ScheduleDraft {
   const { type = 'manual', trigger_config: trigger } = schedule;
   const source = trigger?.source === 'composio' ? 'app' : 'webhook';
@@ -96,11 +65,8 @@ function scheduleDraftOf(schedule: Partial<ScheduleDto>): ScheduleDraft {
   };
 }
 
-export function draftOf(recipe?: RecipeView): Draft {
+export function draftOf(recipe?: RecipeView, warnings?: readonly SaveWarning[]): Draft {
   const { auto_learn = true, ...settings } = { ...SETTINGS, ...recipe?.execution_config };
-  const steps = recipe?.steps.toSorted((a, b) => a.order - b.order) ?? [
-    { step_id: 'step_1', prompt_template: '{input}' },
-  ];
   const typed = Object.fromEntries(
     Object.entries(settings).map(([name, value]) => [name, String(value)]),
   );
@@ -112,7 +78,9 @@ export function draftOf(recipe?: RecipeView): Draft {
       outputs: pretty(recipe?.outputs),
       labels: Object.keys(recipe?.labels ?? {}).length > 0 ? pretty(recipe?.labels) : '',
     },
-    steps: steps.map(stepDraftOf),
+    steps: recipe
+      ? stepDraftsOf(recipe.steps, warnings)
+      : [newStepDraft({ step_id: 'step_1', prompt_template: '{input}' })],
     settings: { ...(typed as Record<keyof typeof SETTINGS, string>), auto_learn },
     schedule: scheduleDraftOf(recipe?.schedule_config ?? {}),
   };
@@ -155,18 +123,7 @@ export function recipeOf({ basics, steps, settings, schedule }: Draft): CreateRe
     inputs: objectAt('inputs', basics.inputs) ?? null,
     outputs: objectAt('outputs', basics.outputs) ?? null,
     labels: objectAt('labels', basics.labels) ?? {},
-    steps: steps.map((step, index) => ({
-      step_id: step.step_id,
-      order: index + 1,
-      agent_id: Number(step.agent_id),
-      prompt_template: step.prompt_template,
-      requires_approval: step.requires_approval,
-      error_handling: step.error_handling,
-      pass_to: step.pass_to || undefined,
-      expected_output: step.expected_output || undefined,
-      output_schema: objectAt(`steps[${index}].output_schema`, step.output_schema),
-      when: objectAt(`steps[${index}].when`, step.when) as Condition | undefined,
-    })),
+    steps: stepsOf(steps),
     execution_config: Object.fromEntries(config) as ExecutionConfig,
     schedule_config: scheduleOf(schedule),
   };

@@ -1,16 +1,16 @@
 import type { ReactNode } from 'react';
-import type { Condition } from '../../api/schema';
 import { sentence } from '../../ui/format';
 import { Facts, Section } from '../../ui/page';
 import { StepGraph } from '../step-graph';
-import { type Draft, objectSoFar } from './draft';
+import { flattenDrafts } from '../steps/step-draft';
+import type { Draft } from './draft';
 
 /** The API scores only what is saved. The browser tests hold this against its score. */
 function complexityOf({ steps, settings, schedule }: Draft): string {
   const retries = Number(settings.max_retries);
   const points = [
-    Math.min(40, steps.length * 8),
-    steps.filter(({ pass_to }) => pass_to).length * 5,
+    Math.min(40, flattenDrafts(steps).length * 8),
+    steps.filter(({ typed }) => typed.pass_to).length * 5,
     settings.mode === 'parallel' ? 10 : 0,
     [2, 5].filter((many) => retries > many).length * 5,
     Number(settings.quality_threshold) > 0.8 ? 5 : 0,
@@ -24,14 +24,9 @@ function complexityOf({ steps, settings, schedule }: Draft): string {
 }
 
 export function Preview({ draft }: { draft: Draft }): ReactNode {
-  const steps = draft.steps.map((step) => ({
-    ...step,
-    agent_id: Number(step.agent_id),
-    when: objectSoFar(step.when) as Condition | undefined,
-  }));
   return (
     <Section boxed title="Preview" about={draft.basics.name}>
-      <StepGraph steps={steps} mode={draft.settings.mode} />
+      <StepGraph steps={draft.steps} mode={draft.settings.mode} />
       <Facts
         of={{
           Mode: sentence(draft.settings.mode),

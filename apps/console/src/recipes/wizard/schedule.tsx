@@ -8,6 +8,7 @@ import { moment } from '../../ui/format';
 import { Quiet, Section } from '../../ui/page';
 import { Loaded, Warnings } from '../../ui/states';
 import { curlLine } from '../input-schema';
+import { flattenDrafts } from '../steps/step-draft';
 import { objectSoFar, type Part, type ScheduleDraft } from './draft';
 
 const PRESETS = {
@@ -149,7 +150,7 @@ export function Schedule({
             text={curlLine(
               webhookUrl ?? `${location.origin}/webhooks/recipe/…`,
               objectSoFar(draft.basics.inputs),
-              draft.steps,
+              flattenDrafts(draft.steps).map(({ typed }) => typed),
             )}
           />
         </Section>

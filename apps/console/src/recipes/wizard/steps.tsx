@@ -2,13 +2,15 @@ import { ActionIcon, Button, Group, Stack } from '@mantine/core';
 import { ArrowDown, ArrowUp, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { NewAgent } from '../../agents/new-agent';
+import type { Typed } from '../../api/codecs';
 import { ALL, useApi } from '../../api/queries';
 import { faultAt, type Field, Fields } from '../../ui/fields';
 import { Quiet, Section } from '../../ui/page';
 import { propertiesOf } from '../input-schema';
-import { objectSoFar, type Part, type StepDraft, stepDraftOf } from './draft';
+import { newStepDraft, type StepDraft } from '../steps/step-draft';
+import { objectSoFar, type Part } from './draft';
 
-const MORE: Field<StepDraft>[] = [
+const MORE: Field<Typed>[] = [
   {
     name: 'error_handling',
     label: 'If it fails',
@@ -30,12 +32,6 @@ const MORE: Field<StepDraft>[] = [
     kind: 'json',
     hint: 'Asks for JSON, and checks it.',
   },
-  {
-    name: 'when',
-    label: 'Run only when',
-    kind: 'json',
-    placeholder: '{"path": "steps.step_1.output.urgent", "equals": true}',
-  },
 ];
 
 function Step({
@@ -48,18 +44,20 @@ function Step({
   const { steps } = draft;
   const agents = useApi('GET /api/agents', ALL).data?.items ?? [];
   const prefix = `steps[${index}].`;
-  const set = (changed: StepDraft): void => change({ steps: steps.with(index, changed) });
-  const bound = { values: step, onChange: set, error, prefix };
+  const set = (typed: Typed): void => change({ steps: steps.with(index, { ...step, typed }) });
+  const bound = { values: step.typed, onChange: set, error, prefix };
   const others = steps.toSpliced(index, 1);
   const moveTo = (place: number): void => change({ steps: others.toSpliced(place, 0, step) });
   const placeholders = [
     'input',
     ...propertiesOf(objectSoFar(draft.basics.inputs)).map(([name]) => `input.${name}`),
     ...(index > 0 ? ['previous_output'] : []),
-    ...steps.slice(0, index).map(({ step_id }) => `steps.${step_id}.output`),
+    ...steps.slice(0, index).map(({ typed }) => `steps.${String(typed.step_id)}.output`),
   ].map((name) => `{${name}}`);
-  const receivers = [...new Set(['', step.pass_to, ...others.map(({ step_id }) => step_id)])];
-  const more: Field<StepDraft>[] = [
+  const receivers = [
+    ...new Set(['', step.typed.pass_to, ...others.map(({ typed }) => typed.step_id)]),
+  ].map(String);
+  const more: Field<Typed>[] = [
     ...MORE,
     {
       name: 'pass_to',
@@ -104,55 +102,63 @@ function Step({
         </>
       }
     >
-      <Group grow align="start">
-        <Fields
-          {...bound}
-          fields={[
-            { name: 'step_id', label: 'Step name', required: true },
-            {
-              name: 'agent_id',
-              label: 'Agent',
-              required: true,
-              choices: [{ value: '', label: 'Choose…' }, ...agentChoices],
-            },
-          ]}
-        />
-      </Group>
-      <Fields
-        {...bound}
-        fields={[{ name: 'prompt_template', label: 'Prompt', kind: 'long', required: true }]}
-      />
-      <Group gap={6}>
-        <Quiet>Insert</Quiet>
-        {placeholders.map((text) => (
-          <Button
-            key={text}
-            size="compact-xs"
-            variant="default"
-            ff="monospace"
-            fw={400}
-            onClick={() => set({ ...step, prompt_template: step.prompt_template + text })}
-          >
-            {text}
-          </Button>
-        ))}
-      </Group>
-      <Fields
-        {...bound}
-        fields={[
-          {
-            name: 'requires_approval',
-            label: 'Wait for a person’s approval first',
-            kind: 'switch',
-          },
-        ]}
-      />
-      <details open={more.some(({ name }) => faultAt(error, prefix + name)) || undefined}>
-        <summary>More options</summary>
-        <Stack gap="sm" mt="sm">
-          <Fields {...bound} fields={more} />
-        </Stack>
-      </details>
+      {step.kind !== 'agent' ? (
+        <Quiet>{step.typed.step_id} is kept as it is.</Quiet>
+      ) : (
+        <>
+          <Group grow align="start">
+            <Fields
+              {...bound}
+              fields={[
+                { name: 'step_id', label: 'Step name', required: true },
+                {
+                  name: 'agent_id',
+                  label: 'Agent',
+                  required: true,
+                  choices: [{ value: '', label: 'Choose…' }, ...agentChoices],
+                },
+              ]}
+            />
+          </Group>
+          <Fields
+            {...bound}
+            fields={[{ name: 'prompt_template', label: 'Prompt', kind: 'long', required: true }]}
+          />
+          <Group gap={6}>
+            <Quiet>Insert</Quiet>
+            {placeholders.map((text) => (
+              <Button
+                key={text}
+                size="compact-xs"
+                variant="default"
+                ff="monospace"
+                fw={400}
+                onClick={() =>
+                  set({ ...step.typed, prompt_template: String(step.typed.prompt_template) + text })
+                }
+              >
+                {text}
+              </Button>
+            ))}
+          </Group>
+          <Fields
+            {...bound}
+            fields={[
+              {
+                name: 'requires_approval',
+                label: 'Wait for a person’s approval first',
+                kind: 'switch',
+              },
+            ]}
+          />
+          <details open={more.some(({ name }) => faultAt(error, prefix + name)) || undefined}>
+            <summary>More options</summary>
+            <Stack gap="sm" mt="sm">
+              <Fields {...bound} fields={more} />
+            </Stack>
+          </details>
+        </>
+      )}
     </Section>
   );
 }
@@ -161,13 +167,17 @@ export function Steps(part: Part): ReactNode {
   const { steps } = part.draft;
   const add = (): void => {
     let number = steps.length + 1;
-    while (steps.some(({ step_id }) => step_id === `step_${number}`)) number++;
-    const added = stepDraftOf({ step_id: `step_${number}`, prompt_template: '{previous_output}' });
-    part.change({ steps: [...steps, { ...added, agent_id: steps.at(-1)?.agent_id ?? '' }] });
+    while (steps.some(({ typed }) => typed.step_id === `step_${number}`)) number++;
+    const added = newStepDraft({
+      step_id: `step_${number}`,
+      prompt_template: '{previous_output}',
+      agent_id: steps.at(-1)?.typed.agent_id ?? '',
+    });
+    part.change({ steps: [...steps, added] });
   };
   const assign = (id: number): void =>
     part.change({
-      steps: steps.map((step) => ({ ...step, agent_id: step.agent_id || String(id) })),
+      steps: steps.map((step) => ({ ...step, typed: { agent_id: String(id), ...step.typed } })),
     });
   return (
     <>
