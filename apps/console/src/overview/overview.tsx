@@ -49,7 +49,7 @@ export default function Overview(): ReactNode {
           )}
         </Loaded>
       </div>
-      <Section title="Waiting" about="For approval, or for a paused agent.">
+      <Section title="Waiting" about="For a person, a time, an event or a paused agent.">
         <RunList status="waiting" size={5} empty="Nothing is waiting." />
       </Section>
       <Section title="Latest runs">

@@ -2,7 +2,6 @@ import { Group, Stack } from '@mantine/core';
 import { type ReactNode, useEffect, useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import { api } from '../api/client';
-import { pretty } from '../api/json';
 import { ALL, useApi } from '../api/queries';
 import type { ExecutionView, Quality } from '../api/schema';
 import { Suggestions } from '../recipes/suggestions';
@@ -10,10 +9,13 @@ import { Action } from '../ui/action';
 import { count, dollars, duration, percent, sentence } from '../ui/format';
 import { Facts, Page, Quiet, Section, Time, useId } from '../ui/page';
 import { Empty, Loaded, Notice, Status } from '../ui/states';
+import { Value } from '../ui/value';
+import { AllSteps } from './all-steps';
+import { usePendingApprovals } from './run-approvals';
 import { RunFiles } from './run-files';
 import { formatLabels } from './run-list';
 import { Step } from './step';
-import { spansOf, useRunEvents } from './timeline';
+import { countsOf, spansOf, useTimeline } from './timeline';
 
 const MARKS = ['completeness', 'accuracy', 'efficiency', 'reliability', 'cost'] as const;
 
@@ -42,19 +44,21 @@ function QualityPanel({ quality }: { quality: Quality }): ReactNode {
 }
 
 function RunPage({ run }: { run: ExecutionView }): ReactNode {
-  const { execution_id, recipe_id } = run;
+  const { execution_id, recipe_id, parent_execution_id: parent } = run;
   const [, navigate] = useLocation();
-  const events = useRunEvents(execution_id);
+  const timeline = useTimeline(execution_id);
   const recipe = useApi('GET /api/workflow-recipes', ALL).data?.items.find(
     ({ id }) => id === recipe_id,
   );
   const isLive = ['pending', 'running', 'waiting'].includes(run.status);
+  const approvalsOf = usePendingApprovals(run, isLive);
   const now = useNow(isLive);
   const start = Date.parse(run.started_at ?? run.created_at);
   const end = run.completed_at
     ? Date.parse(run.completed_at)
     : Math.max(now, Date.parse(run.updated_at));
-  const planned = recipe?.version === run.recipe_version ? recipe.steps : [];
+  // A loop's child run has the loop's steps, and not the recipe's.
+  const planned = !parent && recipe?.version === run.recipe_version ? recipe.steps : [];
   const unreached = planned.filter(
     ({ step_id }) => !run.step_results.some((step) => step.step_id === step_id),
   );
@@ -69,16 +73,17 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
     await api('DELETE /api/workflow-recipes/executions/{execution_id}', { execution_id });
     navigate('/runs');
   };
-  const canRetry = ['failed', 'cancelled'].includes(run.status);
+  const canRetry = !parent && ['failed', 'cancelled'].includes(run.status);
   return (
     <Page
-      title={recipe?.name ?? 'Run'}
+      title={run.path ?? recipe?.name ?? 'Run'}
       about={
         <Group gap="sm">
           <span role="status" aria-label="Status of the run">
             <Status of={run.status} />
           </span>
           {execution_id}
+          {parent && <Link href={`/runs/${parent}`}>Open the parent run</Link>}
         </Group>
       }
       actions={
@@ -93,7 +98,7 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
               Cancel the run
             </Action>
           )}
-          {!isLive && (
+          {!isLive && !parent && (
             <Action
               confirm="Its input, prompts and results are erased. Its usage stays."
               run={remove}
@@ -112,18 +117,24 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
         </>
       }
     >
-      {run.error_message && <Notice tone="bad">{run.error_message}</Notice>}
+      {run.error_message && (
+        <Notice tone="bad">
+          {run.error_message}
+          {parent && <Quiet>To try it again, retry the run that it is part of.</Quiet>}
+        </Notice>
+      )}
       <div className="split">
         <Stack gap="sm">
           {run.step_results.length === 0 && isLive && <Empty>Waiting for a worker.</Empty>}
           {run.step_results.map((step) => (
             <Step
               key={step.step_id}
-              runId={execution_id}
+              counts={countsOf(step, timeline)}
+              approvals={approvalsOf(step)}
               step={step}
               start={start}
               end={end}
-              spans={spansOf(events, step.step_id, end, step.status)}
+              spans={spansOf(timeline.events, step.step_id, end, step.status)}
             />
           ))}
           {unreached.map(({ step_id }) => (
@@ -132,11 +143,18 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
               <Status of={isLive ? 'not started' : 'not reached'} />
             </Group>
           ))}
+          {run.step_results.some((step) => step.child_runs ?? step.child_execution_id) && (
+            <AllSteps runId={execution_id} isLive={isLive} />
+          )}
           <details className="panel">
-            <summary>Events ({events.length})</summary>
-            {events.map(({ type, at, step_id, attempt }, index) => (
-              <Quiet key={index}>
+            <summary>Events ({count(timeline.length)})</summary>
+            {timeline.length > timeline.latest.length && (
+              <Quiet>The last {timeline.latest.length}:</Quiet>
+            )}
+            {timeline.latest.map(({ type, at, step_id, attempt, index }, place) => (
+              <Quiet key={place}>
                 +{duration(Math.max(0, Date.parse(at) - start))} · {type} {step_id}
+                {index !== undefined && `[${index}]`}
                 {attempt ? `, attempt ${attempt}` : ''}
               </Quiet>
             ))}
@@ -170,11 +188,11 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
             />
           </Section>
           <Section boxed title="Input">
-            <pre>{pretty(run.input_data)}</pre>
+            <Value of={run.input_data} />
           </Section>
           <RunFiles input={run.input_data} />
           {run.quality && <QualityPanel quality={run.quality} />}
-          {recipe && !isLive && <Suggestions recipeId={recipe_id} />}
+          {recipe && !isLive && !parent && <Suggestions recipeId={recipe_id} />}
         </Stack>
       </div>
     </Page>
