@@ -2,7 +2,8 @@ import { Button, Group, Stack, Textarea } from '@mantine/core';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { pretty, textOf } from '../api/json';
 import { useApi, useNames } from '../api/queries';
-import type { MessageView, ReplyView } from '../api/schema';
+import type { ApprovalView, MessageView, ReplyView } from '../api/schema';
+import { Approval } from '../approvals/approval';
 import { useMay } from '../shell/session';
 import { Markdown } from '../ui/markdown';
 import { Page, Quiet, useId } from '../ui/page';
@@ -10,7 +11,7 @@ import { Reasoning } from '../ui/reasoning';
 import { Sources, ToolCall } from '../ui/sources';
 import { Empty, Loaded, Notice } from '../ui/states';
 import { ChatFiles } from './chat-files';
-import { useAsking, useMessages } from './conversation';
+import { isUnfinished, useAsking, useMessages } from './conversation';
 
 function Reply({ steps, message, sources }: Omit<ReplyView, 'follow_up_questions'>): ReactNode {
   return (
@@ -32,20 +33,30 @@ function Reply({ steps, message, sources }: Omit<ReplyView, 'follow_up_questions
   );
 }
 
-function Message({ of }: { of: MessageView }): ReactNode {
+function Message({ of, approvals }: { of: MessageView; approvals: ApprovalView[] }): ReactNode {
   const agentName = useNames('GET /api/agents');
   if (of.role === 'user') return <div className="question text">{of.content}</div>;
   const facts = [
     of.agent_id && agentName(of.agent_id),
     of.model,
-    of.status !== 'completed' && of.status,
+    of.status === 'waiting' ? 'waiting for approval' : of.status !== 'completed' && of.status,
     of.truncated && 'cut short',
   ];
   return (
     <Stack gap="xs">
       <Quiet>{facts.filter(Boolean).join(' · ')}</Quiet>
       <Reasoning text={of.reasoning} />
+      {approvals
+        .filter(({ status }) => status !== 'pending')
+        .map((one) => (
+          <Approval key={one.id} of={one} />
+        ))}
       <Reply {...of} message={of.content} />
+      {approvals
+        .filter(({ status }) => status === 'pending')
+        .map((one) => (
+          <Approval key={one.id} of={one} />
+        ))}
       {of.error && <Notice tone="bad">{of.error}</Notice>}
     </Stack>
   );
@@ -54,6 +65,18 @@ function Message({ of }: { of: MessageView }): ReactNode {
 function Conversation({ id }: { id: string }): ReactNode {
   const { exchange, ask, stop } = useAsking(id);
   const messages = useMessages(id, exchange !== undefined);
+  const approvals = useApi(
+    'GET /api/approvals',
+    { query: { chat_id: Number(id), limit: 200 } },
+    {
+      every: ({ items }) =>
+        (items.some(({ status }) => status === 'pending') ||
+          messages.data?.some(isUnfinished) === true) &&
+        3000,
+    },
+  ).data?.items;
+  const approvalsOf = (message: MessageView): ApprovalView[] =>
+    approvals?.filter(({ message_id }) => message_id === message.id).reverse() ?? [];
   const [typed, setTyped] = useState('');
   const [error, setError] = useState<string>();
   const [shownBefore, setShownBefore] = useState<MessageView[]>([]);
@@ -61,7 +84,7 @@ function Conversation({ id }: { id: string }): ReactNode {
   const mayAsk = useMay('editor');
   useEffect(() => {
     end.current?.scrollIntoView({ block: 'nearest' });
-  }, [exchange, messages.data]);
+  }, [exchange, messages.data, approvals]);
   const submit = (question: string): void => {
     if (exchange || !question.trim()) return;
     setShownBefore(messages.data ?? []);
@@ -81,7 +104,9 @@ function Conversation({ id }: { id: string }): ReactNode {
             stored.length === 0 && !exchange ? (
               <Empty>Ask anything. Files that you add here are used in the answers.</Empty>
             ) : (
-              (exchange ? shownBefore : stored).map((one) => <Message key={one.id} of={one} />)
+              (exchange ? shownBefore : stored).map((one) => (
+                <Message key={one.id} of={one} approvals={approvalsOf(one)} />
+              ))
             )
           }
         </Loaded>

@@ -7,12 +7,17 @@ import type { MessageView, ReplyView } from '../api/schema';
 
 const SHOWN_MESSAGES = 200;
 
+/** An answer that waited for an approval goes on in the background, with no stream. */
+export function isUnfinished({ status }: MessageView): boolean {
+  return status === 'writing' || status === 'waiting';
+}
+
 /** The end of the branch that leads to the newest message. */
 export function useMessages(id: string, isPaused: boolean): UseQueryResult<MessageView[]> {
   return useQuery({
     queryKey: ['messages', id],
     refetchOnWindowFocus: !isPaused,
-    refetchInterval: ({ state }) => !isPaused && state.data?.at(-1)?.status === 'writing' && 1000,
+    refetchInterval: ({ state }) => !isPaused && state.data?.some(isUnfinished) === true && 1500,
     queryFn: async () => {
       const from = (skip: number): Promise<{ items: MessageView[]; total: number }> =>
         api('GET /api/chats/{id}/messages', { id, query: { skip, limit: SHOWN_MESSAGES } });

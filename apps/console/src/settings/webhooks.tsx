@@ -18,6 +18,7 @@ const EVENTS: Endpoint['events'] = [
   'execution.cancelled',
   'execution.waiting',
   'execution.low_quality',
+  'approval.requested',
   'document.processed',
   'document.failed',
 ];
@@ -84,7 +85,7 @@ export function Webhooks(): ReactNode {
   return (
     <Section
       title="Webhook endpoints"
-      about="Galley calls these when a run or a document ends."
+      about="Galley calls these when a run or a document ends, or something waits for a person."
       actions={add}
     >
       {secret}

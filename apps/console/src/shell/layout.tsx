@@ -10,42 +10,16 @@ import {
   useComputedColorScheme,
   useMantineColorScheme,
 } from '@mantine/core';
-import {
-  Activity,
-  BookOpen,
-  Bot,
-  FileText,
-  LayoutDashboard,
-  MessageSquare,
-  Moon,
-  Search,
-  Settings,
-  Shield,
-  Store,
-  Sun,
-  Workflow,
-} from 'lucide-react';
+import { Moon, Sun } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { Link, useLocation } from 'wouter';
+import { useLocation } from 'wouter';
 import { signOut, switchTo } from '../api/credentials';
 import { ALL, useApi } from '../api/queries';
 import logo from '../logo.svg';
+import { Navigation } from './navigation';
 import { OfflineBanner } from './offline-banner';
 import { Pages } from './pages';
 import { isOperator, useWorkspace } from './session';
-
-const SECTIONS = [
-  ['', 'Overview', LayoutDashboard],
-  ['recipes', 'Recipes', Workflow],
-  ['runs', 'Runs', Activity],
-  ['agents', 'Agents', Bot],
-  ['chats', 'Chat', MessageSquare],
-  ['documents', 'Documents', FileText],
-  ['search', 'Search', Search],
-  ['marketplace', 'Marketplace', Store],
-  ['settings', 'Settings', Settings],
-  ['admin', 'Admin', Shield],
-] as const;
 
 function WorkspaceSwitcher(): ReactNode {
   const current = useWorkspace();
@@ -64,7 +38,6 @@ function WorkspaceSwitcher(): ReactNode {
 }
 
 export function Layout(): ReactNode {
-  const { is_platform_admin } = useWorkspace();
   const [path] = useLocation();
   const [isOpen, setOpen] = useState(false);
   const { setColorScheme } = useMantineColorScheme();
@@ -117,21 +90,7 @@ export function Layout(): ReactNode {
         aria-label="Sections"
         display={{ base: isOpen ? 'flex' : 'none', sm: 'flex' }}
       >
-        {SECTIONS.filter(([name]) => name !== 'admin' || is_platform_admin).map(
-          ([name, label, Icon]) => (
-            <Link
-              key={name}
-              href={`/${name}`}
-              aria-current={path.split('/')[1] === name ? 'page' : undefined}
-              onClick={() => setOpen(false)}
-            >
-              <Icon size={16} /> {label}
-            </Link>
-          ),
-        )}
-        <a href="/docs" style={{ marginTop: 'auto' }}>
-          <BookOpen size={16} /> API explorer
-        </a>
+        <Navigation onFollow={() => setOpen(false)} />
       </AppShell.Navbar>
       <AppShell.Main>
         <Stack id="page" className="page" tabIndex={-1} ref={page}>

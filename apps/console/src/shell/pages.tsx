@@ -12,6 +12,7 @@ const PAGES = Object.entries({
   '/recipes/:id/edit': lazy(() => import('../recipes/wizard/wizard')),
   '/recipes/:id/:tab?': lazy(() => import('../recipes/recipe')),
   '/runs': lazy(() => import('../runs/runs')),
+  '/runs/approvals/:tab?': lazy(() => import('../approvals/approvals')),
   '/runs/:id': lazy(() => import('../runs/run')),
   '/agents': lazy(() => import('../agents/agents')),
   '/agents/:id/:tab?': lazy(() => import('../agents/agent')),
