@@ -1,13 +1,14 @@
 import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { useLocation } from 'wouter';
+import { Link, useLocation } from 'wouter';
 import { api } from '../api/client';
 import { useApi } from '../api/queries';
 import { Action } from '../ui/action';
 import { Rows } from '../ui/list';
 import { Page, Tabs, Time, useId } from '../ui/page';
-import { Empty, Loaded, Status } from '../ui/states';
-import { About, Limits, Model, Persona, Tools } from './configuration';
+import { Empty, Loaded, Notice, Status } from '../ui/states';
+import { AgentTools } from './agent-tools';
+import { About, Limits, Model, Persona } from './configuration';
 import { StatusChange } from './status-change';
 
 function History({ id }: { id: number }): ReactNode {
@@ -71,12 +72,19 @@ export default function Agent(): ReactNode {
             </>
           }
         >
+          {agent.lacks_tools && (
+            <Notice tone="wait">
+              This agent is a copy, and came without the original’s MCP, app or agent tools. Until
+              you <Link href={`/agents/${id}/tools`}>choose its tools</Link> and save them, it works
+              without those, and its runs cannot get the grade A.
+            </Notice>
+          )}
           <Tabs
             base={`/agents/${id}`}
             tabs={[
               ['persona', 'Persona', <Persona {...agent} />],
               ['model', 'Model', <Model {...agent} />],
-              ['tools', 'Tools', <Tools {...agent} />],
+              ['tools', 'Tools', <AgentTools {...agent} />],
               ['limits', 'Limits', <Limits {...agent} />],
               ['about', 'About', <About {...agent} />],
               ['history', 'History', <History id={agent.id} />],

@@ -3,7 +3,6 @@ import { api } from '../api/client';
 import { objectAt, pretty, textOf } from '../api/json';
 import { ALL, useApi } from '../api/queries';
 import type { AgentView, ModelConfigDto } from '../api/schema';
-import { useWorkspace } from '../shell/session';
 import { listIn, numberIn } from '../ui/fields';
 import { Form } from '../ui/form';
 
@@ -133,47 +132,6 @@ export function Model({ id, model_config }: AgentView): ReactNode {
           },
         })
       }
-    />
-  );
-}
-
-export function Tools({ id, tools, skills, plugins }: AgentView): ReactNode {
-  const offered = {
-    tools: useApi('GET /api/tools', ALL)
-      .data?.items.filter(({ name }) => name !== `agent:${id}`)
-      .map(({ name, description }) => ({ value: name, label: name, description })),
-    skills: useApi('GET /api/v1/skills', ALL).data?.items.map((one) => ({
-      value: one.id,
-      label: one.name,
-      description: one.description,
-    })),
-    plugins: useApi('GET /api/workspaces/{id}/plugins', { id: useWorkspace().id, ...ALL })
-      .data?.items.filter(({ enabled }) => enabled)
-      .map((one) => ({ value: one.id, label: one.name, description: one.description })),
-  };
-  const held = { tools, skills, plugins };
-  const fields = (
-    [
-      ['tools', 'Tools'],
-      ['skills', 'Skills'],
-      ['plugins', 'Plugins'],
-    ] as const
-  ).map(([name, label]) => {
-    const listed = offered[name] ?? [];
-    const unlisted = held[name].filter((value) => !listed.some((one) => one.value === value));
-    return { name, label, kind: 'several' as const, choices: [...listed, ...unlisted] };
-  });
-  const save = async (chosen: typeof held): Promise<void> => {
-    await api('PUT /api/agents/{id}/tools', { id, body: { tools: chosen.tools } });
-    await api('PUT /api/agents/{id}/skills', { id, body: { skills: chosen.skills } });
-    await api('PUT /api/agents/{id}/plugins', { id, body: { plugins: chosen.plugins } });
-  };
-  return (
-    <Form
-      done="Saved."
-      initial={held}
-      fields={fields.filter(({ choices }) => choices.length > 0)}
-      submit={save}
     />
   );
 }

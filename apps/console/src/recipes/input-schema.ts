@@ -52,13 +52,13 @@ export function defaultsOf(schema: Schema): Typed {
   );
 }
 
-export function inputOf(schema: Schema, typed: Typed): Json {
+export function inputOf(schema: Schema, typed: Typed, prefix = 'input_data.'): Json {
   return Object.fromEntries(
     propertiesOf(schema)
       .filter(([name]) => typed[name])
       .map(([name, property]) => [
         name,
-        isText(property) ? typed[name] : jsonAt(`input_data.${name}`, typed[name] ?? ''),
+        isText(property) ? typed[name] : jsonAt(prefix + name, typed[name] ?? ''),
       ]),
   );
 }

@@ -7,6 +7,7 @@ import { Keys } from './keys';
 import { McpServers } from './mcp-servers';
 import { Members } from './members';
 import { Providers } from './providers';
+import { Secrets } from './secrets';
 import { Usage } from './usage';
 import { Webhooks } from './webhooks';
 
@@ -19,6 +20,7 @@ export default function Settings(): ReactNode {
     ['usage', 'Usage', <Usage />],
     ['providers', 'Providers', <Providers />],
     ['mcp', 'MCP servers', <McpServers />],
+    ['secrets', 'Secrets', <Secrets />],
   ];
   const forAdmins: Tab[] = [
     ['keys', 'API keys', <Keys />],

@@ -11,6 +11,7 @@ import {
   Shield,
   Store,
   Workflow,
+  Wrench,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
@@ -25,6 +26,7 @@ const SECTIONS = [
   ['/runs', 'Runs', Activity],
   ['/runs/approvals', 'Approvals', Inbox],
   ['/agents', 'Agents', Bot],
+  ['/agents/tools', 'Tools', Wrench],
   ['/chats', 'Chat', MessageSquare],
   ['/documents', 'Documents', FileText],
   ['/search', 'Search', Search],

@@ -111,7 +111,13 @@ function Input<Values>({
     );
   }
   return (
-    <TextInput {...text} placeholder={placeholder} type={kind} step="any" autoComplete="off" />
+    <TextInput
+      {...text}
+      placeholder={placeholder}
+      type={kind}
+      step="any"
+      autoComplete={kind === 'password' ? 'new-password' : 'off'}
+    />
   );
 }
 

@@ -19,7 +19,10 @@ interface Props<Values> {
   readonly needs?: Role;
   readonly prefix?: string;
   /** Shown between the fields and the button. */
-  readonly children?: (values: NoInfer<Values>) => ReactNode;
+  readonly children?: (
+    values: NoInfer<Values>,
+    setValues: (values: NoInfer<Values>) => void,
+  ) => ReactNode;
 }
 
 export function Form<Values>({
@@ -77,7 +80,7 @@ export function Form<Values>({
         {...{ disabled: !may }}
       >
         <Fields fields={shown} values={values} onChange={setValues} error={error} prefix={prefix} />
-        {children?.(values)}
+        {children?.(values, setValues)}
         {error && !isAtField && <Notice tone="bad">{error.message}</Notice>}
         {may && (
           <Group>
