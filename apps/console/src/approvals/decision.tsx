@@ -69,7 +69,11 @@ export function Decision({ of: approval }: { of: ApprovalView }): ReactNode {
         </Button>
         <FormButton
           label="Reject"
-          title={REJECTIONS[kind]}
+          title={
+            kind === 'step' && approval.child_execution_id
+              ? 'Reject, and cancel this child run'
+              : REJECTIONS[kind]
+          }
           submitLabel="Reject"
           done="Rejected."
           initial={{ comment }}
@@ -81,7 +85,7 @@ export function Decision({ of: approval }: { of: ApprovalView }): ReactNode {
             })
           }
         />
-        {kind === 'tool_call' && !asJson && (
+        {kind === 'tool_call' && !('arguments' in editor.initial) && (
           <Button size="xs" variant="default" ml="auto" onClick={switchToJson}>
             Edit as JSON
           </Button>

@@ -18,6 +18,7 @@ export interface Editor {
   readonly read: (typed: Typed) => Edits;
 }
 
+const MAX_CONTROLS = 30;
 const NO_EDITOR: Editor = { fields: [], initial: {}, read: () => ({}) };
 
 function show(value: unknown): string {
@@ -58,32 +59,64 @@ function valueEditor({ value, schema }: ApprovalView): Editor {
   };
 }
 
-function argumentsEditor(given: Record<string, unknown>, schema: ApprovalView['schema']): Editor {
+interface Argument {
+  readonly field: string;
+  readonly value: unknown;
+  readonly hint?: string;
+}
+
+/** An object whose fields each get a control. A long integer is an object too, with `rawJSON`. */
+function hasParts(value: unknown): value is Record<string, unknown> {
+  return isObject(value) && Object.keys(value).length > 0 && !('rawJSON' in value);
+}
+
+/** Looks inside objects, since an imported tool has most of its arguments in `body`. */
+function listArguments(
+  given: Record<string, unknown>,
+  schema: ApprovalView['schema'] | undefined,
+  parent: string,
+): Argument[] {
   const properties = new Map(propertiesOf(schema));
-  const all = Object.entries(given).map(([name, value]) => ({
-    name,
-    value,
-    field: `arguments.${name}`,
-  }));
+  return Object.entries(given).flatMap(([name, value]) => {
+    const [field, property] = [`${parent}.${name}`, properties.get(name)];
+    return hasParts(value)
+      ? listArguments(value, property, field)
+      : { field, value, hint: textOf(property?.description) || undefined };
+  });
+}
+
+function readArguments(given: Record<string, unknown>, typed: Typed, parent: string): object {
+  return Object.fromEntries(
+    Object.entries(given).map(([name, value]) => {
+      const field = `${parent}.${name}`;
+      return [
+        name,
+        hasParts(value)
+          ? readArguments(value, typed, field)
+          : readLike(value, String(typed[field]), field),
+      ];
+    }),
+  );
+}
+
+/** Undefined if the arguments are too many for a control each, or two would have one name. */
+function argumentsEditor({ arguments: given, schema }: ApprovalView): Editor | undefined {
+  if (!isObject(given)) return undefined;
+  const all = listArguments(given, schema, 'arguments');
+  const initial = Object.fromEntries(all.map(({ value, field }) => [field, show(value)]));
+  if (all.length > MAX_CONTROLS || Object.keys(initial).length < all.length) return undefined;
   return {
-    fields: all.map(({ name, value, field }) => ({
+    fields: all.map(({ field, value, hint }) => ({
       name: field,
-      label: name,
+      label: field.replace('arguments.', ''),
       kind: kindOf(value),
-      hint: textOf(properties.get(name)?.description) || undefined,
+      hint,
     })),
-    initial: Object.fromEntries(all.map(({ value, field }) => [field, show(value)])),
+    initial,
     read: (typed) =>
-      all.every(({ value, field }) => typed[field] === show(value))
+      all.every(({ field }) => typed[field] === initial[field])
         ? {}
-        : {
-            arguments: Object.fromEntries(
-              all.map(({ name, value, field }) => [
-                name,
-                readLike(value, String(typed[field]), field),
-              ]),
-            ),
-          },
+        : { arguments: readArguments(given, typed, 'arguments') },
   };
 }
 
@@ -95,10 +128,9 @@ const JSON_EDITOR: Editor = {
 };
 
 export function editorOf(approval: ApprovalView, asJson: boolean): Editor {
-  const { kind, arguments: given, schema } = approval;
+  const { kind, arguments: given } = approval;
   if (kind === 'step') return NO_EDITOR;
   if (kind === 'human') return valueEditor(approval);
-  return isObject(given) && !asJson
-    ? argumentsEditor(given, schema)
-    : { ...JSON_EDITOR, initial: { arguments: pretty(given) } };
+  const byField = asJson ? undefined : argumentsEditor(approval);
+  return byField ?? { ...JSON_EDITOR, initial: { arguments: pretty(given) } };
 }

@@ -31,7 +31,7 @@ function Summary({ recipe }: { recipe: RecipeView }): ReactNode {
             of={{
               Version: recipe.version,
               Complexity: `${sentence(recipe.complexity_level)} (${recipe.complexity_score})`,
-              'Time limit': duration(recipe.max_duration_seconds * 1000),
+              'Time limit, without waits': duration(recipe.max_duration_seconds * 1000),
             }}
           />
         </Section>

@@ -1,18 +1,18 @@
 import { pathsIn } from './steps/condition';
-import { isLoop, textsIn } from './steps/kinds';
-import { flattenDrafts, type StepDraft } from './steps/step-draft';
+import { textsIn } from './steps/kinds';
+import { fieldsOf, flattenDrafts, type StepDraft } from './steps/step-draft';
 
 /** All in which a step, or one inside it, can name another step. */
 function referencesOf(step: StepDraft): string {
   return flattenDrafts([step])
     .flatMap((one) => [
       // Inside a loop, `previous_output` is of the loop's own steps.
-      ...textsIn(one.typed).map((text) =>
+      ...textsIn(fieldsOf(one)).map((text) =>
         one === step ? text : text.replaceAll('{previous_output', ''),
       ),
       ...[
         ...(one.when ? pathsIn(one.when) : []),
-        ...(isLoop(one.kind) ? pathsIn(one.until) : []),
+        ...(one.kind === 'repeat' ? pathsIn(one.until) : []),
       ].map((path) => `{${path}}`),
     ])
     .join(' ');

@@ -5,9 +5,10 @@ import type { ToolView } from '../api/schema';
 const PAGE = 1000;
 
 /** Every tool that an agent can have. A workspace may have more than fit on one page. */
-export function useToolCatalog(): UseQueryResult<ToolView[]> {
+export function useToolCatalog(enabled = true): UseQueryResult<ToolView[]> {
   return useQuery({
     queryKey: ['tool catalog'],
+    enabled,
     queryFn: async () => {
       const tools: ToolView[] = [];
       for (;;) {

@@ -11,7 +11,7 @@ const RULES = [
   ['requires_approval', 'Needs approval'],
   ['at_most_once', 'At most once'],
 ] as const;
-const SHOWN_TOOLS = 30;
+const SHOWN_TOOLS = 15;
 
 /** `mcp:crm` covers itself and `mcp:crm/find`. */
 function covers(name: string, other: string): boolean {

@@ -104,7 +104,7 @@ function SavedTool({ tool }: { tool: HttpToolView }): ReactNode {
         <Form done="Saved." initial={showFields(CODECS, tool)} fields={fieldsOf} submit={save}>
           {() => <Warnings of={warnings.map(({ message }) => message)} />}
         </Form>
-        {mayEdit && <Trial key={tool.updated_at} of={tool} />}
+        {mayEdit && <Trial of={tool} />}
       </div>
     </Page>
   );

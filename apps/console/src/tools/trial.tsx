@@ -12,8 +12,10 @@ import { ReceivedResponse, SentRequest } from './exchange';
 export function Trial({ of: { id, input_schema: schema } }: { of: HttpToolView }): ReactNode {
   const [result, setResult] = useState<HttpToolTrialView>();
   const hasFields = propertiesOf(schema).length > 0;
+  const [sent, setSent] = useState<Typed>();
   const call = async (typed: Typed): Promise<void> => {
     setResult(undefined);
+    setSent(typed);
     const given = hasFields
       ? inputOf(schema, typed, 'arguments.')
       : jsonAt('arguments', typed.json ?? '');
@@ -28,7 +30,7 @@ export function Trial({ of: { id, input_schema: schema } }: { of: HttpToolView }
       <Form<Typed>
         prefix="arguments."
         submitLabel="Send the request"
-        initial={hasFields ? defaultsOf(schema) : { json: '' }}
+        initial={{ ...(hasFields ? defaultsOf(schema) : { json: '' }), ...sent }}
         fields={
           hasFields
             ? fieldsOf(schema)

@@ -87,6 +87,7 @@ function Input<Values>({
   const text = {
     ...shared,
     required,
+    'data-field': field.name,
     value: value as string,
     onChange: ({ target }: { target: { value: string } }) => set(target.value),
   };

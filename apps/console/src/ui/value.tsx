@@ -3,7 +3,7 @@ import { type ReactNode, useMemo, useState } from 'react';
 import { count } from './format';
 import { Quiet } from './page';
 
-const SHOWN = { characters: 3000, lines: 20 };
+const SHOWN = { characters: 3000, lines: 14 };
 
 interface Props {
   readonly label?: string;

@@ -84,6 +84,15 @@ export function newStepDraft(typed: Typed): StepDraft {
   };
 }
 
+/** A loop needs a step, so a new one gets its first. */
+export function withKind(draft: StepDraft, kind: StepKind): StepDraft {
+  if (!isLoop(kind) || draft.steps.length > 0) return { ...draft, kind };
+  const { step_id, agent_id = '' } = draft.typed;
+  const prompt_template = kind === 'for_each' ? '{item}' : '{input}';
+  const first = newStepDraft({ step_id: `${String(step_id)}_1`, agent_id, prompt_template });
+  return { ...draft, kind, steps: [first] };
+}
+
 function waitOf(step: object): string {
   return Object.keys(WAITS).find((name) => name in step) ?? 'seconds';
 }
@@ -115,14 +124,23 @@ export function stepDraftsOf(
   return steps.map(draftOf).sort((a, b) => (a.saved?.order ?? 0) - (b.saved?.order ?? 0));
 }
 
+function codecsOf({ kind, typed }: StepDraft): Codecs {
+  return { ...COMMON, ...(kind === 'wait' ? WAITS[String(typed.wait_for)] : OF_KIND[kind]) };
+}
+
+/** What is typed in the fields of its present kind. */
+export function fieldsOf(draft: StepDraft): Typed {
+  const codecs = codecsOf(draft);
+  return Object.fromEntries(Object.entries(draft.typed).filter(([name]) => name in codecs));
+}
+
 function stepOf(draft: StepDraft, order: number, prefix: string): Step {
   const { kind, typed, saved, when } = draft;
   const wait = String(typed.wait_for);
   const isSameShape =
     saved && (saved.kind ?? 'agent') === kind && (kind !== 'wait' || waitOf(saved) === wait);
-  const codecs = { ...COMMON, ...(kind === 'wait' ? WAITS[wait] : OF_KIND[kind]) };
   return {
-    ...applyFields(codecs, typed, isSameShape ? saved : { kind }, prefix),
+    ...applyFields(codecsOf(draft), typed, isSameShape ? saved : { kind }, prefix),
     order,
     ...((when ?? saved?.when) && { when: when && conditionOf(when, `${prefix}when`) }),
     ...(kind === 'repeat' && { until: conditionOf(draft.until, `${prefix}until`) }),

@@ -8,7 +8,7 @@ import { moment } from '../../ui/format';
 import { Quiet, Section } from '../../ui/page';
 import { Loaded, Warnings } from '../../ui/states';
 import { curlLine } from '../input-schema';
-import { flattenDrafts } from '../steps/step-draft';
+import { fieldsOf, flattenDrafts } from '../steps/step-draft';
 import { objectSoFar, type Part, type ScheduleDraft } from './draft';
 
 const PRESETS = {
@@ -150,7 +150,7 @@ export function Schedule({
             text={curlLine(
               webhookUrl ?? `${location.origin}/webhooks/recipe/…`,
               objectSoFar(draft.basics.inputs),
-              flattenDrafts(draft.steps).map(({ typed }) => typed),
+              flattenDrafts(draft.steps).map(fieldsOf),
             )}
           />
         </Section>

@@ -2,15 +2,17 @@ import { Button, Group, Stack, Stepper } from '@mantine/core';
 import { useWindowEvent } from '@mantine/hooks';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useMemo, useRef, useState } from 'react';
-import { useLocation } from 'wouter';
+import { Link, useLocation } from 'wouter';
 import { api } from '../../api/client';
 import { refresh, useApi } from '../../api/queries';
 import { Refusal } from '../../api/refusal';
-import type { RecipeView } from '../../api/schema';
+import type { RecipeView, SavedRecipeView } from '../../api/schema';
 import { useWorkspace } from '../../shell/session';
 import { Action } from '../../ui/action';
+import { counted } from '../../ui/format';
 import { Page, useId } from '../../ui/page';
-import { Loaded, Notice } from '../../ui/states';
+import { Loaded, Notice, Warnings } from '../../ui/states';
+import { flattenDrafts } from '../steps/step-draft';
 import { Basics } from './basics';
 import { type Draft, draftOf, recipeOf } from './draft';
 import { Preview } from './preview';
@@ -29,13 +31,23 @@ const STAGES = [
 /** So that a look at another page, such as an agent's, loses nothing. */
 const unsaved = new Map<string, Partial<Draft>>();
 
+/** The last save that had warnings, by the same key. A new recipe's outlives its change of address. */
+const warned = new Map<string, SavedRecipeView>();
+
+function addressOf({ id, webhook_url }: RecipeView): string {
+  return `/recipes/${id}${webhook_url ? '/trigger' : ''}`;
+}
+
 function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
   const [, navigate] = useLocation();
-  const draftKey = `${useWorkspace().id} ${recipe?.id ?? 'new'}`;
+  const workspace = useWorkspace();
+  const draftKey = `${workspace.id} ${recipe?.id ?? 'new'}`;
+  const lastSave = warned.get(draftKey);
+  const warnings = lastSave?.version === recipe?.version ? lastSave?.warnings : undefined;
   // Only the stages that have been edited are kept, so the others follow what is saved.
   const [edits, setEdits] = useState(unsaved.get(draftKey));
-  const draft = { ...useMemo(() => draftOf(recipe), [recipe]), ...edits };
-  const [stage, setStage] = useState(0);
+  const draft = { ...useMemo(() => draftOf(recipe, warnings), [recipe, warnings]), ...edits };
+  const [stage, setStage] = useState(warnings ? 1 : 0);
   const form = useRef<HTMLFormElement>(null);
   useWindowEvent('beforeunload', (event) => {
     if (edits) event.preventDefault();
@@ -47,10 +59,18 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
         ? api('PUT /api/workflow-recipes/{id}', { id: recipe.id, body })
         : api('POST /api/workflow-recipes', { body });
     },
-    onSuccess: async ({ id, webhook_url }) => {
+    onSuccess: async (saved) => {
+      const savedKey = `${workspace.id} ${saved.id}`;
+      const hasWarnings = saved.warnings.length > 0;
       unsaved.delete(draftKey);
+      if (hasWarnings) warned.set(savedKey, saved);
+      else warned.delete(savedKey);
       await refresh();
-      navigate(`/recipes/${id}${webhook_url ? '/trigger' : ''}`);
+      if (!hasWarnings) return navigate(addressOf(saved));
+      setEdits(undefined);
+      setStage(1);
+      scrollTo(0, 0);
+      navigate(`/recipes/${saved.id}/edit`, { replace: true });
     },
     onError: (error) => {
       const fields = Object.keys(error instanceof Refusal ? error.fields : {});
@@ -73,6 +93,9 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
     setStage(0);
     save.reset();
   };
+  const marked = flattenDrafts(draft.steps)
+    .filter((step) => step.warnings.length > 0)
+    .map(({ typed }) => typed.step_id);
   const isLast = stage === STAGES.length - 1;
   const goTo = (next: number): void => {
     if (next < stage || form.current?.reportValidity()) setStage(next);
@@ -106,6 +129,20 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
                 <Stepper.Step key={label} label={label} />
               ))}
             </Stepper>
+            {recipe && warnings && (
+              <>
+                <Notice tone="wait">
+                  Saved as version {recipe.version}, with {counted(warnings.length, 'warning')}.
+                  Mend {marked.join(', ') || 'it'}, or{' '}
+                  <Link href={addressOf(recipe)}>leave it as it is</Link>.
+                </Notice>
+                <Warnings
+                  of={warnings
+                    .filter(({ param }) => !param.startsWith('steps['))
+                    .map(({ message }) => message)}
+                />
+              </>
+            )}
             {stage === 0 && <Basics {...part} />}
             {stage === 1 && <Steps {...part} />}
             {stage === 2 && <Settings {...part} />}
