@@ -69,8 +69,17 @@ export class Tab {
     return this.page.getByRole('link', { name, exact: true }).first().click();
   }
 
-  field(label) {
-    return this.page.getByLabel(new RegExp(`^${label}( \\*)?$`));
+  field(label, within = this.page) {
+    return within.getByLabel(new RegExp(`^${label}( \\*)?$`));
+  }
+
+  /** Types into each labelled field, or chooses from it, in order. */
+  async fill(values, within = this.page) {
+    for (const [label, value] of Object.entries(values)) {
+      const field = this.field(label, within);
+      const isMenu = await field.evaluate(({ tagName }) => tagName === 'SELECT');
+      await (isMenu ? field.selectOption(value) : field.fill(value));
+    }
   }
 
   sees(text, within = this.page) {
@@ -106,9 +115,25 @@ export class Tab {
     expect.soft(serious, name).toEqual([]);
   }
 
+  /** In light, and then in dark at a phone's width, where nothing may stick out. */
+  async inspectBoth(name) {
+    const { page } = this;
+    await this.inspect(name);
+    await page.setViewportSize({ width: 375, height: 740 });
+    await page.emulateMedia({ colorScheme: 'dark' });
+    await page.locator('html[data-mantine-color-scheme=dark]').waitFor();
+    await this.inspect(`phone ${name}`);
+    expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(375);
+    await page.setViewportSize({ width: 1280, height: 800 });
+    await page.emulateMedia({ colorScheme: 'light' });
+  }
+
   async photograph(name) {
     const folder = process.env.SCREENSHOTS;
     if (folder)
-      await this.page.screenshot({ path: join(folder, `${name.replace(/\W+/g, '-')}.png`) });
+      await this.page.screenshot({
+        path: join(folder, `${name.replace(/\W+/g, '-')}.png`),
+        fullPage: true,
+      });
   }
 }

@@ -8,6 +8,7 @@ import { withBrowser } from './browser.js';
 
 const LISTS = [
   ...['/', '/recipes', '/runs', '/agents', '/chats', '/documents', '/search?query=refund'],
+  ...['/runs/approvals', '/agents/tools', '/settings/secrets'],
   ...['installed', 'published'].map((tab) => `/marketplace/${tab}`),
   ...['members', 'usage', 'providers', 'mcp', 'webhooks'].map((tab) => `/settings/${tab}`),
 ];
@@ -30,17 +31,9 @@ async function visit(key, label, addresses, { onPhone = true } = {}) {
   await tab.signIn(key);
   for (const address of addresses) {
     await page.goto(address);
-    await tab.inspect(`${label} ${address}`);
+    await (onPhone ? tab.inspectBoth(`${label} ${address}`) : tab.inspect(`${label} ${address}`));
     const notLoaded = page.getByRole('alert').filter({ has: page.getByRole('button') });
     expect.soft(await notLoaded.allTextContents(), address).toEqual([]);
-    if (!onPhone) continue;
-    await page.setViewportSize({ width: 375, height: 740 });
-    await page.emulateMedia({ colorScheme: 'dark' });
-    await page.locator('html[data-mantine-color-scheme=dark]').waitFor();
-    await tab.inspect(`phone ${address}`);
-    expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), address).toBe(375);
-    await page.setViewportSize({ width: 1280, height: 800 });
-    await page.emulateMedia({ colorScheme: 'light' });
   }
   expect(tab.errors).toEqual([]);
   await page.close();
