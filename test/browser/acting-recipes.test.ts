@@ -195,6 +195,9 @@ it('keeps every field of every kind through an edit', async () => {
   await tab.sees('Until input.f is less than 0');
   await tab.sees('Steps of Other');
   await tab.inspectBoth('item every kind');
+  await page.goto(`/agents/${agent_id}`);
+  await tab.open('Change status');
+  await tab.sees(before.name, page.getByRole('dialog'));
 });
 
 it('builds a loop with a condition inside, and names the field that cannot be read', async () => {
@@ -298,4 +301,57 @@ it('decides the steps inside a loop on the run page, and counts its items as the
   await tab.press('Approve');
   await runIs('Completed');
   expect(api.requests.map(({ json }) => json)).toEqual([{ amount: 7 }]);
+});
+
+it("takes a tool call's arguments as JSON inside a sub-recipe, and shows the wait that follows", async () => {
+  const api = await startApi();
+  await acme.post('/api/http-tools', {
+    name: 'refund',
+    input_schema: { type: 'object', properties: { amount: { type: 'number', maximum: 500 } } },
+    request: { method: 'POST', url: `${api.url}/refund`, body: '{args}' },
+  });
+  const { id: agent_id } = await acme.agent();
+  const tools = ['http:refund'];
+  await acme.put(`/api/agents/${agent_id}/tools`, {
+    tools,
+    requires_approval: tools,
+    approval_timeout_seconds: 3600,
+  });
+  model.on('Pay it back', { tool_calls: [['refund', { amount: 500, note: 'x' }]] }, 'Paid.');
+  const inner = await acme.recipe([{ agent_id, prompt_template: 'Pay it back' }]);
+  const run = await acme.execute(
+    await acme.recipe([
+      { kind: 'recipe', recipe: inner.id },
+      { kind: 'wait', seconds: 3600 },
+    ]),
+  );
+  await tab.signIn(acme.key, `/runs/${run.execution_id}`);
+  await tab.follow('Open its run');
+  await tab.sees('Open the parent run');
+  await tab.sees(/Expires \d/);
+  await tab.fill({ amount: '501' });
+  await tab.press('Approve');
+  await page.locator('input[aria-invalid=true][value="501"]').waitFor();
+  expect(tab.errors.splice(0)).toEqual([expect.stringContaining('status of 400')]);
+  await tab.press('Edit as JSON');
+  expect(JSON.parse(await tab.field('Arguments').inputValue())).toEqual({ amount: 501, note: 'x' });
+  await tab.fill({ Arguments: '{"amount": 5}' });
+  await tab.press('Approve');
+  await runIs('Completed');
+  await tab.follow('Open the parent run');
+  await tab.sees(/It waits until \d/, stepOf('s2'));
+  expect(api.requests.map(({ json }) => json)).toEqual([{ amount: 5 }]);
+});
+
+it('offers the event approval.requested to a webhook endpoint', async () => {
+  const { url } = await startApi();
+  await tab.signIn(acme.key, '/settings/webhooks');
+  await tab.open('Add an endpoint');
+  await tab.fill({ URL: url });
+  await tab.field('approval.requested').check();
+  await tab.press('Save');
+  await tab.sees('Its signing secret');
+  expect((await acme.get('/api/webhook-endpoints')).items[0].events).toContain(
+    'approval.requested',
+  );
 });

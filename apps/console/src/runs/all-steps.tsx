@@ -40,16 +40,16 @@ export function AllSteps({ runId, isLive }: { runId: string; isLive: boolean }):
               </>
             ),
             Status: (step) => <Status of={step.status} />,
-            Result: ({ error, output }) => (
-              <Text size="sm" lineClamp={2} style={{ overflowWrap: 'anywhere' }}>
-                {(error ?? output)?.slice(0, 300)}
-              </Text>
-            ),
-            Took: ({ duration_ms }) => (
-              <Text size="sm" style={{ whiteSpace: 'nowrap' }}>
-                {duration(duration_ms)}
-              </Text>
-            ),
+            Result: ({ error, output }) =>
+              (error ?? output) && (
+                <Text size="sm" lineClamp={2} style={{ overflowWrap: 'anywhere' }}>
+                  {(error ?? output)?.slice(0, 300)}
+                </Text>
+              ),
+            Took: ({ duration_ms }) =>
+              duration_ms > 0 && (
+                <span style={{ whiteSpace: 'nowrap' }}>{duration(duration_ms)}</span>
+              ),
           }}
         />
       </Section>

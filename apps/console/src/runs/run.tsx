@@ -120,7 +120,7 @@ function RunPage({ run }: { run: ExecutionView }): ReactNode {
       {run.error_message && (
         <Notice tone="bad">
           {run.error_message}
-          {parent && <Quiet>To try it again, retry the run that it is part of.</Quiet>}
+          {parent && <Quiet>A child run cannot be retried by itself.</Quiet>}
         </Notice>
       )}
       <div className="split">

@@ -37,8 +37,6 @@ export function StepInput({ of: { kind, prompt, input, prompt_truncated } }: Pro
   if (prompt !== null) return <Value label={`Prompt${note}`} of={prompt} />;
   if (input === null || (isObject(input) && Object.keys(input).length === 0)) return null;
   if (kind === 'http' && isRequest(input) && !note) return <SentRequest of={input} />;
-  if (kind === 'for_each' && isObject(input))
-    return <Value label={`Items${note}`} of={input.items} />;
   return <Value label={`${kind === 'tool' ? 'Arguments' : 'Input'}${note}`} of={input} />;
 }
 

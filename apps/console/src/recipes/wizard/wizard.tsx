@@ -66,11 +66,12 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
       if (hasWarnings) warned.set(savedKey, saved);
       else warned.delete(savedKey);
       await refresh();
-      if (!hasWarnings) return navigate(addressOf(saved));
-      setEdits(undefined);
-      setStage(1);
-      scrollTo(0, 0);
-      navigate(`/recipes/${saved.id}/edit`, { replace: true });
+      if (hasWarnings) {
+        setEdits(undefined);
+        setStage(1);
+        scrollTo(0, 0);
+        navigate(`/recipes/${saved.id}/edit`, { replace: true });
+      } else navigate(addressOf(saved));
     },
     onError: (error) => {
       const fields = Object.keys(error instanceof Refusal ? error.fields : {});
@@ -134,7 +135,10 @@ function Editor({ recipe }: { recipe?: RecipeView }): ReactNode {
                 <Notice tone="wait">
                   Saved as version {recipe.version}, with {counted(warnings.length, 'warning')}.
                   Mend {marked.join(', ') || 'it'}, or{' '}
-                  <Link href={addressOf(recipe)}>leave it as it is</Link>.
+                  <Link href={addressOf(recipe)} onClick={() => warned.delete(draftKey)}>
+                    leave it as it is
+                  </Link>
+                  .
                 </Notice>
                 <Warnings
                   of={warnings
