@@ -178,6 +178,16 @@ describe('a call that is not approved', () => {
     expect(api.to('/refund')).toEqual([]);
   });
 
+  it('goes back to the model, and not to a person, if its arguments miss the schema', async () => {
+    const { acme, prompt, start } = await shopWith();
+    model.on(prompt, { tool_calls: [['refund', { amount: 'all' }]] }, 'Sorry');
+
+    expect((await acme.outcomeOf(await start())).step_results[0].tool_calls[0].error).toBe(
+      'arguments.amount must be number.',
+    );
+    expect((await acme.get('/api/approvals')).total).toBe(0);
+  });
+
   it('stays unsent even if its rule is lifted while it waits', async () => {
     const { acme, api, agent, start } = await shopWith();
     const run = await start();

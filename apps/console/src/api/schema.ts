@@ -3782,6 +3782,17 @@ export interface components {
             /** @description The one that you read. Refused if it has been replaced. */
             version?: string;
         };
+        ApproveRequestDto: {
+            /** @description For a tool call: all the arguments to send in its place. */
+            arguments?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+            comment?: string;
+            /** @description For a `human` step: the edited value. */
+            value?: ({
+                [key: string]: unknown;
+            } | null) | unknown[] | string | number | boolean;
+        };
         AuditEntryView: {
             /** @description The route, such as `PUT /api/agents/:id`. */
             action: string;
@@ -5569,6 +5580,9 @@ export interface components {
             /** @description The one that you read. Refused if it has been replaced. */
             version?: string;
         };
+        RejectRequestDto: {
+            comment?: string;
+        };
         RepeatStepDto: {
             /** @description The step fails if nobody approves it in this time. */
             approval_timeout_seconds?: number;
@@ -6776,6 +6790,7 @@ export type AnyCondition = components['schemas']['AnyCondition'];
 export type ApiKeyView = components['schemas']['ApiKeyView'];
 export type ApprovalView = components['schemas']['ApprovalView'];
 export type ApproveDto = components['schemas']['ApproveDto'];
+export type ApproveRequestDto = components['schemas']['ApproveRequestDto'];
 export type AuditEntryView = components['schemas']['AuditEntryView'];
 export type AuthorizeMcpServerDto = components['schemas']['AuthorizeMcpServerDto'];
 export type AwaitedEventDto = components['schemas']['AwaitedEventDto'];
@@ -6924,6 +6939,7 @@ export type RecipeVersionView = components['schemas']['RecipeVersionView'];
 export type RecipeView = components['schemas']['RecipeView'];
 export type Recommendation = components['schemas']['Recommendation'];
 export type RejectDto = components['schemas']['RejectDto'];
+export type RejectRequestDto = components['schemas']['RejectRequestDto'];
 export type RepeatStepDto = components['schemas']['RepeatStepDto'];
 export type ReplyView = components['schemas']['ReplyView'];
 export type ReprocessOutdatedDto = components['schemas']['ReprocessOutdatedDto'];
@@ -10072,7 +10088,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["ApproveDto"];
+                "application/json": components["schemas"]["ApproveRequestDto"];
             };
         };
         responses: {
@@ -10109,7 +10125,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["RejectDto"];
+                "application/json": components["schemas"]["RejectRequestDto"];
             };
         };
         responses: {
@@ -15072,7 +15088,10 @@ export interface operations {
     };
     ExecutionControlsController_approve: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Seconds to wait. If the run ends within them, the answer is 200 and the execution. */
+                wait?: number;
+            };
             header?: {
                 /** @description For 24 hours, the same key and request get the first answer again. */
                 "Idempotency-Key"?: string;
@@ -15170,7 +15189,10 @@ export interface operations {
     };
     ExecutionControlsController_reject: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Seconds to wait. If the run ends within them, the answer is 200 and the execution. */
+                wait?: number;
+            };
             header?: {
                 /** @description For 24 hours, the same key and request get the first answer again. */
                 "Idempotency-Key"?: string;
@@ -15207,7 +15229,10 @@ export interface operations {
     };
     ExecutionControlsController_retry: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Seconds to wait. If the run ends within them, the answer is 200 and the execution. */
+                wait?: number;
+            };
             header?: {
                 /** @description For 24 hours, the same key and request get the first answer again. */
                 "Idempotency-Key"?: string;
@@ -15223,6 +15248,15 @@ export interface operations {
             };
         };
         responses: {
+            /** @description It ended within `wait`. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ExecutionView"];
+                };
+            };
             202: {
                 headers: {
                     [name: string]: unknown;

@@ -18,8 +18,7 @@ const REJECTIONS = {
   tool_call: 'Reject, and tell the agent that its call was refused',
 };
 
-/** The API's description gives these routes the marketplace's bodies, which have the same names. */
-function bodyOf(comment: string, edits?: Edits): object {
+function bodyOf(comment: string, edits?: Edits): Edits & { comment?: string } {
   return { ...edits, comment: comment || undefined };
 }
 

@@ -8,12 +8,12 @@ export class ListApprovalsQuery extends PageQuery {
   @Field.id({ optional: true }) chat_id?: number;
 }
 
-export class RejectDto {
+export class RejectRequestDto {
   @Field.text({ min: 0, max: 2000, optional: true })
   comment?: string;
 }
 
-export class ApproveDto extends RejectDto {
+export class ApproveRequestDto extends RejectRequestDto {
   @Field.json({
     optional: true,
     description: 'For a tool call: all the arguments to send in its place.',

@@ -2,7 +2,7 @@ import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { ApiEndpoint, type Page } from '#platform/http';
 import { Requires } from '#tenancy/access';
-import { ApproveDto, ListApprovalsQuery, RejectDto } from './approval.dto.js';
+import { ApproveRequestDto, ListApprovalsQuery, RejectRequestDto } from './approval.dto.js';
 import { Approval } from './approval.js';
 import { ApprovalRepository } from './approval.repository.js';
 import { ApprovalsService } from './approvals.service.js';
@@ -32,14 +32,14 @@ export class ApprovalsController {
   @Post(':approval_id/approve')
   @Requires('editor')
   @ApiEndpoint(200, 'Approve, as it is or edited', Approval)
-  approve(@Param('approval_id') id: string, @Body() body: ApproveDto): Promise<Approval> {
+  approve(@Param('approval_id') id: string, @Body() body: ApproveRequestDto): Promise<Approval> {
     return this.approvals.decide(id, 'approved', body);
   }
 
   @Post(':approval_id/reject')
   @Requires('editor')
   @ApiEndpoint(200, 'Reject', Approval)
-  reject(@Param('approval_id') id: string, @Body() body: RejectDto): Promise<Approval> {
+  reject(@Param('approval_id') id: string, @Body() body: RejectRequestDto): Promise<Approval> {
     return this.approvals.decide(id, 'rejected', body);
   }
 }

@@ -12,7 +12,7 @@ import {
 import { isNoRowChanged } from '#platform/queue';
 import { shareMainThread } from '#platform/semaphore';
 import { ApprovalGate } from './approval-gate.js';
-import { ApproveDto } from './approval.dto.js';
+import { ApproveRequestDto } from './approval.dto.js';
 import { Approval, type ApprovalOwner } from './approval.js';
 import { ApprovalRepository } from './approval.repository.js';
 import { DecisionListenerRegistry } from './decision-listener.registry.js';
@@ -28,7 +28,7 @@ function notPending({ status, decided_by_name }: Approval): ApiError {
 }
 
 /** The fields that an edit changes. Throws a 400 for an edit that the approval cannot take. */
-function applyEdit(approval: Approval, edits: ApproveDto): Partial<Approval> {
+function applyEdit(approval: Approval, edits: ApproveRequestDto): Partial<Approval> {
   const field = EDITED_FIELD[approval.kind];
   const stray = (['arguments', 'value'] as const).find(
     (name) => name !== field && edits[name] !== undefined,
@@ -49,11 +49,16 @@ function applyEdit(approval: Approval, edits: ApproveDto): Partial<Approval> {
   if (isEdited && field === 'arguments' && !isRecord(edited))
     throw invalidRequest(field, 'must be an object');
   if (isEdited || field === 'value')
-    requireMatch(approval.schema, isEdited ? edited : approval.value, field);
+    requireMatchesSchema(approval.schema, isEdited ? edited : approval.value, field);
   return isEdited ? { [field]: edited, original: approval[field] } : {};
 }
 
-function requireMatch(source: Approval['schema'], value: unknown, field: string): void {
+/** Throws a 400 that names the part of `field` that misses the schema. */
+export function requireMatchesSchema(
+  source: Approval['schema'],
+  value: unknown,
+  field: string,
+): void {
   try {
     const violation =
       source && new JsonSchema(withPlainNumbers(source) as typeof source).findViolation(value);
@@ -78,7 +83,11 @@ export class ApprovalsService {
     return new ApprovalGate(owner, this.rows, this.events);
   }
 
-  async decide(id: string, status: 'approved' | 'rejected', given: ApproveDto): Promise<Approval> {
+  async decide(
+    id: string,
+    status: 'approved' | 'rejected',
+    given: ApproveRequestDto,
+  ): Promise<Approval> {
     const approval = await this.rows.get(id);
     if (approval.status !== 'pending') throw notPending(approval);
     const decided = {

@@ -10,6 +10,7 @@ export {
   type StoredFile,
 } from './intake/document-intake.service.js';
 export { DocumentUpdateService } from './intake/document-update.service.js';
+export { DocumentUploadService, UPLOAD_FORM } from './intake/document-upload.service.js';
 export {
   type DocumentFilter,
   FILTER_DESCRIPTION,
@@ -17,7 +18,6 @@ export {
   parseFilter,
 } from './metadata/filter.js';
 export { checkMetadata, type Metadata } from './metadata/metadata.js';
-export { DocumentUploadService, UPLOAD_FORM } from './intake/document-upload.service.js';
 export {
   type PartIndex,
   PartIndexRegistry,

@@ -7,5 +7,5 @@ export {
 } from './file-type.js';
 export { FileReaderPool } from './process/file-reader-pool.js';
 export { limitCharacters } from './process/limit-characters.js';
-export { FILE_TYPES, type FileType, READER_VERSION, UnreadableFileError } from './reading.js';
 export type { Sitemap, WebPage } from './process/messages.js';
+export { FILE_TYPES, type FileType, READER_VERSION, UnreadableFileError } from './reading.js';

@@ -85,7 +85,7 @@ export class ExecutionControlsService {
       try {
         await this.writeCancellation(run, {
           code: 'rejected',
-          message: `Step "${stepId}" ${describeRejection(rejected)}`,
+          message: `Step "${stepId}" ${describeRejection(rejected.decided_by, rejected.comment)}`,
         });
         return;
       } catch (error) {

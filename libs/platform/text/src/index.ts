@@ -11,5 +11,5 @@ export { findFreeName } from './free-name.js';
 export { splitSentences } from './sentences.js';
 export { makeUniqueSlug } from './slug.js';
 export { indexTerms, STOP_WORDS } from './terms.js';
-export { foldWord, splitWords, type Word } from './words.js';
 export { estimateTokens } from './tokens.js';
+export { foldWord, splitWords, type Word } from './words.js';

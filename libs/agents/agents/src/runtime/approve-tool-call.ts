@@ -1,7 +1,8 @@
-import { Approval } from '#agents/approvals';
+import { Approval, requireMatchesSchema } from '#agents/approvals';
 import type { Tool } from '#agents/tools';
 import { ApiError } from '#platform/http';
 import { isRecord } from '#platform/json';
+import { shareMainThread } from '#platform/semaphore';
 import type { ToolCallContext } from './task.js';
 
 /** The answer cannot go on until a person decides. Its caller suspends it, and later runs it again. */
@@ -32,7 +33,11 @@ export async function approvedArguments(
   const wasAsked = await journal?.find(`${call} asked`);
   if (!tool.requiresApproval && !wasAsked) return args;
   if (!approvals) throw new ApiError('permission_denied', CANNOT_WAIT);
-  if (!wasAsked) await journal?.save(`${call} asked`, {});
+  if (!wasAsked) {
+    // Nobody is asked about a call that the tool would refuse.
+    await shareMainThread(() => requireMatchesSchema({ ...tool.parameters }, args, 'arguments'));
+    await journal?.save(`${call} asked`, {});
+  }
   const approval = await approvals.ask(call, {
     kind: 'tool_call',
     tool: tool.fullName,

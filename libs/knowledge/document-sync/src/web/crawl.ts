@@ -1,4 +1,4 @@
-import { UnreadableFileError, type Sitemap } from '#knowledge/extraction';
+import { type Sitemap, UnreadableFileError } from '#knowledge/extraction';
 import { ApiError } from '#platform/http';
 import { isOutage, type Survey } from '../sync-source.js';
 import { CrawlScope, normalizeUrl } from './crawl-scope.js';

@@ -1,5 +1,5 @@
 import { ApiSchema } from '@nestjs/swagger';
-import { ApproveDto, RejectDto } from '#agents/approvals';
+import { ApproveRequestDto, RejectRequestDto } from '#agents/approvals';
 import { Field, PageQuery } from '#platform/http';
 import { type ExecutionStatus, STATUSES } from '../engine/plan/run-state.js';
 
@@ -78,11 +78,11 @@ const STEP = {
   description: "The step's id or path. Needed when several steps wait.",
 };
 
-export class RunRejectionDto extends RejectDto {
+export class RunRejectionDto extends RejectRequestDto {
   @Field.text(STEP) step_id?: string;
 }
 
 @ApiSchema({ name: 'DecisionDto' })
-export class ApprovalDecisionDto extends ApproveDto {
+export class ApprovalDecisionDto extends ApproveRequestDto {
   @Field.text(STEP) step_id?: string;
 }

@@ -19,6 +19,6 @@ export function toStepDecision({
 }
 
 /** Continues a sentence that begins with what was rejected. */
-export function describeRejection({ decided_by, comment }: Approval): string {
-  return `was rejected by ${decided_by}${comment ? `: ${comment}` : '.'}`;
+export function describeRejection(by: string | null, comment: string | null): string {
+  return `was rejected by ${by}${comment ? `: ${comment}` : '.'}`;
 }

@@ -35,7 +35,10 @@ export class HumanStepHandler implements StepHandler<'human'> {
         );
       context.noteFacts({ approval: toStepDecision(approval) });
       if (status === 'rejected')
-        throw new StepError('rejected', `It ${describeRejection(approval)}`);
+        throw new StepError(
+          'rejected',
+          `It ${describeRejection(approval.decided_by_name, approval.comment)}`,
+        );
       return context.complete(approval.value);
     };
   }
