@@ -18,7 +18,8 @@ const REJECTIONS = {
   tool_call: 'Reject, and tell the agent that its call was refused',
 };
 
-function bodyOf(comment: string, edits?: Edits): Edits & { comment?: string } {
+/** An edit is any JSON, which is `unknown` here and a union in the generated types. */
+function bodyOf(comment: string, edits?: Edits): object {
   return { ...edits, comment: comment || undefined };
 }
 
