@@ -105,7 +105,8 @@ async function measureWaits({ galley, call, addRecipe, postgres }) {
     { step_id: 'wait', order: 1, kind: 'wait', event: { name: 'go', key: '{input.key}' } },
     callTo('woken'),
   );
-  await sleep(10_000);
+  // The first seconds after a start are not idle.
+  await sleep(30_000);
   const empty = await idlePercent(galley, postgres);
   await inParallel(WAITING_RUNS, 32, (key) =>
     call('POST', `${RECIPES}/${recipe}/execute`, { input_data: { key } }),

@@ -92,7 +92,8 @@ export class ProviderHttp {
       const sent = { method: body ? 'POST' : 'GET', body: body && stringifyJson(body) };
       const signature = this.sign && (await this.sign({ url, ...sent }));
       const answer = await this.dispatcher.request({
-        ...sent,
+        method: sent.method,
+        body: sent.body,
         origin: url.origin,
         path: url.pathname + url.search,
         headers: { ...headers, ...this.headers, ...signature },

@@ -5,7 +5,7 @@ import { UsageMeter } from '#ai/models';
 import type { PlannedStep } from '#orchestration/recipes';
 import { Config } from '#platform/config';
 import { Database, PubSub, sql } from '#platform/database';
-import { type JobContinuation, JobQueue, JobService, Lease } from '#platform/queue';
+import { JobQueue, JobService, Lease } from '#platform/queue';
 import { RunLoader } from '../child-runs/run-loader.service.js';
 import { ExecutionWebhookService } from '../execution-webhook.service.js';
 import { StepContext } from '../steps/step-handler.js';
@@ -26,9 +26,7 @@ const INTERRUPTED: RunFailure = {
   message: `Workers broke off this run ${MAX_INTERRUPTIONS} times. The server's log says why.`,
 };
 
-/** Whether a write may have made a child run or a parent due. */
-function mayQueueOtherRuns({ row, steps }: RunChange, next: JobContinuation): boolean {
-  if (row.parent_id !== null && next !== 'continue') return true;
+function hasStartedChildRuns({ steps }: RunChange): boolean {
   for (const { wait } of steps.values()) if (wait?.type === 'children') return true;
   return false;
 }
@@ -108,7 +106,10 @@ export class ExecutionProcessor {
         );
         for (const { unwritten } of journals)
           for (const write of change.alongside) unwritten.delete(write);
-        if (mayQueueOtherRuns(change, next)) this.queue.wake();
+        if (hasStartedChildRuns(change)) this.queue.wake();
+        // A sibling or the parent may be due. This worker is about to have a free slot, so no other is told.
+        else if (run.row.parent_id !== null && next !== 'continue')
+          this.queue.markWorkspaceHasDueJobs(workspace_id);
       },
     });
     const key = `${workspace_id} ${execution_id}`;

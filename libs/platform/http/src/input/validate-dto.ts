@@ -1,10 +1,21 @@
 import type { Type } from '@nestjs/common';
-import { validateSync, type ValidationError } from 'class-validator';
+import { getMetadataStorage, validateSync, type ValidationError } from 'class-validator';
 import { isRecord } from '#platform/json';
 import { ApiError, invalidRequest } from '../api-error.js';
 import { fieldsOf, type FieldSpec } from './fields.js';
 
 const MAX_DETAILS = 20;
+
+// class-validator searches every DTO in the process for a class's rules, on each validation. They
+// never change, and we use no groups, so each class's are looked up once.
+const storage = getMetadataStorage();
+const findRules = storage.getTargetValidationMetadatas.bind(storage);
+const rulesOfDto = new Map<unknown, ReturnType<typeof findRules>>();
+storage.getTargetValidationMetadatas = (dto, ...options) => {
+  const rules = rulesOfDto.get(dto) ?? findRules(dto, ...options);
+  rulesOfDto.set(dto, rules);
+  return rules;
+};
 
 interface FieldError {
   readonly field: string;

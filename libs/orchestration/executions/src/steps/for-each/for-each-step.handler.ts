@@ -12,8 +12,8 @@ import { MAX_VALUE_CHARACTERS, valueOfOutput } from '../../engine/plan/outputs.j
 import { StepError } from '../../engine/plan/run-state.js';
 import { StepContext, type StepHandler } from '../step-handler.js';
 
-/** Child runs are made this many at a time, so that no write is large and a failure wastes few. */
-const BATCH = MAX_CONCURRENCY;
+/** Child runs are made in batches, so that no write is large. Each reads the whole list, so they are few. */
+const MAX_BATCHES = 10;
 
 /** A result is stored twice in its run, as text and as JSON, and a character has up to three bytes. */
 const MAX_RESULT_BYTES = 3 * MAX_VALUE_CHARACTERS;
@@ -64,7 +64,8 @@ export class ForEachStepHandler implements StepHandler<'for_each'> {
       return active > 0 ? this.children.suspend(true) : this.fail(context);
     if (completed + failed === items.length) return this.collect(context, failed);
     requireRoomForMore(stored_size);
-    const next = held === 0 ? items.slice(created, created + BATCH) : [];
+    const batch = Math.max(MAX_CONCURRENCY, Math.ceil(items.length / MAX_BATCHES));
+    const next = held === 0 ? items.slice(created, created + batch) : [];
     if (next.length > 0)
       await this.children.add(
         context,
