@@ -201,8 +201,7 @@ describe('as messages for a model', () => {
         { role: 'user', content: 'The file "note.txt" has this text:\n\nGröße XL' },
         {
           role: 'user',
-          content: label,
-          parts: [
+          content: [
             { type: 'text', text: label },
             { type: 'image_url', image_url: { url } },
           ],
