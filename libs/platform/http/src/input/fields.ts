@@ -45,7 +45,7 @@ function rule(problem: string, test: (value: unknown) => boolean, each = {}): Pr
 function declare(spec: FieldSpec): PropertyDecorator {
   const { description, optional, nullable, list } = spec;
   const bounds = spec.selectDto ? {} : { minItems: list?.min, maxItems: list?.max };
- const schema = list ? { type: 'array', items: spec.schema, ...bounds } : spec.schema;
+  const schema = list ? { type: 'array', items: spec.schema, ...bounds } : spec.schema;
   const shape = spec.nested ? { type: spec.nested, isArray: list !== undefined } : schema;
   const decorators = [
     ApiProperty({ ...shape, description, nullable, required: !optional }),
