@@ -176,7 +176,9 @@ describe('as messages for a model', () => {
     const results = [];
     for (const files of lists) {
       const { error_code: code, error_message: message } = await acme.run(recipe, { files });
-      results.push(code ? { code, message } : model.callsFor(prompt).at(-1).body.messages);
+      results.push(
+        code ? { code, message } : model.callsFor(prompt).at(-1).body.messages.slice(0, -1),
+      );
     }
     return results;
   }
